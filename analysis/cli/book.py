@@ -1,0 +1,55 @@
+"""`adt build` and `adt notebooks`."""
+
+from pathlib import Path
+from typing import Annotated
+
+import typer
+
+from analysis import resources
+from analysis.errors import InputError
+
+Jobs = Annotated[
+    int | None,
+    typer.Option(min=1, metavar="N", help="Notebooks to run at once. Default: one a core."),
+]
+
+
+def build(
+    out: Annotated[Path, typer.Option(metavar="DIR", help="Where to put the site.")] = Path(
+        "_build/html"
+    ),
+    no_execute: Annotated[
+        bool, typer.Option("--no-execute", help="Use the notebooks' stored outputs.")
+    ] = False,
+    jobs: Jobs = None,
+) -> None:
+    """Run every notebook afresh, then build the site."""
+    from analysis.compendium import site
+
+    _exit_on(site.build(out, execute=not no_execute, jobs=jobs))
+    typer.echo(f"Open {out / 'index.html'}")
+
+
+def notebooks(
+    only: Annotated[
+        list[str] | None,
+        typer.Argument(metavar="[NAME]...", help="Notebooks or folders. Default: all."),
+    ] = None,
+    jobs: Jobs = None,
+) -> None:
+    """Refresh the stored notebooks from their sources."""
+    from analysis.compendium.notebooks import refresh
+
+    if not resources.in_checkout():
+        raise InputError(
+            "`adt notebooks` rewrites the book's own files, so it needs a checkout. "
+            "`adt build` runs the notebooks of an installed copy."
+        )
+    _exit_on(refresh(resources.book_dir(), only or (), jobs))
+
+
+def _exit_on(problems: dict[str, str]) -> None:
+    for name, problem in problems.items():
+        typer.echo(f"\n{name} failed:\n{problem.strip()}", err=True)
+    if problems:
+        raise typer.Exit(1)

@@ -1,0 +1,1 @@
+"""The book as a product: its pages, notebooks, reruns, audit and site."""

@@ -1,0 +1,127 @@
+"""The book's notebooks: jupytext sources, and the executed copies stored beside them."""
+
+import hashlib
+from collections import Counter
+from collections.abc import Sequence
+from pathlib import Path
+
+import jupytext
+import nbformat
+from nbformat import NotebookNode
+
+from analysis import resources
+from analysis.compendium import execution
+from analysis.errors import InputError, choice
+
+MYST_TAGS = [
+    f"{verb}-{part}" for verb in ("hide", "remove") for part in ("input", "output", "cell")
+]
+TAGS = ["parameters", "solution", "book-only", "full-width", "scroll-output", *MYST_TAGS]
+SOLUTION_PROMPTS = {"code_prompt_show": "Show solution", "code_prompt_hide": "Hide solution"}
+
+
+def sources(book: Path) -> dict[str, Path]:
+    """Every notebook source under `book`, by a name such as `hu2015/simulation`."""
+    paths = (path.relative_to(book) for path in sorted(book.rglob("*.py")))
+    return {
+        path.with_suffix("").as_posix(): book / path
+        for path in paths
+        if not any(part.startswith(("_", ".")) for part in path.parts)
+    }
+
+
+def plain_name(name: str) -> str:
+    """A notebook's name from its name or from its path in a checkout."""
+    name = name.replace("\\", "/").removeprefix("./").removeprefix("book/").rstrip("/")
+    return name.removesuffix(".py").removesuffix(".ipynb")
+
+
+def select(book: Path, only: Sequence[str] = ()) -> dict[str, Path]:
+    """The sources that `only` names, singly or by folder; all of them if it is empty."""
+    found = sources(book)
+    folders = {folder.as_posix() for name in found for folder in Path(name).parents[:-1]}
+    wanted = [choice("notebook", plain_name(name), sorted({*found, *folders})) for name in only]
+    return {
+        name: path
+        for name, path in found.items()
+        if not wanted or any(f"{name}/".startswith(f"{prefix}/") for prefix in wanted)
+    }
+
+
+def read(source: Path) -> NotebookNode:
+    """The unexecuted notebook of a source, with its tags expanded and ids that do not change."""
+    notebook = nbformat.v4.new_notebook()
+    notebook.metadata.kernelspec = {
+        "display_name": "Python 3",
+        "language": "python",
+        "name": "python3",
+    }
+    notebook.metadata.language_info = {"name": "python", "pygments_lexer": "ipython3"}
+    seen: Counter[str] = Counter()
+    for cell in jupytext.reads(source.read_text(encoding="utf-8-sig"), fmt="py:percent").cells:
+        seen[cell.source] += 1
+        cell.id = hashlib.sha256(f"{seen[cell.source]} {cell.source}".encode()).hexdigest()[:12]
+        cell.metadata = _expand_tags(cell, source)
+        notebook.cells.append(cell)
+    return nbformat.from_dict(notebook)
+
+
+def _expand_tags(cell: NotebookNode, source: Path) -> dict:
+    tags = [choice(f"cell tag in {source.name}:", t, TAGS) for t in cell.metadata.get("tags", [])]
+    options = dict(cell.metadata.get("mystnb", {}))
+    if "solution" in tags:
+        if cell.cell_type != "code":
+            raise InputError(
+                f"{source.name} tags a text cell as a solution. "
+                "Tag a code cell, and give the solution's prose to say()."
+            )
+        tags.append("hide-cell")
+        options |= SOLUTION_PROMPTS
+    return {key: value for key, value in {"tags": tags, "mystnb": options}.items() if value}
+
+
+def title(notebook: NotebookNode) -> str:
+    """The notebook's first heading, or nothing."""
+    text = (cell.source for cell in notebook.cells if cell.cell_type == "markdown")
+    lines = (line for source in text for line in source.splitlines())
+    return next((line[2:].strip() for line in lines if line.startswith("# ")), "")
+
+
+def write(notebook: NotebookNode, path: Path) -> None:
+    """Save an executed notebook without its tables' CSV text, and with its figures' alt texts."""
+    stored = nbformat.from_dict(notebook)
+    for cell in stored.cells:
+        extras = [output.get("metadata", {}) for output in cell.get("outputs", [])]
+        for extra in extras:
+            extra.pop("table", None)
+        # Sphinx sees a cell's metadata but not an output's; `sphinx_extension` reads this.
+        if alts := [extra["image/png"].get("alt", "") for extra in extras if "image/png" in extra]:
+            cell.metadata["alt_texts"] = alts
+    path.write_text(nbformat.writes(stored) + "\n", encoding="utf-8", newline="\n")
+
+
+def refresh(book: Path, only: Sequence[str] = (), jobs: int | None = None) -> dict[str, str]:
+    """Execute sources in parallel and store each beside its source.
+
+    Returns what went wrong, by notebook. One that fails or warns keeps its old stored copy.
+    """
+    chosen = select(book, only)
+    problems = {}
+
+    def store(name: str, result: execution.Result) -> None:
+        if problem := result.failure or result.warnings or _machine_path(result.notebook):
+            problems[name] = str(problem)
+        else:
+            write(result.notebook, chosen[name].with_suffix(".ipynb"))
+
+    execution.execute_all({name: read(path) for name, path in chosen.items()}, store, jobs=jobs)
+    return dict(sorted(problems.items()))
+
+
+def _machine_path(notebook: NotebookNode) -> str:
+    for output in execution.outputs(notebook):
+        texts = [output.get("text", ""), *output.get("data", {}).values()]
+        for folder in (resources.PACKAGE.parent, Path.home()):
+            if len(folder.parts) > 2 and any(str(folder) in str(text) for text in texts):
+                return f"An output shows the path {folder}, which differs between machines."
+    return ""

@@ -1,0 +1,133 @@
+"""Run a notebook with other parameters. The result is plain data; `run_folder` saves it."""
+
+import hashlib
+import platform
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass
+from datetime import UTC, datetime
+from importlib.metadata import version
+from pathlib import Path
+from typing import Any
+
+import nbformat
+from nbformat import NotebookNode
+from papermill.parameterize import parameterize_notebook
+from papermill.translators import PythonTranslator, papermill_translators
+
+from analysis import resources
+from analysis.compendium import execution, notebooks, parameters
+from analysis.compendium.execution import Failure
+from analysis.compendium.parameters import Parameter
+from analysis.errors import InputError, choice
+
+PACKAGES = ("adt-compendium", "numpy", "scipy", "pandas", "matplotlib", "papermill")
+
+
+@dataclass(frozen=True)
+class Request:
+    """A notebook and checked values for some of its parameters."""
+
+    name: str
+    notebook: NotebookNode
+    parameters: dict[str, Parameter]
+    given: dict[str, Any]
+    checksums: dict[str, str]
+
+    @property
+    def values(self) -> dict[str, Any]:
+        """The value of every parameter."""
+        return {name: each.default for name, each in self.parameters.items()} | self.given
+
+
+@dataclass(frozen=True)
+class Run:
+    """What a request gave. `tables` holds CSV text by name."""
+
+    request: Request
+    notebook: NotebookNode
+    tables: dict[str, str]
+    failure: Failure | None
+    warnings: str
+    versions: dict[str, str]
+    started: str
+    seconds: float
+
+
+class _Literals(PythonTranslator):
+    """papermill's own translation turns a mapping's numeric keys into text."""
+
+    @classmethod
+    def translate(cls, val: Any) -> str:
+        return repr(val)
+
+
+papermill_translators.register("adt", _Literals)
+
+
+def rerunnable() -> dict[str, NotebookNode]:
+    """The notebooks that have parameters, by name."""
+    found = notebooks.sources(resources.book_dir())
+    read = {name: notebooks.read(source) for name, source in found.items()}
+    return {name: notebook for name, notebook in read.items() if parameters.declared(notebook)}
+
+
+def prepare(name: str, given: Mapping[str, Any], inputs: Sequence[Path] = ()) -> Request:
+    """Check a notebook's name and the values for it, without starting a kernel.
+
+    `inputs` are the user's files, whose checksums are recorded beside the book's own.
+    """
+    name = notebooks.plain_name(name)
+    found = notebooks.sources(resources.book_dir())
+    if name not in found:
+        choice("notebook", name, rerunnable())
+    notebook = notebooks.read(found[name])
+    declared = parameters.declared(notebook)
+    if not declared:
+        raise InputError(f"{name} has no parameters. `adt list` names the notebooks that do.")
+    own = [found[name], *sorted(resources.data_dir().rglob("*"))]
+    files = {path.relative_to(resources.root()).as_posix(): path for path in own}
+    files |= {str(path): path for path in inputs}
+    checksums = {label: _sha256(path) for label, path in files.items() if path.is_file()}
+    return Request(name, notebook, declared, parameters.check_all(declared, given), checksums)
+
+
+def execute(request: Request) -> Run:
+    """Run the notebook. An InputError raised in it is raised here; other failures are returned."""
+    started = datetime.now(UTC).isoformat(timespec="seconds")
+    result = execution.execute(_with_values(request))
+    failure = result.failure
+    if failure and failure.kind == InputError.__name__:
+        raise InputError(failure.message)
+    tables = {}
+    for output in execution.outputs(result.notebook):
+        if table := output.get("metadata", {}).get("table"):
+            if table["name"] in tables:
+                failure = failure or Failure("ValueError", f"Two tables are named {table['name']}.")
+            tables[table["name"]] = table["csv"]
+    versions = {"python": platform.python_version()} | {name: version(name) for name in PACKAGES}
+    return Run(
+        request=request,
+        notebook=result.notebook,
+        tables=tables,
+        failure=failure,
+        warnings=result.warnings,
+        versions=versions,
+        started=started,
+        seconds=result.seconds,
+    )
+
+
+def _with_values(request: Request) -> NotebookNode:
+    notebook = nbformat.from_dict(request.notebook)
+    notebook.metadata.papermill = {}
+    for cell in notebook.cells:
+        cell.metadata.setdefault("tags", [])
+    notebook.cells = [cell for cell in notebook.cells if "book-only" not in cell.metadata.tags]
+    if not request.given:
+        return notebook
+    return parameterize_notebook(notebook, request.given, kernel_name="adt", language="python")
+
+
+def _sha256(path: Path) -> str:
+    with path.open("rb") as file:
+        return hashlib.file_digest(file, "sha256").hexdigest()
