@@ -1,0 +1,42 @@
+# Every target sets up what it needs in .venv, from nothing but Python 3.11 or newer.
+# A git worktree may borrow another checkout's environment, which is then left as it is:
+# give VENV=path, or make .venv a link to it.
+PYTHON ?= python3
+VENV ?= .venv
+RUN := "$(VENV)/bin/python" -m
+INSTALL := -c constraints.txt -e ".[test,lint]"
+READY := $(shell [ "$(VENV)" = .venv ] && [ ! -L .venv ] && echo .venv/.installed)
+
+.PHONY: book test notebooks lint setup constraints
+
+book: setup  ## run every notebook afresh and build the site in _build/html
+	$(RUN) analysis build
+
+test: setup  ## run the tests, and check every notebook against its stored outputs
+	$(RUN) pytest -q -n2 --dist loadscope --nbval --nbval-current-env tests book
+
+notebooks: setup  ## refresh the stored notebooks: all, or ONLY="hu2015 yan2023/audit"
+	$(RUN) analysis notebooks $(ONLY)
+
+lint: setup  ## check style, format and types
+	$(RUN) ruff check .
+	$(RUN) ruff format --check .
+	$(RUN) mypy
+
+constraints: setup  ## pin new dependencies, keeping the pins there are
+	echo uv | $(RUN) uv pip compile -q pyproject.toml - --all-extras --universal \
+		--python-version 3.11 --no-header --no-annotate -o constraints.txt
+
+setup: $(READY)
+
+.venv/bin/pip:
+	@"$(PYTHON)" -c 'import sys; sys.exit(sys.version_info < (3, 11))' || { \
+		echo "This needs Python 3.11 or newer, and $(PYTHON) is older or missing." >&2; \
+		echo "Name another, as in: make $(MAKECMDGOALS) PYTHON=python3.12" >&2; exit 1; }
+	"$(PYTHON)" -m venv .venv
+
+# uv is several times faster, but only pip knows about a mirror set in pip.conf.
+.venv/.installed: pyproject.toml constraints.txt | .venv/bin/pip
+	$(RUN) pip install -q --disable-pip-version-check -c constraints.txt uv
+	$(RUN) uv pip install -q --python .venv $(INSTALL) || $(RUN) pip install -q $(INSTALL)
+	touch $@
