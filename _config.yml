@@ -26,6 +26,7 @@ sphinx:
     bibtex_reference_style: author_year
     html_static_path: [book/_static]
     html_css_files: [adt.css, site.css]
+    html_context: {default_mode: auto}
     html_show_copyright: false
     html_theme_options:
       navbar_persistent: []  # with the default, the sidebar button is dead on phones

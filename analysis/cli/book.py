@@ -8,6 +8,7 @@ import typer
 from analysis import resources
 from analysis.errors import InputError
 
+SITE = Path("_build/html")
 Jobs = Annotated[
     int | None,
     typer.Option(min=1, metavar="N", help="Notebooks to run at once. Default: one a core."),
@@ -15,9 +16,7 @@ Jobs = Annotated[
 
 
 def build(
-    out: Annotated[Path, typer.Option(metavar="DIR", help="Where to put the site.")] = Path(
-        "_build/html"
-    ),
+    out: Annotated[Path, typer.Option(metavar="DIR", help="Where to put the site.")] = SITE,
     no_execute: Annotated[
         bool, typer.Option("--no-execute", help="Use the notebooks' stored outputs.")
     ] = False,

@@ -11,6 +11,9 @@ from pydantic import BeforeValidator, Field, FiniteFloat, TypeAdapter
 from analysis.errors import InputError
 from analysis.files import yaml_files
 
+# Subscripted at run time, which mypy allows only through a variable.
+_GENERICS: tuple[Any, ...] = (Annotated, Union, Literal, list, dict)
+
 
 @dataclass(frozen=True)
 class Kind:
@@ -74,7 +77,6 @@ def parse(annotation: str) -> Kind:
 
 
 def _kind(node: ast.expr, outermost: bool = False) -> Kind:
-    # The types are put together at run time, which mypy cannot follow.
     annotated, union, literal, list_of, dict_of = _GENERICS
     if scalar := _SCALARS.get(ast.unparse(node)):
         return scalar
@@ -110,9 +112,6 @@ def _kind(node: ast.expr, outermost: bool = False) -> Kind:
         f"A parameter cannot have the type {ast.unparse(node)}. "
         "Use int, float, bool, str, None, a Literal of texts, and lists, dicts or unions of these."
     )
-
-
-_GENERICS: tuple[Any, ...] = (Annotated, Union, Literal, list, dict)
 
 
 def _members(node: ast.expr) -> list[ast.expr]:

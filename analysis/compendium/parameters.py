@@ -81,7 +81,8 @@ def check_all(parameters: Mapping[str, Parameter], given: Mapping[str, Any]) -> 
 
 def _meaning(statement: ast.stmt, comments: Mapping[int, tokenize.TokenInfo]) -> str:
     """The comment on the statement's last or first line, or else the comment lines above it."""
-    beside = [comments[n] for n in (statement.end_lineno, statement.lineno) if n in comments][:1]
+    ends = (statement.end_lineno or statement.lineno, statement.lineno)
+    beside = [comments[line] for line in ends if line in comments][:1]
     above: list[tokenize.TokenInfo] = []
     line = statement.lineno - 1
     while line in comments and comments[line].start[1] == 0:

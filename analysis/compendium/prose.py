@@ -1,7 +1,8 @@
 """MyST Markdown as HTML for a page that stands alone, without Sphinx or the rest of the book."""
 
 import re
-from collections.abc import Mapping, Sequence
+from collections.abc import Sequence
+from dataclasses import dataclass, field
 from html import escape
 from pathlib import Path
 from typing import Any
@@ -21,9 +22,21 @@ OPTIONS = re.compile(r"\A(---\n.*?\n---\n|(:[\w-]+:[^\n]*\n)*)", re.DOTALL)
 Tokens = Sequence[Token]
 
 
-def to_html(markdown: str, citations: Mapping[str, tuple[str, str]] | None = None) -> str:
-    """Render prose. Links into the book become plain text, and citations authors and a year."""
-    return _parser.render(markdown, {"citations": citations or {}})
+@dataclass
+class Page:
+    """What the pieces of prose on one page share: citations, and the equations numbered so far."""
+
+    citations: dict[str, tuple[str, str]] = field(default_factory=dict)
+    equations: dict[str, int] = field(default_factory=dict)
+
+    def to_html(self, markdown: str) -> str:
+        """Render prose. Links into the book become plain text, and citations authors and a year."""
+        return _parser.render(markdown, {"page": self})
+
+    def equation(self, tex: str, label: str) -> str:
+        """A displayed equation with the next number."""
+        number = self.equations.setdefault(label, len(self.equations) + 1)
+        return _maths(rf"{tex} \tag{{{number}}}", display=True)
 
 
 def read_citations(bibliography: Path) -> dict[str, tuple[str, str]]:
@@ -43,17 +56,18 @@ def _maths(tex: str, display: bool) -> str:
     return rf'<span class="math">\({escape(tex)}\)</span>'
 
 
-def _directive(name: str, argument: str, content: str, env: Any) -> str:
+def _directive(name: str, argument: str, content: str, page: Page) -> str:
     body = OPTIONS.sub("", content, count=1)
     if name in BOOK_ONLY:
         return ""
     if name == "math":
-        return _maths(f"{argument}\n{body}", display=True)
+        tex, label = f"{argument}\n{body}", re.search(r"^:label: *(\S+)", content, re.MULTILINE)
+        return page.equation(tex, label[1]) if label else _maths(tex, display=True)
     if name in ("code", "code-block"):
         return f"<pre><code>{escape(body)}</code></pre>"
     if name in CALLOUTS:
         argument, body = name.capitalize(), f"{argument}\n{body}"
-    heading, inner = _parser.renderInline(argument, env), _parser.render(body, env)
+    heading, inner = _parser.renderInline(argument, {"page": page}), page.to_html(body)
     if name == "dropdown" or re.search(r"^:class:.*\bdropdown\b", content, re.MULTILINE):
         return f"<details><summary>{heading}</summary>{inner}</details>"
     title = f'<p class="admonition-title">{heading}</p>' if heading else ""
@@ -65,7 +79,7 @@ class _Renderer(RendererHTML):
 
     def fence(self, tokens: Tokens, idx: int, options: Any, env: Any) -> str:
         if found := re.match(r"\{([\w:-]+)\}\s*(.*)", tokens[idx].info.strip()):
-            return _directive(found[1], found[2], tokens[idx].content, env)
+            return _directive(found[1], found[2], tokens[idx].content, env["page"])
         return super().fence(tokens, idx, options, env)
 
     def myst_role(self, tokens: Tokens, idx: int, options: Any, env: Any) -> str:
@@ -75,11 +89,13 @@ class _Renderer(RendererHTML):
         if name in ("sub", "sup"):
             return f"<{name}>{escape(content)}</{name}>"
         if name.startswith("cite"):
-            cited = [env["citations"].get(key.strip(), (key, "")) for key in content.split(",")]
+            cited = [env["page"].citations.get(k.strip(), (k, "")) for k in content.split(",")]
             if name.startswith("cite:t"):
                 return escape(", ".join(f"{authors} ({year})" for authors, year in cited))
             return escape(f"({'; '.join(f'{authors}, {year}' for authors, year in cited)})")
-        return escape(f"({content})" if name == "eq" else re.sub(r"\s*<[^<>]*>$", "", content))
+        if name == "eq":
+            return escape(f"({env['page'].equations.get(content, content)})")
+        return escape(re.sub(r"\s*<[^<>]*>$", "", content))
 
     def link_open(self, tokens: Tokens, idx: int, options: Any, env: Any) -> str:
         target = str(tokens[idx].attrs["href"])
@@ -98,7 +114,7 @@ class _Renderer(RendererHTML):
         return _maths(tokens[idx].content, display=True)
 
     def math_block_label(self, tokens: Tokens, idx: int, options: Any, env: Any) -> str:
-        return _maths(rf"{tokens[idx].content} \tag{{{tokens[idx].info}}}", display=True)
+        return env["page"].equation(tokens[idx].content, tokens[idx].info)
 
     def nothing(self, tokens: Tokens, idx: int, options: Any, env: Any) -> str:
         return ""

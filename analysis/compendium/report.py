@@ -1,7 +1,6 @@
 """A rerun as one HTML file that needs nothing else, not even a network."""
 
 from collections.abc import Callable
-from functools import partial
 from html import escape
 from importlib.metadata import distribution
 from pathlib import Path
@@ -21,7 +20,7 @@ SHOWN_AS_SETTINGS = {"parameters", "injected-parameters"}
 def render(run: Run) -> str:
     """The report: the settings, then the notebook's prose and outputs with its code folded."""
     book = resources.book_dir()
-    markdown = partial(prose.to_html, citations=prose.read_citations(book / "references.bib"))
+    markdown = prose.Page(prose.read_citations(book / "references.bib")).to_html
     body = "\n".join(_cell(cell, markdown) for cell in run.notebook.cells)
     before, end_of_title, after = body.partition("</h1>")
     environment = jinja2.Environment(

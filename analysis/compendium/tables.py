@@ -6,7 +6,7 @@ import numbers
 import re
 from collections.abc import Callable, Hashable, Iterable, Mapping
 from html import escape
-from typing import Any
+from typing import Any, TypeAlias
 
 import pandas as pd
 from markdown_it import MarkdownIt
@@ -14,7 +14,7 @@ from mdit_py_plugins.dollarmath import dollarmath_plugin
 
 Format = str | Callable[[Any], str] | None
 Formats = Format | Mapping[Any, Format]
-Classes = pd.DataFrame | Mapping[Any, Iterable[str | None]] | None
+Classes: TypeAlias = pd.DataFrame | Mapping[Any, Iterable[str | None]] | None
 
 DIGITS = 4
 LONG_TEXT = 24
