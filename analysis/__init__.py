@@ -1,0 +1,34 @@
+"""Plan and analyse accelerated degradation tests.
+
+The names in `__all__` are the public interface. They load on first use, so that the command line
+starts without NumPy.
+"""
+
+from importlib import import_module
+from typing import Any
+
+_HOMES = {
+    "InputError": "errors",
+    "Model": "model.process",
+    "StressScale": "model.stress",
+    "Readings": "inference.readings",
+    "Fit": "inference.fitting",
+    "fit": "inference.fitting",
+    "information": "inference.information",
+    "refit": "inference.simulation",
+    "Plan": "planning.plans",
+    "simulate": "planning.plans",
+    "Criterion": "planning.criteria",
+    "optimal_plan": "planning.allocation",
+}
+__all__ = list(_HOMES)
+
+
+def __getattr__(name: str) -> Any:
+    if name not in _HOMES:
+        raise AttributeError(f"module 'analysis' has no attribute {name!r}")
+    return getattr(import_module(f"analysis.{_HOMES[name]}"), name)
+
+
+def __dir__() -> list[str]:
+    return __all__
