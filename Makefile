@@ -38,5 +38,5 @@ setup: $(READY)
 # uv is several times faster, but only pip knows about a mirror set in pip.conf.
 .venv/.installed: pyproject.toml constraints.txt | .venv/bin/pip
 	$(RUN) pip install -q --disable-pip-version-check -c constraints.txt uv
-	$(RUN) uv pip install -q --python .venv $(INSTALL) || $(RUN) pip install -q $(INSTALL)
+	$(RUN) uv pip install -q --compile-bytecode --python .venv $(INSTALL) || $(RUN) pip install -q $(INSTALL)
 	touch $@

@@ -43,6 +43,7 @@ def table(
     *,
     formats: tables.Formats = None,
     name: str | None = None,
+    saved: pd.DataFrame | None = None,
     classes: tables.Classes = None,
     markup: bool = True,
 ) -> None:
@@ -51,6 +52,7 @@ def table(
     formats: a spec (".2f", "{:.0f} h") or a function for every float, or a mapping from column to
         either. The default is four significant digits, with whole numbers in full.
     name: a rerun saves the table at full precision as `name`.csv.
+    saved: a fuller table to save in its place.
     classes: a CSS class for each row of some columns, as a DataFrame or a mapping from column.
     markup: whether headers and text cells are inline Markdown with $maths$, or shown as they are.
     """
@@ -59,7 +61,7 @@ def table(
     if name is not None:
         if not re.fullmatch(r"[a-z0-9][a-z0-9_-]*", name):
             raise ValueError(f"A table's name is a file name: use a-z, 0-9, - and _, not {name!r}.")
-        metadata["table"] = {"name": name, "csv": tables.to_csv(frame)}
+        metadata["table"] = {"name": name, "csv": tables.to_csv(frame if saved is None else saved)}
     _caption(caption, "table-caption")
     publish_display_data({"text/html": html}, metadata)
 

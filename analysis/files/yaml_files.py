@@ -1,6 +1,5 @@
 """YAML files as people save them, read strictly and within limits."""
 
-import codecs
 import re
 from collections.abc import Hashable
 from pathlib import Path
@@ -9,17 +8,12 @@ from typing import Any
 import yaml
 
 from analysis.errors import InputError
+from analysis.files.text import decode
 
 MAX_BYTES = 250_000
 MAX_DEPTH = 20
 MAX_VALUES = 100_000  # counted with every alias written out
 
-_MARKS = [
-    (codecs.BOM_UTF32_LE, "utf-32"),
-    (codecs.BOM_UTF32_BE, "utf-32"),
-    (codecs.BOM_UTF16_LE, "utf-16"),
-    (codecs.BOM_UTF16_BE, "utf-16"),
-]
 _TAG = "tag:yaml.org,2002:"
 _PLAIN_SCALARS = {
     "null": r"~|null|Null|NULL|",
@@ -64,7 +58,7 @@ def read_mapping(path: Path) -> dict[str, Any]:
         raise InputError(f"Cannot read {path}: {error.strerror}. Check the path.") from None
     if len(raw) > MAX_BYTES:
         raise InputError(f"{path} is over the limit of {MAX_BYTES:,} bytes. Is it the right file?")
-    content = parse(_decode(raw, path), str(path))
+    content = parse(decode(raw, path), str(path))
     if not isinstance(content, dict):
         found = {list: "a list", type(None): "nothing"}.get(type(content), "a single value")
         raise InputError(f"{path} holds {found}. Write one `name: value` a line.")
@@ -90,19 +84,6 @@ def parse(text: str, where: str, *, scalars_as_text: bool = False) -> Any:
         # A control character, or a value that does not fit its explicit tag (`!!int x`).
         reason = str(error).partition("\n")[0]
         raise InputError(f"{where} is not valid YAML: {reason}. Keep to plain text.") from None
-
-
-def _decode(raw: bytes, path: Path) -> str:
-    encoding = next((name for mark, name in _MARKS if raw.startswith(mark)), "utf-8-sig")
-    if encoding == "utf-8-sig" and 0 in raw[:2]:
-        encoding = "utf-16-be" if raw[0] == 0 else "utf-16-le"
-    try:
-        return raw.decode(encoding)
-    except UnicodeDecodeError as error:
-        line = raw.count(b"\n", 0, error.start) + 1
-        raise InputError(
-            f"{path}, line {line} is not UTF-8 or UTF-16 text. Save the file as UTF-8."
-        ) from None
 
 
 def _check_limits(text: str, where: str) -> None:

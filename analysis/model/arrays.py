@@ -37,8 +37,9 @@ def stirling_error(k: Batch, order: int = 0) -> Array:
 def _panel(function: Callable[[Array, float], Array], power: float, index: int) -> Array:
     """Chebyshev coefficients of a function and its first two derivatives on one panel."""
     width = min(1.0, power - 1)
-    fitted = chebyshev.chebinterpolate(
-        lambda z: function((index + (z + 1) / 2) * width, power), _DEGREE
+    fitted: Array = chebyshev.chebinterpolate(
+        lambda z: function((index + (z + 1) / 2) * width, power),
+        _DEGREE,
     )
     slopes = [np.pad(chebyshev.chebder(fitted, m, scl=2 / width), (0, m)) for m in (1, 2)]
     return np.array([fitted, *slopes])

@@ -162,9 +162,10 @@ class Model:
             design = [1.0, level][: 1 + (self.slope is not None)] if gradients else []
             rate_slopes = [d / rate for d in design] if self.rate_law == "linear" else design
 
-            clock, clock_slopes = intervals.duration, [0.0 for _ in design]
+            clock = intervals.duration
+            clock_slopes: list[Batch] = [0.0 for _ in design]
             if time_power is not None:
-                age, age_slopes = intervals.start, [*clock_slopes, 0.0]
+                age, age_slopes = intervals.start, list[Batch]([*clock_slopes, 0.0])
                 if self.equivalent_age and intervals.position is not None:
                     age, age_slopes = clocks.equivalent_age(
                         intervals, np.log(rate), time_power, rate_slopes

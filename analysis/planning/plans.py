@@ -65,7 +65,8 @@ class Plan:
 
     def reallocate(self, allocation: Sequence[int] | Array) -> "Plan":
         """The same test with another `allocation`."""
-        return replace(self, **{"inspections" if self.stepped else "units": tuple(allocation)})
+        counts = tuple(allocation)
+        return replace(self, inspections=counts) if self.stepped else replace(self, units=counts)
 
     def intervals(self, model: Model, allocations: Array | None = None) -> Intervals:
         """The plan's intervals, or those of a batch of other `allocations` of the same total."""
@@ -123,4 +124,4 @@ def simulate(model: Model, plan: Plan, seed: Seed) -> Readings:
             "stress": np.repeat(intervals.stress, intervals.count),
         }
     )
-    return Readings(frame, start=0.0, stress_unit=model.stress_scale and model.stress_scale.unit)
+    return Readings(frame, start=0.0, stress_unit=getattr(model.stress_scale, "unit", None))

@@ -1,12 +1,10 @@
-"""A small stand-in for the book, and a way to run `adt` on it."""
+"""A small stand-in for the book."""
 
 import shutil
-from types import SimpleNamespace
 
 import pytest
 
 from analysis import resources
-from analysis.cli import main
 
 PROJECT = resources.root()
 
@@ -82,17 +80,6 @@ def project(make_project, monkeypatch):
     monkeypatch.setattr(resources, "root", lambda: root)
     monkeypatch.chdir(root)
     return root
-
-
-@pytest.fixture
-def adt(capsys):
-    def run(*arguments):
-        with pytest.raises(SystemExit) as stopped:
-            main([str(argument) for argument in arguments])
-        out, err = capsys.readouterr()
-        return SimpleNamespace(status=stopped.value.code, out=out, err=err)
-
-    return run
 
 
 @pytest.fixture

@@ -1,0 +1,71 @@
+"""`adt audit`: recompute the papers and compare with what they print."""
+
+import json
+import shutil
+import textwrap
+from typing import TYPE_CHECKING, Annotated
+
+import typer
+
+from analysis import papers, resources
+from analysis.errors import InputError, choice
+
+if TYPE_CHECKING:
+    from analysis.compendium.ledger import Ledger
+
+
+def _wrap(text: str, indent: str = "") -> str:
+    width = min(100, shutil.get_terminal_size().columns)
+    return textwrap.fill(text, width, initial_indent=indent, subsequent_indent=indent)
+
+
+def _summary(ledger: "Ledger") -> str:
+    counts = ledger.counts().rename_axis(None)
+    counts.loc["All"] = counts.sum()
+    lines = [_wrap(f"{ledger.paper}: {ledger.citation}"), "", counts.to_string(), ""]
+    for key, finding in ledger.findings.items():
+        verdicts = ledger.rows.loc[ledger.rows["finding"] == key, "verdict"].value_counts()
+        reach = ", ".join(f"{count} {verdict}" for verdict, count in verdicts.items())
+        lines.append(_wrap(f"{finding.title} [{key}{reach and ': '}{reach}]"))
+        for part in ("cause", "evidence", "effect"):
+            lines.append(_wrap(f"{part.capitalize()}: {getattr(finding, part)}", "    "))
+        lines.append("")
+    return "\n".join(lines)
+
+
+def audit(
+    names: Annotated[
+        list[str] | None,
+        typer.Argument(metavar="[PAPER]...", help=f"Any of {', '.join(papers.names())}."),
+    ] = None,
+    as_json: Annotated[bool, typer.Option("--json", help="Print one row a number.")] = False,
+    record: Annotated[
+        bool, typer.Option("--record", help="Store these verdicts as the expected ones.")
+    ] = False,
+) -> None:
+    """Recompute the published numbers. Fails if a verdict is not the recorded one."""
+    chosen = [
+        choice("paper", name, papers.names()) for name in dict.fromkeys(names or papers.names())
+    ]
+    if record and not resources.in_checkout():
+        raise InputError("--record changes the project's data. Run it in a checkout.")
+    from analysis.compendium import ledger as ledgers
+    from analysis.files import bundled
+
+    rows, problems = [], []
+    for name in chosen:
+        typer.echo(f"Recomputing {name} ...", err=True)
+        ledger = ledgers.audit(name)
+        if record:
+            bundled.record(name, ledger.rows)
+            ledger = ledgers.audit(name)
+        problems += [f"{name}, {problem}" for problem in ledger.problems]
+        rows += ledger.rows.astype(object).where(ledger.rows.notna(), None).to_dict("records")
+        if not as_json:
+            typer.echo(_summary(ledger))
+    if as_json:
+        typer.echo(json.dumps(rows, indent=1, allow_nan=False))
+    if problems:
+        typer.echo("\n".join([*problems, f"The audit failed in {len(problems)} places."]), err=True)
+        raise typer.Exit(1)
+    typer.echo(f"All {len(rows)} numbers have their recorded verdicts.", err=as_json)

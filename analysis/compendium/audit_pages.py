@@ -1,0 +1,115 @@
+"""What a chapter calls to show its audit."""
+
+import textwrap
+from collections.abc import Sequence
+
+import pandas as pd
+
+from analysis.compendium.ledger import VERDICTS, Ledger
+from analysis.compendium.pages import say, table
+from analysis.files import bundled
+
+_MOST_DIGITS = 7  # further digits can vary from one machine to another
+_IMPACTS = {
+    "decision": ("Changes a decision", "error"),
+    "number": ("Changes a quoted figure", "warning"),
+    "minor": ("Minor", "note"),
+}
+
+
+def _badge(verdict: str, text: str) -> str:
+    return f'<span class="verdict-{verdict}">{text}</span>'
+
+
+def what_held(paper: str, held: str, did_not: str) -> None:
+    """The box that opens a chapter. Its counts are the recorded ones, which the audit enforces."""
+    counts = bundled.recorded(paper)["verdict"].value_counts()
+    tally = ", ".join(_badge(v, f"{counts[v]} {v}") for v in VERDICTS if v in counts)
+    say(
+        f":::{{admonition}} What held, and what did not\n:class: important\n\n"
+        f"**Held.** {textwrap.dedent(held).strip()}\n\n"
+        f"**Did not.** {textwrap.dedent(did_not).strip()}\n\n"
+        f"Of {counts.sum()} printed numbers: {tally}. [The audit](audit.ipynb) shows each one.\n:::"
+    )
+
+
+def like_printed(value: float, printed: str) -> str:
+    """`value` with the exponent and decimals of a printed numeral."""
+    mantissa, mark, exponent = printed.partition("e")
+    value, decimals = value / 10.0 ** int(exponent or 0), len(mantissa.partition(".")[2])
+    decimals = min(decimals, _MOST_DIGITS - len(str(int(abs(value)))) + (abs(value) < 1))
+    rounded = round(value, decimals) + 0.0
+    return f"{rounded:.{max(decimals, 0)}f}{mark}{exponent}"
+
+
+def _stack(cells: pd.DataFrame) -> str:
+    """Printed numbers, over ours in bold, over any that a named departure gives in italics."""
+
+    def line(values: Sequence[object]) -> str:
+        parts = [
+            text if pd.isna(value) else like_printed(value, text)  # type: ignore[arg-type]
+            for value, text in zip(values, cells["printed"], strict=True)
+        ]
+        return (parts[0] if len(parts) == 1 else f"({', '.join(parts)})").replace("-", "−")
+
+    lines = [line([None] * len(cells))]
+    if cells["computed"].notna().any():
+        lines.append(f"**{line(list(cells['computed']))}**")
+    if cells["as_published"].notna().any():
+        lines.append(f"*{line(list(cells['as_published']))}*")
+    return "\\\n".join(lines)
+
+
+def side_by_side(
+    ledger: Ledger, name: str, caption: str, *, plan: Sequence[str] = (), rows: str = ""
+) -> None:
+    """Show one of the paper's tables, with our value under each printed one.
+
+    The columns named in `plan` are joined into one. `rows` keeps the rows whose labels start so.
+    """
+    cells = ledger.rows[(ledger.rows["table"] == name) & ledger.rows["row"].str.startswith(rows)]
+    if cells.empty:
+        raise ValueError(f"{ledger.paper} has no {name!r} with rows that start {rows!r}.")
+    cells = cells.assign(
+        column=cells["column"].mask(cells["column"].isin(plan), "Plan"),
+        row=cells["row"].str.removeprefix(rows),
+    )
+    texts: dict[str, dict[str, str]] = {"Plan": {}} if cells["column"].eq("Plan").any() else {}
+    marks: dict[str, dict[str, str]] = {column: {} for column in texts}
+    for (row, column), group in cells.groupby(["row", "column"], sort=False):
+        worst = max(group["verdict"], key=[*VERDICTS, *group["verdict"]].index)
+        texts.setdefault(column, {})[row] = _stack(group)
+        marks.setdefault(column, {})[row] = f"stacked verdict-{worst}"
+    order = cells["row"].unique()
+    table(pd.DataFrame(texts, index=order), caption, classes=pd.DataFrame(marks, index=order))
+
+
+def show_findings(ledger: Ledger, *keys: str) -> None:
+    """Show the findings with these keys, or all of them."""
+    for key in keys or ledger.findings:
+        finding = ledger.findings[key]
+        impact, style = _IMPACTS[finding.impact]
+        verdicts = ledger.rows.loc[ledger.rows["finding"] == key, "verdict"].value_counts()
+        reach = "".join(f" · {_badge(v, f'{count} {v}')}" for v, count in verdicts.items())
+        say(
+            f":::{{admonition}} {finding.title}\n:class: {style}\n:name: {ledger.paper}-{key}\n\n"
+            f"*{impact}*{reach}\n\n**Cause.** {finding.cause}\n\n**Evidence.** {finding.evidence}\n\n"
+            f"**What it changes.** {finding.effect}\n:::"
+        )
+
+
+def check(ledger: Ledger) -> None:
+    """Show the verdicts by table, and fail if any is not the recorded one."""
+    if ledger.problems:
+        raise AssertionError("\n".join(["The audit has moved:", *ledger.problems]))
+    counts = ledger.counts().rename_axis(None)
+    counts.loc["All"] = counts.sum()
+    table(counts, "How many printed numbers have each verdict.")
+    key = ", ".join(_badge(verdict, verdict) for verdict in VERDICTS)
+    say(f"""
+        In the tables below, each printed number stands over **ours, in bold**. Where a named
+        departure from the method gives the printed number, its value follows *in italics*. The
+        marks are {key}; [how the audit judges](../reference/audit-rules.md) defines them.
+
+        Text read: {ledger.citation}
+    """)

@@ -1,0 +1,58 @@
+"""What a simulation notebook calls to show a comparison of plans, whatever its settings.
+
+The frames are those of `analysis.papers.comparison`, stacked over test sizes.
+"""
+
+import matplotlib.pyplot as plt
+import pandas as pd
+
+from analysis import plots
+from analysis.compendium.pages import figure, say, table
+from analysis.compendium.tables import significant
+
+
+def comparison_table(frame: pd.DataFrame, caption: str, name: str) -> None:
+    """Show each criterion with its efficiency in brackets. A rerun saves every column of `frame`."""
+    shown = frame[["allocation"]].copy()
+    for column in frame.columns[frame.columns.str.endswith(" efficiency")]:
+        criterion = column.removesuffix(" efficiency")
+        pairs = zip(frame[criterion], frame[column], strict=True)
+        shown[criterion] = [f"{significant(value)} ({share:.2f})" for value, share in pairs]
+    table(shown, f"{caption} Efficiencies are in brackets.", name=name, saved=frame)
+    if "left out" in frame and (lost := int(frame["left out"].sum())):
+        say(f"""
+            :::{{warning}}
+            {lost} simulated tests are left out: their fit failed, or put the rate of wear in use at
+            or below zero. The averages therefore flatter the plans.
+            :::
+        """)
+
+
+def promise_figure(
+    theory: pd.DataFrame, simulated: pd.DataFrame, criterion: str, what: str
+) -> None:
+    """Plot the real error of an estimated life against the large-sample promise."""
+    fig, ax = plt.subplots(figsize=(6.4, 4))
+    plots.promised_and_actual(ax, theory[criterion] ** 0.5, simulated[f"{criterion} actual"] ** 0.5)
+    ax.set(xlabel=f"Promised standard error of the {what}", ylabel="Root mean squared error")
+    figure(
+        fig,
+        "One mark for each plan and test size. On the line, theory keeps its promise; above it, the "
+        "real error is larger. Lower is better.",
+        alt="Simulated error against promised error for each plan, with the line of equality",
+    )
+
+
+def promise_summary(
+    theory: pd.DataFrame, simulated: pd.DataFrame, criterion: str, what: str
+) -> None:
+    """Say how the real error compares with the promise, and with that of the even plan."""
+    actual = simulated[f"{criterion} actual"] ** 0.5
+    ratio, sizes = actual / theory[criterion] ** 0.5, list(theory.index.names[:-1])
+    chosen = actual[theory[criterion].groupby(sizes).idxmin()].droplevel("plan")
+    gain = chosen / actual.xs("even", level="plan")
+    say(f"""
+        The real error of the {what} is {ratio.min():.2f} to {ratio.max():.2f} times the promised one.
+        The plan that theory ranks first for this life beats the even spread at {(gain < 1).sum()} of
+        {gain.size} test sizes, with {gain.min():.2f} to {gain.max():.2f} times its error.
+    """)

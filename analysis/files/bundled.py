@@ -1,0 +1,83 @@
+"""The data that ship with the book: measurements, and the numbers that the papers print."""
+
+import io
+import re
+from pathlib import Path
+
+import pandas as pd
+
+from analysis import resources
+from analysis.errors import InputError, choice
+from analysis.files.text import decode
+
+NUMERAL = re.compile(r"-?[0-9]+(?:\.(?P<decimals>[0-9]+))?(?:e(?P<exponent>[-+]?[0-9]+))?")
+KEY = ["table", "row", "column"]
+_VERDICTS = "verdicts.csv"
+
+
+def _table(path: Path, **options: object) -> pd.DataFrame:
+    try:
+        return pd.read_csv(io.StringIO(decode(path.read_bytes(), path)), **options)
+    except (pd.errors.ParserError, pd.errors.EmptyDataError) as error:
+        raise InputError(f"{path} is not a comma-separated table: {error}") from None
+
+
+def _text_table(path: Path, first: list[str]) -> pd.DataFrame:
+    """A table kept as text, so that no printed digit is lost. Its header starts with `first`."""
+    cells = _table(path, dtype=str, keep_default_na=False, header=None).map(str.strip)
+    header = cells.iloc[0].tolist()
+    if header[: len(first)] != first or len(set(header)) < len(header):
+        raise InputError(
+            f"{path} must be comma-separated, with a first line that starts {','.join(first)} and "
+            f"names each column once. It has {','.join(header)!r}."
+        )
+    rows = cells.iloc[1:].set_axis(header, axis=1)
+    return rows[(rows != "").any(axis=1)]
+
+
+def measurements(name: str) -> pd.DataFrame:
+    """A table from `data/measurements/`, as its paper prints it."""
+    folder = resources.data_dir() / "measurements"
+    choice("data set", name, sorted(path.stem for path in folder.glob("*.csv")))
+    return _table(folder / f"{name}.csv")
+
+
+def published_dir(paper: str) -> Path:
+    """The folder of a paper's printed numbers."""
+    return resources.data_dir() / "published" / paper
+
+
+def published(paper: str) -> pd.DataFrame:
+    """Every number that a paper prints, as text: `table`, `row`, `column` and `printed`.
+
+    `table-3.csv` holds "Table 3", and `text.csv` the results quoted in the prose.
+    """
+    paths = [path for path in published_dir(paper).glob("*.csv") if path.name != _VERDICTS]
+    records = []
+    for path in sorted(paths, key=lambda p: re.sub(r"\d+", lambda n: n[0].zfill(3), p.stem)):
+        table = path.stem.replace("-", " ").capitalize()
+        for (row, column), text in _text_table(path, ["row"]).set_index("row").stack().items():
+            if text and not NUMERAL.fullmatch(text):
+                raise InputError(
+                    f"{path}, row {row!r}, column {column!r}: {text!r} is not a plain numeral. "
+                    f"Write it like 19720, -0.47 or 1.0337e19, with the digits that are printed."
+                )
+            records += [(table, row, column, text)] if text else []
+    return pd.DataFrame(records, columns=[*KEY, "printed"])
+
+
+def recorded(paper: str) -> pd.DataFrame:
+    """A paper's printed numbers with their recorded `verdict` and `finding`.
+
+    The record lists the exceptions: any other number is expected to be reproduced.
+    """
+    path, columns = published_dir(paper) / _VERDICTS, [*KEY, "verdict", "finding"]
+    exceptions = _text_table(path, columns) if path.exists() else pd.DataFrame(columns=columns)
+    numbers = published(paper).merge(exceptions, on=KEY, how="outer", sort=False)
+    return numbers.fillna({"verdict": "reproduced", "finding": ""})
+
+
+def record(paper: str, rows: pd.DataFrame) -> None:
+    """Store the verdicts of a paper's ledger as the expected ones."""
+    exceptions = rows.loc[rows["verdict"] != "reproduced", [*KEY, "verdict", "finding"]]
+    exceptions.to_csv(published_dir(paper) / _VERDICTS, index=False, lineterminator="\n")

@@ -1,0 +1,100 @@
+"""Tables that compare plans under several criteria, in theory and by simulation."""
+
+from collections.abc import Mapping, Sequence
+
+import numpy as np
+import pandas as pd
+
+from analysis.errors import InputError, whole, within
+from analysis.inference.simulation import generator, refit
+from analysis.model.arrays import Seed
+from analysis.model.process import Model
+from analysis.papers.cells import label
+from analysis.planning.criteria import Criterion
+from analysis.planning.plans import Plan
+
+Plans = Mapping[str, Plan]
+Criteria = Mapping[str, Criterion]
+
+
+def _with_efficiencies(rows: list[dict], plans: Plans, criteria: Criteria) -> pd.DataFrame:
+    """One row a plan, with each criterion's efficiency against the best of these plans."""
+    frame = pd.DataFrame(rows, index=pd.Index(list(plans), name="plan"))
+    frame.insert(0, "allocation", [label(plan.allocation) for plan in plans.values()])
+    for name, criterion in criteria.items():
+        merit = frame[name] if criterion.name == "D" else 1 / frame[name]
+        frame[f"{name} efficiency"] = efficiency = merit / merit.max()
+        if f"{name} se" in frame:
+            error = frame[f"{name} se"] / frame[name]
+            both = efficiency * np.hypot(error, error[merit.idxmax()])
+            frame[f"{name} efficiency se"] = both.mask(efficiency == 1, 0.0)
+    return frame
+
+
+def compare(model: Model, plans: Plans, criteria: Criteria) -> pd.DataFrame:
+    """Each criterion's large-sample value for each plan, and its "<name> efficiency"."""
+    rows = [{name: c.value(model, plan) for name, c in criteria.items()} for plan in plans.values()]
+    return _with_efficiencies(rows, plans, criteria)
+
+
+def average(draws: Mapping[str, Mapping], plans: Plans, criteria: Criteria) -> pd.DataFrame:
+    """Like `compare`, from replicates of each plan's values: their means, each with an "… se"."""
+    rows = [
+        {name: np.mean(values) for name, values in draws[plan].items()}
+        | {f"{name} se": pd.Series(draws[plan][name]).sem() for name in criteria}
+        for plan in plans
+    ]
+    return _with_efficiencies(rows, plans, criteria)
+
+
+def compare_by_simulation(
+    model: Model,
+    plans: Plans,
+    criteria: Criteria,
+    replicates: int,
+    seed: Seed,
+    estimate_power: bool = False,
+) -> pd.DataFrame:
+    """Run each plan many times, and average each criterion's value at the estimates.
+
+    That average is the precision that an experimenter would report. For a criterion about life,
+    "<name> actual" is the precision attained: the mean squared error of the estimated life.
+    "left out" counts the replicates whose fit failed, or gave units that never wear out in use.
+    """
+    rng, draws = generator(seed), {}
+    for name, plan in plans.items():
+        count = whole("replicates", replicates, least=2)
+        fitted = refit(model, plan, count, rng, estimate_power=estimate_power).model
+        fitted = fitted.select(fitted.rate() > 0)
+        draws[name] = {"left out": replicates - fitted.shape[0]}
+        for key, criterion in criteria.items():
+            draws[name][key] = criterion.value(fitted, plan)
+            if criterion.name in ("mttf", "quantile"):
+                draws[name][f"{key} actual"] = (
+                    criterion.target(fitted) - criterion.target(model)
+                ) ** 2
+    return average(draws, plans, criteria)
+
+
+def even_split(total: int, levels: int) -> list[int]:
+    """`total` shared as evenly as whole numbers allow, with any extra at the first levels."""
+    return [(total + levels - 1 - k) // levels for k in range(levels)]
+
+
+def check_sizes(name: str, sizes: Sequence[int], least: int) -> None:
+    """Refuse a list of test sizes that is empty, repeats one, or has one below `least`."""
+    if not sizes or len(set(sizes)) < len(sizes):
+        raise InputError(f"{name} must list at least one size, each once, not {list(sizes)}.")
+    for size in sizes:
+        whole(f"Each of {name}", size, least)
+
+
+def check_levels(stresses: Sequence[float], totals: Sequence[int]) -> None:
+    """Refuse standardised stresses, or numbers of inspections, that leave no plans to compare."""
+    levels = within("Each of stresses", list(stresses))
+    if levels.size < 2 or np.any(np.diff(levels) <= 0) or levels[0] < 0 or levels[-1] > 1:
+        raise InputError(
+            f"stresses must be two or more standardised levels that rise from 0 (use) to 1 (the "
+            f"highest allowed) or within that range, not {list(stresses)}."
+        )
+    check_sizes("totals", totals, least=3)
