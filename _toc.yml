@@ -9,6 +9,13 @@ parts:
           - file: book/hu2015/simulation
           - file: book/hu2015/audit
           - file: book/hu2015/exercises
+      - file: book/yan2023/index
+        sections:
+          - file: book/yan2023/exact
+          - file: book/yan2023/plans
+          - file: book/yan2023/simulation
+          - file: book/yan2023/audit
+          - file: book/yan2023/exercises
   - caption: Reference
     chapters:
       - file: book/reference/audit-rules

@@ -10,6 +10,7 @@ from analysis.compendium.pages import say, table
 from analysis.files import bundled
 
 _MOST_DIGITS = 7  # further digits can vary from one machine to another
+_PAGE_WIDTH = 88  # characters
 _IMPACTS = {
     "decision": ("Changes a decision", "error"),
     "number": ("Changes a quoted figure", "warning"),
@@ -81,7 +82,25 @@ def side_by_side(
         texts.setdefault(column, {})[row] = _stack(group)
         marks.setdefault(column, {})[row] = f"stacked verdict-{worst}"
     order = cells["row"].unique()
-    table(pd.DataFrame(texts, index=order), caption, classes=pd.DataFrame(marks, index=order))
+    frame, classes = pd.DataFrame(texts, index=order), pd.DataFrame(marks, index=order)
+    for number, columns in enumerate(_page_widths(frame)):
+        table(frame[columns], "" if number else caption, classes=classes[columns])
+
+
+def _page_widths(frame: pd.DataFrame) -> list[list[str]]:
+    """The columns in as few runs as fit the page, so that no verdict is scrolled out of sight."""
+    room = max(_PAGE_WIDTH - max(map(len, frame.index)), _PAGE_WIDTH // 2)
+    runs: list[list[str]] = []
+    used = room
+    for column, texts in frame.items():
+        lines = [line.strip("*\\") for text in texts.dropna() for line in text.splitlines()]
+        width = 5 + max(map(len, [*lines, *column.split()]))
+        if used + width > room:
+            runs.append([])
+            used = 0
+        runs[-1].append(column)
+        used += width
+    return runs
 
 
 def show_findings(ledger: Ledger, *keys: str) -> None:

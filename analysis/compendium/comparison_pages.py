@@ -11,14 +11,27 @@ from analysis.compendium.pages import figure, say, table
 from analysis.compendium.tables import significant
 
 
+def scientific(value: float) -> str:
+    """Four significant digits, with any power of ten raised."""
+    digits, _, power = significant(value).partition("e")
+    raised = str(int(power or 0)).translate(str.maketrans("-0123456789", "⁻⁰¹²³⁴⁵⁶⁷⁸⁹"))
+    return f"{digits}×10{raised}" if power else digits
+
+
 def comparison_table(frame: pd.DataFrame, caption: str, name: str) -> None:
     """Show each criterion with its efficiency in brackets. A rerun saves every column of `frame`."""
     shown = frame[["allocation"]].copy()
     for column in frame.columns[frame.columns.str.endswith(" efficiency")]:
         criterion = column.removesuffix(" efficiency")
         pairs = zip(frame[criterion], frame[column], strict=True)
-        shown[criterion] = [f"{significant(value)} ({share:.2f})" for value, share in pairs]
-    table(shown, f"{caption} Efficiencies are in brackets.", name=name, saved=frame)
+        shown[criterion] = [f"{scientific(value)} ({share:.2f})" for value, share in pairs]
+    table(
+        shown,
+        f"{caption} Efficiencies are in brackets.",
+        name=name,
+        saved=frame,
+        classes=dict.fromkeys(shown.columns[1:], ["wraps"] * len(shown)),
+    )
     if "left out" in frame and (lost := int(frame["left out"].sum())):
         say(f"""
             :::{{warning}}

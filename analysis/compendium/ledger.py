@@ -113,7 +113,8 @@ def tally(rows: pd.DataFrame, by: str) -> pd.DataFrame:
 
 
 def _moved(rows: pd.DataFrame, expected: pd.DataFrame) -> list[str]:
-    both = rows.merge(expected, on=bundled.KEY, how="outer", suffixes=("", "_recorded")).fillna("")
+    both = rows.merge(expected, on=bundled.KEY, how="outer", suffixes=("", "_recorded"))
+    both = both.astype(object).fillna("")
     problems = []
     for row in both.itertuples():
         now, before = (row.verdict, row.finding), (row.verdict_recorded, row.finding_recorded)

@@ -15,13 +15,17 @@ _NODES, _WEIGHTS = special.roots_sh_legendre(96)
 _NEGLIGIBLE = 42.0  # a fall in log density past which nothing adds to an integral
 
 
+def _box_cox(log_y: Batch, k: Batch) -> Array:
+    """(y^k − 1)/k, which is log y at k = 0."""
+    return np.expm1(k * log_y) / k if np.all(k) else log_y * special.exprel(k * log_y)
+
+
 def half_deviance(log_y: Batch, power: Batch) -> Array:
     """Half the unit deviance of y from a mean of 1, continuous in the power through 1 and 2."""
     with np.errstate(all="ignore"):
         # (y^(2−ρ) − y)/(1−ρ) with the larger exponential outside, so that it cannot be 0 × ∞
-        tilt = (1 - power) * log_y
-        first = np.exp(log_y + np.maximum(tilt, 0)) * special.exprel(-np.abs(tilt))
-        value = log_y * (first - special.exprel((2 - power) * log_y))
+        outside = np.copysign(np.exp(np.maximum(log_y, (2 - power) * log_y)), log_y)
+        value = outside * _box_cox(np.abs(log_y), 1 - power) - _box_cox(log_y, 2 - power)
         at_zero = np.where(power < 2, np.divide(1, 2 - power), np.inf)
     value = np.where(np.isnan(value) & ~np.isnan(log_y), np.inf, value)  # ∞ − ∞, far in a tail
     return np.where(np.isneginf(log_y), at_zero, value)

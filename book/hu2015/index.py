@@ -4,8 +4,8 @@
 # *Time: 15 minutes. Assumes: the normal distribution and least squares.*
 #
 # You have 22 LED lamps, an oven that can hold five temperatures, and time for 55 weekly
-# inspections. No lamp will fail at room temperature before the report is due, but each will dim a
-# little, and faster when hot. **How many inspections should each temperature get?**
+# inspections. Each lamp dims a little from week to week, and faster when hot, and you must predict
+# its life at room temperature. **How many inspections should each temperature get?**
 #
 # The natural answer is to spread them out. {cite:t}`hu2015` prove that, for one widely used model,
 # the three middle temperatures should get none.
@@ -18,7 +18,8 @@ what_held(
     held="""Both propositions, every optimal plan, and every determinant and trace.""",
     did_not="""
         The variance of the 10% life is several times too small in all three tables. Once it is
-        corrected, the plan matters as much for that life as for the mean, which the paper denies.
+        corrected, the plan matters as much for that life as for the mean,
+        where the paper finds that it hardly does.
     """,
 )
 
@@ -65,7 +66,7 @@ figure(
 )
 
 # %% [markdown]
-# The simulated wear runs far past $\ln 2$: as in the paper's calculations, every lamp is read to
+# At the paper's values, wear runs far past $\ln 2$. As in its calculations, every lamp is read to
 # the end of the test, whether or not it has crossed the threshold.
 #
 # ## The model
@@ -119,7 +120,9 @@ figure(
 # The package's general fitter knows nothing of these formulas, and must agree with them.
 
 # %%
-fit = analysis.fit(readings, "wiener", rate_law="linear", stress_law="exponential", use_stress=0)
+fit = analysis.fit(
+    readings, "wiener", "linear", rate_law="linear", stress_law="exponential", use_stress=0
+)
 general = [fit.model.intercept, fit.model.slope, 1 / fit.model.precision]
 assert np.allclose(general, [alpha, beta, variance], rtol=1e-7, atol=0)
 

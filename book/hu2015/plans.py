@@ -223,5 +223,5 @@ say(f"""
 # - To predict life in use, put most inspections at the cool end.
 # - Two levels cannot reveal that the line is really a curve. If you doubt it, pay for a few
 #   inspections in the middle; [Exercise 2](exercises.ipynb) prices them.
-# - Do not carry the rule to other models unchecked. The next chapter shows
+# - Do not carry the rule to other models unchecked. [The next chapter](../yan2023/index.ipynb) shows
 #   where it breaks.

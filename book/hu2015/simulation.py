@@ -63,7 +63,7 @@ comparison_table(
 # %% [markdown]
 # Two features of small samples separate the tables. The estimate of $\sigma^2$ is biased low, which
 # flatters D and A. And the estimated drift can fall near zero, which makes the estimated mean life
-# and its variance enormous; the MTTF column is therefore unsteady from one seed to the next.
+# and its variance enormous; the MTTF column can therefore be unsteady from one seed to the next.
 #
 # ## What they really deliver
 #

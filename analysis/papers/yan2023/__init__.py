@@ -1,0 +1,1 @@
+"""Yan, Xu, Bigaud and Cao (2023): step-stress plans for the Tweedie family of processes."""

@@ -1,0 +1,89 @@
+"""The paper's closed forms. They share no code with the general model, and so check it.
+
+All take an interval of one unit of time unless a plan says otherwise.
+"""
+
+import numpy as np
+from scipy import special
+
+from analysis.model.arrays import Array, Batch
+from analysis.planning.plans import Plan
+
+
+def deviance(y: Array, rate: Array, power: float) -> Array:
+    """Equation 4."""
+    if power == 0:
+        return (y - rate) ** 2
+    if power == 2:
+        return 2 * (np.log(rate / y) + y / rate - 1)
+    one, two = 1 - power, 2 - power
+    return 2 * (y**two / (one * two) - y * rate**one / one + rate**two / two)
+
+
+def best_precision(y: Array, rate: Array, power: float) -> float:
+    """Equation 14: the λ that suits given rates."""
+    return float(1 / deviance(y, rate, power).mean())
+
+
+def loglik(y: Array, rate: Array, precision: float, power: float) -> float:
+    """Equation 13."""
+    terms = np.log(precision / (2 * np.pi * y**power)) - precision * deviance(y, rate, power)
+    return float(terms.sum() / 2)
+
+
+def coolest_shares(coolest: float, hottest: float, beta: float, power: float) -> dict[str, float]:
+    """Theorem 2: the best share of inspections at the coolest of two levels."""
+    levers = [s * np.exp((2 - power) * beta * s / 2) for s in (coolest, hottest)]
+    return {"D": 0.5, "V": levers[1] / sum(levers)}
+
+
+def mean_information(plan: Plan, alpha: Batch, beta: Batch, power: float) -> list[Array]:
+    """Σ m A s^k for k = 0, 1, 2, times n Δt: equation 16 without its factors of α and λ."""
+    stresses, counts = np.array(plan.stresses), np.array(plan.allocation)
+    weights = counts * np.exp((2 - power) * np.multiply.outer(beta, stresses))
+    return [plan.units * plan.interval * alpha**-power * (weights @ stresses**k) for k in range(3)]
+
+
+def criteria(
+    plan: Plan,
+    alpha: Batch,
+    beta: Batch,
+    precision: Batch,
+    power: float,
+    threshold: float,
+    p: float,
+) -> dict[str, Array]:
+    """Equations 17 and 21, with the derivatives printed under equation 19."""
+    z, readings = special.ndtri(p), plan.units * sum(plan.allocation)
+    h2 = np.sqrt(alpha**power / precision)
+    h1 = np.sqrt((z * h2) ** 2 + 4 * alpha * threshold)
+    root = h1 + z * h2
+    by_alpha = root * (
+        (power - 2) * z * alpha**power * root - 4 * precision * alpha * threshold * h2
+    )
+    by_alpha /= 4 * precision * alpha**3 * h1 * h2
+    by_precision = -z * h2 * root**2 / (4 * precision * alpha**2 * h1)
+    plain, linear, square = mean_information(plan, alpha, beta, power)
+    spread = plain * square - linear**2
+    of_alpha, of_precision = square / (precision * spread), 2 * precision**2 / readings
+    return {
+        "D": readings * alpha**2 * spread / 2,
+        "V": by_alpha**2 * of_alpha + by_precision**2 * of_precision,
+    }
+
+
+def draw_estimates(
+    plan: Plan,
+    alpha: float,
+    beta: float,
+    precision: float,
+    power: float,
+    size: int,
+    rng: np.random.Generator,
+) -> tuple[Array, Array, Array]:
+    """Estimates of α, β and λ from their small-noise normal and chi-squared laws, with no paths."""
+    plain, linear, square = mean_information(plan, alpha, beta, power)
+    matrix = precision * alpha**2 * np.array([[plain, linear], [linear, square]])
+    log_alpha, betas = rng.multivariate_normal([np.log(alpha), beta], np.linalg.inv(matrix), size).T
+    readings = plan.units * sum(plan.allocation)
+    return np.exp(log_alpha), betas, precision * readings / rng.chisquare(readings - 2, size)

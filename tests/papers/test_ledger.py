@@ -1,0 +1,139 @@
+"""The ledger's rules, and that the audit fails when it should."""
+
+import json
+import shutil
+from dataclasses import replace
+from importlib import import_module
+
+import pytest
+
+from analysis import InputError, resources
+from analysis.compendium import ledger
+from analysis.compendium.audit_pages import check, like_printed
+from analysis.model.laws import Law
+from analysis.papers.cells import Cell, Value
+from analysis.papers.hu2015 import audit as hu
+
+PRINTED = {("T", "r", "x"): "4.26", ("T", "r", "double"): "9.00"}
+
+
+def half_of_double(printed):
+    return printed("T", "r", "double") / 2
+
+
+@pytest.mark.parametrize(
+    ("computed", "evidence", "expected"),
+    [
+        (4.27, {}, "reproduced"),
+        (4.2701, {}, "unconfirmed"),
+        (Value(4.5, se=0.061), {}, "reproduced"),
+        (Value(4.5, se=0.059), {}, "unconfirmed"),
+        (Value(4.3, slack=0.031), {}, "reproduced"),
+        (None, {}, "unverifiable"),
+        (4.5, {"as_published": 4.255, "implied": half_of_double, "second": 4.5}, "explained"),
+        (4.5, {"as_published": 4.3, "implied": half_of_double, "second": 4.5}, "misprint"),
+        (4.7, {"implied": half_of_double, "second": 4.7}, "differs"),
+        (4.7, {"second": 4.8}, "unconfirmed"),
+        (Value(4.7, slack=0.2), {"second": 4.8}, "unconfirmed"),
+        (4.7, {"second": Value(4.8, se=0.03)}, "differs"),
+        (float("nan"), {"second": float("nan")}, "unconfirmed"),
+    ],
+)
+def test_verdicts_follow_the_rules(computed, evidence, expected):
+    assert ledger.verdict(Cell("T", "r", "x", computed, **evidence), PRINTED) == expected
+
+
+def test_a_count_must_be_exact():
+    printed = {("T", "r", "n"): "27"}
+    assert ledger.verdict(Cell("T", "r", "n", 27), printed) == "reproduced"
+    assert ledger.verdict(Cell("T", "r", "n", 28, second=28), printed) == "differs"
+
+
+@pytest.mark.parametrize(
+    ("printed", "unit", "shown"),
+    [("19720", 1, "1234"), ("-0.470", 1e-3, "1234.432"), ("1.03e3", 10, "1.23e3")],
+)
+def test_printed_digits_set_tolerance_and_display(printed, unit, shown):
+    assert ledger.last_digit(printed) == pytest.approx(unit)
+    assert like_printed(1234.4321, printed) == shown
+
+
+@pytest.fixture(scope="module")
+def recomputation():
+    return hu.recompute()
+
+
+@pytest.fixture
+def edit(tmp_path, monkeypatch, recomputation):
+    """Changes text in a copy of Hu's published numbers, which the audit then reads."""
+    shutil.copytree(resources.data_dir(), tmp_path / "data")
+    monkeypatch.setattr(resources, "data_dir", lambda: tmp_path / "data")
+    monkeypatch.setattr(hu, "recompute", lambda: recomputation)
+
+    def change(name, old, new):
+        path = tmp_path / "data" / "published" / "hu2015" / name
+        text = path.read_text(encoding="utf-8")
+        assert old in text
+        path.write_text(text.replace(old, new, 1), encoding="utf-8")
+
+    return change
+
+
+def test_json_has_one_row_a_number(edit, adt):
+    result = adt("audit", "hu2015", "--json")
+    rows = {(row["table"], row["row"], row["column"]): row for row in json.loads(result.out)}
+    assert result.status == 0
+    assert sum(table != "Text" and column[0] != "l" for table, _, column in rows) == 240
+    determinant = rows["Table 1", "original", "Det(I)"]
+    assert determinant["printed"] == "1.0337e19"
+    assert determinant["computed"] == pytest.approx(1.0337e19, rel=1e-4)
+    assert (determinant["as_published"], determinant["finding"]) == (None, None)
+    assert rows["Text", "slope of the fitted line", "value"]["computed"] is None
+
+
+def test_a_changed_printed_digit_fails_the_command_and_the_page(edit, adt):
+    edit("table-1.csv", "0.3547", "0.3647")
+    result = adt("audit", "hu2015")
+    assert result.status == 1
+    assert "Table 1, original, RE of Det(I): printed 0.3647" in result.err
+    with pytest.raises(AssertionError, match="Recorded as reproduced, but now differs"):
+        check(ledger.audit("hu2015"))
+
+
+def test_a_verdict_that_improves_fails_too_until_it_is_recorded(edit, adt):
+    edit("table-1.csv", "0.0333", "0.5414")
+    assert "but now reproduced" in adt("audit", "hu2015").err
+    assert adt("audit", "hu2015", "--record").status == 0
+    assert adt("audit", "hu2015").status == 0
+
+
+@pytest.mark.parametrize(
+    ("old", "new", "message"),
+    [("0.3547", "O.3547", "not a plain numeral"), ("original,", "first,", "Unmatched")],
+)
+def test_damaged_published_numbers_are_refused(edit, old, new, message):
+    edit("table-1.csv", old, new)
+    with pytest.raises(InputError, match=message):
+        ledger.audit("hu2015")
+
+
+@pytest.mark.parametrize("paper", ["hu2015", "yan2023"])
+def test_a_wrong_term_in_the_information_matrix_fails(paper, monkeypatch):
+    module = import_module(f"analysis.papers.{paper}.audit")
+    monkeypatch.setattr(module, "REPLICATES", 20)
+    monkeypatch.setattr(Law, "dispersion_weight", lambda *_: 1.0)  # it should be 1/2
+    found = ledger.audit(paper)
+    first_determinant = found.rows[found.rows["column"] == "Det(I)"].iloc[0]
+    assert first_determinant["verdict"] == "unconfirmed"  # the paper's closed form sides with print
+    assert found.problems
+
+
+def test_a_mismatch_needs_a_finding(recomputation):
+    cells = [replace(cell, finding=None) for cell in recomputation.cells]
+    problems = ledger.judge("hu2015", "", recomputation._replace(cells=cells)).problems
+    assert any("no finding says why" in problem for problem in problems)
+
+
+def test_an_unknown_paper_gets_the_nearest_name(adt):
+    result = adt("audit", "hu2051")
+    assert (result.status, "Did you mean hu2015" in result.err) == (2, True)
