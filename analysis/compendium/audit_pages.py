@@ -10,7 +10,7 @@ from analysis.compendium.pages import say, table
 from analysis.files import bundled
 
 _MOST_DIGITS = 7  # further digits can vary from one machine to another
-_PAGE_WIDTH = 88  # characters
+_PAGE_WIDTH = 96  # characters
 _IMPACTS = {
     "decision": ("Changes a decision", "error"),
     "number": ("Changes a quoted figure", "warning"),
@@ -84,7 +84,7 @@ def side_by_side(
     order = cells["row"].unique()
     frame, classes = pd.DataFrame(texts, index=order), pd.DataFrame(marks, index=order)
     for number, columns in enumerate(_page_widths(frame)):
-        table(frame[columns], "" if number else caption, classes=classes[columns])
+        table(frame[columns], "" if number else caption, classes=classes[columns].fillna("stacked"))
 
 
 def _page_widths(frame: pd.DataFrame) -> list[list[str]]:
@@ -96,8 +96,10 @@ def _page_widths(frame: pd.DataFrame) -> list[list[str]]:
         lines = [line.strip("*\\") for text in texts.dropna() for line in text.splitlines()]
         width = 5 + max(map(len, [*lines, *column.split()]))
         if used + width > room:
-            runs.append([])
-            used = 0
+            # "RE of Trace" takes "Trace" with it
+            partner = len(runs) > 0 and len(runs[-1]) > 1 and runs[-1][-1] in column
+            runs.append([runs[-1].pop()] if partner else [])
+            used = width * partner
         runs[-1].append(column)
         used += width
     return runs

@@ -21,6 +21,8 @@ __all__ = ["figure", "literal", "say", "table"]
 
 SCREEN_DPI = 96
 IMAGE_DPI = 144
+# A hyphen that stands for a minus sign; the first group passes over code and maths.
+_NEGATIVE = re.compile(r"(```.*?```|`[^`]*`|\$+[^$]*\$+)|(?<=[ (])-(?=\d)", re.DOTALL)
 
 plt.switch_backend("agg")
 plt.ioff()
@@ -29,7 +31,8 @@ use_style()
 
 def say(markdown: str) -> None:
     """Show computed prose, written in MyST Markdown without headings. Indentation is removed."""
-    publish_display_data({"text/markdown": textwrap.dedent(markdown).strip()})
+    text = _NEGATIVE.sub(lambda found: found[1] or "−", textwrap.dedent(markdown).strip())
+    publish_display_data({"text/markdown": text})
 
 
 def literal(text: object) -> str:

@@ -78,7 +78,7 @@ figure(
 say(f"""
     The exact estimate is {exact.model.power:.2f}, with a 95% interval from **{low:.2f} to
     {high:.2f}**. It takes in the gamma process, the inverse Gaussian, and some of the shock
-    processes. These data say only that the chips are not a Wiener process.
+    processes. These data say little more than that the chips are not a Wiener process.
 """)
 
 # %% [markdown]

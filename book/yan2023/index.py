@@ -18,8 +18,8 @@ what_held(
     held="The Tweedie fit, Theorem 2, every recommended plan, and the determinants of Tables 4 and 5.",
     did_not="""
         Theorem 1, that the two end levels are always best, is true of the paper's examples but not
-        in general. No variance of the 10% life reproduces in Tables 4 or 5, and most of the simulated
-        Table 6 lies outside simulation error.
+        in general. No variance of the 10% life reproduces in Tables 4 or 5, and over half of the
+        simulated values in Table 6 lie outside simulation error.
     """,
 )
 
@@ -46,9 +46,9 @@ from analysis.compendium.pages import figure, say, table
 
 fig, ax = plt.subplots()
 plots.paths(ax, readings, step_label="{:.0f} K".format)
-ax.axhline(50, color="C1", linestyle="--", label="failure")
+ax.axhline(50, color="C1", linestyle="--")
+ax.text(0.2, 51, "failure", color="C1")
 ax.set(xlabel="Month", ylabel="Light output (%)")
-ax.legend(loc="center left")
 figure(
     fig,
     "The five chips (the paper's Figure 2). None has failed, and none ever brightens. The last step "
@@ -197,7 +197,7 @@ fig, ax = plt.subplots(figsize=(7, 3.4))
 ax.plot(kelvin, fit.model.rate(kelvin), label="fitted Arrhenius curve")
 ax.errorbar(rates.index, rates["mean"], 2 * rates["sem"], fmt="o", label="mean ± 2 standard errors")
 ax.set(xlabel="Temperature (K)", ylabel="Wear per month (points)", ylim=(0, None))
-ax.legend()
+ax.legend(loc="upper left")
 figure(
     fig,
     "Fifty degrees change nothing, and ten more double the rate. No Arrhenius curve does that.",

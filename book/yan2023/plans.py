@@ -20,10 +20,10 @@
 # hot readings weigh more; above it, cool ones do. The paper calls its two criteria D, for the
 # determinant, and V, for the variance of the 10% life, and states two theorems.
 #
-# **Theorem 1.** For either criterion, the best plan uses only the coolest and hottest levels,
-# $s_1$ and $s_k$.
+# **Theorem 1.** For either criterion, the best plan uses only the coolest and hottest levels.
 #
-# **Theorem 2.** The coolest level's share of the inspections is $1/2$ for D, and for V it is
+# **Theorem 2.** With those levels at $s_1$ and $s_k$, the coolest's share of the inspections
+# is $1/2$ for D, and for V it is
 #
 # $$
 # \frac{s_k \sqrt{w(s_k)}}{s_1 \sqrt{w(s_1)} + s_k \sqrt{w(s_k)}} .
@@ -150,14 +150,14 @@ efficiency = pd.DataFrame([search["efficiency"] for search in searches], index=p
 
 # %% tags=["hide-input"]
 power, beta = np.meshgrid(np.linspace(0, 4, 201), np.linspace(0, 6, 151))
-surface = np.interp((2 - power) * beta, products, efficiency["D"])
+surface = np.interp((2 - power * (power > 1)) * beta, products, efficiency["D"])
 fig, ax = plt.subplots(figsize=(7, 4.2))
 bands = ax.contourf(power, beta, surface, [0, 0.25, 0.5, 0.75, 0.9, 0.999, 1.001], cmap="Blues_r")
 bar = fig.colorbar(bands, label="D-efficiency of the best end-point plan", ticks=bands.levels[:-1])
 bar.ax.set_yticklabels(["0", "0.25", "0.5", "0.75", "0.9", "1"])
-ax.axvspan(0.1, 1, color="white", alpha=0.85, linewidth=0)
+ax.axvspan(0.15, 1.02, color="0.85", linewidth=0)
 ax.text(0.55, 5.4, "no law", ha="center")
-marks = {"the chips": (2.18, 0.53), "Section 5": (1.8, 2.5), "counterexample": (0.04, 2.5)}
+marks = {"the chips": (2.18, 0.53), "Section 5": (1.8, 2.5), "counterexample": (0.07, 2.5)}
 for name, point in marks.items():
     ax.plot(*point, "o", color="C1")
     ax.annotate(name, point, (6, 4), textcoords="offset points")
@@ -177,15 +177,16 @@ ax.set(xlabel="(2 − ρ) β", ylabel="Efficiency of the end points", ylim=(0, 1
 ax.legend()
 figure(
     fig,
-    "Both criteria along the product (ρ = 4 on the left, ρ = 0 on the right). V is more forgiving, most "
-    "of all on the left, where the cool readings that it wants are also the precise ones.",
+    "Both criteria along the product (ρ = 4 on the left, ρ = 0 on the right). V holds over a slightly "
+    "wider range, and then fails too.",
     alt="Two curves that equal 1 in the middle and fall on each side, D faster than V",
 )
-holds = efficiency.index[efficiency["D"] > 1 - 1e-9]
+limit = 4 * np.log(9 / 4)  # where the levels (½, 1) overtake (¼, 1)
+assert ((efficiency["D"] > 1 - 1e-9) == (np.abs(products) < limit)).all()
 say(f"""
-    With these levels, the end points are D-optimal from about {holds.min():.2f} to {holds.max():.2f}.
-    For a Wiener process that limit is passed once the hottest rate is about
-    {np.exp(holds.max() / 2):.0f} times the rate in use, which is a mild accelerated test.
+    With these levels, the end points are D-optimal while $|(2-\\rho)\\beta|$ is below {limit:.2f}.
+    A Wiener process passes that limit once its hottest rate is {np.exp(limit / 2):.0f} times its rate
+    in use, which is a mild accelerated test.
 """)
 
 # %% [markdown]

@@ -37,8 +37,8 @@ def _about_the_fit(table_3: pd.DataFrame, ks: float) -> dict[str, Finding]:
         "saddlepoint": Finding(
             "The saddlepoint density tilts the choice of process",
             impact="number",
-            cause="Here the approximate density integrates to more than 1, except for the Wiener and "
-            "inverse Gaussian laws, for which it is exact. That flatters every other law.",
+            cause="For powers between 1 and 3 the approximate density has an area above 1, which adds to "
+            "the likelihood. It is exact for the Wiener and inverse Gaussian laws, which gain nothing.",
             evidence=f"Gamma leads the inverse Gaussian by {table_3['AIC']['IG'] - gamma['AIC']:.2f} "
             f"in AIC with the approximation, and by {exact['AIC']['IG'] - exact['AIC']['Gamma']:.2f} "
             f"with exact densities. The estimate of ρ moves from {table_3['ρ']['TED']:.2f} to "
