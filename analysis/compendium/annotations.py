@@ -2,11 +2,13 @@
 
 import ast
 import contextlib
+import os
 import re
 from dataclasses import dataclass
+from pathlib import Path
 from typing import Annotated, Any, Literal, Union
 
-from pydantic import BeforeValidator, Field, FiniteFloat, TypeAdapter
+from pydantic import AfterValidator, BeforeValidator, Field, FiniteFloat, TypeAdapter
 
 from analysis.errors import InputError
 from analysis.files import yaml_files
@@ -26,6 +28,18 @@ class Kind:
     def convert(self, value: Any) -> Any:
         """`value` as this type, or pydantic's ValidationError."""
         return TypeAdapter(self.type).validate_python(value)
+
+
+class FileName(str):
+    """The value of a `Path` parameter. It is absolute, because a kernel runs in another folder."""
+
+
+def _file(value: str) -> FileName:
+    with contextlib.suppress(OSError, RuntimeError):  # a name too long; an unknown ~user
+        path = Path(value).expanduser().resolve()
+        if path.is_file() and os.access(path, os.R_OK):
+            return FileName(path)
+    raise ValueError("not a readable file")
 
 
 def _number(value: Any) -> Any:
@@ -81,6 +95,8 @@ def _kind(node: ast.expr, outermost: bool = False) -> Kind:
     if scalar := _SCALARS.get(ast.unparse(node)):
         return scalar
     match node:
+        case ast.Name("Path") if outermost:
+            return Kind(annotated[str, AfterValidator(_file)], "a readable file", "readable files")
         case ast.BinOp(op=ast.BitOr()):
             # Text would swallow "none" and "1.5", so it is tried last.
             members = _members(node)
@@ -110,7 +126,8 @@ def _kind(node: ast.expr, outermost: bool = False) -> Kind:
                 return Kind(literal[values], f"one of {words}", f"names from {words}")
     raise InputError(
         f"A parameter cannot have the type {ast.unparse(node)}. "
-        "Use int, float, bool, str, None, a Literal of texts, and lists, dicts or unions of these."
+        "Use int, float, bool, str, None, a Literal of texts, and lists, dicts or unions of these; "
+        "or Path | None for a file."
     )
 
 

@@ -16,6 +16,7 @@ from papermill.translators import PythonTranslator, papermill_translators
 
 from analysis import resources
 from analysis.compendium import execution, notebooks, parameters
+from analysis.compendium.annotations import FileName
 from analysis.compendium.execution import Failure
 from analysis.compendium.parameters import Parameter
 from analysis.errors import InputError, choice
@@ -58,7 +59,7 @@ class _Literals(PythonTranslator):
 
     @classmethod
     def translate(cls, val: Any) -> str:
-        return repr(val)
+        return f"Path({val!r})" if isinstance(val, FileName) else repr(val)
 
 
 papermill_translators.register("adt", _Literals)
@@ -74,7 +75,8 @@ def rerunnable() -> dict[str, NotebookNode]:
 def prepare(name: str, given: Mapping[str, Any], inputs: Sequence[Path] = ()) -> Request:
     """Check a notebook's name and the values for it, without starting a kernel.
 
-    `inputs` are the user's files, whose checksums are recorded beside the book's own.
+    `inputs` are the user's files. Their checksums, and those of files given as parameters, are
+    recorded beside the book's own.
     """
     name = notebooks.plain_name(name)
     found = notebooks.sources(resources.book_dir())
@@ -86,9 +88,11 @@ def prepare(name: str, given: Mapping[str, Any], inputs: Sequence[Path] = ()) ->
         raise InputError(f"{name} has no parameters. `adt list` names the notebooks that do.")
     own = [found[name], *sorted(resources.data_dir().rglob("*"))]
     files = {path.relative_to(resources.root()).as_posix(): path for path in own}
-    files |= {str(path): path for path in inputs}
+    values = parameters.check_all(declared, given)
+    named = [Path(value) for value in values.values() if isinstance(value, FileName)]
+    files |= {str(path): path for path in (*inputs, *named)}
     checksums = {label: _sha256(path) for label, path in files.items() if path.is_file()}
-    return Request(name, notebook, declared, parameters.check_all(declared, given), checksums)
+    return Request(name, notebook, declared, values, checksums)
 
 
 def execute(request: Request) -> Run:
