@@ -7,7 +7,7 @@ RUN := "$(VENV)/bin/python" -m
 INSTALL := -c constraints.txt -e ".[test,lint]"
 READY := $(shell [ "$(VENV)" = .venv ] && [ ! -L .venv ] && echo .venv/.installed)
 
-.PHONY: book test notebooks lint setup constraints
+.PHONY: book test notebooks studies lint setup constraints
 
 book: setup  ## run every notebook afresh and build the site in _build/html
 	$(RUN) analysis build
@@ -17,6 +17,9 @@ test: setup  ## run the tests, and check every notebook against its stored outpu
 
 notebooks: setup  ## refresh the stored notebooks: all, or ONLY="hu2015 yan2023/audit"
 	$(RUN) analysis notebooks $(ONLY)
+
+studies: setup  ## recompute the stored simulation studies, in minutes: all, or ONLY=name
+	$(RUN) analysis studies $(ONLY)
 
 lint: setup  ## check style, format and types
 	$(RUN) ruff check .

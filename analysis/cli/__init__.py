@@ -12,7 +12,7 @@ from typing import Annotated
 
 import typer
 
-from analysis.cli import audit, book, reruns
+from analysis.cli import audit, book, reruns, studies
 from analysis.errors import InputError
 
 app = typer.Typer(
@@ -27,6 +27,7 @@ app.command("list")(reruns.list_notebooks)
 app.command("rerun", cls=reruns.TakesPairs)(reruns.rerun)
 app.command("build")(book.build)
 app.command("notebooks")(book.notebooks)
+app.command("studies")(studies.studies)
 
 
 def _show_version(asked: bool) -> None:
