@@ -16,8 +16,16 @@ parts:
           - file: book/yan2023/simulation
           - file: book/yan2023/audit
           - file: book/yan2023/exercises
+      - file: book/zhang2017/index
+        sections:
+          - file: book/zhang2017/rules
+          - file: book/zhang2017/plans
+          - file: book/zhang2017/simulation
+          - file: book/zhang2017/audit
+          - file: book/zhang2017/exercises
   - caption: Reference
     chapters:
       - file: book/reference/audit-rules
+      - file: book/reference/demonstration
       - file: book/reference/command-line
       - file: book/reference/bibliography

@@ -20,6 +20,10 @@ _HOMES = {
     "simulate": "planning.plans",
     "Criterion": "planning.criteria",
     "optimal_plan": "planning.allocation",
+    "Requirement": "planning.requirement",
+    "Costs": "planning.requirement",
+    "Demonstration": "planning.demonstration",
+    "plan_demonstration": "planning.sizing",
 }
 __all__ = list(_HOMES)
 
