@@ -1,6 +1,7 @@
 """Degradation readings, and the increments between them."""
 
-from dataclasses import dataclass
+from collections.abc import Mapping
+from dataclasses import dataclass, field
 from functools import cached_property
 from typing import NamedTuple
 
@@ -23,6 +24,11 @@ class Increments(NamedTuple):
     values: Array
 
 
+def _firsts(units: Array | pd.Series) -> np.ndarray:
+    """Which rows begin a unit, where units are numbered and their rows are together."""
+    return np.diff(units, prepend=-2) != 0
+
+
 @dataclass(frozen=True, eq=False, repr=False)
 class Readings:
     """Repeated readings of units that wear, one row a reading.
@@ -34,6 +40,9 @@ class Readings:
     start : the value at time 0, for units that have no reading then.
     transform : "log" to model the logarithm of the values.
     stress_unit : "C", "K" or "F" where the stress is a temperature.
+    notes : how a file was read, in plain sentences.
+    labels : what the file calls "time", "value" and "stress", for axes.
+    file_rows : columns `unit`, `time` and `row`, so that messages can name a reading's row.
 
     Paths may rise or fall. Wear is the change in the direction that they move on the whole.
     """
@@ -42,6 +51,10 @@ class Readings:
     start: float | None = None
     transform: str | None = None
     stress_unit: str | None = None
+    notes: tuple[str, ...] = ()
+    labels: Mapping[str, str] = field(default_factory=dict)
+    file_rows: pd.DataFrame | None = None
+    _units: Array = field(init=False)  # each row's unit as a number, which is faster to compare
 
     def __post_init__(self) -> None:
         if absent := [name for name in ("unit", "time", "value") if name not in self.frame]:
@@ -56,14 +69,19 @@ class Readings:
             frame = frame.astype(dict.fromkeys(frame.columns[1:], float))
         except (TypeError, ValueError) as error:
             raise InputError(f"Times, values and stresses must be numbers: {error}.") from None
-        order = np.lexsort((frame["time"], pd.factorize(frame["unit"])[0]))
+        units = pd.factorize(frame["unit"])[0]
+        order = np.lexsort((frame["time"], units))
         object.__setattr__(self, "frame", frame.iloc[order].reset_index(drop=True))
+        object.__setattr__(self, "_units", units[order])
+        plain = {name: name.capitalize() for name in frame.columns[1:]}
+        object.__setattr__(self, "labels", plain | dict(self.labels))
         self._check()
 
     def _check(self) -> None:
         frame = self.frame
         later = frame["time"] > 0
-        self.refuse(frame, frame["unit"].isna(), "has no unit name. Say which unit it belongs to")
+        new_unit = _firsts(self._units)
+        self.refuse(frame, self._units < 0, "has no unit name. Say which unit it belongs to")
         self.refuse(
             frame,
             ~np.isfinite(frame["time"]) | (frame["time"] < 0),
@@ -71,18 +89,22 @@ class Readings:
         )
         self.refuse(
             frame,
-            frame.duplicated(["unit", "time"]),
+            ~new_unit & frame["time"].eq(frame["time"].shift()),
             "is the second at that time. Keep one of them, or their mean",
         )
         self.refuse(frame, np.isinf(frame["value"]), "is infinite. Correct it or leave it empty")
         if self.transform == "log":
-            self.refuse(frame, frame["value"] <= 0, "has no logarithm. Drop the log transform")
+            self.refuse(
+                frame,
+                frame["value"] <= 0,
+                "has no logarithm. Drop the log transform (--transform / transform=)",
+            )
         if "stress" in frame:
             self.refuse(frame, later & ~np.isfinite(frame["stress"]), "has no stress. Fill it in")
         if self.start is not None:
             self._transformed(self.start, "start")
         else:
-            first = frame.drop_duplicates("unit")
+            first = frame[new_unit]
             self.refuse(
                 first,
                 (first["time"] > 0) | first["value"].isna(),
@@ -91,13 +113,19 @@ class Readings:
         if not (later & frame["value"].notna()).any():
             raise InputError("There is no reading after time 0, so there is no wear to analyse.")
 
-    @staticmethod
-    def refuse(rows: pd.DataFrame, wrong: Batch, problem: str) -> None:
+    def refuse(self, rows: pd.DataFrame, wrong: Batch, problem: str) -> None:
         """Raise an error that names the first of `rows` that is `wrong`, if there is one."""
         if count := int(np.sum(wrong)):
             unit, time = (rows[name][np.asarray(wrong)].iloc[0] for name in ("unit", "time"))
             others = f" ({count} readings in all are like this.)" if count > 1 else ""
-            raise InputError(f"The reading of unit {unit} at time {time:g} {problem}.{others}")
+            reading = f"The reading of unit {unit} at time {time:g}{self._place(unit, time)}"
+            raise InputError(f"{reading} {problem}.{others}")
+
+    def _place(self, unit: object, time: float) -> str:
+        if (rows := self.file_rows) is None:
+            return ""
+        found = rows["row"][(rows["unit"] == unit) & (rows["time"] == time)]
+        return f" (row {found.iloc[0]})" if len(found) else ""
 
     def _transformed(self, value: Batch, name: str) -> Batch:
         if self.transform == "log":
@@ -106,17 +134,16 @@ class Readings:
 
     @cached_property
     def _changes(self) -> pd.DataFrame:
-        frame = self.frame.assign(stress=self.frame.get("stress", 0.0))
-        new_unit = frame["unit"].ne(frame["unit"].shift())
-        stepped = ~new_unit & frame["stress"].ne(frame["stress"].shift())
+        frame = self.frame.assign(stress=self.frame.get("stress", 0.0), number=self._units)
+        stepped = ~_firsts(self._units) & frame["stress"].ne(frame["stress"].shift())
         stepped &= frame["time"].shift() > 0
         # A missing reading just before a step stays, to mark the time of the step.
         frame = frame[frame["value"].notna() | stepped.shift(-1, fill_value=False)]
-        first = frame["unit"].ne(frame["unit"].shift())
+        first = _firsts(frame["number"])
         level, origin = frame["value"], np.nan if self.start is None else self.start
         if self.transform == "log":
             level, origin = np.log(level), np.log(origin)
-        changes = frame[["unit", "stress", "time"]].assign(
+        changes = frame[["unit", "number", "stress", "time"]].assign(
             start=frame["time"].shift().mask(first, 0.0),
             wear=level - level.shift().mask(first, origin),
         )
@@ -140,7 +167,7 @@ class Readings:
     @property
     def n_units(self) -> int:
         """The number of units with a reading after time 0."""
-        return int(self.steps["unit"].nunique())
+        return int(_firsts(self._changes["number"]).sum())
 
     @property
     def n_increments(self) -> int:
@@ -169,14 +196,14 @@ class Readings:
         keys = ["stress", "duration"] + ["start"] * (model.time_power is not None)
         history = model.time_power is not None and model.equivalent_age
         if history:
-            same_unit = steps["unit"].eq(steps["unit"].shift())
+            same_unit = ~_firsts(self._changes["number"])
             history = bool((same_unit & steps["stress"].ne(steps["stress"].shift())).any())
         if history:  # only units with the same whole schedule share intervals
             paths = np.split(steps[keys].to_numpy(), np.flatnonzero(~same_unit)[1:])
             seen: dict[bytes, int] = {}
             schedules = [seen.setdefault(path.tobytes(), len(seen)) for path in paths]
             steps["schedule"] = np.repeat(schedules, [len(path) for path in paths])
-            steps["position"] = steps.groupby("unit", sort=False).cumcount()
+            steps["position"] = steps.groupby(self._changes["number"]).cumcount()
             keys = ["schedule", "position"]
         group = steps.groupby(keys).ngroup().to_numpy()
         example = np.empty(group.max() + 1, dtype=int)

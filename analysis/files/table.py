@@ -1,0 +1,133 @@
+"""A table of cells as a file holds them, with the file's own row numbers and headers."""
+
+from collections.abc import Iterable, Sequence
+from dataclasses import dataclass, field
+from typing import Any, NamedTuple
+
+import numpy as np
+import pandas as pd
+
+from analysis.errors import InputError
+
+MAX_READINGS = 5_000_000
+MAX_CELLS = 30_000_000
+MAX_COLUMNS = 20_000
+HEAD_ROWS = 200  # the header must be among these
+
+
+class Column(NamedTuple):
+    """A column as its `distinct` cells and, for each row, which of them it holds.
+
+    Text is trimmed and an empty cell is "". Working on the distinct cells keeps long files fast.
+    """
+
+    codes: np.ndarray
+    distinct: np.ndarray
+
+    @classmethod
+    def of(cls, cells: Any) -> "Column":
+        codes, distinct = pd.factorize(cells)  # gives None and NaN the code -1
+        if distinct.dtype.kind not in "fiu":
+            distinct = np.asarray(distinct, dtype=object).tolist()
+            distinct = [cell.strip(_PADDING) if type(cell) is str else cell for cell in distinct]
+        else:
+            distinct = distinct.tolist()
+        if (codes < 0).any():
+            codes, distinct = np.where(codes < 0, len(distinct), codes), [*distinct, ""]
+        return cls(codes, np.fromiter(distinct, object, len(distinct)))
+
+    def take(self, rows: np.ndarray | slice) -> "Column":
+        codes = self.codes[rows]
+        used = np.bincount(codes, minlength=self.distinct.size) > 0
+        return Column((np.cumsum(used) - 1)[codes], self.distinct[used])
+
+    def cell(self, position: int) -> Any:
+        return self.distinct[self.codes[position]]
+
+    def equals(self, cell: Any) -> np.ndarray:
+        return (self.distinct == cell)[self.codes]
+
+
+_PADDING = " \t\r\n\xa0\u202f\u2009\u3000\u200b\u200e\u200f\ufeff\x1a"
+
+
+@dataclass(frozen=True)
+class Table:
+    """Named columns, the file's number for each row, and the notes made so far in reading them."""
+
+    where: str
+    rows: np.ndarray
+    columns: list[Column]
+    headers: list[str] = field(default_factory=list)
+    separator: str | None = None
+    notes: list[str] = field(default_factory=list)
+
+    def row(self, position: int) -> list[Any]:
+        return [column.cell(position) for column in self.columns]
+
+    def name(self, column: int) -> str:
+        """A column's header or, if it has none, its letter in a spreadsheet."""
+        if self.headers[column]:
+            return self.headers[column]
+        letters, number = "", column + 1
+        while number:
+            number, letter = divmod(number - 1, 26)
+            letters = chr(ord("A") + letter) + letters
+        return f"column {letters}"
+
+    def names(self, columns: Iterable[int]) -> str:
+        return listing([quoted(self.name(column)) for column in columns])
+
+    def refuse(self, column: int, wrong: np.ndarray, problem: str) -> None:
+        """Raise an error that names the first row that is `wrong`, and its cell, if there is one."""
+        if count := int(wrong.sum()):
+            first = int(wrong.argmax())
+            cell = as_text(self.columns[column].cell(first))
+            others = f" ({count:,} rows in all are like this.)" if count > 1 else ""
+            raise InputError(
+                f"{self.where}, row {self.rows[first]}, column {self.names([column])}: "
+                f"{quoted(cell) if cell else 'the empty cell'} {problem}.{others}"
+            )
+
+    def refuse_cells(self, column: int, wrong: Any, problem: str) -> None:
+        """As `refuse`, where `wrong` has an entry for each distinct cell."""
+        self.refuse(column, np.asarray(wrong, dtype=bool)[self.columns[column].codes], problem)
+
+
+def check_size(where: str, rows: int, columns: int) -> None:
+    """Refuse a table that is past the limits, before it is built."""
+    for found, limit, what in [
+        (rows - HEAD_ROWS, MAX_READINGS, "readings"),
+        (columns, MAX_COLUMNS, "columns"),
+        (rows * columns, MAX_CELLS, "cells"),
+    ]:
+        if found > limit:
+            raise InputError(
+                f"{where} is over the limit of {limit:,} {what}. Keep fewer readings of each unit, "
+                f"and only the columns that are needed."
+            )
+
+
+def as_text(cell: Any) -> str:
+    """A cell as a spreadsheet shows it: the number 7.0 is "7"."""
+    return str(cell).removesuffix(".0") if isinstance(cell, float) else str(cell)
+
+
+def quoted(text: str) -> str:
+    """Users' text for a message: short, and with control characters spelt out."""
+    return repr(text if len(text) <= 60 else text[:57] + "...")
+
+
+def listing(items: Sequence[Any] | np.ndarray, most: int = 6) -> str:
+    """The first few items in words: "1, 2 and 3"."""
+    words = [str(item) for item in items[:most]]
+    words += [f"{len(items) - most:,} more"] * (len(items) > most)
+    return " and ".join(filter(None, [", ".join(words[:-1]), *words[-1:]]))
+
+
+def rows_named(rows: Sequence[int] | np.ndarray) -> str:
+    return f"{'row' if len(rows) == 1 else 'rows'} {listing(rows)}"
+
+
+def counted(count: int, noun: str) -> str:
+    return f"{count:,} {noun}{'' if count == 1 else 's'}"
