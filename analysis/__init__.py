@@ -12,6 +12,7 @@ _HOMES = {
     "Model": "model.process",
     "StressScale": "model.stress",
     "Readings": "inference.readings",
+    "read": "files.reading",
     "Fit": "inference.fitting",
     "fit": "inference.fitting",
     "information": "inference.information",
