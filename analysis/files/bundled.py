@@ -2,6 +2,7 @@
 
 import io
 import re
+import unicodedata
 from pathlib import Path
 
 import pandas as pd
@@ -15,31 +16,45 @@ KEY = ["table", "row", "column"]
 _VERDICTS = "verdicts.csv"
 
 
-def _table(path: Path, **options: object) -> pd.DataFrame:
-    try:
-        return pd.read_csv(io.StringIO(decode(path.read_bytes(), path)), **options)
-    except (pd.errors.ParserError, pd.errors.EmptyDataError) as error:
-        raise InputError(f"{path} is not a comma-separated table: {error}") from None
-
-
 def _text_table(path: Path, first: list[str]) -> pd.DataFrame:
     """A table kept as text, so that no printed digit is lost. Its header starts with `first`."""
-    cells = _table(path, dtype=str, keep_default_na=False, header=None).map(str.strip)
+    text = unicodedata.normalize("NFC", decode(path.read_bytes(), path))
+    if "\0" in text:
+        raise InputError(f"{path} holds a NUL character. Remove it.")
+    try:
+        cells = pd.read_csv(io.StringIO(text), dtype=str, keep_default_na=False, header=None)
+    except (pd.errors.ParserError, pd.errors.EmptyDataError) as error:
+        raise InputError(f"{path} is not a comma-separated table: {error}") from None
+    cells = cells.map(str.strip)
+    cells = cells.loc[:, (cells != "").any()]
     header = cells.iloc[0].tolist()
-    if header[: len(first)] != first or len(set(header)) < len(header):
+    if header[: len(first)] != first or len(set(header) - {""}) < max(2, len(header)):
+        starts = f"starts {','.join(first)} and " if first else ""
         raise InputError(
-            f"{path} must be comma-separated, with a first line that starts {','.join(first)} and "
-            f"names each column once. It has {','.join(header)!r}."
+            f"{path} must be comma-separated, with a first line that {starts}names each column "
+            f"once. It has {','.join(header)!r}."
         )
     rows = cells.iloc[1:].set_axis(header, axis=1)
     return rows[(rows != "").any(axis=1)]
 
 
+def _check_numeral(path: Path, row: object, column: str, text: str) -> None:
+    if text and not NUMERAL.fullmatch(text):
+        raise InputError(
+            f"{path}, row {row!r}, column {column!r}: {text!r} is not a plain numeral. "
+            f"Write it like 19720, -0.47 or 1.0337e19, with the digits that are printed."
+        )
+
+
 def measurements(name: str) -> pd.DataFrame:
-    """A table from `data/measurements/`, as its paper prints it."""
+    """A table of numbers from `data/measurements/`, as its paper prints it."""
     folder = resources.data_dir() / "measurements"
     choice("data set", name, sorted(path.stem for path in folder.glob("*.csv")))
-    return _table(folder / f"{name}.csv")
+    path = folder / f"{name}.csv"
+    cells = _text_table(path, [])
+    for (position, column), text in cells.stack().items():
+        _check_numeral(path, position + 1, column, text)
+    return cells.apply(pd.to_numeric).reset_index(drop=True)
 
 
 def published_dir(paper: str) -> Path:
@@ -57,11 +72,7 @@ def published(paper: str) -> pd.DataFrame:
     for path in sorted(paths, key=lambda p: re.sub(r"\d+", lambda n: n[0].zfill(3), p.stem)):
         table = path.stem.replace("-", " ").capitalize()
         for (row, column), text in _text_table(path, ["row"]).set_index("row").stack().items():
-            if text and not NUMERAL.fullmatch(text):
-                raise InputError(
-                    f"{path}, row {row!r}, column {column!r}: {text!r} is not a plain numeral. "
-                    f"Write it like 19720, -0.47 or 1.0337e19, with the digits that are printed."
-                )
+            _check_numeral(path, row, column, text)
             records += [(table, row, column, text)] if text else []
     return pd.DataFrame(records, columns=[*KEY, "printed"])
 
@@ -73,7 +84,7 @@ def recorded(paper: str) -> pd.DataFrame:
     """
     path, columns = published_dir(paper) / _VERDICTS, [*KEY, "verdict", "finding"]
     exceptions = _text_table(path, columns) if path.exists() else pd.DataFrame(columns=columns)
-    numbers = published(paper).merge(exceptions, on=KEY, how="outer", sort=False)
+    numbers = published(paper).merge(exceptions[columns], on=KEY, how="outer", sort=False)
     return numbers.fillna({"verdict": "reproduced", "finding": ""})
 
 

@@ -14,6 +14,7 @@ from analysis.files.table import Column, Table, as_text
 DATE_ORDERS = {"dmy": "day, month, year", "mdy": "month, day, year", "ymd": "year, month, day"}
 HOUR = 3_600_000_000  # microseconds
 
+_ISO = re.compile(r"\d{4}-\d\d-\d\d(?:[ T]\d\d:\d\d(?::[\d.]+)?)?")
 _NUMERIC = re.compile(r"(\d{1,4})[-/.] ?(\d\d?)[-/.] ?(\d{1,4})\.?(?:(?:T|,? +)(.+))?")
 _NAMED = re.compile(
     r"(?i)(?:\d[-/. ]*(?:st|nd|rd|th)? ?[a-z]{3,9}[-/., ]+\d\d|[a-z]{3,9}\.? \d\d?\w*,? \d{4})"
@@ -85,6 +86,8 @@ def _dates(table: Table, column: int, order: str | None) -> np.ndarray:
     """The microseconds since 1970 of each distinct cell."""
     cells = table.columns[column].distinct
     texts = [str(cell) for cell in cells]
+    if all(map(_ISO.fullmatch, texts)) and not (plain := _parse(texts)).hasnans:
+        return plain.asi8
     unclear = [m for text in texts if not text[:4].isdigit() and (m := _NUMERIC.fullmatch(text))]
     orders = [order] if order else ["dmy", "mdy"] if unclear else ["ymd"]
     if not order and unclear and all(re.match(r"\d+\.\d+\.\d{4}", m[0]) for m in unclear):
@@ -129,7 +132,14 @@ def read_moments(table: Table, column: int, clock: int | None, order: str | None
     if holds_dates(table.columns[column]):
         moments = _dates(table, column, order)[table.columns[column].codes]
         if clock is not None:
-            moments = moments - moments % (24 * HOUR) + _clocks(table, clock)
+            times = _clocks(table, clock)
+            table.refuse(
+                clock,
+                times > 24 * HOUR,
+                "is not a time of day. If it is the time on test, name its column with "
+                "--time-column / time_column=",
+            )
+            moments = moments - moments % (24 * HOUR) + times
         return Moments(moments, True)
     moments = _clocks(table, column)
     durations = isinstance(table.columns[column].distinct[0], datetime.timedelta)

@@ -8,9 +8,9 @@ import numpy as np
 from analysis.errors import InputError
 from analysis.files import headers
 from analysis.files.numerals import is_number, looks_numeric
-from analysis.files.table import HEAD_ROWS, Table, as_text, quoted, rows_named
+from analysis.files.table import HEAD_ROWS, Table, as_name, as_text, quoted, rows_named
 
-_UNIT_OF_MEASURE = re.compile(r"[(\[].*[)\]]|[^\d]{1,7}")
+_UNIT_OF_MEASURE = re.compile(r"[(\[].*[)\]]|\D{1,20}")
 
 
 def _filled(table: Table) -> np.ndarray:
@@ -61,7 +61,7 @@ def find_header(table: Table, time_column: str | None) -> Table:
     count = HEAD_ROWS if len(table.columns) < 200 else 20
     head = [table.row(position) for position in filled[:count]]
     at = _header_position(head, time_column)
-    names = [" ".join(as_text(cell).split()) for cell in head[at]]
+    names = [as_name(cell) for cell in head[at]]
     if (
         all(looks_numeric(cell) for cell in head[at][1:] if cell != "")
         and not any(
@@ -86,7 +86,8 @@ def find_header(table: Table, time_column: str | None) -> Table:
             continue
         numbers = sum(map(is_number, row))
         temperatures = {headers.stated_temperature(as_text(cell)) for cell in row} - {None}
-        if len(temperatures) > 1 or (numbers > 1 and numbers >= sum(map(bool, names)) - 1):
+        like_readings = numbers > max(1, sum(map(bool, names)) - 2, sum(c != "" for c in row) / 2)
+        if len(temperatures) > 1 or like_readings:
             raise InputError(
                 f"{table.where}, row {table.rows[position]} holds numbers but is above the header "
                 f"in row {table.rows[filled[at]]}. Move or remove it. If it gives each unit's "
@@ -101,7 +102,7 @@ def find_header(table: Table, time_column: str | None) -> Table:
             f"{n} ({u})" if n and u.strip("-") else n for n, u in zip(names, units, strict=True)
         ]
         keep[filled[at + 1]] = False
-        table.notes.append(f"Row {table.rows[filled[at + 1]]} gives the headers' units.")
+        table.notes.append(f"Row {table.rows[filled[at + 1]]} is taken as the headers' units.")
     for position in np.flatnonzero(keep & _same_as(table, head[at])):
         keep[position] = False
         table.notes.append(f"Skipped row {table.rows[position]}, which repeats the header.")
@@ -120,7 +121,10 @@ def _is_units_row(row: list) -> bool:
     cells = [cell for cell in row if cell != ""]
     if not all(isinstance(cell, str) and _UNIT_OF_MEASURE.fullmatch(cell) for cell in cells):
         return False
-    return any(headers.time(f"t_{c.strip('()[]')}") == 2 or c in ("%", "°C", "K") for c in cells)
+    return any(
+        cell[0] in "([%°" or set(cell) == {"-"} or cell == "K" or headers.time(f"t_{cell}") == 2
+        for cell in cells
+    )
 
 
 def is_stress_row(row: list) -> bool:

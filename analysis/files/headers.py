@@ -143,6 +143,8 @@ def stated_temperature(text: str) -> tuple[str, str] | None:
 
 def stress(header: str) -> int:
     beside = _STRESS_UNITS | _set("stress drive")
+    if _parse(header).name in ({"ma"}, {"mv"}, {"kv"}, {"mpa"}, {"kpa"}):
+        return 2
     return max(temperature(header), _rank(header, _OTHER_STRESS | {"stress"}, beside))
 
 

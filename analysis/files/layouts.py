@@ -11,7 +11,16 @@ from analysis.files import dates, headers
 from analysis.files.framing import is_stress_row
 from analysis.files.numerals import Numbers, read_numbers
 from analysis.files.roles import Roles, option
-from analysis.files.table import MAX_READINGS, Column, Table, as_text, counted, listing, quoted
+from analysis.files.table import (
+    MAX_READINGS,
+    Column,
+    Table,
+    as_name,
+    as_text,
+    counted,
+    listing,
+    quoted,
+)
 
 #: What loggers write in place of a reading.
 _SENTINELS = [-999, -999.9, -9999, -99999, 9999, 99999, 9.9e37, 9.91e37]
@@ -54,6 +63,7 @@ def to_list(
         table, numeric + ([] if roles.stress is None else [roles.stress]), decimal
     )
     _check_values(table, roles, numbers)
+    _refuse_hidden_stress(table, roles, numbers)
     units, names = _units(table, roles)
     frame = pd.DataFrame(
         {
@@ -114,6 +124,26 @@ def _check_values(table: Table, roles: Roles, numbers: dict[int, Numbers]) -> No
             )
 
 
+def _refuse_hidden_stress(table: Table, roles: Roles, numbers: dict[int, Numbers]) -> None:
+    """In a wide table, a column with a few levels far from the others' values is not a unit."""
+    paths = {c: values[~np.isnan(values)] for c in roles.values for values in [numbers[c].values]}
+    steady = [
+        c for c, path in paths.items() if 0 < 3 * np.unique(path[:300]).size <= path[:300].size
+    ]
+    if not steady or len(steady) == len(paths):
+        return
+    others = np.concatenate([path for column, path in paths.items() if column not in steady])
+    for column in steady:
+        if others.size and not np.any(
+            (paths[column] >= others.min()) & (paths[column] <= others.max())
+        ):
+            raise InputError(
+                f"In {table.where}, column {table.names([column])} keeps to a few levels, unlike the "
+                f"units beside it. If it is the stress, name it with {option('stress')}; if it is a "
+                f"unit, give one row a reading; otherwise remove it."
+            )
+
+
 def _units(table: Table, roles: Roles) -> tuple[np.ndarray, np.ndarray]:
     """Each reading's unit, as a position among the names."""
     if roles.unit is None:
@@ -121,7 +151,16 @@ def _units(table: Table, roles: Roles) -> tuple[np.ndarray, np.ndarray]:
         return np.repeat(np.arange(len(names)), table.rows.size), np.array(names, object)
     column = table.columns[roles.unit]
     table.refuse(roles.unit, column.equals(""), "should name a unit. Fill in every row")
-    merged = Column.of(np.array([as_text(cell) for cell in column.distinct], object))
+    merged = Column.of(np.array([as_name(cell) for cell in column.distinct], object))
+    spellings: dict[str, str] = {}
+    for position, name in enumerate(merged.distinct):
+        if (first := spellings.setdefault(name.casefold(), name)) != name:
+            table.refuse_cells(
+                roles.unit,
+                merged.codes == position,
+                f"differs from {quoted(first)} only in capitals. Write one unit's name in one way, "
+                f"and give different units different names",
+            )
     return merged.codes[column.codes], merged.distinct
 
 

@@ -6,17 +6,47 @@ import re
 import unicodedata
 from collections.abc import Sequence
 from dataclasses import dataclass
+from decimal import Decimal
 from typing import Any, NamedTuple
 
 import numpy as np
 
-from analysis.files.table import Table, as_text
+from analysis.files.table import DATAFRAME, Table, as_text
 
 #: Marks for a missing value, in lower case.
 MISSING = frozenset(
-    "|na|n/a|n.a.|n.a|#n/a|#na|<na>|nan|-nan|nat|null|(null)|none|nil|missing|(blank)|\\n|#nv|k.a.|"
-    "-|--|---|–|—|−|.|?".split("|")
+    [
+        "",
+        "na",
+        "n/a",
+        "n.a.",
+        "n.a",
+        "#n/a",
+        "#na",
+        "<na>",
+        "nan",
+        "-nan",
+        "nat",
+        "null",
+        "(null)",
+        "none",
+        "nil",
+        "missing",
+        "(blank)",
+        "\\n",
+        "#nv",
+        "k.a.",
+        "-",
+        "--",
+        "---",
+        "–",
+        "—",
+        "−",
+        ".",
+        "?",
+    ]
 )
+COMMON_MISSING = MISSING | {mark.upper() for mark in MISSING} | {"NaN", "None"}
 _MARK_NAMES = {".": "point", ",": "comma"}
 _SUFFIX = re.compile(
     r"(?<=[\d.]) ?(%|°? ?[CF]|°? ?K(?<![\d.]K)|(?<=\d{3})K|deg ?[CF]|h|hrs?|hours?|d|days?|min|s"
@@ -72,7 +102,7 @@ def _split(cell: str) -> tuple[str, str]:
 
 def is_number(cell: Any) -> bool:
     if not isinstance(cell, str):
-        return isinstance(cell, numbers.Number | Percentage) and not isinstance(cell, bool)
+        return isinstance(cell, numbers.Real | Decimal | Percentage) and not isinstance(cell, bool)
     numeral = _split(cell.strip())[0]
     return any(pattern.fullmatch(numeral) for pattern in _GROUPED.values())
 
@@ -97,11 +127,11 @@ class _Spelt(NamedTuple):
 def _spell(table: Table, column: int) -> _Spelt:
     cells = table.columns[column].distinct
     values = np.full(cells.size, np.nan)
-    kinds = set(map(type, cells))
-    if kinds <= {int, float}:
-        return _Spelt(cells.astype(float), np.arange(0), [], "", True)
-    if kinds == {str}:
-        places = np.flatnonzero([cell not in _COMMON_MISSING for cell in cells.tolist()])
+    numeric = np.array([type(cell) is float or type(cell) is int for cell in cells.tolist()], bool)
+    values[numeric] = cells[numeric]
+    places = np.flatnonzero(~numeric)
+    if set(map(type, cells[places])) <= {str}:
+        places = places[[cell not in COMMON_MISSING for cell in cells[places].tolist()]]
         numerals = cells[places].tolist()
         if _are_plain(numerals):
             return _Spelt(values, places, numerals, "", True)
@@ -135,9 +165,6 @@ def _spell(table: Table, column: int) -> _Spelt:
     return _Spelt(values, np.array(list(spelt), int), list(spelt.values()), suffix, False)
 
 
-_COMMON_MISSING = MISSING | {mark.upper() for mark in MISSING} | {"NaN", "None"}
-
-
 def _are_plain(numerals: list[str]) -> bool:
     """The fast path: whether `float` reads every numeral, once a comma is made a point."""
     joined = "".join(numerals)
@@ -167,6 +194,13 @@ def _shown_mark(numerals: list[str]) -> str | None:
     return None
 
 
+def plain_mark(cells: list[str]) -> str | None:
+    """The decimal mark of cells that are mostly different plain numbers, if they settle it."""
+    numerals = [cell for cell in cells if cell not in COMMON_MISSING]
+    varied = 2 * len(set(numerals)) > len(cells)
+    return _shown_mark(numerals) if varied and _are_plain(numerals) else None
+
+
 def _mark_of_thousands(numerals: list[str], example: str) -> str | None:
     """In 750, 1,000, 1,250 the comma marks thousands: with decimals, 750 would be 750,000."""
     hundreds = any(len(numeral) == 3 and numeral.isdigit() for numeral in numerals)
@@ -189,7 +223,7 @@ def read_numbers(table: Table, columns: Sequence[int], decimal: str | None) -> d
             example = next(numeral for numeral in numerals if _EITHER.fullmatch(numeral))
             if len(elsewhere) == 1:
                 (mark,) = elsewhere
-            elif marks == {"."} and (table.separator == "," or table.where == "The DataFrame"):
+            elif marks == {"."} and (table.separator == "," or table.where == DATAFRAME):
                 mark = "."
             elif (mark := _mark_of_thousands(numerals, example)) is None:
                 wrong[places[numerals.index(example)]] = True

@@ -10,7 +10,7 @@ from analysis.errors import InputError, choice, within
 from analysis.files import framing, headers, layouts, roles, sources
 from analysis.files.dates import DATE_ORDERS
 from analysis.files.table import Table, counted, listing, quoted, rows_named
-from analysis.inference.readings import Readings
+from analysis.inference.readings import Readings, reading_order
 from analysis.model.stress import TEMPERATURE_UNITS
 
 _SCALES = {"C": "°C", "K": "kelvin", "F": "°F"}
@@ -70,7 +70,9 @@ def read(
         table = sources.from_frame(source)
     elif isinstance(source, str | os.PathLike):
         path = Path(os.path.expanduser(source))  # noqa: PTH111 (pathlib's raises on "~$lock.xlsx")
-        table = framing.find_header(sources.from_file(path, sheet, encoding), time_column)
+        table = framing.find_header(
+            sources.from_file(path, sheet, encoding, unit_column), time_column
+        )
     else:
         raise InputError(f"Give the path of a file or a DataFrame, not {type(source).__name__}.")
     table, stress_row = layouts.split_stress_row(framing.trim(table))
@@ -140,8 +142,10 @@ def _stress_unit(table: Table, listed: layouts.Listed, given: str | None) -> str
 
 def _sorted(table: Table, listed: layouts.Listed, has_units: bool) -> pd.DataFrame:
     """Each unit's readings in order of time, with no time given twice."""
-    frame = listed.frame[listed.frame["time"] >= 0]
-    frame = frame.iloc[np.lexsort((frame["time"], frame["unit"]))].reset_index(drop=True)
+    frame = listed.frame[
+        listed.frame["time"] >= 0
+    ]  # all but empty cells before a unit's first date
+    frame = frame.iloc[reading_order(frame["unit"], frame["time"])].reset_index(drop=True)
     twice = np.flatnonzero((np.diff(frame["unit"]) == 0) & (np.diff(frame["time"]) == 0))
     if twice.size:
         unit, time = frame["unit"].iloc[twice[0]], frame["time"].iloc[twice[0]]
@@ -182,6 +186,9 @@ def _without_empty_units(table: Table, frame: pd.DataFrame, names: np.ndarray) -
             f"{counted(missing.sum(), 'value')} {'is' if missing.sum() == 1 else 'are'} missing, in "
             f"{rows_named(np.unique(frame['row'][missing]))}. An increment spans each gap."
         )
+    if (counts == 1).any():
+        lone = listing([quoted(name) for name in names[counts == 1]])
+        table.notes.append(f"Read only once, so check the spelling: {lone}.")
     if (counts == 0).any():
         empty = [quoted(name) for name in names[counts == 0]]
         table.notes.append(f"Left out, having no readings: {listing(empty)}.")
@@ -201,16 +208,17 @@ def _start(
             note += f" The threshold is measured from the start given, {start:g}."
         table.notes.append(note)
         return start
-    whose = "Units" if at_zero.empty else f"The {counted(len(late), 'unit')}"
+    whose = "Units" if at_zero.empty else counted(len(late), "unit")
     if start is not None:
         table.notes.append(
             f"{whose} with no reading at time 0 will start from {start:g}, as given."
         )
         return start
     if transform is None and (_rise_from_zero(read) if at_zero.empty else (at_zero == 0).all()):
+        reason = "the paths plainly rise from there" if at_zero.empty else "all the others do"
         table.notes.append(
-            f"{whose} with no reading at time 0 will start from 0, because the paths plainly rise "
-            f"from there. If that is wrong, give --start / start=."
+            f"{whose} with no reading at time 0 will start from 0, because {reason}. If that is "
+            f"wrong, give --start / start=."
         )
         return 0.0
     unit, time, value, row = (late[name].iloc[0] for name in ("unit", "time", "value", "row"))

@@ -50,7 +50,7 @@ def assign(table: Table, named: dict[str, str | None]) -> Roles:
     free = [i for i in free if i != unit and not headers.aside(table.name(i))] or [
         i for i in free if i != unit and "value" not in given
     ]
-    free = [i for i in free if headers.time(table.name(i)) < 2]
+    free = [i for i in free if headers.time(table.name(i)) < 2 and table.name(i).lower() != "id"]
     stresses = [i for i in free if _is_stress(table, i, wide=unit is None)]
     if "value" in given:
         values = [given["value"]]
@@ -107,19 +107,17 @@ def _levels(table: Table, index: int) -> int:
 
 def _time(table: Table, free: list[int]) -> int:
     """The time on test if there is one; failing that, the dates."""
+    free = [index for index in free if not headers.unit(table.name(index))]
     dates = [index for index in free if holds_dates(table.columns[index])]
     times = [
         i for i in free if i not in dates and not (dates and holds_clock_times(table.columns[i]))
     ]
     found = _best(table, times, headers.time)
     dates = dates or _best(table, free, headers.date)
-    if not found or (
-        dates
-        and headers.time(table.name(found[0])) < 2
-        and _levels(table, dates[0]) > 1
-        and not headers.measured_in(table.name(found[0])) & {"h", "hours", "days"}
-    ):
+    if not found:
         found = dates
+    elif headers.time(table.name(found[0])) < 2:
+        found += [index for index in dates if index not in found and _levels(table, index) > 1]
     if not found and sum(is_number(name) for name in table.headers) > 1:
         raise InputError(
             f"{table.where} seems to have the times across its header, and one row a unit. "
@@ -139,6 +137,8 @@ def _unit(table: Table, free: list[int], time: int) -> int | None:
         first = table.columns[found[0]].codes
         if all(np.array_equal(table.columns[index].codes, first) for index in found):
             found = found[:1]
+    if not repeats and len(free) > 3:  # as it may in a wide table
+        found = [i for i in found if headers.unit(table.name(i)) == 2 or _levels(table, i) < rows]
     if found:
         return _one(table, "unit", found)
     words = [i for i in free if not _numeric(table, i) and not headers.aside(table.name(i))]
@@ -152,6 +152,8 @@ def _is_stress(table: Table, index: int, wide: bool) -> bool:
     few = _levels(table, index) <= min(12, table.rows.size / 3)
     if headers.stress(name) == 2:
         return True
+    if wide and any(letter.isdigit() for letter in name):  # "Current 2" is a unit's path
+        return False
     return bool(headers.stress(name)) and (few or (bool(headers.temperature(name)) and not wide))
 
 
@@ -177,7 +179,7 @@ def _paths(table: Table, columns: list[int]) -> list[int]:
     ]
     names = [table.name(index) for index in columns]
     measures = {headers.measured_in(name) for name in names if not headers.stated_temperature(name)}
-    if len(measures) > 1 or any(headers.value(name) == 2 for name in names):
+    if len(measures) > 1 or any(headers.value(name) == 2 and len(name) > 1 for name in names):
         raise InputError(
             f"In {table.where}, no column of units is recognised, and {table.names(columns)} do not "
             f"look like one column a unit. Name the columns with {option('unit')} and "

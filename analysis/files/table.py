@@ -1,5 +1,6 @@
 """A table of cells as a file holds them, with the file's own row numbers and headers."""
 
+import unicodedata
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, field
 from typing import Any, NamedTuple
@@ -12,6 +13,7 @@ from analysis.errors import InputError
 MAX_READINGS = 5_000_000
 MAX_CELLS = 30_000_000
 MAX_COLUMNS = 20_000
+DATAFRAME = "DataFrame"  # stands for a path in messages
 HEAD_ROWS = 200  # the header must be among these
 
 
@@ -35,6 +37,11 @@ class Column(NamedTuple):
         if (codes < 0).any():
             codes, distinct = np.where(codes < 0, len(distinct), codes), [*distinct, ""]
         return cls(codes, np.fromiter(distinct, object, len(distinct)))
+
+    def followed_by(self, other: "Column") -> "Column":
+        merged = Column.of(np.append(self.distinct, other.distinct))
+        codes = np.append(self.codes, other.codes + self.distinct.size)
+        return Column(merged.codes[codes], merged.distinct)
 
     def take(self, rows: np.ndarray | slice) -> "Column":
         codes = self.codes[rows]
@@ -83,9 +90,11 @@ class Table:
         if count := int(wrong.sum()):
             first = int(wrong.argmax())
             cell = as_text(self.columns[column].cell(first))
+            header = self.headers[column]
+            place = f"column {quoted(header)}" if header else self.name(column)
             others = f" ({count:,} rows in all are like this.)" if count > 1 else ""
             raise InputError(
-                f"{self.where}, row {self.rows[first]}, column {self.names([column])}: "
+                f"{self.where}, row {self.rows[first]}, {place}: "
                 f"{quoted(cell) if cell else 'the empty cell'} {problem}.{others}"
             )
 
@@ -111,6 +120,11 @@ def check_size(where: str, rows: int, columns: int) -> None:
 def as_text(cell: Any) -> str:
     """A cell as a spreadsheet shows it: the number 7.0 is "7"."""
     return str(cell).removesuffix(".0") if isinstance(cell, float) else str(cell)
+
+
+def as_name(cell: Any) -> str:
+    """A header or a unit's name, without the differences in spaces and accents that cannot be seen."""
+    return unicodedata.normalize("NFC", " ".join(as_text(cell).split()))
 
 
 def quoted(text: str) -> str:

@@ -55,6 +55,11 @@ def decode_any(raw: bytes, path: Path, encoding: str | None = None) -> tuple[str
         if _unicode_encoding(raw) != "utf-8-sig":
             raise
     raw = raw.removeprefix(codecs.BOM_UTF8)
+    mixed = raw.decode("utf-8", "surrogateescape")
+    stray = re.compile("[\udc80-\udcff]")
+    if len(re.findall("[\x80-\ud7ff]", mixed[:200_000])) > 2 * len(stray.findall(mixed[:200_000])):
+        mended = stray.sub(lambda m: bytes([ord(m[0]) - 0xDC00]).decode("cp1252", "replace"), mixed)
+        return mended, "UTF-8 with a few letters in cp1252"
     guess = _code_page(raw)
     try:
         return raw.decode(guess), guess

@@ -24,6 +24,16 @@ class Increments(NamedTuple):
     values: Array
 
 
+def reading_order(units: Array | pd.Series, times: pd.Series) -> np.ndarray | slice:
+    """The rows in order of unit number, then time. Most files come in that order."""
+    next_unit = np.diff(units)
+    if np.all(
+        (next_unit > 0) | ((next_unit == 0) & (times.to_numpy()[1:] >= times.to_numpy()[:-1]))
+    ):
+        return slice(None)
+    return np.lexsort((times, units))
+
+
 def _firsts(units: Array | pd.Series) -> np.ndarray:
     """Which rows begin a unit, where units are numbered and their rows are together."""
     return np.diff(units, prepend=-2) != 0
@@ -70,7 +80,7 @@ class Readings:
         except (TypeError, ValueError) as error:
             raise InputError(f"Times, values and stresses must be numbers: {error}.") from None
         units = pd.factorize(frame["unit"])[0]
-        order = np.lexsort((frame["time"], units))
+        order = reading_order(units, frame["time"])
         object.__setattr__(self, "frame", frame.iloc[order].reset_index(drop=True))
         object.__setattr__(self, "_units", units[order])
         plain = {name: name.capitalize() for name in frame.columns[1:]}
