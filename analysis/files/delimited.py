@@ -30,7 +30,10 @@ def _separator(text: str) -> str:
         return declared[1]
 
     def score(separator: str) -> tuple[bool, int, bool]:
-        rows = [row for row in _head(text, separator) if len(row) > 1]
+        try:
+            rows = [row for row in _head(text, separator) if len(row) > 1]
+        except csv.Error:  # a whole row of a very wide table, taken as one cell
+            rows = []
         numbers = [sum(map(looks_numeric, row[:50])) for row in rows]
         return max(numbers, default=0) > 1, sum(numbers), bool(rows)
 

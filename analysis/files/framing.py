@@ -138,10 +138,11 @@ def trim(table: Table) -> Table:
     """Drop blank rows, comments, and the notes and summaries under the table, saying which."""
     filled = _filled(table)
     keep = filled > 0
-    inner = np.flatnonzero(~keep[: keep.size - int(keep[::-1].argmax())]) if keep.any() else []
+    inner = np.flatnonzero(~keep[: np.flatnonzero(keep).max(initial=0)])
     if len(inner):
         table.notes.append(f"Skipped blank {rows_named(table.rows[inner])}.")
-    comments, footers = [], []
+    comments: list[int] = []
+    footers: list[int] = []
     for position in np.flatnonzero(keep & (filled < sum(map(bool, table.headers))))[:10_000]:
         first = table.columns[0].cell(position)
         if str(first).startswith("#") and not any(map(looks_numeric, table.row(position))):
@@ -183,4 +184,4 @@ def _is_footer(table: Table, position: int) -> bool:
         return False
     summary = label.lower().rstrip(":.").removeprefix("grand ") in headers.SUMMARIES
     remark = not any(map(looks_numeric, row)) or (label.endswith(":") and not looks_numeric(label))
-    return summary or remark
+    return summary or (remark and not label[0].isdigit())

@@ -113,7 +113,7 @@ def temperature_units(header: str) -> set[str]:
     name, unit = _parse(header)
     words = name | unit
     found = {scale for word, scale in _SCALES.items() if word in words}
-    if words & (_TEMPERATURE | _DEGREES) or name & _set("t tj ta stress"):
+    if words & (_TEMPERATURE | _DEGREES) or name & _set("t tj ta stress oven chamber ambient"):
         found |= {scale for letter, scale in _LETTERS.items() if letter in words}
     return found
 
@@ -131,7 +131,8 @@ def temperature(header: str) -> int:
 def stated_temperature(text: str) -> tuple[str, str] | None:
     """The numeral and scale in a name such as "Unit 3 (85 °C)"."""
     found = re.search(
-        r"(?<![\d.,])((?<!\w)-)?(\d+(?:[.,]\d+)?) ?(?:[°º] ?([CF])|(℃))|\b(\d{3}(?:\.\d+)?) ?K\b|(?<=[ _(@])(\d{2,3})C(?![A-Za-z\d])",
+        r"(?<![\d.,])((?<!\w)-)?(\d+(?:[.,]\d+)?) ?(?:[°º] ?([CF])|(℃))"
+        r"|\b(\d{3}(?:\.\d+)?) ?K\b|(?<=[ _(@])(\d{2,3})C(?![A-Za-z\d])",
         text,
     )
     if not found:

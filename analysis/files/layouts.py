@@ -187,8 +187,8 @@ def _hours(table: Table, frame: pd.DataFrame, moments: dates.Moments, width: int
     # A unit that joins a wide table late has empty cells until then.
     read = stamps.where(frame["value"].notna() | (width == 1), stamps.max())
     origins = read.groupby(frame["unit"]).transform("min")
-    first = np.datetime_as_string(np.unique(origins).astype("datetime64[us]"), "s")
-    first = [str(text).replace("T", " ").removesuffix(" 00:00:00") for text in first[[0, -1]]]
+    shown = np.datetime_as_string(np.unique(origins).astype("datetime64[us]"), "s")
+    first = [str(text).replace("T", " ").removesuffix(" 00:00:00") for text in shown[[0, -1]]]
     origin = (
         f"the first reading, on {first[0]}"
         if first[0] == first[1]

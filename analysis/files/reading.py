@@ -178,12 +178,12 @@ def _without_empty_units(table: Table, frame: pd.DataFrame, names: np.ndarray) -
             f"destructive degradation data."
         )
     table.notes.append(
-        f"There are {counted(counts.sum(), 'reading')} of {counted(np.sum(counts > 0), 'unit')}, "
+        f"There are {counted(counts.sum(), 'reading')} of {counted(int(np.sum(counts > 0)), 'unit')}, "
         f"at times from {frame['time'].min():g} to {frame['time'].max():g}."
     )
     if missing.any():
         table.notes.append(
-            f"{counted(missing.sum(), 'value')} {'is' if missing.sum() == 1 else 'are'} missing, in "
+            f"{counted(int(missing.sum()), 'value')} {'is' if missing.sum() == 1 else 'are'} missing, in "
             f"{rows_named(np.unique(frame['row'][missing]))}. An increment spans each gap."
         )
     if (counts == 1).any():

@@ -52,10 +52,7 @@ def assign(table: Table, named: dict[str, str | None]) -> Roles:
     ]
     free = [i for i in free if headers.time(table.name(i)) < 2 and table.name(i).lower() != "id"]
     stresses = [i for i in free if _is_stress(table, i, wide=unit is None)]
-    if "value" in given:
-        values = [given["value"]]
-    else:
-        values = _values(table, free, stresses, unit)
+    values = [given["value"]] if "value" in given else _values(table, free, stresses, unit)
     stresses = [i for i in stresses if i not in values]
     if len(stresses) > 1 and "stress" not in given:
         raise InputError(
@@ -64,6 +61,8 @@ def assign(table: Table, named: dict[str, str | None]) -> Roles:
             f"that varies with {option('stress')}."
         )
     roles = Roles(unit, time, clock, values, given.get("stress", next(iter(stresses), None)))
+    if roles.stress is None and "value" not in given:
+        _refuse_possible_stress(table, [i for i in free if i not in values])
     _note_unused(table, roles, stresses)
     return roles
 
@@ -159,24 +158,22 @@ def _is_stress(table: Table, index: int, wide: bool) -> bool:
 
 def _values(table: Table, free: list[int], stresses: list[int], unit: int | None) -> list[int]:
     others = [index for index in free if index not in stresses]
-    numeric = [index for index in others if _numeric(table, index)]
-    if unit is None and len(numeric) > 1:
-        return _paths(table, others)
+    numeric = {index for index in others if _numeric(table, index)}
+    paths = [
+        i for i in others if i in numeric or any(map(is_number, table.columns[i].distinct[:50]))
+    ]
+    if unit is None and len(paths) > 1:
+        return _paths(table, paths)
     measured = [i for i in stresses if not headers.only_a_stress(table.name(i))]
     if not numeric and len(measured) > 1:
         measured = [i for i in measured if headers.stress(table.name(i)) < 2] or measured
     plain = [index for index in others if headers.value(table.name(index)) == 2]
-    varying = [index for index in numeric if _levels(table, index) > 1]
-    return [_one(table, "value", plain or varying or numeric or measured or others)]
+    varying = [index for index in sorted(numeric) if _levels(table, index) > 1]
+    return [_one(table, "value", plain or varying or sorted(numeric) or measured or others)]
 
 
 def _paths(table: Table, columns: list[int]) -> list[int]:
     """The columns of a wide table, after checking that they can be units."""
-    columns = [
-        i
-        for i in columns
-        if any(map(is_number, table.columns[i].distinct[:50])) or _numeric(table, i)
-    ]
     names = [table.name(index) for index in columns]
     measures = {headers.measured_in(name) for name in names if not headers.stated_temperature(name)}
     if len(measures) > 1 or any(headers.value(name) == 2 and len(name) > 1 for name in names):
@@ -196,6 +193,17 @@ def _paths(table: Table, columns: list[int]) -> list[int]:
             numbers = [is_number(cell) for cell in table.columns[index].distinct]
             table.refuse_cells(index, numbers, "has no header. Name its unit, or remove it")
     return columns
+
+
+def _refuse_possible_stress(table: Table, unused: list[int]) -> None:
+    """Leaving out a stress would pool units that were tested differently."""
+    for index in unused:
+        if _numeric(table, index) and 1 < _levels(table, index) <= min(12, table.rows.size / 2):
+            raise InputError(
+                f"In {table.where}, column {table.names([index])} keeps to a few levels, as a stress "
+                f"does. If it is the stress, name it with {option('stress')}. To leave it out, name "
+                f"the column of values with {option('value')}."
+            )
 
 
 def _note_unused(table: Table, roles: Roles, stresses: list[int]) -> None:

@@ -63,6 +63,13 @@ LONG = "unit,time,value\n" + "".join(f"A,{time},{time / 7}\n" for time in range(
         ("unit,time,mass,length\nA,0,0,0\nA,1,1,2\n", {}, "any of 'mass' and 'length'"),
         ("time,Mass (g),Length (mm)\n0,0,0\n1,1,2\n", {}, "do not look like one column a unit"),
         ("time,Duty,A,B\n0,50,0,0\n1,50,1,2\n2,50,2,3\n", {}, "'Duty' keeps to a few levels"),
+        (
+            "unit,time,T,value\nA,0,8,0\nA,1,8,1\nB,0,9,0\nB,1,9,2\n",
+            {},
+            "'T' keeps to a few levels",
+        ),
+        ("time,A,B\n0,0,0\n1,x,1\n2,y,2\n", {}, "row 3, column 'A': 'x' is not a number"),
+        ("time,value\n0,0\n1,1\n2x,broken\n", {}, "row 4, column 'time'"),
         ("time,A,A\n0,0,0\n1,1,2\n", {}, "several columns called 'A'"),
         (",60 °C,80 °C\ntime,A,B\n0,0,0\n1,1,2\n", {}, "row 1 holds numbers but is above"),
         ("unit,0,100,200\nA,0,1,2\nB,0,2,3\n", {}, "Transpose it"),

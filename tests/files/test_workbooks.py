@@ -38,7 +38,7 @@ def test_the_sheet_with_the_table_is_found_or_asked_for(workbook):
     assert "sheet 'Data', and not 'About'" in read(workbook(About=[["Text"]], Data=ROWS)).notes[0]
     path = workbook(Hot=ROWS, Cold=ROWS[:3])
     assert read(path, sheet="Cold").n_increments == read(path, sheet=2).n_increments == 1
-    with pytest.raises(InputError, match="'Hot' and 'Cold'. Choose one with --sheet / sheet="):
+    with pytest.raises(InputError, match=r"'Hot' and 'Cold'\. Choose one with --sheet / sheet="):
         read(path)
     with pytest.raises(InputError, match="Did you mean Cold"):
         read(path, sheet="Colt")
