@@ -20,4 +20,5 @@ parts:
     chapters:
       - file: book/reference/audit-rules
       - file: book/reference/command-line
+      - file: book/reference/data-files
       - file: book/reference/bibliography
