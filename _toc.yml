@@ -28,4 +28,5 @@ parts:
       - file: book/reference/audit-rules
       - file: book/reference/demonstration
       - file: book/reference/command-line
+      - file: book/reference/data-files
       - file: book/reference/bibliography
