@@ -9,6 +9,7 @@ import numpy as np
 import pandas as pd
 
 from analysis.errors import InputError, choice, within
+from analysis.inference.grouping import Steps, group
 from analysis.model.arrays import Array, Batch
 from analysis.model.clocks import Intervals
 from analysis.model.process import Model
@@ -24,19 +25,25 @@ class Increments(NamedTuple):
     values: Array
 
 
-def reading_order(units: Array | pd.Series, times: pd.Series) -> np.ndarray | slice:
+def reading_order(units: Batch, times: Batch) -> np.ndarray | slice:
     """The rows in order of unit number, then time. Most files come in that order."""
-    next_unit = np.diff(units)
-    if np.all(
-        (next_unit > 0) | ((next_unit == 0) & (times.to_numpy()[1:] >= times.to_numpy()[:-1]))
-    ):
-        return slice(None)
-    return np.lexsort((times, units))
+    units, times = np.asarray(units), np.asarray(times)
+    onward = (units[1:] > units[:-1]) | ((units[1:] == units[:-1]) & (times[1:] >= times[:-1]))
+    return slice(None) if onward.all() else np.lexsort((times, units))
 
 
-def _firsts(units: Array | pd.Series) -> np.ndarray:
-    """Which rows begin a unit, where units are numbered and their rows are together."""
-    return np.diff(units, prepend=-2) != 0
+def _before(values: Array, fill: Batch) -> Array:
+    """Each value's predecessor, with `fill` for the first."""
+    return np.concatenate([[fill], values])[:-1]
+
+
+class _Columns(NamedTuple):
+    """The sorted readings as arrays, which are far quicker than a frame. Units are numbered."""
+
+    unit: Array
+    time: Array
+    value: Array
+    stress: Array
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -55,6 +62,11 @@ class Readings:
     file_rows : columns `unit`, `time` and `row`, so that messages can name a reading's row.
 
     Paths may rise or fall. Wear is the change in the direction that they move on the whole.
+
+    >>> import pandas as pd
+    >>> lamp = pd.DataFrame({"unit": "A", "time": [1, 2, 4], "value": [97, 95, 90]})
+    >>> Readings(lamp, start=100).steps["wear"].tolist()
+    [3.0, 2.0, 5.0]
     """
 
     frame: pd.DataFrame
@@ -64,9 +76,11 @@ class Readings:
     notes: tuple[str, ...] = ()
     labels: Mapping[str, str] = field(default_factory=dict)
     file_rows: pd.DataFrame | None = None
-    _units: Array = field(init=False)  # each row's unit as a number, which is faster to compare
+    _columns: _Columns = field(init=False)
 
     def __post_init__(self) -> None:
+        if not isinstance(self.frame, pd.DataFrame):
+            raise InputError("Readings takes a pandas DataFrame. For a file, use analysis.read.")
         if absent := [name for name in ("unit", "time", "value") if name not in self.frame]:
             raise InputError(
                 f"Readings need the columns unit, time and value; {' and '.join(absent)} cannot "
@@ -74,58 +88,52 @@ class Readings:
             )
         if self.transform is not None:
             choice("transform", self.transform, ["log"])
-        frame = self.frame[[c for c in ("unit", "time", "value", "stress") if c in self.frame]]
+        names = [name for name in ("time", "value", "stress") if name in self.frame]
         try:
-            frame = frame.astype(dict.fromkeys(frame.columns[1:], float))
+            numbers = {n: self.frame[n].to_numpy(float, copy=True, na_value=np.nan) for n in names}
         except (TypeError, ValueError) as error:
             raise InputError(f"Times, values and stresses must be numbers: {error}.") from None
-        units = pd.factorize(frame["unit"])[0]
-        order = reading_order(units, frame["time"])
-        object.__setattr__(self, "frame", frame.iloc[order].reset_index(drop=True))
-        object.__setattr__(self, "_units", units[order])
-        plain = {name: name.capitalize() for name in frame.columns[1:]}
-        object.__setattr__(self, "labels", plain | dict(self.labels))
+        unit = self.frame["unit"].array
+        codes = unit.factorize()[0]
+        order = reading_order(codes, numbers["time"])
+        numbers = {name: column[order] for name, column in numbers.items()}
+        frame = pd.DataFrame({"unit": unit[order].copy()} | numbers, copy=False)
+        columns = _Columns(codes[order], **{"stress": np.zeros(codes.size)} | numbers)
+        labels = {name: name.capitalize() for name in names} | dict(self.labels)
+        for name, value in (("frame", frame), ("_columns", columns), ("labels", labels)):
+            object.__setattr__(self, name, value)
         self._check()
 
     def _check(self) -> None:
-        frame = self.frame
-        later = frame["time"] > 0
-        new_unit = _firsts(self._units)
-        self.refuse(frame, self._units < 0, "has no unit name. Say which unit it belongs to")
-        self.refuse(
-            frame,
-            ~np.isfinite(frame["time"]) | (frame["time"] < 0),
-            "needs a time of 0 or more. Count time from the start of the test",
-        )
-        self.refuse(
-            frame,
-            ~new_unit & frame["time"].eq(frame["time"].shift()),
-            "is the second at that time. Keep one of them, or their mean",
-        )
-        self.refuse(frame, np.isinf(frame["value"]), "is infinite. Correct it or leave it empty")
-        if self.transform == "log":
-            self.refuse(
-                frame,
-                frame["value"] <= 0,
-                "has no logarithm. Drop the log transform (--transform / transform=)",
-            )
-        if "stress" in frame:
-            self.refuse(frame, later & ~np.isfinite(frame["stress"]), "has no stress. Fill it in")
+        unit, time, value, stress = self._columns
         if self.start is not None:
             self._transformed(self.start, "start")
-        else:
-            first = frame[new_unit]
-            self.refuse(
-                first,
-                (first["time"] > 0) | first["value"].isna(),
-                "is the unit's first, and its value at time 0 is unknown. Give that as the start",
-            )
-        if not (later & frame["value"].notna()).any():
+        first, later, read = unit != _before(unit, -2), time > 0, ~np.isnan(value)
+        problems = {
+            "has no unit name. Say which unit it belongs to": unit < 0,
+            "needs a time of 0 or more. Count time from the start of the test": (
+                ~np.isfinite(time) | (time < 0)
+            ),
+            "is the second at that time. Keep one of them, or their mean": (
+                ~first & (time == _before(time, 0))
+            ),
+            "is infinite. Correct it or leave it empty": np.isinf(value),
+            "has no logarithm. Drop the log transform (--transform / transform=)": (
+                self.transform == "log" and value <= 0
+            ),
+            "has no stress. Fill it in": later & ~np.isfinite(stress),
+            "is the unit's first, and its value at time 0 is unknown. Give that as the start": (
+                self.start is None and first & (later | ~read)
+            ),
+        }
+        for problem, wrong in problems.items():
+            self.refuse(self.frame, wrong, problem)
+        if not (later & read).any():
             raise InputError("There is no reading after time 0, so there is no wear to analyse.")
 
     def refuse(self, rows: pd.DataFrame, wrong: Batch, problem: str) -> None:
         """Raise an error that names the first of `rows` that is `wrong`, if there is one."""
-        if count := int(np.sum(wrong)):
+        if count := np.count_nonzero(wrong):
             unit, time = (rows[name][np.asarray(wrong)].iloc[0] for name in ("unit", "time"))
             others = f" ({count} readings in all are like this.)" if count > 1 else ""
             reading = f"The reading of unit {unit} at time {time:g}{self._place(unit, time)}"
@@ -143,26 +151,29 @@ class Readings:
         return within(f"The {name}", value)
 
     @cached_property
-    def _changes(self) -> pd.DataFrame:
-        frame = self.frame.assign(stress=self.frame.get("stress", 0.0), number=self._units)
-        stepped = ~_firsts(self._units) & frame["stress"].ne(frame["stress"].shift())
-        stepped &= frame["time"].shift() > 0
-        # A missing reading just before a step stays, to mark the time of the step.
-        frame = frame[frame["value"].notna() | stepped.shift(-1, fill_value=False)]
-        first = _firsts(frame["number"])
-        level, origin = frame["value"], np.nan if self.start is None else self.start
+    def _wear(self) -> tuple[Steps, bool]:
+        """The steps, and whether the values fall."""
+        unit, time, level, stress = self._columns
+        row, missing = np.arange(time.size), np.isnan(level)
+        if missing.any():
+            # A missing reading just before a step stays, to mark the time of the step.
+            before_step = (unit[1:] == unit[:-1]) & (stress[1:] != stress[:-1]) & (time[:-1] > 0)
+            row = row[~missing | np.append(before_step, False)]
+            unit, time, level, stress = (column[row] for column in self._columns)
+        origin = np.nan if self.start is None else self.start
         if self.transform == "log":
             level, origin = np.log(level), np.log(origin)
-        changes = frame[["unit", "number", "stress", "time"]].assign(
-            start=frame["time"].shift().mask(first, 0.0),
-            wear=level - level.shift().mask(first, origin),
-        )
-        return changes[changes["time"] > 0].reset_index(drop=True)
+        first, later = unit != _before(unit, -2), time > 0
+        start = np.where(first, 0.0, _before(time, 0))[later]
+        change = (level - np.where(first, origin, _before(level, 0)))[later]
+        falling = bool(change.sum(where=~np.isnan(change)) < 0)
+        wear = 0.0 - change if falling else change
+        return Steps(row[later], start == 0, stress[later], start, time[later], wear), falling
 
     @property
     def falling(self) -> bool:
         """Whether the values fall as the units wear."""
-        return bool(self._changes["wear"].sum() < 0)
+        return self._wear[1]
 
     @cached_property
     def steps(self) -> pd.DataFrame:
@@ -171,18 +182,25 @@ class Readings:
         One interval spans a missing reading. If the stress changes inside that gap, no single law
         describes the increment, and its wear is NaN.
         """
-        changes = self._changes[["unit", "stress", "start", "time", "wear"]]
-        return changes.assign(wear=(-1 if self.falling else 1) * changes["wear"] + 0.0)
+        steps = self._wear[0]
+        columns = {name: getattr(steps, name) for name in ("stress", "start", "time", "wear")}
+        return pd.DataFrame({"unit": self.frame["unit"].array[steps.row]} | columns)
+
+    @property
+    def stresses(self) -> Array:
+        """The distinct stresses, lowest first. Readings with no stress count as being at 0."""
+        stress = self._wear[0].stress
+        return np.unique(stress[stress != _before(stress, np.nan)])
 
     @property
     def n_units(self) -> int:
         """The number of units with a reading after time 0."""
-        return int(_firsts(self._changes["number"]).sum())
+        return int(np.count_nonzero(self._wear[0].first))
 
     @property
     def n_increments(self) -> int:
         """The number of increments that enter the likelihood."""
-        return int(self.steps["wear"].count())
+        return int(np.count_nonzero(~np.isnan(self._wear[0].wear)))
 
     def wear_to(self, threshold: float) -> float:
         """The wear from the start (or the mean value at time 0) to a value on the readings' scale."""
@@ -202,26 +220,7 @@ class Readings:
 
     def grouped(self, model: Model) -> tuple[Intervals, Array]:
         """The intervals that differ under `model`, and which of them each row of `steps` is."""
-        steps = self.steps.assign(duration=self.steps["time"] - self.steps["start"])
-        keys = ["stress", "duration"] + ["start"] * (model.time_power is not None)
-        history = model.time_power is not None and model.equivalent_age
-        if history:
-            same_unit = ~_firsts(self._changes["number"])
-            history = bool((same_unit & steps["stress"].ne(steps["stress"].shift())).any())
-        if history:  # only units with the same whole schedule share intervals
-            paths = np.split(steps[keys].to_numpy(), np.flatnonzero(~same_unit)[1:])
-            seen: dict[bytes, int] = {}
-            schedules = [seen.setdefault(path.tobytes(), len(seen)) for path in paths]
-            steps["schedule"] = np.repeat(schedules, [len(path) for path in paths])
-            steps["position"] = steps.groupby(self._changes["number"]).cumcount()
-            keys = ["schedule", "position"]
-        group = steps.groupby(keys).ngroup().to_numpy()
-        example = np.empty(group.max() + 1, dtype=int)
-        example[group] = np.arange(group.size)
-        stress, start, duration = steps[["stress", "start", "duration"]].to_numpy()[example].T
-        count = np.bincount(group[steps["wear"].notna()], minlength=example.size)
-        position = steps["position"].to_numpy()[example] if history else None
-        return Intervals(stress, start, duration, count, position), group
+        return group(self._wear[0], model)
 
     def intervals(self, model: Model) -> Intervals:
         """The test that gave these readings, for information and simulation."""
@@ -229,8 +228,8 @@ class Readings:
 
     def increments(self, model: Model) -> Increments:
         """The wear in each interval, after checking that the model's law can produce it."""
-        wear = self.steps["wear"].to_numpy()
-        if not model.law.normal:
+        wear = self._wear[0].wear
+        if not model.law.normal and (wear <= 0).any():
             self.refuse(
                 self.steps,
                 wear < 0,
@@ -243,13 +242,16 @@ class Readings:
                 f"equals the one before, which the {model.process} process gives no chance. Use "
                 f"the wiener process or a Tweedie power below 2, or record more digits",
             )
-        intervals, group = self.grouped(model)
-        wear = wear[np.argsort(group, kind="stable")]
+        intervals, which = self.grouped(model)
+        if intervals.count.size > 1:  # NumPy sorts small integers in linear time
+            wear = wear[
+                which.astype(np.min_scalar_type(intervals.count.size)).argsort(kind="stable")
+            ]
         return Increments(intervals, wear[~np.isnan(wear)])
 
     def __repr__(self) -> str:
-        stresses = self.steps["stress"].nunique()
+        stresses = self.stresses.size
         return (
             f"Readings: {self.n_units} units, {self.n_increments} increments, "
-            f"{'falling' if self.falling else 'rising'}, at {stresses} stress level(s)"
+            f"{'falling' if self.falling else 'rising'}, at {stresses} stress level{'s' * (stresses > 1)}"
         )
