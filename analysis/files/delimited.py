@@ -60,7 +60,7 @@ def from_text(text: str, where: str, unit_column: str | None) -> Table:
     columns = _parse_long(text, separator, width, unit_column) if lines > _LONG else None
     if columns is None:
         cells = _parse(text, where, separator, width, lines)
-        columns = [Column.of(cells.pop(name).to_numpy()) for name in list(cells)]
+        columns = [Column.of(column) for column in cells.to_numpy().T]
     table = Table(where, np.arange(columns[0].codes.size) + 1, columns, separator=separator)
     if table.rows.size < lines:
         _refuse_swallowed_rows(replace(table, headers=[""] * len(columns)), separator, width)
@@ -111,7 +111,7 @@ def _parse_long(
         return None
     columns = []
     for index in head:
-        top, cells = head[index].to_numpy(), body.pop(index)
+        top, cells = head[index].to_numpy(), body[index]
         if index in marks:
             above, below = Column.of(top), cells.to_numpy().astype(object)
             below[cells.isna()] = ""

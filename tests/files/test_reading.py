@@ -193,6 +193,12 @@ def test_a_single_unit(saved, text):
     assert saved(text).steps[["time", "wear"]].to_numpy().tolist() == [[2, 3]]
 
 
+def test_a_header_longer_than_any_cell_may_be(saved):
+    names = [f"{'lamp ' * 30}{number}" for number in range(1000)]
+    readings = saved(lines(",".join(["hours", *names]), "0" + ",0" * 1000, "1" + ",2" * 1000))
+    assert readings.frame["unit"].unique().tolist() == names
+
+
 def test_units_that_begin_on_different_dates_each_count_from_their_own(saved):
     readings = saved(lines("date,A,B", "2024-01-01,0,", "2024-01-02,1,0", "2024-01-04,2,5"))
     assert readings.steps["time"].tolist() == [24, 72, 48]
