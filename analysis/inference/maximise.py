@@ -41,7 +41,7 @@ def _first_guess(form: Model, likelihood: Likelihood) -> Array:
     upper = level > np.average(level, weights=intervals.count)
     halves = [~upper, upper] if upper.any() else [~upper]
     levels = [np.average(level[h], weights=time[h]) for h in halves]
-    floor = 1e-3 * (np.abs(wear).sum(axis=-1) / time.sum()) + 1e-300
+    floor = 0.1 * (np.abs(wear).sum(axis=-1) / time.sum()) + 1e-300
     rates = [np.maximum(wear[..., h].sum(axis=-1) / time[h].sum(), floor) for h in halves]
     if form.rate_law == "linear":  # start level, as a sloping line may cross zero
         intercept, slope = np.mean(rates, axis=0), 0 * rates[0]
