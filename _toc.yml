@@ -16,6 +16,13 @@ parts:
           - file: book/yan2023/simulation
           - file: book/yan2023/audit
           - file: book/yan2023/exercises
+      - file: book/he2018/index
+        sections:
+          - file: book/he2018/models
+          - file: book/he2018/plans
+          - file: book/he2018/simulation
+          - file: book/he2018/audit
+          - file: book/he2018/exercises
       - file: book/zhang2017/index
         sections:
           - file: book/zhang2017/rules
@@ -26,6 +33,7 @@ parts:
   - caption: Reference
     chapters:
       - file: book/reference/audit-rules
+      - file: book/reference/budget-search
       - file: book/reference/demonstration
       - file: book/reference/command-line
       - file: book/reference/data-files

@@ -21,6 +21,7 @@ _HOMES = {
     "simulate": "planning.plans",
     "Criterion": "planning.criteria",
     "optimal_plan": "planning.allocation",
+    "budget_plan": "planning.budget",
     "Requirement": "planning.requirement",
     "Costs": "planning.requirement",
     "Demonstration": "planning.demonstration",
