@@ -57,6 +57,11 @@ def measurements(name: str) -> pd.DataFrame:
     return cells.apply(pd.to_numeric).reset_index(drop=True)
 
 
+def study(name: str) -> pd.DataFrame:
+    """The rows of a stored study, for a paper's findings. Pages load and check it in full."""
+    return pd.read_csv(resources.data_dir() / "studies" / f"{name}.csv")
+
+
 def published_dir(paper: str) -> Path:
     """The folder of a paper's printed numbers."""
     return resources.data_dir() / "published" / paper
