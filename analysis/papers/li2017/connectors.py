@@ -1,0 +1,38 @@
+"""The connector measurements of Appendix B, their two corrections, and the fit of Table 1."""
+
+import numpy as np
+import pandas as pd
+
+from analysis.files.bundled import measurements
+from analysis.inference import fitting
+from analysis.inference.readings import Readings
+
+USE, HOTTEST, THRESHOLD = 40, 100, 30  # °C, °C and % of stress lost
+#: The eighth inspection at 100 °C. Table 1 follows only with two digits of Table A2's exchanged.
+PRINTED_HOURS, CORRECTED_HOURS = 972, 927
+#: Units 1 to 6. Table A1 has the first value; Table A2 and Section 4.1 have the second.
+PRINTED_CELSIUS, CORRECTED_CELSIUS = 60, 65
+
+
+def readings(hours: float = CORRECTED_HOURS, celsius: float = CORRECTED_CELSIUS) -> Readings:
+    """Stress loss in %, with these values in place of the two doubtful ones."""
+    loss = measurements("connectors").melt(["unit", "celsius"], var_name="reading")
+    times = measurements("connectors-hours").melt("celsius", var_name="reading", value_name="time")
+    loss["celsius"] = loss["celsius"].replace(PRINTED_CELSIUS, CORRECTED_CELSIUS)
+    frame = loss.merge(times.dropna())
+    frame["time"] = frame["time"].replace(PRINTED_HOURS, hours)
+    frame["stress"] = frame["celsius"].replace(CORRECTED_CELSIUS, celsius)
+    return Readings(frame, start=0.0, stress_unit="C")
+
+
+def fit(hours: float = CORRECTED_HOURS, celsius: float = CORRECTED_CELSIUS) -> fitting.Fit:
+    """The inverse Gaussian process of equations 3 to 6, by maximum likelihood."""
+    data = readings(hours, celsius)
+    return fitting.fit(data, "ig", "power", use_stress=USE, equivalent_age=False)
+
+
+def table_1(found: fitting.Fit) -> pd.Series:
+    """The four estimates and then their four standard errors."""
+    estimates = [getattr(found.model, name) for name in found.parameter_names]
+    index = pd.MultiIndex.from_product([["estimate", "se"], found.parameter_names])
+    return pd.Series(np.append(estimates, np.sqrt(np.diag(found.covariance))), index)

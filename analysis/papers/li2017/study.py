@@ -1,0 +1,162 @@
+"""The paper's example as settings of the one model: its priors, true values and grids of plans."""
+
+import math
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
+from typing import Any
+
+import numpy as np
+
+from analysis.errors import InputError, choice, whole, within
+from analysis.inference.priors import Prior
+from analysis.model.clocks import Intervals
+from analysis.model.process import Model, Moments
+from analysis.model.stress import StressScale
+from analysis.papers.li2017.connectors import HOTTEST, THRESHOLD, USE
+from analysis.planning.plans import Plan
+from analysis.planning.sequential import Stage
+
+#: The paper's symbol for each parameter, in the order of θ.
+SYMBOLS = {"intercept": "a", "slope": "b", "precision": "λ", "time_power": "β"}
+CLOCKS = ("restarted", "running", "equivalent age")
+
+# Each table starts from the inputs printed for it. These are the ones that later tables take up.
+#: Table 1. What it calls variances are standard errors, but Table 2 uses them as variances.
+MEANS, VARIANCES = (-1.8966, 1.7379, 0.6337, 0.4493), (0.1903, 0.1738, 0.1968, 0.0178)
+#: Tables 5 and 8: two of Normal(mean, variance), then two of Gamma(shape, scale).
+SECOND_PRIOR = ((-1.98, 0.12), (1.68, 0.12), (5.48, 0.13), (92.94, 0.0049))
+THIRD_PRIOR = ((-1.92, 0.06), (1.72, 0.10), (13.19, 0.0548), (259.81, 0.0017))
+#: The plans of Tables 3 and 6, hottest first.
+STRESSES, STATIC, SEQUENTIAL = (100, 73, 50), (30, 40, 50), (30, 35, 55)
+#: θ_T of Section 4.1, and θ_T1 and θ_T2 of Table 10.
+TRUTHS = {
+    "as expected": MEANS,
+    "fast": (-1.02, 2.57, 1.52, 0.72),
+    "slow": (-2.77, 0.90, 0.10, 0.18),
+}
+#: The paper gives neither its interval nor what its clock does at a step. We run all of these.
+CONVENTIONS: dict[str, dict[str, Any]] = {
+    "1 h, restarted": {"interval": 1.0, "clock": "restarted"},
+    "10 h, running": {"interval": 10.0, "clock": "running"},
+    "10 h, equivalent age": {"interval": 10.0, "clock": "equivalent age"},
+}
+
+
+class Restarting(Model):
+    """A model whose clock goes back to zero at each step, as if the units were new.
+
+    Equation 6 can be read so, and Table 8 is consistent with it. It is for equal intervals.
+    """
+
+    def moments(self, intervals: Intervals, gradients: bool = False) -> Moments:
+        """The moments, with each interval's start counted from the start of its stage."""
+        stress, start = np.broadcast_arrays(intervals.stress, intervals.start)
+        stepped = np.diff(stress, prepend=np.nan) != 0
+        first = np.maximum.accumulate(stepped * np.arange(stress.shape[-1]), axis=-1)
+        since = start - np.take_along_axis(start, first, axis=-1)
+        return super().moments(replace(intervals, start=since), gradients)
+
+
+def _four(name: str, values: Sequence[float]) -> dict[str, Any]:
+    if np.shape(values)[:1] != (4,):
+        raise InputError(f"{name} needs four numbers, for a, b, λ and β, not {values!r}.")
+    return dict(zip(SYMBOLS, values, strict=True))
+
+
+@dataclass(frozen=True)
+class Study:
+    """A three-stage test, and the `Scheme` of its plans. The defaults are those of Section 4.1.
+
+    The paper does not give the `interval`, τ, so its default is our assumption. Stresses are in °C.
+    The first plan takes a stress from `coolest`, the midpoint above it, and one of `hot_shares` of
+    the inspections for the hottest stage, with a third for the middle one. The second gives one
+    of `cool_shares` of what is left to the last stage. The third tries stresses `last_step` apart.
+    """
+
+    interval: float = 10.0
+    clock: str = "running"
+    means: Sequence[float] = MEANS
+    variances: Sequence[float] = VARIANCES
+    units: int = 3
+    inspections: int = 120
+    use_stress: float = USE
+    hottest: float = HOTTEST
+    coolest: Sequence[float] = (50, 55, 60, 65, 70, 75, 80)
+    hot_shares: Sequence[float] = (4 / 12, 3 / 12, 2 / 12, 1 / 12)
+    cool_shares: Sequence[float] = (9 / 18, 10 / 18, 11 / 18, 12 / 18)
+    last_step: float = 2.0
+    threshold: float = THRESHOLD
+    process: str = "ig"
+
+    def __post_init__(self) -> None:
+        choice("clock", self.clock, CLOCKS)
+        choice("process", self.process, ("ig", "gamma", "wiener"))
+        whole("units", self.units)
+        whole("inspections", self.inspections, 6)
+        for name in ("interval", "last_step", "threshold"):
+            within(name, getattr(self, name), 0)
+        within("hottest", self.hottest, self.use_stress)
+        limits = {
+            "coolest": (self.use_stress - 1e-9, self.hottest - 3),
+            "hot_shares": (0, 2 / 3),
+            "cool_shares": (0, 1),
+        }
+        for name, (above, below) in limits.items():
+            if not np.size(within(f"Each of {name}", getattr(self, name), above, below)):
+                raise InputError(f"{name} needs at least one value.")
+        self.prior()
+
+    def model(self, values: Sequence[float], name: str = "A set of true values") -> Model:
+        """Equations 3 and 4 with these values of (a, b, λ, β)."""
+        scale = StressScale("arrhenius", self.use_stress, self.hottest, "C")
+        kind, aged = Restarting if self.clock == "restarted" else Model, self.clock == CLOCKS[2]
+        return kind(self.process, **_four(name, values), stress_scale=scale, equivalent_age=aged)
+
+    def prior(self) -> Prior:
+        """Table 2."""
+        spreads = np.sqrt(within("Each prior variance", self.variances, 0))
+        model = self.model(self.means, "The prior's means")
+        return Prior.from_moments(model, _four("The prior's variances", spreads.tolist()))
+
+    def with_prior(self, pairs: Sequence[tuple[float, float]]) -> "Study":
+        """The same test with a prior in the form of Tables 2, 5 and 8."""
+        moments = [*pairs[:2], *((k * scale, k * scale**2) for k, scale in pairs[2:])]
+        means, variances = zip(*moments, strict=True)
+        return replace(self, means=means, variances=variances)
+
+    def midpoint(self, coolest: float) -> float:
+        """The temperature halfway to the hottest in 1/kelvin."""
+        scale = StressScale("arrhenius", coolest, self.hottest, "C")
+        return float(scale.restore(0.5))
+
+    def plan(self, inspections: Sequence[int], stresses: Sequence[float] = STRESSES) -> Plan:
+        """A plan for this test, hottest first."""
+        return Plan(stresses, self.units, inspections, self.interval)
+
+    def stages(self, inspections: Sequence[int]) -> list[Stage]:
+        """The first stages of the paper's plan, as they stand once they have been run."""
+        return [Stage(s, n, n * self.interval) for s, n in zip(STRESSES, inspections, strict=False)]
+
+    def plans(self, done: Sequence[Stage] = ()) -> list[Plan]:
+        """The plan spaces P₃, P₂ and P₁. As in the paper, a midpoint is cut to a whole degree."""
+        left = self.inspections - sum(stage.inspections for stage in done)
+        if len(done) > 2 or left < 3 - len(done):
+            raise InputError("The test is over: no stage, or too few inspections, are left.")
+        if len(done) == 2:
+            lows = np.arange(min(self.coolest), done[-1].stress, self.last_step)
+            return [self.plan([left], [low]) for low in lows]
+
+        def counts(shares: Sequence[float], most: int) -> list[int]:
+            return list(dict.fromkeys(min(max(round(s * left), 1), most) for s in shares))
+
+        third = round(left / 3)
+        splits: list[tuple[int, ...]] = [(left - n, n) for n in counts(self.cool_shares, left - 1)]
+        if not done:
+            splits = [
+                (n, third, left - third - n) for n in counts(self.hot_shares, left - third - 1)
+            ]
+        levels = [(self.hottest, math.floor(self.midpoint(low)), low) for low in self.coolest]
+        return [self.plan(split, level[len(done) :]) for level in levels for split in splits]
+
+
+CONNECTORS = Study()
