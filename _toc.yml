@@ -23,6 +23,13 @@ parts:
           - file: book/he2018/simulation
           - file: book/he2018/audit
           - file: book/he2018/exercises
+      - file: book/li2017/index
+        sections:
+          - file: book/li2017/plans
+          - file: book/li2017/claim
+          - file: book/li2017/simulation
+          - file: book/li2017/audit
+          - file: book/li2017/exercises
       - file: book/zhang2017/index
         sections:
           - file: book/zhang2017/rules
@@ -33,6 +40,7 @@ parts:
   - caption: Reference
     chapters:
       - file: book/reference/audit-rules
+      - file: book/reference/bayesian
       - file: book/reference/budget-search
       - file: book/reference/demonstration
       - file: book/reference/command-line

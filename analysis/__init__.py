@@ -26,6 +26,12 @@ _HOMES = {
     "Costs": "planning.requirement",
     "Demonstration": "planning.demonstration",
     "plan_demonstration": "planning.sizing",
+    "Prior": "inference.priors",
+    "Posterior": "inference.updating",
+    "posterior": "inference.updating",
+    "bayesian_plan": "planning.bayesian",
+    "StepDown": "planning.sequential",
+    "next_stage": "planning.sequential",
 }
 __all__ = list(_HOMES)
 

@@ -29,6 +29,8 @@ from analysis.errors import InputError, choice
 #: The module of each stored study.
 MODULES: dict[str, str] = {
     # The key is the name of its files in data/studies/.
+    "li2017-trials": "analysis.papers.li2017.trials",
+    "li2017-updates": "analysis.papers.li2017.updates",
 }
 FORMAT_VERSION = 1
 DIGITS = 6  # significant, in the store
