@@ -103,10 +103,10 @@ def span(cell):
     return " to ".join(dict.fromkeys([short(cell.lower), short(cell.upper)]))
 
 
-def among_ours(name, caption):
-    cells = placed[placed["table"] == name]
+def among_ours(name, caption, rows=""):
+    cells = placed[(placed["table"] == name) & placed["row"].str.startswith(rows)]
     cells = cells.assign(
-        Number=cells["row"] + ":\\\n" + cells["column"],
+        Number=cells["row"].str.removeprefix(rows) + "\\\n" + cells["column"],
         Printed=cells["printed"].str.replace("-", "−"),
         text=[
             f"{f'**{span(c)}**' if c.inside else span(c)}\\\n{c.below:.0%}"
@@ -151,7 +151,8 @@ five_runs("Table 12", "the same for the slow product.")
 # over those five. The life is the posterior median of the 10% life.
 
 # %% tags=["remove-input"]
-among_ours("Table 13", "errors of the static and the sequential method.")
+for truth in ranges.RUN_TABLES:
+    among_ours("Table 13", f"errors of the two methods for the {truth} product.", f"{truth}, ")
 errors = placed.query("table == 'Table 13' and setting == '1 h, restarted'")
 errors = errors[errors["column"] != ranges.LIFE]
 static = errors["row"].str.endswith("static")
