@@ -5,11 +5,10 @@ import logging
 import re
 import time
 from collections.abc import Callable, Iterator, Mapping
-from concurrent.futures import ThreadPoolExecutor, as_completed, wait
 from dataclasses import dataclass
+from functools import partial
 from typing import Any
 
-import joblib
 import nbformat
 from nbclient.exceptions import DeadKernelError
 from nbformat import NotebookNode
@@ -18,6 +17,7 @@ from papermill.engines import NotebookExecutionManager
 
 from analysis.compendium.kernels import Kernel
 from analysis.compendium.progress import MIME_TYPE
+from analysis.compendium.supervision import supervise
 
 log = logging.getLogger("analysis")
 
@@ -53,11 +53,11 @@ def outputs(notebook: NotebookNode) -> Iterator[NotebookNode]:
     return (output for cell in notebook.cells for output in cell.get("outputs", []))
 
 
-def execute(notebook: NotebookNode) -> Result:
-    """Run one notebook, logging each cell and what its code logs to the `analysis` logger."""
-    results: dict[str, Result] = {}
-    _supervise({"": notebook}, results.__setitem__, jobs=1, progress=log.info)
-    return results[""]
+def execute(notebook: NotebookNode, progress: Callable[[str], None] = log.info) -> Result:
+    """Run one notebook, telling `progress` of each cell and of what its code logs to `analysis`."""
+    results: list[Result] = []
+    supervise([partial(run_in, source=notebook, progress=progress)], results.append, jobs=1)
+    return results[0]
 
 
 def execute_all(
@@ -69,35 +69,16 @@ def execute_all(
     """Run notebooks side by side (by default one a core), handing over each result as it comes."""
     count = itertools.count(1)
 
-    def announce(name: str, result: Result) -> None:
+    def task(name: str, kernel: Kernel) -> tuple[str, Result]:
+        return name, run_in(kernel, notebooks[name], log.debug)
+
+    def announce(named: tuple[str, Result]) -> None:
+        name, result = named
         state = "failed after" if result.failure or result.warnings else "ran in"
         log.info("[%d/%d] %s %s %.0f s", next(count), len(notebooks), name, state, result.seconds)
         finished(name, result)
 
-    _supervise(notebooks, announce, jobs=jobs or joblib.cpu_count(), progress=log.debug)
-
-
-def _supervise(
-    notebooks: Mapping[str, NotebookNode],
-    finished: Callable[[str, Result], None],
-    *,
-    jobs: int,
-    progress: Callable[[str], None],
-) -> None:
-    """The work goes to threads, so that Ctrl-C always lands here, where the kernels are killed."""
-    kernels = {name: Kernel() for name in notebooks}
-    futures = {}
-    with ThreadPoolExecutor(jobs) as pool:
-        try:
-            for name, notebook in notebooks.items():
-                futures[pool.submit(_run, notebook, kernels[name], progress)] = name
-            for future in as_completed(futures):
-                finished(futures[future], future.result())
-        finally:
-            running = [future for future in futures if not future.cancel()]
-            while wait(running, timeout=0.1).not_done:
-                for kernel in kernels.values():
-                    kernel.kill()
+    supervise((partial(task, name) for name in notebooks), announce, jobs=jobs)
 
 
 class _Client(PapermillNotebookClient):
@@ -112,7 +93,8 @@ class _Client(PapermillNotebookClient):
         return super().process_message(msg, *args, **kwargs)
 
 
-def _run(source: NotebookNode, kernel: Kernel, progress: Callable[[str], None]) -> Result:
+def run_in(kernel: Kernel, source: NotebookNode, progress: Callable[[str], None]) -> Result:
+    """Start `kernel`, run a notebook in it and end it. This is a task for `supervise`."""
     started = time.perf_counter()
     working = nbformat.from_dict(source)
     working.metadata.papermill = {}

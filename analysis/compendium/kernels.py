@@ -5,6 +5,7 @@ import os
 import sysconfig
 import tempfile
 from collections.abc import Iterator
+from concurrent.futures import CancelledError
 from contextlib import contextmanager
 from pathlib import Path
 
@@ -47,6 +48,7 @@ class Kernel:
     def __init__(self) -> None:
         self._manager: AsyncKernelManager | None = None
         self._stderr = Path()
+        self._killed = False
 
     @contextmanager
     def started(self) -> Iterator[AsyncKernelManager]:
@@ -61,7 +63,8 @@ class Kernel:
             )
             if os.name == "posix" and len(os.fsencode(folder)) <= LONGEST_SOCKET_FOLDER:
                 manager.transport, manager.ip = "ipc", str(Path(folder, "ipc"))
-            variables = os.environ | environment() | {"IPYTHONDIR": folder}
+            # With a fixed hash seed, a set's order is the same in every kernel.
+            variables = os.environ | environment() | {"IPYTHONDIR": folder, "PYTHONHASHSEED": "0"}
             try:
                 with self._stderr.open("wb") as sink:
                     run_sync(manager.start_kernel)(
@@ -71,6 +74,8 @@ class Kernel:
                         stdout=sink,
                         stderr=sink,
                     )
+                if self._killed:
+                    raise CancelledError
                 yield manager
             finally:
                 if manager.has_kernel:
@@ -78,7 +83,8 @@ class Kernel:
                 self._manager = None
 
     def kill(self) -> None:
-        """Kill the kernel's process if it has one."""
+        """Kill the kernel's process, now or as soon as it has one."""
+        self._killed = True
         provisioner = getattr(self._manager, "provisioner", None)
         if process := getattr(provisioner, "process", None):
             process.kill()

@@ -1,11 +1,8 @@
 """Run a notebook with other parameters. The result is plain data; `run_folder` saves it."""
 
-import hashlib
-import platform
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass
-from datetime import UTC, datetime
-from importlib.metadata import version
+from dataclasses import dataclass, replace
+from datetime import UTC, datetime, timedelta
 from pathlib import Path
 from typing import Any
 
@@ -15,13 +12,12 @@ from papermill.parameterize import parameterize_notebook
 from papermill.translators import PythonTranslator, papermill_translators
 
 from analysis import resources
-from analysis.compendium import execution, notebooks, parameters
+from analysis.compendium import execution, notebooks, parameters, provenance
 from analysis.compendium.annotations import FileName
-from analysis.compendium.execution import Failure
+from analysis.compendium.execution import Failure, Result
+from analysis.compendium.kernels import Kernel
 from analysis.compendium.parameters import Parameter
 from analysis.errors import InputError, choice
-
-PACKAGES = ("adt-compendium", "numpy", "scipy", "pandas", "matplotlib", "papermill")
 
 
 @dataclass(frozen=True)
@@ -38,6 +34,17 @@ class Request:
     def values(self) -> dict[str, Any]:
         """The value of every parameter."""
         return {name: each.default for name, each in self.parameters.items()} | self.given
+
+    @property
+    def files(self) -> list[str]:
+        """The files that are given as parameters."""
+        return [value for value in self.given.values() if isinstance(value, FileName)]
+
+    def having(self, values: Mapping[str, Any]) -> "Request":
+        """This request with further checked values, and the checksums of any files among them."""
+        files = [value for value in values.values() if isinstance(value, FileName)]
+        checksums = self.checksums | {str(file): provenance.sha256(Path(file)) for file in files}
+        return replace(self, given={**self.given, **values}, checksums=checksums)
 
 
 @dataclass(frozen=True)
@@ -89,39 +96,47 @@ def prepare(name: str, given: Mapping[str, Any], inputs: Sequence[Path] = ()) ->
     own = [found[name], *sorted(resources.data_dir().rglob("*"))]
     files = {path.relative_to(resources.root()).as_posix(): path for path in own}
     values = parameters.check_all(declared, given)
-    named = [Path(value) for value in values.values() if isinstance(value, FileName)]
-    files |= {str(path): path for path in (*inputs, *named)}
-    checksums = {label: _sha256(path) for label, path in files.items() if path.is_file()}
-    return Request(name, notebook, declared, values, checksums)
+    files |= {str(path): path for path in inputs}
+    checksums = {label: provenance.sha256(path) for label, path in files.items() if path.is_file()}
+    return Request(name, notebook, declared, {}, checksums).having(values)
 
 
 def execute(request: Request) -> Run:
     """Run the notebook. An InputError raised in it is raised here; other failures are returned."""
-    started = datetime.now(UTC).isoformat(timespec="seconds")
-    result = execution.execute(_with_values(request))
+    run = _as_run(request, execution.execute(with_values(request)))
+    if run.failure and run.failure.kind == InputError.__name__:
+        raise InputError(run.failure.message)
+    return run
+
+
+def attempt(request: Request, kernel: Kernel) -> Run:
+    """Run the notebook quietly in a supervised kernel. Every failure is returned."""
+    return _as_run(request, execution.run_in(kernel, with_values(request), execution.log.debug))
+
+
+def _as_run(request: Request, result: Result) -> Run:
+    started = datetime.now(UTC) - timedelta(seconds=result.seconds)
     failure = result.failure
-    if failure and failure.kind == InputError.__name__:
-        raise InputError(failure.message)
     tables = {}
     for output in execution.outputs(result.notebook):
         if table := output.get("metadata", {}).get("table"):
             if table["name"] in tables:
                 failure = failure or Failure("ValueError", f"Two tables are named {table['name']}.")
             tables[table["name"]] = table["csv"]
-    versions = {"python": platform.python_version()} | {name: version(name) for name in PACKAGES}
     return Run(
         request=request,
         notebook=result.notebook,
         tables=tables,
         failure=failure,
         warnings=result.warnings,
-        versions=versions,
-        started=started,
+        versions=provenance.versions(),
+        started=started.isoformat(timespec="seconds"),
         seconds=result.seconds,
     )
 
 
-def _with_values(request: Request) -> NotebookNode:
+def with_values(request: Request) -> NotebookNode:
+    """The notebook as a rerun runs it: with the given values, and without `book-only` cells."""
     notebook = nbformat.from_dict(request.notebook)
     notebook.metadata.papermill = {}
     for cell in notebook.cells:
@@ -130,8 +145,3 @@ def _with_values(request: Request) -> NotebookNode:
     if not request.given:
         return notebook
     return parameterize_notebook(notebook, request.given, kernel_name="adt", language="python")
-
-
-def _sha256(path: Path) -> str:
-    with path.open("rb") as file:
-        return hashlib.file_digest(file, "sha256").hexdigest()
