@@ -3,21 +3,26 @@
 import shutil
 import textwrap
 from pathlib import Path
-from typing import Annotated, Any
+from typing import TYPE_CHECKING, Annotated, Any
 
 import typer
 from typer.core import TyperCommand
 
 from analysis.errors import InputError
 
+if TYPE_CHECKING:
+    from analysis.compendium.sweeps.folder import Folder
+
+MOST_NAMED = 10  # of a sweep's runs that failed or warned
+
 
 class TakesPairs(TyperCommand):
-    """Makes `-p` take two words each time, which Typer has no annotation for."""
+    """Makes `-p` and `--sweep` take two words each time, which Typer has no annotation for."""
 
     def __init__(self, *args: Any, **kwargs: Any) -> None:
         super().__init__(*args, **kwargs)
         for option in self.params:
-            if "-p" in option.opts:
+            if {"-p", "--sweep"} & set(option.opts):
                 option.nargs = 2
 
 
@@ -64,11 +69,32 @@ def rerun(
             "-f", "--file", metavar="FILE.yml", help="Read parameters from YAML; -p overrides it."
         ),
     ] = None,
+    sweeps: Annotated[
+        list[Any] | None,
+        typer.Option(
+            "--sweep",
+            metavar="NAME V1,V2,...",
+            parser=lambda pair: pair,
+            help="Run once for each value; repeat it for a grid. Takes 3,5,7 or 1..30 or "
+            "0..1:0.25 or '[10,20],[30,40]'. The same command resumes an unfinished sweep.",
+        ),
+    ] = None,
+    jobs: Annotated[
+        int | None,
+        typer.Option(min=1, metavar="N", help="A sweep's runs at once. Default: one a core."),
+    ] = None,
+    scheduler: Annotated[
+        str | None, typer.Option(metavar="ADDRESS", help="Hand a sweep's runs to a Dask cluster.")
+    ] = None,
+    reports: Annotated[
+        bool, typer.Option("--reports", help="Give each run of a sweep its HTML report.")
+    ] = False,
     force: Annotated[
-        bool, typer.Option("--force", help="Replace the files of an earlier rerun in DIR.")
+        bool,
+        typer.Option("--force", help="Replace an earlier rerun, or a different sweep, in DIR."),
     ] = False,
 ) -> None:
-    """Run a notebook with your own parameters."""
+    """Run a notebook with your own parameters, or over a grid of them."""
     from analysis.compendium import rerun as reruns
     from analysis.compendium import run_folder
     from analysis.files.yaml_files import read_mapping
@@ -76,7 +102,21 @@ def rerun(
     given: dict[str, Any] = {}
     for file in files or ():
         given |= _by_name(list(read_mapping(file).items()))
-    request = reruns.prepare(notebook, given | _by_name(pairs or []), inputs=files or ())
+    typed, swept = _by_name(pairs or []), _by_name(sweeps or [])
+    if both := [name for name in typed if name in swept]:
+        raise InputError(f"{both[0]} is given by both -p and --sweep. Keep one of them.")
+    if scheduler is not None and not swept:
+        raise InputError("--scheduler shares out the runs of a sweep. Add --sweep NAME V1,V2,...")
+    settings = {name: value for name, value in (given | typed).items() if name not in swept}
+    request = reruns.prepare(notebook, settings, inputs=files or ())
+    if swept:
+        from analysis.compendium.sweeps import grid, running
+
+        runs = grid.build(request, swept)
+        _conclude(
+            running.sweep(runs, out, jobs=jobs, scheduler=scheduler, reports=reports, force=force)
+        )
+        return
     run_folder.check(out, force=force)
     run = reruns.execute(request)
     written = run_folder.write(run, out, force=force)
@@ -88,6 +128,27 @@ def rerun(
         raise typer.Exit(1)
     for path in written:
         typer.echo(path)
+
+
+def _conclude(folder: "Folder") -> None:
+    """Name a sweep's runs that warned or failed, and the files that it left."""
+    from analysis.compendium.sweeps.folder import MANIFEST, RESULTS
+
+    grid, failed = folder.grid, folder.pending()
+    warned = [request for request in grid.requests if folder.record(request)["warnings"]]
+    for what, requests in (("gave warnings", warned), ("failed", failed)):
+        if requests:
+            typer.echo(f"\n{len(requests)} of {len(grid.requests)} runs {what}:", err=True)
+        for request in requests[:MOST_NAMED]:
+            record = folder.record(request)
+            cause = record["error"] if what == "failed" else record["warnings"][0]
+            typer.echo(f"  {grid.label(request)}: {cause}\n    {folder.place(request)}", err=True)
+        if len(requests) > MOST_NAMED:
+            typer.echo(f"  {MANIFEST} names the rest.", err=True)
+    typer.echo(f"{folder.path / RESULTS}\n{folder.path / MANIFEST}")
+    if failed:
+        typer.echo("The same command tries the failed runs again, and no others.", err=True)
+        raise typer.Exit(1)
 
 
 def _by_name(pairs: list[tuple[str, Any]]) -> dict[str, Any]:
