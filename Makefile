@@ -4,16 +4,22 @@
 PYTHON ?= python3
 VENV ?= .venv
 RUN := "$(VENV)/bin/python" -m
-INSTALL := -c constraints.txt -e ".[test,lint]"
+INSTALL := -c constraints.txt -e ".[cluster,test,lint]"
 READY := $(shell [ "$(VENV)" = .venv ] && [ ! -L .venv ] && echo .venv/.installed)
 
-.PHONY: book test notebooks studies lint setup constraints
+.PHONY: book test check-wheel check-git notebooks studies lint setup constraints
 
 book: setup  ## run every notebook afresh and build the site in _build/html
 	$(RUN) analysis build
 
 test: setup  ## run the tests, and check every notebook against its stored outputs
 	$(RUN) pytest -q -n2 --dist loadscope --nbval --nbval-current-env tests book
+
+check-wheel: setup  ## install a wheel in a new environment, and use it; builds the whole book
+	$(RUN) pytest -q tests/installation/check_installed.py -k wheel
+
+check-git: setup  ## the same for the last commit, installed from a git+file:// URL
+	$(RUN) pytest -q tests/installation/check_installed.py -k git
 
 notebooks: setup  ## refresh the stored notebooks: all, or ONLY="hu2015 yan2023/audit"
 	$(RUN) analysis notebooks $(ONLY)
