@@ -45,4 +45,6 @@ parts:
       - file: book/reference/demonstration
       - file: book/reference/command-line
       - file: book/reference/data-files
+      - file: book/reference/sweeps
+      - file: book/reference/writing-notebooks
       - file: book/reference/bibliography
