@@ -124,6 +124,7 @@ class Study:
 
     def simulated(self, replicates: int, seed: int) -> pd.DataFrame:
         """Table 3: the criteria at the estimates, averaged over simulated tests."""
+        whole("replicates", replicates, least=2)
         rng, parts = generator(seed), {}
         for total in self.totals:
             _log.info("Simulating %d tests of %d inspections for each plan", replicates, total)

@@ -8,7 +8,7 @@ from dataclasses import dataclass
 import numpy as np
 import pandas as pd
 
-from analysis.errors import within
+from analysis.errors import whole, within
 from analysis.inference.simulation import generator
 from analysis.model.arrays import Batch
 from analysis.model.laws import Law
@@ -125,6 +125,7 @@ class Study:
 
     def simulated(self, replicates: int, seed: int, estimate_power: bool = False) -> pd.DataFrame:
         """Table 6: the criteria at the estimates, averaged over simulated tests."""
+        whole("replicates", replicates, least=2)
         rng, parts = generator(seed), {}
         for size in self.sizes():
             _log.info("Simulating %d units with %d inspections", *size)
