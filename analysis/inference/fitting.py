@@ -1,199 +1,54 @@
-"""Fit a model to readings, and say how well its parameters and lives are known."""
+"""Fit a model to readings, or choose the best of several."""
 
-from collections.abc import Callable
-from dataclasses import dataclass, replace
-from functools import cached_property
-from typing import NamedTuple
+import logging
+from dataclasses import replace
 
 import numpy as np
-import pandas as pd
-from scipy import optimize, special
 
 from analysis.errors import InputError, choice, within
+from analysis.inference import ranking
+from analysis.inference.fitted import Fit
 from analysis.inference.information import identifying_information
-from analysis.inference.likelihood import Likelihood
-from analysis.inference.maximise import POWER_GRID, maximise
+from analysis.inference.intervals import Estimate
+from analysis.inference.maximise import maximise
+from analysis.inference.ranking import Candidate
 from analysis.inference.readings import Increments, Readings
-from analysis.model.arrays import Array, Batch, invert
-from analysis.model.process import Model
-from analysis.model.stress import TEMPERATURE_UNITS, StressScale
+from analysis.inference.surface import Rescaling
+from analysis.model.process import PROCESSES, Model
+from analysis.model.stress import STRESS_LAWS, TEMPERATURE_UNITS, StressScale
 
+__all__ = ["Estimate", "Fit", "fit"]
 
-class Estimate(NamedTuple):
-    """An estimate, its standard error and its confidence interval."""
-
-    estimate: float
-    se: float
-    lower: float
-    upper: float
-
-
-def _interval(estimate: float, se: float, confidence: float, positive: bool) -> Estimate:
-    """A Wald interval, formed on the log scale for a quantity that must be `positive`."""
-    margin = (
-        special.ndtri((1 + within("confidence", confidence, 0, 1)) / 2) * se * np.array([-1, 1])
-    )
-    with np.errstate(over="ignore"):
-        ends = estimate * np.exp(margin / estimate) if positive else estimate + margin
-    return Estimate(float(estimate), float(se), float(ends[0]), float(ends[1]))
-
-
-@dataclass(frozen=True, eq=False, repr=False)
-class Fit:
-    """A maximum likelihood fit. `on_bound` marks an estimated Tweedie power at an end of its range."""
-
-    model: Model
-    readings: Readings
-    loglik: float
-    converged: bool
-    power_estimated: bool = False
-    on_bound: bool = False
-
-    @property
-    def parameter_names(self) -> tuple[str, ...]:
-        """The parameters that have standard errors, in the order of `covariance`."""
-        free_power = self.power_estimated and not self.on_bound
-        return self.model.parameter_names + ("tweedie_power",) * free_power
-
-    @property
-    def aic(self) -> float:
-        """Akaike's information criterion: smaller is better."""
-        return 2 * (len(self.model.parameter_names) + self.power_estimated) - 2 * self.loglik
-
-    @cached_property
-    def _increments(self) -> Increments:
-        return self.readings.increments(self.model)
-
-    @cached_property
-    def covariance(self) -> Array:
-        """The inverse of the observed information; NaN where the likelihood has no proper top.
-
-        The curvature is differenced from the exact gradient, along the axes of the expected
-        confidence ellipsoid, so that neither units nor correlations cost it accuracy.
-        """
-        model, names = self.model, self.model.parameter_names
-        centre = np.array([getattr(model, name) for name in names])
-        likelihood = Likelihood.of(self._increments, model.law)
-        expected = invert(likelihood.derivatives(model)[2])[0]
-        if np.isnan(expected).any():
-            return np.full((len(self.parameter_names),) * 2, np.nan)
-        axes = np.linalg.cholesky(expected)
-        positive = [name in ("precision", "time_power") for name in names]
-        axes *= 1e-4 / max(1, np.abs(axes[positive] / centre[positive, None]).max())
-        points = centre + np.concatenate([axes.T, -axes.T])
-        scores = likelihood.derivatives(replace(model, **dict(zip(names, points.T, strict=True))))[
-            1
-        ]
-        curvature = (scores[len(names) :] - scores[: len(names)]) @ axes / 2
-        curvature = (curvature + curvature.T) / 2
-        covariance = axes @ invert(curvature)[0] @ axes.T
-        if np.linalg.eigvalsh(np.nan_to_num(curvature))[0] <= 0:
-            covariance *= np.nan
-        return covariance if len(self.parameter_names) == len(names) else self._widen(covariance)
-
-    def _at_powers(self, powers: Array) -> tuple[Model, Array]:
-        """The best models, and their log-likelihoods, with the Tweedie power held at each value."""
-        intervals, values = self._increments
-        form = replace(self.model, process="tweedie", tweedie_power=powers)
-        return maximise(form, Increments(intervals, np.tile(values, (len(powers), 1))))[:2]
-
-    def _widen(self, covariance: Array) -> Array:
-        """Add the estimated power: its variance from the profile, and how the rest move with it."""
-        step = 1e-3
-        models, loglik = self._at_powers(self.model.power + step * np.array([-1, 0, 1]))
-        drift = np.array([np.gradient(getattr(models, n), step)[1] for n in self.parameter_names])
-        curvature = -np.diff(loglik, 2)[0] / step**2
-        variance = 1 / curvature if curvature > 0 else np.nan
-        return np.pad(covariance, (0, 1)) + variance * np.outer(drift, drift)
-
-    def parameters(self, confidence: float = 0.95) -> pd.DataFrame:
-        """Each parameter's estimate, standard error and Wald interval."""
-        rows = {
-            name: _interval(
-                getattr(self.model, name), se, confidence, name in ("precision", "time_power")
-            )
-            for name, se in zip(
-                self.parameter_names, np.sqrt(np.diag(self.covariance)), strict=True
-            )
-        }
-        return pd.DataFrame(list(rows.values()), index=list(rows))
-
-    def estimate(self, function: Callable[[Model], Batch], confidence: float = 0.95) -> Estimate:
-        """Any positive function of the model, with a delta-method interval on the log scale."""
-        gradient = self.model.gradient(function, self.parameter_names)
-        se = np.sqrt(gradient @ self.covariance @ gradient)
-        return _interval(function(self.model), se, confidence, positive=True)
-
-    def life(
-        self,
-        threshold: float,
-        p: float = 0.1,
-        *,
-        stress: float | None = None,
-        confidence: float = 0.95,
-    ) -> Estimate:
-        """The time by which a share `p` of units reaches `threshold`, on the readings' scale."""
-        wear = self.readings.wear_to(threshold)
-        return self.estimate(lambda model: model.lifetime(wear, stress).quantile(p), confidence)
-
-    def power_interval(self, confidence: float = 0.95) -> tuple[float, float]:
-        """The profile-likelihood interval around an estimated Tweedie power.
-
-        An end is NaN if the profile has not fallen far enough where the search for ρ stops.
-        """
-        if not self.power_estimated:
-            raise InputError("This fit holds the power fixed. Fit process='tweedie' with no power.")
-        cut = self.loglik - special.chdtri(1, 1 - within("confidence", confidence, 0, 1)) / 2
-        grid = POWER_GRID if self._increments.values.all() else POWER_GRID[POWER_GRID < 2]
-        outside = grid[self._at_powers(grid)[1] < cut]
-
-        def end(beyond: Array) -> float:
-            if not beyond.size:
-                return np.nan
-            return optimize.brentq(
-                lambda power: self._at_powers(np.array([power]))[1][0] - cut,
-                self.model.power,
-                beyond[0],
-                xtol=1e-6,
-            )
-
-        power = self.model.power
-        return end(outside[outside < power][::-1]), end(outside[outside > power])
-
-    def _headline(self) -> str:
-        model = self.model
-        return (
-            f"{model.process} process, {'linear' if model.time_power is None else 'power'} time "
-            f"scale: log-likelihood {self.loglik:.3f}, AIC {self.aic:.3f}"
-            + ", by the saddlepoint density" * model.saddlepoint
-            + f"; tweedie_power is on its bound, {model.power:g}" * self.on_bound
-            + "; NOT CONVERGED" * (not self.converged)
-        )
-
-    def __repr__(self) -> str:
-        return f"{self._headline()}\n{self.parameters().to_string(float_format='{:.4g}'.format)}"
-
-    def _repr_html_(self) -> str:
-        return f"<p>{self._headline()}</p>{self.parameters().to_html(float_format='{:.4g}'.format)}"
+TIME_SCALES = ("linear", "power")
+#: The exact Tweedie likelihood visits every increment at each of some 200 steps; the others do not.
+MOST_FOR_TWEEDIE = 20_000
+_log = logging.getLogger(__name__)
 
 
 def _stress_scale(
     readings: Readings, law: str | None, use: float | None, highest: float | None
 ) -> StressScale | None:
     """The scale for these readings, or None if stress plays no part in them."""
-    stresses = readings.steps["stress"].unique()
+    stresses = readings.stresses
+    if law is not None:
+        choice("stress law", law, STRESS_LAWS)
     if "stress" not in readings.frame and use is not None:
         raise InputError(
-            "The readings have no stress. Add that column, or leave out the use stress."
+            "The readings have no stress. Add that column or name it (--stress-column / "
+            "stress_column=), or leave out the use stress."
         )
     if stresses.size == 1 and use in (None, stresses[0]):
         return None
     if use is None:
-        raise InputError("The readings are at several stresses. Give the use stress to predict at.")
+        raise InputError(
+            f"The readings are at several stresses, from {stresses.min():g} to {stresses.max():g}. "
+            f"Give the use stress to predict at, in the same unit (--use-stress / use_stress=)."
+        )
     if law is None and readings.stress_unit not in TEMPERATURE_UNITS:
         raise InputError(
-            "Say how the stress acts: give the stress unit (C, K or F) if it is a temperature, or "
-            "the stress law (power or exponential) if it is not."
+            "Say how the stress acts: give its unit, C, K or F, if it is a temperature "
+            "(--stress-unit / stress_unit=), or else the law, power or exponential "
+            "(--stress-law / stress_law=)."
         )
     if highest is None:
         highest = (
@@ -202,10 +57,52 @@ def _stress_scale(
     return StressScale(law or "arrhenius", use, float(highest), readings.stress_unit)
 
 
+def _check(form: Model, increments: Increments) -> None:
+    """Refuse readings that cannot settle the parameters of this form of model."""
+    intervals, values = increments
+    if not values.any():
+        raise InputError(
+            "The readings never change, so there is no wear to fit. Check the value column."
+        )
+    rescaled = Rescaling.of(form, intervals).intervals(form, intervals)
+    if np.ptp(intervals.stress) == 0:  # a refusal names this stress, so it keeps its unit
+        rescaled = replace(rescaled, stress=intervals.stress)
+    identifying_information(replace(form, saddlepoint=True, stress_scale=None), rescaled)
+    rates = values / np.repeat(intervals.duration, intervals.count)
+    if np.ptp(rates) <= 1e-11 * np.abs(rates).max():
+        raise InputError(
+            "The readings lie exactly on a straight line, so there is no noise to estimate. "
+            "Check that they are measurements, with enough digits to show the wear."
+        )
+
+
+def _fit(
+    readings: Readings, form: Model, estimate_power: bool, known: dict[bool, Increments]
+) -> Fit:
+    """One model's fit. `known` keeps the checked increments of each time scale for the next."""
+    clock = form.time_power is not None
+    if clock not in known or not (form.law.normal or known[clock].values.min() > 0):
+        increments = readings.increments(form)
+        _check(form, increments)
+        known[clock] = increments
+    intervals, values = known[clock]
+    if values.size > MOST_FOR_TWEEDIE and form.law.needs_values:
+        _log.info("Fitting the exact Tweedie law to %d increments, which is slow", values.size)
+    found = maximise(form, Increments(intervals, values[None]), estimate_power)
+    return Fit(
+        found.model.select(0),
+        readings,
+        float(found.loglik[0]),
+        bool(found.converged[0]),
+        estimate_power,
+        bool(found.on_bound[0]),
+    )
+
+
 def fit(
     readings: Readings,
-    process: str,
-    time_scale: str = "linear",
+    process: str = "auto",
+    time_scale: str = "auto",
     *,
     use_stress: float | None = None,
     stress_law: str | None = None,
@@ -218,41 +115,67 @@ def fit(
 ) -> Fit:
     """Fit a degradation model by maximum likelihood.
 
-    `time_scale` is "linear" or "power". The Tweedie process estimates its power unless one is
-    given. The stress law is Arrhenius for a temperature, and the standardised stress is 1 at
-    `highest_stress`, by default the highest in the readings. `Model` explains the other settings.
+    `process` is "wiener", "gamma", "ig" or "tweedie", and `time_scale` "linear" or "power". Where
+    either is "auto", every choice is fitted and the one of least AIC returned: see `Fit.ranking`.
+    The Tweedie process estimates its power unless one is given. The stress law is Arrhenius for a
+    temperature, and the standardised stress is 1 at `highest_stress`, by default the highest in
+    the readings. `Model` explains the other settings.
+
+    >>> import analysis
+    >>> truth = Model("gamma", intercept=0, precision=2)
+    >>> readings = analysis.simulate(truth, analysis.Plan([0], 20, [30]), seed=2)
+    >>> found = fit(readings)
+    >>> found.model.process, found.time_scale, found.warnings
+    ('gamma', 'linear', ())
+    >>> life = found.life(threshold=50, p=0.1)
+    >>> print(f"{life.estimate:.1f}, from {life.lower:.1f} to {life.upper:.1f}")
+    45.2, from 42.7 to 48.9
     """
-    scale = _stress_scale(readings, stress_law, use_stress, highest_stress)
-    estimate_power = process == "tweedie" and tweedie_power is None
-    form = Model(
-        process,
-        intercept=1.0,
-        slope=None if scale is None else 0.0,
-        precision=1.0,
-        time_power={"linear": None, "power": 1.0}[
-            choice("time scale", time_scale, ("linear", "power"))
-        ],
-        tweedie_power=1.5 if estimate_power else tweedie_power,
-        variance_power=variance_power,
-        rate_law=rate_law,
-        stress_scale=scale,
-        equivalent_age=equivalent_age,
-        saddlepoint=saddlepoint,
-    )
-    intervals, values = readings.increments(form)
-    identifying_information(replace(form, saddlepoint=True), intervals)
-    rates = values / np.repeat(intervals.duration, intervals.count)
-    if np.ptp(rates) <= 1e-14 * np.abs(rates).max():
+    if not isinstance(readings, Readings):
         raise InputError(
-            "The readings lie exactly on a straight line, so there is no noise to estimate. "
-            "Check that they are measurements, with enough digits to show the wear."
+            f"fit takes Readings, not {type(readings).__name__}. Pass it through analysis.read first."
         )
-    found = maximise(form, Increments(intervals, values[None]), estimate_power)
-    return Fit(
-        found.model.select(0),
-        readings,
-        float(found.loglik[0]),
-        bool(found.converged[0]),
-        estimate_power,
-        bool(found.on_bound[0]),
-    )
+    any_process = choice("process", process, (*PROCESSES, "auto")) == "auto"
+    any_clock = choice("time scale", time_scale, (*TIME_SCALES, "auto")) == "auto"
+    if any_process and saddlepoint:
+        raise InputError("Processes are ranked on exact likelihoods. Name one for the saddlepoint.")
+    scale = _stress_scale(readings, stress_law, use_stress, highest_stress)
+
+    def form(name: str, clock: str) -> Model:
+        given = tweedie_power if name == "tweedie" or not any_process else None
+        return Model(
+            name,
+            intercept=1.0,
+            slope=None if scale is None else 0.0,
+            precision=1.0,
+            time_power=None if clock == "linear" else 1.0,
+            tweedie_power=1.5 if name == "tweedie" and given is None else given,
+            variance_power=variance_power,
+            rate_law=rate_law,
+            stress_scale=scale,
+            equivalent_age=equivalent_age,
+            saddlepoint=saddlepoint,
+        )
+
+    forms = {
+        (name, clock): form(name, clock)
+        for name in (PROCESSES if any_process else [process])
+        for clock in (TIME_SCALES if any_clock else [time_scale])
+    }
+    known: dict[bool, Increments] = {}
+    candidates = []
+    for (name, clock), one in forms.items():
+        if any_process and name == "tweedie" and readings.n_increments > MOST_FOR_TWEEDIE:
+            reason = (
+                f"It is slow on more than {MOST_FOR_TWEEDIE:,} increments. Ask for "
+                f"it by name (--process / process=)."
+            )
+            candidates.append(Candidate(name, clock, None, reason, tried=False))
+            continue
+        try:
+            found = _fit(readings, one, name == "tweedie" and tweedie_power is None, known)
+        except InputError as error:
+            candidates.append(Candidate(name, clock, None, str(error)))
+        else:
+            candidates.append(Candidate(name, clock, found, ranking.objection(found, any_process)))
+    return ranking.best(candidates)

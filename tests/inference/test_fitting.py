@@ -72,14 +72,14 @@ def test_rate_matches_a_generalised_linear_model(power):
     readings = simulate(truth, STEP, seed=1)
     steps, family = readings.steps, sm.families.Tweedie(var_power=power)
     peer = sm.GLM(steps["wear"] / 2, sm.add_constant(steps["stress"]), family).fit(tol=1e-12)
-    model = fit(readings, "tweedie", tweedie_power=power, **STANDARD).model
+    model = fit(readings, "tweedie", "linear", tweedie_power=power, **STANDARD).model
     np.testing.assert_allclose([model.intercept, model.slope], peer.params, atol=1e-6)
 
 
 def test_without_stress_a_gamma_fit_is_scipys():
     readings = simulate(Model("gamma", intercept=0, precision=3), Plan([0], 8, [10]), seed=2)
     shape, _, scale = stats.gamma.fit(readings.steps["wear"], floc=0)
-    model = fit(readings, "gamma").model
+    model = fit(readings, "gamma", "linear").model
     assert (model.precision, model.rate()) == pytest.approx((shape, shape * scale))
 
 
@@ -87,7 +87,7 @@ def test_without_stress_a_gamma_fit_is_scipys():
 def test_estimated_power_with_its_errors(power):
     truth = Model("tweedie", intercept=0, slope=1.5, precision=1.5, tweedie_power=power)
     readings = simulate(truth, replace(STEP, units=20, interval=1), seed=5)
-    found = fit(readings, "tweedie", **STANDARD)
+    found = fit(readings, "tweedie", "linear", **STANDARD)
     table = found.parameters()
 
     def loss(values):
@@ -99,7 +99,9 @@ def test_estimated_power_with_its_errors(power):
     hessian = approx_hess(table["estimate"].to_numpy(), loss)
     np.testing.assert_allclose(found.covariance, np.linalg.inv(hessian), rtol=5e-3, atol=2e-6)
     for end in found.power_interval():
-        fall = found.loglik - fit(readings, "tweedie", tweedie_power=end, **STANDARD).loglik
+        fall = (
+            found.loglik - fit(readings, "tweedie", "linear", tweedie_power=end, **STANDARD).loglik
+        )
         assert 2 * fall == pytest.approx(stats.chi2.ppf(0.95, 1), abs=1e-3)
 
 
@@ -107,7 +109,7 @@ def test_a_lattice_drives_the_power_to_its_bound():
     counts = np.random.default_rng(0).poisson(2, (6, 12)).cumsum(axis=1)
     unit, time = np.indices(counts.shape).reshape(2, -1)
     frame = pd.DataFrame({"unit": unit, "time": time + 1, "value": counts.ravel()})
-    found = fit(Readings(frame, start=0), "tweedie")
+    found = fit(Readings(frame, start=0), "tweedie", "linear")
     assert found.on_bound
     assert "tweedie_power" not in found.parameters().index
     assert "on its bound" in repr(found)
@@ -135,7 +137,8 @@ def test_almost_noiseless_paths(process):
 
 def test_life_interval_has_the_closed_form_error():
     truth = Model("wiener", intercept=2, precision=400, rate_law="linear")
-    found = fit(simulate(truth, Plan([0], 10, [20]), seed=0), "wiener", rate_law="linear")
+    found = fit(simulate(truth, Plan([0], 10, [20]), seed=0), "wiener", "linear", rate_law="linear")
+    found = found.using("delta")
     rate, rate_se = found.model.intercept, np.sqrt(1 / (found.model.precision * 200))
     mean = found.estimate(lambda model: model.lifetime(50).mean(), confidence=0.9)
     assert mean.se == pytest.approx(50 / rate**2 * rate_se, rel=1e-6)
@@ -156,7 +159,7 @@ def test_life_interval_has_the_closed_form_error():
 def test_readings_that_cannot_be_fitted_say_why(plan, arguments, message):
     readings = simulate(Model("gamma", intercept=0, slope=1, precision=5), plan, seed=0)
     with pytest.raises(InputError, match=message):
-        fit(readings, "gamma", **arguments)
+        fit(readings, "gamma", **{"time_scale": "linear"} | arguments)
 
 
 def test_a_perfect_line_is_refused():
