@@ -1,0 +1,130 @@
+"""`adt fit`: from a file of readings to a life, with its interval and any reasons for doubt."""
+
+import json
+from pathlib import Path
+from typing import Annotated, Any
+
+import typer
+
+from analysis.cli import reports
+from analysis.errors import InputError, within
+
+
+def _option(metavar: str, text: str, *names: str) -> Any:
+    return typer.Option(*names, metavar=metavar, help=text, show_default=False)
+
+
+def _column(what: str) -> Any:
+    return _option("HEADER", f"The column of {what}, if its header is not recognised.")
+
+
+def fit(
+    file: Annotated[Path, typer.Argument(metavar="FILE", help="Readings: CSV, TSV or xlsx.")],
+    threshold: Annotated[
+        float | None, _option("Y", "The value at which a unit fails, on the readings' scale.")
+    ] = None,
+    use_stress: Annotated[
+        float | None, _option("S", "The stress to predict at, in the file's unit.")
+    ] = None,
+    process: Annotated[
+        str, _option("NAME", "wiener, gamma, ig, tweedie, or auto (the default): least AIC.")
+    ] = "auto",
+    time_scale: Annotated[str, _option("NAME", "linear, power, or auto (the default).")] = "auto",
+    stress_law: Annotated[
+        str | None,
+        _option("NAME", "arrhenius (the default for a temperature), power, exponential."),
+    ] = None,
+    variance_power: Annotated[
+        float | None, _option("Q", "Variance grows as the rate to this power. Default: the law's.")
+    ] = None,
+    tweedie_power: Annotated[
+        float | None, _option("RHO", "Hold the Tweedie power at this. Default: estimate it.")
+    ] = None,
+    quantiles: Annotated[
+        list[float] | None,
+        _option(
+            "P", "Give the life by which this share fails; repeatable. Default 0.1.", "--quantile"
+        ),
+    ] = None,
+    confidence: Annotated[float, _option("C", "The intervals' confidence. Default 0.95.")] = 0.95,
+    intervals: Annotated[
+        str | None, _option("METHOD", "corrected (the default), delta or bootstrap.")
+    ] = None,
+    bootstrap: Annotated[
+        int | None, _option("N", "Form the intervals from N simulated tests; 1999 is plenty.")
+    ] = None,
+    seed: Annotated[int, _option("N", "The seed of the bootstrap. Default 0.")] = 0,
+    start: Annotated[
+        float | None, _option("Y", "The value at time 0, if the file has no reading then.")
+    ] = None,
+    transform: Annotated[str | None, _option("log", "Model the values' logarithm.")] = None,
+    stress_unit: Annotated[
+        str | None, _option("C|K|F", "The temperature's unit, if its header does not say.")
+    ] = None,
+    unit_column: Annotated[str | None, _column("unit names")] = None,
+    time_column: Annotated[str | None, _column("times")] = None,
+    value_column: Annotated[str | None, _column("readings")] = None,
+    stress_column: Annotated[str | None, _column("stresses")] = None,
+    sheet: Annotated[str | None, _option("NAME", "A workbook's sheet, by name or from 1.")] = None,
+    decimal: Annotated[
+        str | None, _option("MARK", "point or comma, if the file does not settle 1,234.")
+    ] = None,
+    date_order: Annotated[
+        str | None, _option("ORDER", "dmy, mdy or ymd, if the file does not settle 01/02/2024.")
+    ] = None,
+    encoding: Annotated[str | None, _option("NAME", "Such as cp1250. Default: detect it.")] = None,
+    as_json: Annotated[
+        bool, typer.Option("--json", help="Print JSON, which `adt plan` can start from.")
+    ] = False,
+    report: reports.ReportOption = None,
+    force: reports.ForceOption = False,
+) -> None:
+    """Fit your own readings and estimate life."""
+    shares = list(dict.fromkeys(quantiles or [0.1]))
+    within("--quantile (0.1 for the 10% life)", shares, 0, 1)
+    within("--confidence (0.95 for 95%)", confidence, 0, 1)
+    method = intervals or ("bootstrap" if bootstrap else "corrected")
+    if bootstrap and method != "bootstrap":
+        raise InputError(f"--bootstrap and --intervals {method} ask for two methods. Give one.")
+    reports.check(report, force)
+
+    import analysis
+
+    reading = {
+        "start": start,
+        "transform": transform,
+        "stress_unit": stress_unit,
+        "unit_column": unit_column,
+        "time_column": time_column,
+        "value_column": value_column,
+        "stress_column": stress_column,
+        "sheet": sheet,
+        "decimal": decimal,
+        "date_order": date_order,
+        "encoding": encoding,
+    }
+    modelling = {
+        "process": process,
+        "time_scale": time_scale,
+        "use_stress": use_stress,
+        "stress_law": stress_law,
+        "variance_power": variance_power,
+        "tweedie_power": tweedie_power,
+    }
+    sampling = {"replicates": bootstrap or 1999, "seed": seed}
+    readings = analysis.read(file, **reading)
+    if threshold is not None:
+        readings.wear_to(threshold)  # refuses a bad one before the work
+    found = analysis.fit(readings, **modelling).using(method, **sampling)
+    summary = found.summary(threshold, shares, confidence=confidence)
+
+    if as_json:
+        typer.echo("\n".join([*readings.notes, *summary.notes]), err=True)
+        typer.echo(json.dumps(summary.to_dict(), indent=1, allow_nan=False))
+    else:
+        typer.echo(summary.text(warnings=False))
+    for paragraph in summary.warning_paragraphs():
+        typer.echo(f"\n{paragraph}", err=True)
+    asked = {"threshold": threshold, "quantiles": shares, "confidence": confidence}
+    values = {"file": file, "intervals": method} | reading | modelling | sampling | asked
+    reports.write("workbench/fit", values, report, force)

@@ -1,0 +1,77 @@
+"""`--report DIR`: run a workbench notebook on a command's own options.
+
+A command calls `check` before its work, so that a bad folder is refused at once, and `write`
+after it. Nothing slow is imported until then.
+"""
+
+from collections.abc import Iterator, Mapping, Sequence
+from contextlib import contextmanager
+from pathlib import Path
+from typing import Annotated, Any
+
+import typer
+
+from analysis.errors import InputError
+
+ReportOption = Annotated[
+    Path | None,
+    typer.Option(
+        "--report", metavar="DIR", help="Write an HTML report with plots, and CSV tables."
+    ),
+]
+ForceOption = Annotated[
+    bool, typer.Option("--force", help="Replace the files of an earlier report in DIR.")
+]
+
+
+@contextmanager
+def _naming_the_option() -> Iterator[None]:
+    """The checks on a folder are those of `adt rerun`, whose option has another name."""
+    try:
+        yield
+    except InputError as error:
+        message = str(error).replace("ive --out ", "ive --report ")
+        raise InputError(message.replace("earlier rerun", "earlier report")) from None
+
+
+def check(folder: Path | None, force: bool) -> None:
+    """Refuse a folder that cannot take a report. With no folder, do nothing."""
+    if folder is not None:
+        from analysis.compendium import run_folder
+
+        with _naming_the_option():
+            run_folder.check(folder, force=force)
+
+
+def write(
+    notebook: str,
+    values: Mapping[str, Any],
+    folder: Path | None,
+    force: bool,
+    inputs: Sequence[Path] = (),
+) -> None:
+    """Run `notebook` with `values` and save its report. With no folder, do nothing.
+
+    Values of None are left at the notebook's defaults. The checksums of files among the values,
+    and of any further `inputs`, are recorded. All messages go to standard error.
+    """
+    if folder is None:
+        return
+    from analysis.compendium import rerun, run_folder
+
+    defaults = rerun.prepare(notebook, {}).values
+    given = {
+        name: str(value) if isinstance(value, Path) else value
+        for name, value in values.items()
+        if value is not None and (name not in defaults or value != defaults[name])
+    }
+    run = rerun.execute(rerun.prepare(notebook, given, inputs))
+    with _naming_the_option():
+        run_folder.write(run, folder, force=force)
+    if run.warnings:
+        typer.echo(f"The report's notebook gave warnings:\n{run.warnings.rstrip()}", err=True)
+    if run.failure:
+        kept = folder / run_folder.NOTEBOOK
+        typer.echo(f"{run.failure}\n\nThe report failed. See {kept}", err=True)
+        raise typer.Exit(1)
+    typer.echo(f"Report: {folder / run_folder.REPORT}", err=True)

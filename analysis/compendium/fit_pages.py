@@ -1,0 +1,159 @@
+"""The prose and tables of a fit's report. Whatever came from the user's file is escaped here."""
+
+from collections.abc import Iterable
+
+import numpy as np
+import pandas as pd
+
+from analysis.compendium.pages import literal, say, table
+from analysis.compendium.tables import significant
+from analysis.inference.summary import Summary
+
+UNITS_SHOWN = 12
+_ENDS = {"estimate": "Estimate", "se": "Standard error", "lower": "Lower", "upper": "Upper"}
+_PROCESSES = {"wiener": "Wiener", "gamma": "gamma", "ig": "inverse Gaussian", "tweedie": "Tweedie"}
+_PARAMETERS = {
+    "intercept": "Intercept, $a$",
+    "slope": "Slope, $b$",
+    "precision": r"Precision, $\lambda$",
+    "time_power": r"Time power, $\beta$",
+    "tweedie_power": r"Tweedie power, $\rho$",
+    "activation_energy": "Activation energy (eV)",
+    "activation_energy_of_life": r"The same for life, divided by $\beta$",
+    "stress_exponent": "Exponent of stress",
+    "stress_exponent_of_life": r"The same for life, divided by $\beta$",
+    "stress_coefficient": "Log rate per unit of stress",
+    "stress_coefficient_of_life": r"The same for life, divided by $\beta$",
+}
+
+
+def _figure(value: float) -> str:
+    """Four digits, with commas where they help."""
+    if not np.isfinite(value):
+        return "infinity" if value > 0 else "unknown"
+    return f"{float(f'{value:.4g}'):,.0f}" if 1e3 <= value < 1e10 else significant(value)
+
+
+def _box(kind: str, texts: Iterable[str]) -> None:
+    body = "\n\n".join(map(literal, texts))
+    say(f":::{{{kind}}}\n{body}\n:::")
+
+
+def answer(summary: Summary) -> None:
+    """The first life with its interval, then the warnings, then the table of lives."""
+    unit = f"in the unit of “{literal(summary.fit.readings.labels['time'])}”"
+    if summary.threshold is not None:
+        life, name = summary.life.iloc[0], summary.lives.index[0]
+        ends = (
+            "and no interval can be given"
+            if np.isnan(life["lower"])
+            else f"with a {100 * summary.confidence:g}% interval from **{_figure(life['lower'])}** "
+            f"to **{_figure(life['upper'])}**"
+        )
+        say(
+            f"The {name} {summary.where} is **{_figure(life['estimate'])}**, {ends}. That is the "
+            f"time, {unit}, by which {100 * summary.life.index[0]:g}% of units reach "
+            f"{summary.threshold:g}."
+        )
+    if summary.warnings:
+        _box("warning", summary.warnings.values())
+    else:
+        say("None of the checks on the model gave a warning.")
+    if summary.notes:
+        _box("note", summary.notes)
+    if summary.threshold is not None:
+        table(
+            summary.lives.drop(columns="se").rename(columns=_ENDS).rename(str.capitalize),
+            f"Life {summary.where}, with {summary.method}.",
+            formats=_figure,
+            name="life",
+            saved=summary.lives.rename_axis("life"),
+        )
+    if not summary.reliability.empty:
+        table(
+            summary.reliability.iloc[4:-4:8].rename(columns=_ENDS | {"time": "Time"}),
+            "The share of units still working at five times.",
+            formats=dict.fromkeys(("Estimate", "Lower", "Upper"), ".3f") | {"Time": _figure},
+            name="reliability",
+            saved=summary.reliability,
+        )
+
+
+def ranking(summary: Summary) -> None:
+    """The candidates by AIC, and the reason for each that is not ranked."""
+    every = summary.ranking
+    names = {"process": "Process", "time_scale": "Time scale", "loglik": "Log-likelihood"}
+    names |= {"aic": "AIC", "delta_aic": "Above the best"}
+    formats = {"Log-likelihood": ".2f", "AIC": ".2f", "Above the best": ".1f"}
+    if "life" in every:
+        names["life"] = summary.lives.index[0]
+    table(
+        every.loc[every["loglik"].notna(), list(names)].rename(columns=names),
+        "The models fitted, best first. The readings cannot separate those within about 2 of the "
+        "best AIC, and speak strongly against those more than 10 above it.",
+        formats=formats | ({names["life"]: _life} if "life" in every else {}),
+        name="ranking",
+        saved=every,
+    )
+    left_out = every[every["reason"] != ""].groupby(["status", "reason"], sort=False)
+    lines = [
+        f"- **{str(status).capitalize()}** ({', '.join(rows['process'] + ' ' + rows['time_scale'])})."
+        f" {literal(reason)}"
+        for (status, reason), rows in left_out
+    ]
+    if lines:
+        say("\n".join(lines))
+
+
+def _life(value: float) -> str:
+    return "–" if pd.isna(value) else _figure(value)
+
+
+def parameters(summary: Summary) -> None:
+    """The chosen model as a formula, and its parameters."""
+    model = summary.fit.model
+    clock = r"\Delta t" if model.time_power is None else r"\Delta(t^\beta)"
+    rate = r"$\mu = e^a$"
+    if scale := model.stress_scale:
+        rate = (
+            rf"$\mu = e^{{a + bs}}$ and $s$ runs by the {scale.law.capitalize()} law from 0 at "
+            f"{scale.use:g}{summary.stress_unit} to 1 at {scale.highest:g}{summary.stress_unit}"
+        )
+    power = model.rate_power
+    scatter = "" if power == 0 else rf"\mu^{{{power:.3g}}}\,"
+    of = "the logarithm of the readings" if summary.fit.readings.transform else "the readings"
+    say(
+        f"The results use the **{_PROCESSES[model.process]} process on the "
+        f"{summary.fit.time_scale} time scale**. Wear is the "
+        f"{'fall' if summary.fit.readings.falling else 'rise'} in {of}. Over an interval it has mean "
+        rf"$\mu\,{clock}$ and variance ${scatter}{clock}/\lambda$, where {rate}."
+    )
+    table(
+        summary.parameters.rename(index=_PARAMETERS, columns=_ENDS),
+        f"The parameters, with {100 * summary.confidence:g}% intervals.",
+        name="parameters",
+        saved=summary.parameters.rename_axis("parameter"),
+    )
+
+
+def remaining_life(summary: Summary) -> None:
+    """The working units that have least left. The saved table has every unit."""
+    if (left := summary.remaining_life).empty:
+        say("This needs a threshold.")
+        return
+    names = {"unit": "Unit", "last_time": "Last read at", "last_value": "Last value"}
+    names |= _ENDS | {"estimate": "Median time left"}
+    shown = left.sort_values(["failed", "estimate"], kind="stable").head(UNITS_SHOWN)
+    say(
+        f"Of {len(left):,} units, {left['failed'].sum():,} have reached the threshold. The others' "
+        f"times are counted from the last reading, as if each then went on {summary.where}. A "
+        f"unit has a {100 * summary.confidence:g}% chance of failing between its lower and upper time."
+    )
+    table(
+        shown.drop(columns="failed").astype({"unit": str}).rename(columns=names),
+        f"Remaining life of {len(shown)} units, starting with the working ones that have least left.",
+        formats=dict.fromkeys(("Median time left", "Lower", "Upper"), _life),
+        name="remaining-life",
+        saved=left,
+        markup=False,
+    )

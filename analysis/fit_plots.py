@@ -1,0 +1,222 @@
+"""Figures of a fit: the paths, the stress relation, the residuals and the reliability."""
+
+import textwrap
+
+import matplotlib.pyplot as plt
+import numpy as np
+import pandas as pd
+from matplotlib import font_manager
+from matplotlib.axes import Axes
+from matplotlib.figure import Figure
+from matplotlib.ticker import LogLocator
+from scipy import special
+
+from analysis.inference.fitted import Fit
+from analysis.inference.simulation import draw, generator
+from analysis.inference.summary import Summary
+from analysis.model.arrays import Array
+from analysis.model.clocks import Intervals
+from analysis.plots import COLOURS, plain_log_axes
+
+MOST_PANELS, MOST_PATHS, MOST_POINTS = 6, 40, 3000
+_DATA, _MODEL = COLOURS["blue"], COLOURS["vermilion"]
+
+
+def label(fit: Fit, column: str, width: int = 45) -> str:
+    """A column's header, made safe for an axis: no maths, and nothing that the font lacks."""
+    text = textwrap.shorten(str(fit.readings.labels[column]), 2 * width, placeholder="…")
+    font = font_manager.get_font(font_manager.findfont(font_manager.FontProperties()))
+    if not text.strip("…") or not all(font.get_char_index(ord(c)) for c in text):
+        return column.capitalize()
+    return textwrap.fill(text, width).replace("$", r"\$")
+
+
+def _thin(count: int, most: int) -> Array:
+    return np.unique(np.linspace(0, count - 1, min(count, most)).round().astype(int))
+
+
+def _schedules(steps: pd.DataFrame) -> list[tuple[tuple, list]]:
+    """Each history of (start, stress) with its units. The most common come, in order of stress."""
+    changes = steps[steps["unit"].ne(steps["unit"].shift()) | steps["stress"].diff().ne(0)]
+    histories: dict[object, list] = {}
+    for unit, start, stress in changes[["unit", "start", "stress"]].itertuples(index=False):
+        histories.setdefault(unit, []).append((start, stress))
+    units: dict[tuple, list] = {}
+    for unit, history in histories.items():
+        units.setdefault(tuple(history), []).append(unit)
+    common = sorted(units.items(), key=lambda item: -len(item[1]))[:MOST_PANELS]
+    return sorted(common, key=lambda item: item[0][0][1])
+
+
+def _band(fit: Fit, history: tuple, end: float, confidence: float) -> tuple[Array, Array]:
+    """Times, and the mean and the ends of a band of simulated wear at each."""
+    starts, stresses = np.array(history).T
+    times = np.union1d(end * np.linspace(0, 1, 61) ** 1.5, starts[_thin(starts.size, 200)])
+    stress, position = (
+        stresses[np.searchsorted(starts, times[:-1], "right") - 1],
+        np.arange(times.size - 1),
+    )
+    intervals = Intervals(stress, times[:-1], np.diff(times), np.ones_like(position), position)
+    wear = draw(fit.model, intervals, generator(0), 4000).values.cumsum(axis=1)
+    ends = np.quantile(wear, [(1 - confidence) / 2, (1 + confidence) / 2], axis=0)
+    return times, np.pad([fit.model.moments(intervals).mean.cumsum(), *ends], ((0, 0), (1, 0)))
+
+
+def paths(summary: Summary) -> Figure:
+    """The readings over the fitted mean and band, with a panel for each history of stress."""
+    fit, readings = summary.fit, summary.fit.readings
+    frame, logged = readings.frame.dropna(subset="value"), readings.transform == "log"
+    scale, unscale = (np.log, np.exp) if logged else (np.asarray, np.asarray)
+    first = frame[frame["time"] == 0].set_index("unit")["value"]
+    origin = np.mean(scale(first if readings.start is None else readings.start))
+    groups = _schedules(readings.steps)
+    rows, columns = 1 + (len(groups) > 3), len(groups) if len(groups) < 4 else -(-len(groups) // 2)
+    fig, axes = plt.subplots(
+        rows, columns, squeeze=False, sharey=True, figsize=(7, 1.6 + 2.4 * rows)
+    )
+    for ax in axes.flat[len(groups) :]:
+        ax.remove()
+    for ax, (history, units) in zip(axes.flat, groups, strict=False):
+        shown = frame[frame["unit"].isin([units[k] for k in _thin(len(units), MOST_PATHS)])]
+        for number, (_, path) in enumerate(shown.groupby("unit", sort=False)):
+            time, value = path["time"].to_numpy(), scale(path["value"].to_numpy())
+            if time[0] > 0:
+                time, value = np.append(0, time), np.append(origin, value)
+            at, name = _thin(time.size, 500), "_" * (number > 0) + "readings"
+            value = unscale(value[at] - value[0] + origin)
+            ax.plot(time[at], value, color=_DATA, linewidth=0.9, alpha=0.55, label=name)
+        end = max(shown["time"].max(), history[-1][0])
+        if fit.converged:
+            times, wear = _band(fit, history, end, summary.confidence)
+            mean, low, high = unscale(origin + (-1 if readings.falling else 1) * wear)
+            ax.plot(times, mean, color=_MODEL, label="fitted")
+            name = f"{100 * summary.confidence:g}% of units"
+            ax.fill_between(times, low, high, color=_MODEL, alpha=0.15, linewidth=0, label=name)
+        if summary.threshold is not None and _near(summary.threshold, frame["value"]):
+            ax.axhline(
+                summary.threshold, color="0.2", linestyle="--", linewidth=1, label="threshold"
+            )
+        if "stress" in frame:
+            levels = [f"{stress:g}" for _, stress in history]
+            levels = levels if len(levels) <= 6 // columns else [levels[0], "…", levels[-1]]
+            ax.set_title(" → ".join(levels) + summary.stress_unit)
+            for start, _ in history[1:] if len(history) < 20 else ():
+                ax.axvline(start, color="0.5", linestyle=":", linewidth=1)
+        ax.locator_params(axis="x", nbins=max(3, 8 // columns))
+    handles, names = axes[0, 0].get_legend_handles_labels()
+    fig.legend(handles, names, loc="outside upper center", ncols=4)
+    fig.supxlabel(label(fit, "time"), fontsize=11)
+    fig.supylabel(label(fit, "value", 35), fontsize=11)
+    return fig
+
+
+def _near(threshold: float, values: pd.Series) -> bool:
+    """Whether drawing the threshold would still leave the paths a third of the height."""
+    spread = values.max() - values.min()
+    return bool(values.min() - 2 * spread < threshold < values.max() + 2 * spread)
+
+
+def stress_relation(summary: Summary) -> Figure:
+    """The rate of wear seen at each stress, and the fitted law carried down to the use stress."""
+    fit, model = summary.fit, summary.fit.model
+    assert model.stress_scale is not None
+    steps, layout = fit.residuals, fit._residuals.layout
+    clock = model.moments(layout.intervals).mean[layout.group] / model.rate(
+        steps["stress"].to_numpy()
+    )
+    totals = steps.assign(clock=clock).groupby(["stress", "unit"])[["wear", "clock"]].sum()
+    pooled = totals.groupby(level="stress").sum()
+    each, seen = (part["wear"] / part["clock"] for part in (totals, pooled))
+    each, use = each.iloc[_thin(len(each), MOST_POINTS)], model.stress_scale.use
+    grid = np.linspace(min(use, seen.index.min()), max(use, seen.index.max()), 25)
+    line = np.array([fit.estimate(lambda m, s=s: m.rate(s), summary.confidence) for s in grid])  # type: ignore[misc]
+
+    fig, ax = plt.subplots()
+    ax.plot(
+        each.index.get_level_values("stress"), each, ".", color=_DATA, alpha=0.3, label="one unit"
+    )
+    if len(seen) <= 30:
+        ax.plot(
+            seen.index,
+            seen,
+            "o",
+            color=_DATA,
+            markeredgecolor="white",
+            markersize=9,
+            label="all units",
+        )
+    ax.plot(
+        grid, line[:, 0], color=_MODEL, label=f"fitted {model.stress_scale.law.capitalize()} law"
+    )
+    ax.fill_between(grid, line[:, 2], line[:, 3], color=_MODEL, alpha=0.15, linewidth=0)
+    ax.axvline(use, color="0.2", linestyle="--", linewidth=1, label="use")
+    if (seen > 0).all():
+        plain_log_axes(ax, "y")
+    per = "time" if model.time_power is None else rf"time$^{{{model.time_power:.3g}}}$"
+    ax.set(xlabel=label(fit, "stress"), ylabel=f"Wear per unit of {per}")
+    ax.legend()
+    return fig
+
+
+def _scatter(ax: Axes, x: Array, y: Array, **names: str) -> None:
+    at = _thin(len(x), MOST_POINTS)
+    ax.plot(x[at], y[at], ".", color=_DATA, alpha=max(0.15, min(0.8, 100 / max(1, at.size))))
+    ax.axhline(0, color="0.4", linewidth=1)
+    ax.set(**names)
+
+
+def residuals(summary: Summary) -> Figure:
+    """Four views of the residuals, each of which shows one way for the model to be wrong."""
+    found = summary.fit._residuals
+    score, unit = found.score, found.layout.unit
+    fig, ((shape, time), (units, serial)) = plt.subplots(2, 2, figsize=(7, 5.8))
+    normal, at = (
+        special.ndtri((np.arange(score.size) + 0.5) / score.size),
+        _thin(score.size, MOST_POINTS),
+    )
+    shape.plot(normal[at], np.sort(score)[at], ".", color=_DATA, alpha=0.7)
+    shape.axline((0, 0), slope=1, color="0.4", linewidth=1)
+    shape.set(title="Shape of the law", xlabel="Normal quantile", ylabel="Residual")
+    xlabel = label(summary.fit, "time", 28)
+    _scatter(time, found.layout.end, score, title="Over time", xlabel=xlabel, ylabel="Residual")
+    time.locator_params(axis="x", nbins=4)
+
+    own = np.bincount(unit, found.weight * score) / np.sqrt(np.bincount(unit, found.weight**2))
+    names = {"title": "Between units", "xlabel": "Unit, in order of reading"}
+    _scatter(units, np.arange(own.size) + 1, own, **names, ylabel="Excess rate / its error")
+    units.axhspan(-2, 2, color="0.5", alpha=0.15, linewidth=0)
+    units.locator_params(axis="x", integer=True)
+    pair = unit[1:] == unit[:-1]
+    names = {"title": "One to the next", "xlabel": "Residual", "ylabel": "Next residual"}
+    _scatter(serial, score[:-1][pair], score[1:][pair], **names)
+    return fig
+
+
+def reliability(summary: Summary) -> Figure:
+    """The share still working against time, with its band and the intervals of the quantiles."""
+    curve, life = summary.reliability, summary.life
+    fig, ax = plt.subplots()
+    ax.plot(curve["time"], curve["estimate"], color=_MODEL, label="estimate")
+    name = f"{100 * summary.confidence:g}% interval"
+    ax.fill_between(
+        curve["time"],
+        curve["lower"],
+        curve["upper"],
+        color=_MODEL,
+        alpha=0.15,
+        linewidth=0,
+        label=name,
+    )
+    if curve["time"].max() > 20 * curve["time"].min():
+        plain_log_axes(ax, "x")
+        ax.tick_params(axis="x", which="minor", labelbottom=False)
+        if curve["time"].max() < 300 * curve["time"].min():
+            ax.xaxis.set_major_locator(LogLocator(subs=(1, 2, 5)))
+            ax.xaxis.set_major_formatter("{x:g}")
+    ax.set_xlim(ax.get_xlim())
+    for number, (p, row) in enumerate(life.iterrows()):
+        ax.plot([row["lower"], row["upper"]], [1 - p] * 2, "k|-", linewidth=1.2)
+        ax.plot(row["estimate"], 1 - p, "k" + "os^Dv"[number % 5], label=f"{100 * p:g}% life")
+    ax.set(xlabel=label(summary.fit, "time"), ylabel="Share of units still working")
+    ax.legend()
+    return fig
