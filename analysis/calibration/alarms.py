@@ -1,0 +1,94 @@
+"""How often the fitter warns, on sound readings and on faulty ones: a stored study.
+
+A replicate is a batch of simulated tests, and a row counts that batch's warnings of each kind.
+"""
+
+import itertools
+from collections import Counter
+from dataclasses import replace
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from analysis.calibration.cases import COMMON, case, stream
+from analysis.inference.diagnostics import departures
+from analysis.inference.maximise import maximise
+from analysis.inference.readings import Increments
+from analysis.inference.residuals import Layout, Residuals
+from analysis.inference.simulation import draw
+from analysis.model.arrays import Array
+from analysis.model.process import Model
+from analysis.planning.plans import simulate
+
+SEED, REPLICATES = 2027, 20
+KEY = ["replicate", "fault", "process", "units"]
+KINDS = ["unit_effects", "measurement_error", "correlation", "poor_fit", "not_converged"]
+SETTINGS = COMMON | {
+    "processes": ["wiener", "gamma", "ig", "tweedie"],
+    "faults": ["none", "unit effects", "measurement error", "bent paths"],
+    "unit_spread": 0.3,  # standard deviation of a unit's log rate
+    "error": 1.0,  # standard deviation of a reading, over that of an increment at the middle stress
+    "bend": 0.6,  # the time power of paths that are fitted as straight
+    "tests": {"none": 50, "faulty": 10},
+}
+
+
+def _wear(
+    settings: dict[str, Any], fault: str, truth: Model, layout: Layout, rng: np.random.Generator
+) -> Array:
+    """One test's increments, with a row for each unit."""
+    units = layout.unit.max() + 1
+    path = replace(layout.intervals, count=np.ones_like(layout.intervals.count))
+    spread = settings["unit_spread"] * (fault == "unit effects")
+    model = replace(truth, intercept=truth.intercept + spread * rng.standard_normal(units))
+    if fault == "bent paths":
+        model = replace(model, time_power=settings["bend"], equivalent_age=False)
+    wear = draw(model, path, rng).values
+    if fault == "measurement error":
+        size = settings["error"] * np.sqrt(
+            truth.rate(np.median(path.stress)) ** truth.power / truth.precision
+        )
+        wear = wear + np.diff(size * rng.standard_normal((units, wear.shape[1] + 1)))
+    return wear
+
+
+def _counts(
+    settings: dict[str, Any], fault: str, process: str, units: int, rng: np.random.Generator
+) -> Counter[str]:
+    truth, plan = case(settings, "step stress", process, units)
+    layout = Layout.of(simulate(truth, plan, seed=0), replace(truth, time_power=1.0))
+    tests = settings["tests"]["none" if fault == "none" else "faulty"]
+    wear = np.array([_wear(settings, fault, truth, layout, rng) for _ in range(tests)])
+    counts = Counter(tests=tests)
+    # Readings that fall can be fitted only by the Wiener process.
+    falls = (wear < 0).any(axis=(1, 2))
+    wiener = replace(truth, process="wiener", tweedie_power=None)
+    for form, group in ((truth, wear[~falls]), (wiener, wear[falls])):
+        if not group.size:
+            continue
+        found = maximise(form, Increments(layout.intervals, group.mT.reshape(len(group), -1)))
+        for k, one in enumerate(group):
+            failed = departures(Residuals.of(found.model.select(k), layout, one.ravel()))
+            serial = failed.pop("correlation").size if "correlation" in failed else 0
+            differ = failed.pop("units", None) is not None
+            raised = [differ, serial < 0, serial > 0, bool(failed), not found.converged[k]]
+            counts.update(itertools.compress([*KINDS, "any"], [*raised, any(raised)]))
+    return counts
+
+
+def run(settings: dict[str, Any], seed: int, replicates: range) -> pd.DataFrame:
+    """Counts of `tests`, of each kind of warning, and of tests with `any`."""
+    rows, names = [], ["tests", *KINDS, "any"]
+    cases = (settings[name] for name in ("faults", "processes", "units"))
+    for key in itertools.product(replicates, *cases):
+        _, fault, process, units = key
+        counts = _counts(settings, fault, process, units, stream(seed, *key))
+        rows.append((*key, *(counts[name] for name in names)))
+    return pd.DataFrame(rows, columns=KEY + names)
+
+
+def rates(rows: pd.DataFrame) -> pd.DataFrame:
+    """The share of each case's tests that gave each warning."""
+    total = rows.drop(columns="replicate").groupby(KEY[1:], sort=False).sum()
+    return total.drop(columns="tests").div(total["tests"], axis=0).assign(tests=total["tests"])
