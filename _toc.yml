@@ -37,6 +37,9 @@ parts:
           - file: book/zhang2017/simulation
           - file: book/zhang2017/audit
           - file: book/zhang2017/exercises
+  - caption: The workbench
+    chapters:
+      - file: book/workbench/fit
   - caption: Reference
     chapters:
       - file: book/reference/audit-rules
@@ -47,4 +50,6 @@ parts:
       - file: book/reference/data-files
       - file: book/reference/sweeps
       - file: book/reference/writing-notebooks
+      - file: book/reference/fitting
+      - file: book/reference/calibration
       - file: book/reference/bibliography

@@ -15,6 +15,7 @@ _HOMES = {
     "read": "files.reading",
     "Fit": "inference.fitting",
     "fit": "inference.fitting",
+    "read_fit": "files.fits",
     "information": "inference.information",
     "refit": "inference.simulation",
     "Plan": "planning.plans",

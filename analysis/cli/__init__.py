@@ -12,7 +12,7 @@ from typing import Annotated
 
 import typer
 
-from analysis.cli import audit, book, reruns, studies
+from analysis.cli import audit, book, fit, reruns, studies
 from analysis.errors import InputError
 
 app = typer.Typer(
@@ -22,6 +22,7 @@ app = typer.Typer(
     pretty_exceptions_enable=False,
     rich_markup_mode=None,
 )
+app.command("fit")(fit.fit)
 app.command("audit")(audit.audit)
 app.command("list")(reruns.list_notebooks)
 app.command("rerun", cls=reruns.TakesPairs)(reruns.rerun)

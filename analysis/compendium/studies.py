@@ -31,6 +31,8 @@ MODULES: dict[str, str] = {
     # The key is the name of its files in data/studies/.
     "li2017-trials": "analysis.papers.li2017.trials",
     "li2017-updates": "analysis.papers.li2017.updates",
+    "coverage": "analysis.calibration.coverage",
+    "alarms": "analysis.calibration.alarms",
 }
 FORMAT_VERSION = 1
 DIGITS = 6  # significant, in the store
