@@ -30,6 +30,8 @@ def whole(name: str, value: Any, least: int = 1) -> int:
 
 def within(name: str, value: Any, above: float = -float("inf"), below: float = float("inf")) -> Any:
     """Return `value` as a float or a float array if all of it lies strictly between the bounds."""
+    if isinstance(value, float) and above < value < below:  # the common case, kept quick
+        return float(value)
     import numpy as np  # not at the top: the command line imports this module before it needs NumPy
 
     try:

@@ -64,10 +64,11 @@ def _check(form: Model, increments: Increments) -> None:
         raise InputError(
             "The readings never change, so there is no wear to fit. Check the value column."
         )
-    rescaled = Rescaling.of(form, intervals).intervals(form, intervals)
-    if np.ptp(intervals.stress) == 0:  # a refusal names this stress, so it keeps its unit
-        rescaled = replace(rescaled, stress=intervals.stress)
-    identifying_information(replace(form, saddlepoint=True, stress_scale=None), rescaled)
+    if len(form.parameter_names) > 2 or values.size < 2:  # two increments settle a rate and a noise
+        rescaled = Rescaling.of(form, intervals).intervals(form, intervals)
+        if np.ptp(intervals.stress) == 0:  # a refusal names this stress, so it keeps its unit
+            rescaled = replace(rescaled, stress=intervals.stress)
+        identifying_information(replace(form, saddlepoint=True, stress_scale=None), rescaled)
     rates = values / np.repeat(intervals.duration, intervals.count)
     if np.ptp(rates) <= 1e-11 * np.abs(rates).max():
         raise InputError(

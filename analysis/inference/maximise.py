@@ -80,12 +80,47 @@ def _pilot(form: Model, increments: Increments) -> Model | None:
     return found.model if found.converged.all() else None
 
 
+def _direct(form: Model, likelihood: Likelihood) -> Maximum | None:
+    """The fit with no stress and a linear clock, where it needs no climb.
+
+    The rate is then the total wear over the total time. The precision has a closed form under the
+    saddlepoint density, from which the exact gamma law needs a few Newton steps in log λ.
+    """
+    law, intervals, nonzero = form.law, likelihood.intervals, likelihood.nonzero
+    if len(form.parameter_names) > 2 or law.needs_values:
+        return None
+    rate = likelihood.average @ intervals.count / (intervals.duration @ intervals.count)
+    intercept = rate if form.rate_law == "linear" else np.log(rate)
+    if not np.all((rate > 0) & np.isfinite(rate)):
+        return None
+    moments = replace(form, intercept=intercept, precision=1.0).moments(intervals)
+    misfit = likelihood.misfit(law, moments).sum(axis=-1)
+    log_precision = np.log(nonzero.sum(axis=-1) / (2 * misfit))
+    for _ in range(20 * law.corrected):
+        log_dispersion = moments.log_dispersion - log_precision[:, None]
+        slope, bend = (
+            (nonzero * law.correction(log_dispersion, 0, k)).sum(axis=-1) for k in (1, 2)
+        )
+        wanted = nonzero.sum(axis=-1) / 2 - slope
+        step = (np.log(wanted / misfit) - log_precision) / (1 - bend / wanted)
+        log_precision += step
+        if np.abs(step).max() < 1e-5:  # the next would be about its square
+            break
+    if not np.all(np.abs(log_precision) < LOG_LIMIT - 1):
+        return None
+    model = replace(form, intercept=intercept, precision=np.exp(log_precision))
+    return Maximum(model, likelihood(model), rate > 0, np.zeros(rate.size, dtype=bool))
+
+
 @np.errstate(all="ignore")
 def _known_law(
     form: Model, increments: Increments, start: Model | None = None, rough: bool = False
 ) -> Maximum:
     """The fit from `start` or a guess. Unless it is `rough`, a failure is tried from other starts."""
-    surface = Surface.of(form, Likelihood.of(increments, form.law))
+    likelihood = Likelihood.of(increments, form.law)
+    if (found := _direct(form, likelihood)) is not None:
+        return found
+    surface = Surface.of(form, likelihood)
     start = _pilot(form, increments) if start is None else start
     point = _first_guess(surface) if start is None else surface.point(start)
     if start is None or np.any(start.power != form.power):

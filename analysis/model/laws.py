@@ -26,7 +26,7 @@ class Law:
 
     def __post_init__(self) -> None:
         object.__setattr__(self, "power", within("tweedie_power", self.power))
-        if not (self.normal or np.all(self.power > 1)):
+        if not (self.normal or np.greater(self.power, 1).all()):
             raise InputError(
                 f"tweedie_power must be 0 (the Wiener process) or above 1, not "
                 f"{np.min(self.power):g}: no Tweedie law has a power between 0 and 1, power 1 is "
@@ -34,7 +34,7 @@ class Law:
             )
 
     def _is(self, power: float) -> bool:
-        return np.ndim(self.power) == 0 and bool(self.power == power)
+        return isinstance(self.power, float) and self.power == power
 
     @property
     def normal(self) -> bool:

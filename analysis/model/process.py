@@ -22,7 +22,7 @@ _NUMBERS = (*_PARAMETERS, "tweedie_power", "variance_power")
 
 def per_interval(value: Batch) -> Batch:
     """Give a batch of values a last axis, so that it broadcasts over intervals."""
-    return value[..., None] if np.ndim(value) else value
+    return value[..., None] if getattr(value, "ndim", 0) else value
 
 
 class Moments(NamedTuple):
@@ -116,10 +116,9 @@ class Model:
 
     def select(self, index: Batch) -> "Model":
         """The members of a batch that a NumPy `index` picks."""
-        values = {n: getattr(self, n) for n in _NUMBERS if np.ndim(getattr(self, n))}
-        return replace(
-            self, **{n: np.broadcast_to(v, self.shape)[index] for n, v in values.items()}
-        )
+        values = {n: v for n in _NUMBERS if isinstance(v := getattr(self, n), np.ndarray)}
+        arrays = zip(values, np.broadcast_arrays(*values.values()), strict=True)
+        return replace(self, **{name: array[index] for name, array in arrays})
 
     def standardise(self, stress: Batch) -> Batch:
         """The standardised stress s."""
@@ -157,6 +156,7 @@ class Model:
         level, law = self.standardise(intervals.stress), self.law
         precision, time_power = per_interval(self.precision), per_interval(self.time_power)
         excess = per_interval(self.rate_power - self.power)
+        tied = not np.count_nonzero(excess)  # q = ρ, so that φ does not depend on the rate
         with np.errstate(all="ignore"):
             rate = self._rate(per_interval(self.intercept), per_interval(self.slope), level)
             design = [1.0, level][: 1 + (self.slope is not None)] if gradients else []
@@ -177,7 +177,7 @@ class Model:
 
             mean = rate * clock
             log_dispersion = (1 - law.power) * np.log(clock) - np.log(precision)
-            if np.any(excess):
+            if not tied:
                 log_dispersion = log_dispersion + excess * np.log(rate)
             if not law.normal:
                 mean = np.where(mean > 0, mean, np.nan)
@@ -189,7 +189,7 @@ class Model:
                 direct = d * (clock if self.rate_law == "linear" else mean)
                 by_mean[..., k] = direct + mean * clock_slopes[k]
                 by_dispersion[..., k] = (1 - law.power) * clock_slopes[k]
-                if np.any(excess):
+                if not tied:
                     by_dispersion[..., k] += excess * rate_slopes[k]
             if gradients:
                 by_dispersion[..., len(design)] = -1 / precision

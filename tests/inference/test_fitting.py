@@ -166,3 +166,18 @@ def test_a_perfect_line_is_refused():
     frame = pd.DataFrame({"unit": "a", "time": [1, 2, 3, 4], "value": [2, 4, 6, 8]})
     with pytest.raises(InputError, match="no noise"):
         fit(Readings(frame, start=0), "wiener")
+
+
+@pytest.mark.parametrize("process", ["wiener", "gamma", "ig"])
+@pytest.mark.parametrize("precision", [0.4, 50, 1e9])
+@pytest.mark.parametrize("settings", [{}, {"variance_power": 1, "rate_law": "linear"}])
+def test_the_direct_fit_is_the_climbs(process, precision, settings, monkeypatch):
+    frame = simulate(
+        Model(process, intercept=1, precision=precision), Plan([0], 5, [12], 3), 1
+    ).frame
+    readings = Readings(frame.drop(index=[1, 2, 17, 30]), start=0)  # so that intervals differ
+    direct = fit(readings, process, "linear", **settings)
+    monkeypatch.setattr("analysis.inference.maximise._direct", lambda *_: None)
+    climbed = fit(readings, process, "linear", **settings)
+    assert direct.loglik == pytest.approx(climbed.loglik, abs=1e-8)
+    np.testing.assert_allclose(direct.parameters(), climbed.parameters(), rtol=1e-5)

@@ -1,12 +1,12 @@
 """The laws of an increment, against SciPy, mpmath and simulation."""
 
-import mpmath as mp
 import numpy as np
 import pytest
 from scipy import integrate, stats
 
 from analysis import InputError
 from analysis.model.laws import Law
+from tests.model.textbook import series_logpdf
 
 MEAN, DISPERSION = 2.5, 0.3
 SCIPY = {
@@ -14,25 +14,6 @@ SCIPY = {
     2: stats.gamma(1 / DISPERSION, scale=MEAN * DISPERSION),
     3: stats.invgauss(MEAN * DISPERSION, scale=1 / DISPERSION),
 }
-
-
-def series_logpdf(y, mean, dispersion, power):
-    """The textbook series, summed with enough digits to survive its cancellation."""
-    with mp.workdps(400 if power > 2 else 50):
-        y, mean, phi, p = map(mp.mpf, (y, mean, dispersion, power))
-        a = (2 - p) / (1 - p)
-        z = abs(p - 1) ** a * y**-a / (phi ** (1 - a) * abs(2 - p))
-        peak = int(y ** (2 - p) / (phi * abs(2 - p)))
-        terms = range(1, 6 * peak + 300)
-        if p < 2:
-            total = mp.fsum(z**j * mp.rgamma(j + 1) * mp.rgamma(-j * a) for j in terms)
-        else:
-            total = mp.fsum(
-                (-z) ** j * mp.gamma(1 + a * j) * mp.rgamma(j + 1) * mp.sinpi(-j * a) for j in terms
-            )
-            total /= mp.pi
-        tilt = (y * mean ** (1 - p) / (1 - p) - mean ** (2 - p) / (2 - p)) / phi
-        return float(mp.log(total / y) + tilt)
 
 
 @pytest.mark.parametrize("power", SCIPY)
