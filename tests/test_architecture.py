@@ -1,0 +1,83 @@
+"""The package keeps its shape: imports run one way, and public names are documented."""
+
+import ast
+import doctest
+import inspect
+
+import pytest
+
+import analysis
+from analysis import resources
+
+# A module may import from its own layer and from those before it.
+LAYERS = [
+    "errors",
+    "resources",
+    "model",
+    "inference",
+    "planning",
+    "files",
+    "plots",
+    "papers",
+    "compendium",
+    "cli",
+    "__main__",
+]
+# Only these layers may use each of these.
+RESERVED = {"matplotlib": {"plots", "compendium"}, "typer": {"cli"}, "IPython": {"compendium"}}
+MODULES = sorted(
+    p for p in resources.PACKAGE.rglob("*.py") if p != resources.PACKAGE / "__init__.py"
+)
+
+
+def faults(layer, source):
+    found = []
+    for node in ast.walk(ast.parse(source)):
+        names = []
+        if isinstance(node, ast.Import):
+            names = [alias.name for alias in node.names]
+        elif isinstance(node, ast.ImportFrom):
+            names = [f"{node.module}.{alias.name}" for alias in node.names]
+        elif isinstance(node, ast.Call) and ast.unparse(node.func) == "print" and layer != "cli":
+            found.append("print")
+        for name in names:
+            package, _, rest = name.partition(".")
+            allowed = LAYERS[: LAYERS.index(layer) + 1]
+            upward = package == "analysis" and rest.partition(".")[0] not in allowed
+            if upward or layer not in RESERVED.get(package, {layer}):
+                found.append(name)
+    return found
+
+
+def test_imports_run_one_way():
+    found = {}
+    for path in MODULES:
+        relative = path.relative_to(resources.PACKAGE)
+        layer = relative.parts[0].removesuffix(".py")
+        found[relative.as_posix()] = faults(layer, path.read_text(encoding="utf-8"))
+    assert {name: wrong for name, wrong in found.items() if wrong} == {}
+
+
+@pytest.mark.parametrize(
+    "source",
+    [
+        "from analysis.planning import plans",
+        "from analysis import Plan",
+        "import matplotlib",
+        "print()",
+    ],
+)
+def test_the_check_sees_a_breach(source):
+    assert faults("inference", source)
+
+
+def test_no_paper_leans_on_another():
+    for paper in (resources.PACKAGE / "papers").glob("*/audit.py"):
+        others = {p.name for p in paper.parents[1].glob("*[0-9]")} - {paper.parent.name}
+        text = "".join(path.read_text(encoding="utf-8") for path in paper.parent.glob("*.py"))
+        assert [other for other in others if other in text] == []
+
+
+@pytest.mark.parametrize("name", analysis.__all__)
+def test_a_public_name_has_an_example(name):
+    assert doctest.DocTestParser().get_examples(inspect.getdoc(getattr(analysis, name)))
