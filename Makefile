@@ -5,15 +5,21 @@ PYTHON ?= python3
 VENV ?= .venv
 RUN := "$(VENV)/bin/python" -m
 INSTALL := -c constraints.txt -e ".[cluster,test,lint]"
+PEERS := -c constraints.txt surpyval tweedie
 READY := $(shell [ "$(VENV)" = .venv ] && [ ! -L .venv ] && echo .venv/.installed)
 
-.PHONY: book test check-wheel check-git notebooks studies lint setup constraints
+.PHONY: book test bench check-wheel check-git notebooks studies lint setup constraints
 
 book: setup  ## run every notebook afresh and build the site in _build/html
 	$(RUN) analysis build
 
 test: setup  ## run the tests, and check every notebook against its stored outputs
-	$(RUN) pytest -q -n2 --dist loadscope --nbval --nbval-current-env tests book
+	$(RUN) pytest -q -n2 --dist loadscope --nbval --nbval-current-env --doctest-modules \
+		tests book analysis
+
+bench: setup  ## time the package beside its peers, in minutes: all, or ONLY="fits density"
+	$(RUN) uv pip install -q --python "$(VENV)" $(PEERS) || $(RUN) pip install -q $(PEERS)
+	$(RUN) benchmarks $(ONLY)
 
 check-wheel: setup  ## install a wheel in a new environment, and use it; builds the whole book
 	$(RUN) pytest -q tests/installation/check_installed.py -k wheel

@@ -1,6 +1,12 @@
 format: jb-book
 root: book/index
 parts:
+  - caption: Primer
+    chapters:
+      - file: book/primer/wear
+      - file: book/primer/processes
+      - file: book/primer/acceleration
+      - file: book/primer/information
   - caption: The papers
     chapters:
       - file: book/hu2015/index
@@ -37,19 +43,34 @@ parts:
           - file: book/zhang2017/simulation
           - file: book/zhang2017/audit
           - file: book/zhang2017/exercises
+      - file: book/together/compare
+      - file: book/together/explorer
   - caption: The workbench
     chapters:
       - file: book/workbench/fit
+  - caption: The audit
+    chapters:
+      - file: book/audit/index
+      - file: book/audit/ledger
+      - file: book/reference/audit-rules
+  - caption: For teachers
+    chapters:
+      - file: book/teaching/index
+      - file: book/teaching/assignment
   - caption: Reference
     chapters:
-      - file: book/reference/audit-rules
-      - file: book/reference/bayesian
-      - file: book/reference/budget-search
-      - file: book/reference/demonstration
+      - file: book/reference/api
       - file: book/reference/command-line
-      - file: book/reference/data-files
       - file: book/reference/sweeps
-      - file: book/reference/writing-notebooks
+      - file: book/reference/data-files
       - file: book/reference/fitting
+      - file: book/reference/model
+      - file: book/reference/budget-search
+      - file: book/reference/bayesian
+      - file: book/reference/demonstration
       - file: book/reference/calibration
+      - file: book/reference/data-sources
+      - file: book/reference/writing-notebooks
+      - file: book/reference/adding-a-paper
+      - file: book/reference/glossary
       - file: book/reference/bibliography

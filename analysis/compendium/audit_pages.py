@@ -1,21 +1,19 @@
 """What a chapter calls to show its audit."""
 
+import json
 import textwrap
 from collections.abc import Sequence
+from dataclasses import asdict
 
 import pandas as pd
+from IPython.display import publish_display_data
 
-from analysis.compendium.ledger import VERDICTS, Ledger
+from analysis.compendium.ledger import IMPACTS, VERDICTS, Ledger, like_printed
 from analysis.compendium.pages import say, table
 from analysis.files import bundled
 
-_MOST_DIGITS = 7  # further digits can vary from one machine to another
 _PAGE_WIDTH = 96  # characters
-_IMPACTS = {
-    "decision": ("Changes a decision", "error"),
-    "number": ("Changes a quoted figure", "warning"),
-    "minor": ("Minor", "note"),
-}
+_STYLES = {"decision": "error", "number": "warning", "minor": "note"}
 
 
 def _badge(verdict: str, text: str) -> str:
@@ -32,15 +30,6 @@ def what_held(paper: str, held: str, did_not: str) -> None:
         f"**Did not.** {textwrap.dedent(did_not).strip()}\n\n"
         f"Of {counts.sum()} printed numbers: {tally}. [The audit](audit.ipynb) shows each one.\n:::"
     )
-
-
-def like_printed(value: float, printed: str) -> str:
-    """`value` with the exponent and decimals of a printed numeral."""
-    mantissa, mark, exponent = printed.partition("e")
-    value, decimals = value / 10.0 ** int(exponent or 0), len(mantissa.partition(".")[2])
-    decimals = min(decimals, _MOST_DIGITS - len(str(int(abs(value)))) + (abs(value) < 1))
-    rounded = round(value, decimals) + 0.0
-    return f"{rounded:.{max(decimals, 0)}f}{mark}{exponent}"
 
 
 def _stack(cells: pd.DataFrame) -> str:
@@ -109,7 +98,7 @@ def show_findings(ledger: Ledger, *keys: str) -> None:
     """Show the findings with these keys, or all of them."""
     for key in keys or ledger.findings:
         finding = ledger.findings[key]
-        impact, style = _IMPACTS[finding.impact]
+        impact, style = IMPACTS[finding.impact], _STYLES[finding.impact]
         verdicts = ledger.rows.loc[ledger.rows["finding"] == key, "verdict"].value_counts()
         reach = "".join(f" · {_badge(v, f'{count} {v}')}" for v, count in verdicts.items())
         say(
@@ -129,8 +118,20 @@ def check(ledger: Ledger) -> None:
     key = ", ".join(_badge(verdict, verdict) for verdict in VERDICTS)
     say(f"""
         In the tables below, each printed number stands over **ours, in bold**. Where a named
-        departure from the method gives the printed number, its value follows *in italics*. The
+        departure from the method applies, its value follows *in italics*. The
         marks are {key}; [how the audit judges](../reference/audit-rules.md) defines them.
 
         Text read: {ledger.citation}
     """)
+    _leave_for_the_site(ledger)
+
+
+def _leave_for_the_site(ledger: Ledger) -> None:
+    """Attach the ledger to an unseen output, from which the site's own audit pages gather it."""
+    rows = ledger.rows.copy()
+    for column in rows.select_dtypes(float):
+        rows[column] = rows[column].map(lambda value: float(f"{value:.10g}"))
+    cells = rows.astype(object).where(rows.notna(), None).to_dict("split", index=False)
+    findings = [{"key": key} | asdict(finding) for key, finding in ledger.findings.items()]
+    record = {"paper": ledger.paper, "rows": json.dumps(cells), "findings": findings}
+    publish_display_data({"text/html": "<!-- ledger -->"}, {"ledger": record})

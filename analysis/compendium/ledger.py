@@ -15,6 +15,9 @@ VERDICTS = ("reproduced", "explained", "misprint", "differs", "unverifiable")
 #: A mismatch that no second route confirms. It is never a result, and always fails the audit.
 UNCONFIRMED = "unconfirmed"
 STANDARD_ERRORS = 4
+#: What following a paper would get wrong, gravest first.
+IMPACTS = {"decision": "Changes a decision", "number": "Changes a quoted figure", "minor": "Minor"}
+_MOST_DIGITS = 7  # shown; further digits can vary from one machine to another
 
 Key = tuple[str, str, str]
 
@@ -24,6 +27,15 @@ def last_digit(printed: str) -> float:
     parts = bundled.NUMERAL.fullmatch(printed)
     assert parts is not None, printed
     return 10.0 ** (int(parts["exponent"] or 0) - len(parts["decimals"] or ""))
+
+
+def like_printed(value: float, printed: str) -> str:
+    """`value` with the exponent and decimals of a printed numeral."""
+    mantissa, mark, exponent = printed.partition("e")
+    value, decimals = value / 10.0 ** int(exponent or 0), len(mantissa.partition(".")[2])
+    decimals = min(decimals, _MOST_DIGITS - len(str(int(abs(value)))) + (abs(value) < 1))
+    rounded = round(value, decimals) + 0.0
+    return f"{rounded:.{max(decimals, 0)}f}{mark}{exponent}"
 
 
 def _value(ours: float | Value) -> Value:
@@ -145,7 +157,7 @@ def judge(paper: str, citation: str, recomputation: Recomputation) -> Ledger:
         finding = None if outcome == "reproduced" else cell.finding
         if outcome != "reproduced" and finding not in recomputation.findings:
             problems.append(f"{', '.join(key)}: the verdict is {outcome}, and no finding says why.")
-        computed, departed = cell.computed, cell.as_published if outcome == "explained" else None
+        computed, departed = cell.computed, None if outcome == "reproduced" else cell.as_published
         records.append(
             {"paper": paper, **dict(zip(bundled.KEY, key, strict=True)), "printed": text}
             | {

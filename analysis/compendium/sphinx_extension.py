@@ -1,9 +1,12 @@
-"""What Sphinx must be told about the outputs of `pages`. `_config.yml` loads this."""
+"""What Sphinx must be told about notebook outputs and computed parts. `_config.yml` loads this."""
 
 import ast
+from pathlib import Path
 
 from docutils import nodes
 from sphinx.application import Sphinx
+
+from analysis.compendium import computed
 
 
 def _describe_figures(app: Sphinx, doctree: nodes.document) -> None:
@@ -34,8 +37,23 @@ def _tidy_solutions(app: Sphinx, doctree: nodes.document) -> None:
             block[:] = [nodes.Text(block.rawsource)]
 
 
+def _fill(app: Sphinx, docname: str, source: list[str]) -> None:
+    is_notebook = str(app.env.doc2path(docname)).endswith(".ipynb")
+    fill = computed.fill_notebook if is_notebook else computed.fill
+    source[0] = fill(source[0], Path(app.srcdir))
+
+
+def _offer_ledger(app: Sphinx, error: Exception | None) -> None:
+    """Put the ledger's CSV beside its page. Spreadsheets need the mark to see that it is UTF-8."""
+    if error is None and (page := "book/audit/ledger") in app.env.found_docs:
+        rows = computed.audits.rows(Path(app.srcdir))
+        rows.to_csv(Path(app.outdir, f"{page}.csv"), index=False, encoding="utf-8-sig")
+
+
 def setup(app: Sphinx) -> dict[str, bool]:
     """Register with Sphinx."""
+    app.connect("source-read", _fill)
+    app.connect("build-finished", _offer_ledger)
     app.connect("doctree-read", _describe_figures)
     app.connect("doctree-read", _tidy_solutions)
     # Sphinx leaves MathJax off a page whose only maths is in a table.

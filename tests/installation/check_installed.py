@@ -18,12 +18,10 @@ from pathlib import Path
 import pytest
 
 from analysis import resources
-from analysis.cli import app
 from analysis.compendium import notebooks, provenance
 
 CHECKOUT = resources.root()
 UV = [sys.executable, "-m", "uv"]
-COMMANDS = {command.name for command in app.registered_commands}
 # No shell or tool is on the PATH, and the default encoding is ASCII: a harsher place than Windows.
 BARE = {"PATH": "", "LC_ALL": "C", "PYTHONUTF8": "0", "PYTHONCOERCECLOCALE": "0"}
 
@@ -90,7 +88,7 @@ def adt(request, tmp_path_factory):
     python = shutil.which("python", path=paths["scripts"])
     wanted = ["--constraint", "constraints.txt", source]
     first_that_works(
-        [*UV, "pip", "install", "--python", python, *wanted],
+        [*UV, "pip", "install", "--compile-bytecode", "--python", python, *wanted],
         [sys.executable, "-m", "pip", "--python", python, "install", *wanted],
     )
     package = Path(paths["purelib"], "analysis")
@@ -130,7 +128,6 @@ def test_rerun_and_sweep_agree(adt):
         assert {row["seed"] for row in csv.DictReader(file)} == {"1", "2"}
 
 
-@pytest.mark.skipif("fit" not in COMMANDS, reason="there is no `adt fit`")
 def test_fit_report(adt):
     lines = ["unit,hours,wear (µm)"] + [
         f"{unit},{100 * at},{at + 0.3 * ((unit * at * at) % 7) / 7:.3f}"

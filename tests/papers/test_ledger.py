@@ -9,7 +9,7 @@ import pytest
 
 from analysis import InputError, resources
 from analysis.compendium import ledger
-from analysis.compendium.audit_pages import check, like_printed
+from analysis.compendium.audit_pages import check
 from analysis.model.laws import Law
 from analysis.papers.cells import Cell, Value
 from analysis.papers.hu2015 import audit as hu
@@ -55,7 +55,7 @@ def test_a_count_must_be_exact():
 )
 def test_printed_digits_set_tolerance_and_display(printed, unit, shown):
     assert ledger.last_digit(printed) == pytest.approx(unit)
-    assert like_printed(1234.4321, printed) == shown
+    assert ledger.like_printed(1234.4321, printed) == shown
 
 
 @pytest.fixture(scope="module")

@@ -1,0 +1,111 @@
+# %% [markdown]
+# # An assignment: fit, predict and plan
+#
+# *Time: 90 minutes. Assumes: [the primer](../primer/information.ipynb) and [the workbench](../workbench/fit.ipynb).*
+#
+# This notebook makes one student's data set and its answer key. The seed decides the true process and
+# its parameters as well as the readings, so no two students have the same answers.
+# [The teachers' page](index.md) shows how to make a whole class's at once.
+
+# %% tags=["parameters"]
+seed: int = 1  # one for each student
+units: int = 5  # seals at each temperature
+inspections: int = 12  # weekly readings of each seal
+temperatures: list[float] = [80, 100, 120]  # of the ovens, in °C
+use_temperature: float = 40  # in °C
+threshold: float = 25  # loss of force, in %, at which a seal fails
+noise: float = 0.3  # a week's standard deviation over its mean, in the middle of the tested range
+
+# %% tags=["hide-input"]
+import numpy as np
+import pandas as pd
+
+import analysis
+from analysis.errors import whole, within
+from analysis.inference.simulation import generator
+from analysis.model.laws import POWERS
+
+test = analysis.Plan(
+    temperatures, [whole("units", units)] * len(temperatures), whole("inspections", inspections, 3)
+)
+within("Each of temperatures", temperatures, above=use_temperature)
+whole("The number of different temperatures", len(set(temperatures)), least=2)
+within("threshold", threshold, 0)
+within("noise", noise, 0, 1)
+
+rng = generator(seed)
+process = str(rng.choice(list(POWERS)))
+heat = analysis.StressScale("arrhenius", use_temperature, max(temperatures), "C")
+slope = np.log(rng.uniform(8, 25))
+hottest_rate = threshold * rng.uniform(0.6, 0.9) / inspections
+middle_rate = hottest_rate * np.exp(slope * (heat.standardise(temperatures).mean() - 1))
+truth = analysis.Model(
+    process,
+    intercept=np.log(hottest_rate) - slope,
+    slope=slope,
+    precision=middle_rate ** (POWERS[process] - 2) / noise**2,
+    stress_scale=heat,
+)
+simulated = analysis.simulate(truth, test, rng).frame
+start = simulated.drop_duplicates("unit").assign(time=0.0, value=0.0)
+headers = {"unit": "Unit", "stress": "Temperature (°C)", "time": "Week", "value": "Force lost (%)"}
+handout = pd.concat([start, simulated]).sort_values(["unit", "time"], ignore_index=True)
+handout = handout[list(headers)].round(5).rename(columns=headers)
+
+# %% [markdown]
+# ## The task
+
+# %% tags=["remove-input"]
+import matplotlib.pyplot as plt
+
+from analysis import plots
+from analysis.compendium.pages import figure, say, table
+
+readings = analysis.read(handout)
+say(f"""
+    Rubber seals were held at {", ".join(f"{t:g}" for t in temperatures)} °C, {units} at each temperature,
+    and their loss of sealing force was read weekly. A seal is used at {use_temperature:g} °C, and fails
+    when it has lost {threshold:g}%. Wear is known to be linear in time.
+
+    1. Plot the paths. Which process do the data prefer, and by how much?
+    2. Estimate the activation energy, and the 10% life in use with a 95% interval.
+    3. The next test has the same number of seals and weeks. How should the seals be shared among the
+       ovens, to estimate that life best? How efficient was the first test?
+    4. What could make your interval wrong that these data cannot show?
+""")
+fig, ax = plt.subplots(figsize=(7, 3.6))
+plots.paths(ax, readings)
+ax.set(xlabel="Week", ylabel="Force lost (%)")
+figure(fig, "This student's readings.", alt="Bundles of rising paths, one bundle for each oven")
+table(handout.head(4), "The first rows of `readings.csv`.", name="readings", saved=handout)
+
+# %% [markdown]
+# ## The key
+
+# %% tags=["solution"]
+fit = analysis.fit(readings, time_scale="linear", use_stress=use_temperature)
+life = fit.life(threshold, p=0.1)
+criterion = analysis.Criterion("quantile", threshold=threshold, p=0.1)
+best = analysis.optimal_plan(fit.model, test, criterion)
+key = {
+    "true process": process,
+    "fitted process": fit.model.process,
+    "activation energy (eV)": fit.acceleration()["estimate"].iloc[0],
+    "true 10% life": float(truth.lifetime(threshold).quantile(0.1)),
+    "10% life": life.estimate,
+    "lower": life.lower,
+    "upper": life.upper,
+    "best units": " ".join(map(str, best.units)),
+    "efficiency": criterion.efficiency(fit.model, test, best),
+}
+table(
+    pd.DataFrame([key]).T.set_axis(["Answer"], axis=1),
+    "Lives are in weeks.",
+    name="key",
+    saved=pd.DataFrame([key]),
+)
+say("""
+    Mark against the fitted values, which a correct analysis gives; the true ones are for discussion. For
+    the last question, look for the Arrhenius law failing below the coolest oven, wear that bends later
+    in life, a second way to fail, and differences between batches.
+""")

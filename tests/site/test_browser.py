@@ -1,0 +1,146 @@
+"""The built site in headless Chromium, opened from disk.
+
+Set ADT_SITE to test a site that is already built. With no browser these tests skip, except in CI.
+"""
+
+import os
+import re
+import shutil
+from pathlib import Path
+from urllib.parse import urldefrag, urlsplit
+from urllib.request import url2pathname
+
+import pandas as pd
+import pytest
+from playwright.sync_api import expect, sync_playwright
+
+from analysis import optimal_plan, papers, resources
+from analysis.compendium import site as sites
+from analysis.compendium.computed import contents, explorer
+from analysis.files.bundled import recorded
+
+PAGES = ["book/index", *(p for part in contents.parts(resources.root()).values() for p in part)]
+BROWSERS = ("chromium", "chromium-browser", "google-chrome", "chrome")
+QUIET = ["--disable-background-networking", "--disable-component-update", "--disable-sync"]
+PHONE = {"width": 375, "height": 700}
+
+
+@pytest.fixture(scope="module")
+def browser():
+    path = next(filter(None, map(shutil.which, BROWSERS)), None)
+    if path is None:
+        stop = pytest.fail if os.environ.get("CI") else pytest.skip
+        stop(f"No browser on PATH. Install one of: {', '.join(BROWSERS)}.")
+    with sync_playwright() as playwright:
+        yield playwright.chromium.launch(executable_path=path, args=QUIET)
+
+
+@pytest.fixture(scope="module")
+def site(browser, tmp_path_factory):
+    if built := os.environ.get("ADT_SITE"):
+        return Path(built).resolve()
+    out = tmp_path_factory.mktemp("site") / "html"
+    assert sites.build(out, execute=False) == {}
+    return out
+
+
+@pytest.fixture
+def visit(browser, site):
+    """Opens a page offline, and fails the test if it asks for an outside or missing file."""
+    context, faults = browser.new_context(offline=True), []
+    page = context.new_page()
+    page.on("requestfailed", lambda request: faults.append(request.url))
+    page.on("request", lambda r: r.url.startswith(("file:", "data:")) or faults.append(r.url))
+    # The theme declares one constant twice on every page, which does no harm.
+    page.on("pageerror", lambda e: "THEBE_JS_URL" in e.message or faults.append(e.message))
+
+    def go(name, viewport=None, query=""):
+        if viewport:
+            page.set_viewport_size(viewport)
+        page.goto((site / f"{name}.html").as_uri() + query)
+        page.evaluate("window.MathJax?.startup?.promise")
+        return page
+
+    yield go
+    context.close()
+    assert faults == []
+
+
+def is_broken(link):
+    address, anchor = urldefrag(link)
+    path = Path(url2pathname(urlsplit(address).path))
+    return not path.is_file() or (anchor and f'id="{anchor}"' not in path.read_text("utf-8"))
+
+
+@pytest.mark.parametrize("name", PAGES)
+def test_a_page_is_whole_and_fits_a_phone(visit, name):
+    page = visit(name, PHONE)
+    links = set(page.eval_on_selector_all("a[href]", "all => all.map(a => a.href)"))
+    assert [link for link in links if link.startswith("file:") and is_broken(link)] == []
+    unseen = "all => all.filter(i => !i.naturalWidth || !i.alt.includes(' ')).map(i => i.src)"
+    assert page.eval_on_selector_all("article img", unseen) == []
+    assert page.locator("mjx-merror, article .math:not(:has(mjx-container))").count() == 0
+    prose = page.evaluate("""() => {
+        const copy = document.querySelector("article").cloneNode(true);
+        copy.querySelectorAll("pre, code, script, .math").forEach(node => node.remove());
+        return copy.textContent;
+    }""")
+    assert re.findall(r"\\[a-z(]+|\]\(|\*\*|\$[a-zA-Z]\S*\$", prose) == []  # markup left unrendered
+    assert page.evaluate("document.documentElement.scrollWidth") <= PHONE["width"]
+
+
+def test_search_finds_a_term(visit):
+    page = visit("search", query="?q=saddlepoint")
+    expect(page.locator("#search-results a[href*='yan2023/exact']").first).to_be_visible()
+
+
+def test_the_ledger_filters_and_downloads(visit, site):
+    page, expected = visit("book/audit/ledger"), pd.concat(map(recorded, papers.names()))
+    shown = page.locator("#ledger tbody tr:not([hidden])")
+    expect(shown).to_have_count(len(expected))
+    page.select_option("[name=paper]", "hu2015")
+    page.select_option("[name=verdict]", "differs")
+    expect(shown).to_have_count(recorded("hu2015")["verdict"].eq("differs").sum())
+    page.fill("#ledger [name=words]", "table 2 0.66181")
+    expect(shown).to_have_count(1)
+    expect(shown).to_contain_text("L = 20, A: Var(t0.1)")
+    download = pd.read_csv(site / "book/audit/ledger.csv", dtype=str)
+    assert sorted(download["printed"] + download["verdict"]) == sorted(
+        expected["printed"] + expected["verdict"]
+    )
+
+
+@pytest.mark.parametrize("setting", [("wiener", 50, 10), ("ig", 3, 100)])
+def test_the_explorer_agrees_with_the_package(visit, setting):
+    page, model = visit("book/together/explorer"), explorer.model(*setting)
+    for name, value in zip(("process", "acceleration", "noise"), setting, strict=True):
+        page.select_option(f"[name={name}]", str(value))
+    sliders = page.locator("[name=level]")
+    sliders.first.fill("11")
+    plan = explorer.PLAN.reallocate([int(slider.input_value()) for slider in sliders.all()])
+    assert (plan.allocation[0], sum(plan.allocation)) == (11, 20)
+    for name, criterion in explorer.CRITERIA.items():
+        efficiency = criterion.efficiency(model, plan, optimal_plan(model, plan, criterion))
+        meter = page.locator(f"[data-aim='{name}'] meter")
+        assert float(meter.get_attribute("value")) == pytest.approx(efficiency, rel=1e-6)
+    page.click("[data-aim=D] button")
+    expect(page.locator("[data-aim=D] output")).to_have_text("1.00")
+    sliders.last.fill("20")
+    expect(page.locator("#explorer [role=status]")).to_contain_text("Use at least two")
+
+
+def test_a_solution_unfolds(visit):
+    solution = visit("book/hu2015/exercises").locator(".tag_solution").first
+    answer = solution.get_by_text("The cool end gets")
+    expect(answer).to_be_hidden()
+    solution.get_by_text("Show solution").click()
+    expect(answer).to_be_visible()
+
+
+def test_the_menu_works_on_a_phone(visit):
+    page = visit("book/index", PHONE)
+    link = page.locator(".bd-sidebar-primary a", has_text="Why measure wear?")
+    expect(link).not_to_be_in_viewport()
+    page.locator("button.primary-toggle:visible").first.click()
+    link.click()
+    expect(page.locator("article h1")).to_contain_text("Why measure wear?")
