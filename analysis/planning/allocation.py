@@ -53,13 +53,13 @@ def allocations(
     return extend(floors[None].copy(), 0)
 
 
-def _cuts(losses: Losses, start: Array, floors: Array) -> Array:
-    """Linear bounds that no allocation better than a good one can break.
+def even_split(total: int, floors: Array) -> Array:
+    """The floors, and an equal share of what they leave. The last levels take any odd ones."""
+    return floors + (total - floors.sum() + np.arange(floors.size)) // floors.size
 
-    Where information adds over the levels, a log loss is convex in the allocation and so lies
-    above each of its tangent planes. Exchange between levels finds a good allocation, and the
-    planes at it and around it rule out nearly all the rest.
-    """
+
+def exchange(losses: Losses, start: Array, floors: Array) -> Array:
+    """Move counts between levels while that helps. Gives the end point, then its neighbours by loss."""
     levels = np.eye(start.size, dtype=int)
     moves = (levels[:, None] - levels[None, :]).reshape(-1, start.size)
     moves = np.concatenate([moves * 2**k for k in range(int(start.sum()).bit_length())])
@@ -69,9 +69,20 @@ def _cuts(losses: Losses, start: Array, floors: Array) -> Array:
         near = near[(near >= floors).all(axis=1)]
         worst = losses(near).max(axis=1)
         if worst.min() >= value - _TIE:
-            break
+            return near[np.lexsort((worst, (near != best).any(axis=1)))]
         best, value = near[worst.argmin()], worst.min()
-    points = near[np.argsort(worst)[:40]] + 1e-3  # off the faces, where information is singular
+
+
+def _cuts(losses: Losses, start: Array, floors: Array) -> Array:
+    """Linear bounds that no allocation better than a good one can break.
+
+    Where information adds over the levels, a log loss is convex in the allocation and so lies
+    above each of its tangent planes. Exchange between levels finds a good allocation, and the
+    planes at it and around it rule out nearly all the rest.
+    """
+    levels, near = np.eye(start.size, dtype=int), exchange(losses, start, floors)
+    value = losses(near[:1]).max()
+    points = near[:40] + 1e-3  # off the faces, where information is singular
     step, at_points = 1e-5, losses(points)
     slopes = np.stack([losses(points + h) - losses(points - h) for h in step * levels], axis=-1)
     slopes /= 2 * step
@@ -85,7 +96,7 @@ def _search(model: Model, plan: Plan, floors: Array, loss: Callable[[Array], Arr
     """The allocation whose largest `loss` is least; of equals, the most informative."""
     total, levels = sum(plan.allocation), floors.size
     spare = total - floors.sum()
-    even = floors + (spare + np.arange(levels)) // levels
+    even = even_split(total, floors)
     additive = model.time_power is None or not plan.stepped
     if additive:
         per_level = information(model, plan.intervals(model, np.eye(levels, dtype=int)))
