@@ -22,13 +22,18 @@ MOST_PANELS, MOST_PATHS, MOST_POINTS = 6, 40, 3000
 _DATA, _MODEL = COLOURS["blue"], COLOURS["vermilion"]
 
 
-def label(fit: Fit, column: str, width: int = 45) -> str:
-    """A column's header, made safe for an axis: no maths, and nothing that the font lacks."""
-    text = textwrap.shorten(str(fit.readings.labels[column]), 2 * width, placeholder="…")
+def safe(text: str, fallback: str, width: int = 45) -> str:
+    """A user's text, made safe for a figure: no maths, and nothing that the font lacks."""
+    text = textwrap.shorten(text, 2 * width, placeholder="…")
     font = font_manager.get_font(font_manager.findfont(font_manager.FontProperties()))
     if not text.strip("…") or not all(font.get_char_index(ord(c)) for c in text):
-        return column.capitalize()
+        return fallback
     return textwrap.fill(text, width).replace("$", r"\$")
+
+
+def label(fit: Fit, column: str, width: int = 45) -> str:
+    """A column's header, for an axis."""
+    return safe(str(fit.readings.labels[column]), column.capitalize(), width)
 
 
 def _thin(count: int, most: int) -> Array:

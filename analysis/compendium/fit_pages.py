@@ -34,7 +34,7 @@ def _figure(value: float) -> str:
     return f"{float(f'{value:.4g}'):,.0f}" if 1e3 <= value < 1e10 else significant(value)
 
 
-def _box(kind: str, texts: Iterable[str]) -> None:
+def box(kind: str, texts: Iterable[str]) -> None:
     body = "\n\n".join(map(literal, texts))
     say(f":::{{{kind}}}\n{body}\n:::")
 
@@ -56,11 +56,11 @@ def answer(summary: Summary) -> None:
             f"{summary.threshold:g}."
         )
     if summary.warnings:
-        _box("warning", summary.warnings.values())
+        box("warning", summary.warnings.values())
     else:
         say("None of the checks on the model gave a warning.")
     if summary.notes:
-        _box("note", summary.notes)
+        box("note", summary.notes)
     if summary.threshold is not None:
         table(
             summary.lives.drop(columns="se").rename(columns=_ENDS).rename(str.capitalize),

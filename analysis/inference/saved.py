@@ -20,16 +20,16 @@ FORMAT, FORMAT_VERSION = "adt-fit", 1
 _REMEDY = "Save it afresh with: adt fit FILE --json > fit.json"
 
 
-def _plain(value: Any) -> Any:
+def plain(value: Any) -> Any:
     """Lists, dicts and Python's own numbers, with None for what JSON cannot hold."""
     if isinstance(value, pd.DataFrame):
         value = value.to_dict("records")
     if isinstance(value, np.ndarray | np.generic):
         value = value.tolist()
     if isinstance(value, Mapping):
-        return {key: _plain(item) for key, item in value.items()}
+        return {key: plain(item) for key, item in value.items()}
     if isinstance(value, list | tuple):
-        return [_plain(item) for item in value]
+        return [plain(item) for item in value]
     if isinstance(value, float):
         return value if math.isfinite(value) else None
     return value if value is None or isinstance(value, int) else str(value)
@@ -39,7 +39,7 @@ def to_dict(summary: "Summary") -> dict[str, Any]:
     """The saved form of a summary."""
     fit, readings, threshold = summary.fit, summary.fit.readings, summary.threshold
     steps, scale = readings.steps, fit.model.stress_scale
-    return _plain(
+    return plain(
         {
             "format": FORMAT,
             "format_version": FORMAT_VERSION,

@@ -24,7 +24,7 @@ CLOSE_AIC = 2
 _UNITS_SHOWN = 10
 
 
-def _wrap(text: str, first: str = "", rest: str = "") -> str:
+def wrap(text: str, first: str = "", rest: str = "") -> str:
     width = min(100, shutil.get_terminal_size((100, 24)).columns)
     printable = "".join(c if c.isprintable() else " " for c in text)
     return textwrap.fill(
@@ -36,7 +36,7 @@ def _number(value: float) -> str:
     return f"{value:.0f}" if 1e5 <= abs(value) < 1e9 else f"{value:.5g}"
 
 
-def _text(frame: pd.DataFrame, index: bool = True) -> str:
+def as_text(frame: pd.DataFrame, index: bool = True) -> str:
     return textwrap.indent(frame.to_string(float_format=_number, na_rep="-", index=index), "  ")
 
 
@@ -168,29 +168,29 @@ class Summary:
         if "life" in table:
             names["life"] = self.lives.index[0]
         fitted = table[table["loglik"].notna()].drop(columns=["status", "reason"])
-        lines = ["Models, best first", _text(fitted.rename(columns=names), index=False)]
+        lines = ["Models, best first", as_text(fitted.rename(columns=names), index=False)]
         for (status, reason), rows in table[table["reason"] != ""].groupby(
             ["status", "reason"], sort=False
         ):
             which = ", ".join(rows["process"] + " " + rows["time_scale"])
-            lines.append(_wrap(f"{str(status).capitalize()} ({which}): {reason}", "  ", "    "))
+            lines.append(wrap(f"{str(status).capitalize()} ({which}): {reason}", "  ", "    "))
         return lines
 
     def text(self, warnings: bool = True) -> str:
         """The report for a terminal."""
         fit, readings = self.fit, self.fit.readings
         count = f"Units: {readings.n_units:,}. Increments: {readings.n_increments:,}."
-        parts = [[_wrap(note) for note in (*readings.notes, count)]]
+        parts = [[wrap(note) for note in (*readings.notes, count)]]
         if len(self.ranking) > 1:
             parts.append(self._candidates())
         shown = self.parameters.rename(lambda n: n + " (eV)" * n.startswith("activation"))
-        parts.append([_wrap(f"Fit: {fit.headline}"), _wrap(self.method), _text(shown)])
+        parts.append([wrap(f"Fit: {fit.headline}"), wrap(self.method), as_text(shown)])
         if self.threshold is not None:
             unit = f"in the unit of {readings.labels['time']!r}"
             title = f"Life {self.where} to a threshold of {self.threshold:g}, {unit}"
-            parts.append([_wrap(title), _text(self.lives.drop(columns="se"))])
+            parts.append([wrap(title), as_text(self.lives.drop(columns="se"))])
             curve = self.reliability.iloc[::5].round(dict.fromkeys(Estimate._fields, 4))
-            parts.append(["Share of units still working", _text(curve, index=False)])
+            parts.append(["Share of units still working", as_text(curve, index=False)])
             left = self.remaining_life
             working = (
                 left[~left["failed"]].drop(columns="failed").nsmallest(_UNITS_SHOWN, "estimate")
@@ -199,16 +199,16 @@ class Summary:
                 f"Remaining life {self.where}, shortest first: {len(working)} of "
                 f"{(~left['failed']).sum():,} working units; {left['failed'].sum():,} have failed"
             )
-            working["unit"] = [_wrap(str(name)) for name in working["unit"]]
-            parts.append([_wrap(title), *[_text(working, index=False)] * (not working.empty)])
-        parts += [[_wrap(f"Note: {note}", rest="  ")] for note in self.notes]
+            working["unit"] = [wrap(str(name)) for name in working["unit"]]
+            parts.append([wrap(title), *[as_text(working, index=False)] * (not working.empty)])
+        parts += [[wrap(f"Note: {note}", rest="  ")] for note in self.notes]
         if warnings:
             parts += [[text] for text in self.warning_paragraphs()]
         return "\n\n".join("\n".join(lines) for lines in parts)
 
     def warning_paragraphs(self) -> list[str]:
         """The warnings, wrapped for a terminal."""
-        return [_wrap(f"Warning: {text}", rest="  ") for text in self.warnings.values()]
+        return [wrap(f"Warning: {text}", rest="  ") for text in self.warnings.values()]
 
     def __repr__(self) -> str:
         return self.text()
