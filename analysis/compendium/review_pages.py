@@ -1,0 +1,39 @@
+"""The prose and tables of a plan's or a demonstration's report. Users' text is escaped here."""
+
+from analysis.compendium.fit_pages import box
+from analysis.compendium.pages import literal, say, table
+from analysis.workbench.results import Exhibit, Review
+
+ROWS_SHOWN = 60
+
+
+def answer(review: Review) -> None:
+    """The spec's title, the answer with its first paragraph in bold, and the warnings."""
+    first, *rest = map(literal, review.answer)
+    title = [f"*{literal(review.spec.title)}*"] if review.spec.title else []
+    say("\n\n".join([*title, f"**{first}**", *rest]))
+    if review.warnings:
+        box("warning", review.warnings)
+    else:
+        say("None of the checks gave a warning.")
+
+
+def notes(review: Review) -> None:
+    """How the inputs were taken, and what the answer leaves out."""
+    if review.notes:
+        box("note", review.notes)
+
+
+def show(name: str, exhibit: Exhibit) -> None:
+    """One table. A report saves all of its numbers as `name`.csv."""
+    caption, shown, numbers = exhibit
+    if len(shown) > ROWS_SHOWN:
+        caption += f" These are the first {ROWS_SHOWN} of the {len(shown):,} rows in {name}.csv."
+    table(shown.head(ROWS_SHOWN), literal(caption), name=name, saved=numbers, markup=False)
+
+
+def tables(review: Review, *names: str) -> None:
+    """Those of the named tables that the review has."""
+    for name in names:
+        if name in review.exhibits:
+            show(name, review.exhibits[name])

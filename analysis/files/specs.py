@@ -1,0 +1,307 @@
+"""The formats of the specs that `adt plan` and `adt demonstrate` read.
+
+The book's reference page on specs explains every key.
+"""
+
+import os
+from typing import Annotated, Any, Self
+
+from pydantic import AfterValidator, Field, field_validator, model_validator
+
+from analysis.files.spec_checks import (
+    FORMAT_VERSION,
+    LISTED,
+    File,
+    Number,
+    Positive,
+    Price,
+    Section,
+    Share,
+    Text,
+    Whole,
+    one_of,
+)
+from analysis.model.process import PROCESSES
+from analysis.model.stress import STRESS_LAWS
+
+MOST_LEVELS, MOST_UNITS, MOST_INSPECTIONS, MOST_REPLICATES = 12, 10_000, 2000, 100_000
+BAYESIAN = "bayesian-D"
+SPEEDS = ("life", "rate", "intercept")
+ACCELERATIONS = (
+    "activation_energy",
+    "activation_energy_of_life",
+    "stress_exponent",
+    "acceleration_factor",
+    "slope",
+)
+
+
+def _distinct(values: list) -> list:
+    if twice := [value for value in values if values.count(value) > 1]:
+        raise ValueError(f"lists {twice[0]} twice. Give each once.")
+    return values
+
+
+_DISTINCT = AfterValidator(_distinct)
+Levels = Annotated[list[Number], Field(min_length=1, max_length=MOST_LEVELS), LISTED]
+Counts = Annotated[
+    list[Annotated[Whole, Field(le=MOST_UNITS)]],
+    Field(min_length=1, max_length=MOST_LEVELS),
+    LISTED,
+]
+Units = Annotated[Whole, Field(ge=1, le=MOST_UNITS)]
+Inspections = Annotated[Whole, Field(ge=1, le=MOST_INSPECTIONS)]
+Factor = Annotated[Number, Field(gt=1, le=100)]
+Risk = Annotated[Number, Field(gt=0, lt=0.5)]
+
+
+class PlanningValues(Section):
+    """`model`: how the product wears, in an engineer's terms or as raw parameters."""
+
+    process: Annotated[str, one_of(*PROCESSES)]
+    life: Positive | None = None
+    rate: Positive | None = None
+    intercept: Number | None = None
+    activation_energy: Annotated[Positive, Field(le=10)] | None = None
+    activation_energy_of_life: Annotated[Positive, Field(le=10)] | None = None
+    stress_exponent: Number | None = None
+    acceleration_factor: Annotated[Number, Field(ge=1)] | None = None
+    slope: Number | None = None
+    scatter: Annotated[Positive, Field(le=3)] | None = None
+    precision: Positive | None = None
+    time_power: Annotated[Number, Field(ge=0.05, le=10)] | None = None
+    tweedie_power: Number | None = None
+    variance_power: Number | None = None
+    rate_law: Annotated[str, one_of("log-linear", "linear")] = "log-linear"
+    equivalent_age: bool = True
+
+    @model_validator(mode="after")
+    def _one_way_each(self) -> Self:
+        self.exactly_one(*SPEEDS)
+        self.exactly_one("scatter", "precision")
+        if self.given(*ACCELERATIONS):
+            self.exactly_one(*ACCELERATIONS)
+        return self
+
+
+class Stress(Section):
+    """`stress`: what speeds up wear, in real units."""
+
+    unit: Text | None = None
+    law: Annotated[str, one_of(*STRESS_LAWS)] | None = None
+    use: Number | None = None
+    highest: Number | None = None
+    levels: Annotated[Levels, _DISTINCT] | None = None
+
+
+class ReadingsFile(Section):
+    """`readings`: a file, with the options of `analysis.read`."""
+
+    file: File
+    stress_unit: Text | None = None
+    unit_column: Text | None = None
+    time_column: Text | None = None
+    value_column: Text | None = None
+    stress_column: Text | None = None
+    sheet: Text | None = None
+    decimal: Text | None = None
+    date_order: Text | None = None
+    encoding: Text | None = None
+
+
+class Spec(Section):
+    """What both specs say about the product."""
+
+    format_version: Whole = FORMAT_VERSION
+    title: Text | None = None
+    fit: File | None = None
+    model: PlanningValues | None = None
+    threshold: Number | None = None
+    start: Number | None = None
+    transform: Annotated[str, one_of("log")] | None = None
+    time_unit: Text | None = None
+    stress: Stress = Stress()
+    readings: ReadingsFile | None = None
+    replicates: Annotated[Whole, Field(ge=100, le=MOST_REPLICATES)] = 1000
+    seed: Whole = 0
+
+    @field_validator("readings", mode="before")
+    @classmethod
+    def _a_bare_name(cls, value: Any) -> Any:
+        return {"file": value} if isinstance(value, str | os.PathLike) else value
+
+    @model_validator(mode="after")
+    def _one_source(self) -> Self:
+        self.exactly_one("fit", "model")
+        return self
+
+    @property
+    def files(self) -> list[str]:
+        """The other files that it names."""
+        return [name for name in (self.fit, self.readings and self.readings.file) if name]
+
+
+class Prices(Section):
+    """`costs`, in any one currency."""
+
+    unit: Price = 0
+    reading: Price = 0
+    time: Price = 0
+
+
+class Layout(Section):
+    """`test` in a plan: its kind and its size."""
+
+    kind: Annotated[str, one_of("step", "constant")]
+    units: Units | None = None
+    inspections: Inspections | None = None
+    interval: Positive | None = None
+    floors: Counts = Field(default=[0])
+
+
+class Budget(Section):
+    """`budget`: the money, and the laboratory's limits."""
+
+    total: Positive
+    time_step: Positive = 1
+    max_units: Units | None = None
+    max_duration: Positive | None = None
+    min_interval: Positive | None = None
+    effort: Annotated[Positive, Field(le=100)] = 0.25
+
+
+class CurrentPlan(Section):
+    """`current_plan`: what the user would run otherwise."""
+
+    stresses: Levels | None = None
+    units: Counts
+    inspections: Counts
+    interval: Positive | None = None
+
+
+class Doubt(Section):
+    """`doubt`: the factor within which each planning value is known, at 95%."""
+
+    rate: Factor = 2
+    acceleration: Factor = 2
+    scatter: Factor = 1.5
+    time_power: Annotated[Number, Field(gt=1, le=3)] = 1.2
+    widen: Annotated[Positive, Field(le=10)] = 1
+
+
+class PlanSpec(Spec):
+    """The spec of `adt plan`."""
+
+    test: Layout
+    budget: Budget | None = None
+    costs: Prices | None = None
+    criterion: Annotated[
+        list[Annotated[str, one_of("quantile", "mttf", "D", "A", BAYESIAN)]],
+        Field(min_length=1),
+        LISTED,
+        _DISTINCT,
+    ] = Field(default=["quantile"])
+    quantiles: (
+        Annotated[list[Share], Field(min_length=1, max_length=10), LISTED, _DISTINCT] | None
+    ) = None
+    confidence: Annotated[Share, Field(ge=0.5, le=0.999)] = 0.95
+    current_plan: CurrentPlan | None = None
+    doubt: Doubt = Doubt()
+
+    @model_validator(mode="after")
+    def _consistent(self) -> Self:
+        if len(self.stress.levels or ()) < 2:
+            raise ValueError("needs `stress.levels`: a list of two or more stresses to test at.")
+        if BAYESIAN in self.criterion and len(self.criterion) > 1:
+            raise ValueError(f"lists {BAYESIAN} with other criteria. Give it alone.")
+        if self.budget and not self.costs:
+            raise ValueError(
+                "has a `budget` but no `costs`. Give those of a unit, reading and time."
+            )
+        needed = ["interval"] if self.readings else ["units", "interval"]
+        chosen = ["inspections"] if self.readings else ["units", "inspections", "interval"]
+        if self.budget and (both := self.test.given(*chosen)):
+            raise ValueError(
+                f"has `test.{both[0]}`, which the `budget` decides. Remove one of them."
+            )
+        needed = [*needed, "inspections"] if not self.budget else needed * bool(self.readings)
+        if absent := [key for key in needed if not self.test.given(key)]:
+            other = "" if self.budget else ", or give a `budget` and `costs`"
+            raise ValueError(f"lacks `test.{absent[0]}`. Add it{other}.")
+        if len(self.test.floors) not in (1, len(self.stress.levels or ())):
+            raise ValueError("needs one number in `test.floors`, or one for each stress level.")
+        return self
+
+
+class Required(Section):
+    """`requirement`: what must be shown, and the risks."""
+
+    reliability: Share
+    life: Positive
+    good_reliability: Share | None = None
+    consumer_risk: Risk = 0.1
+    producer_risk: Risk = 0.1
+
+
+class PricesWithStress(Prices):
+    """`costs` in a demonstration, which may also pay for a higher stress."""
+
+    stress: Price = 0
+
+
+class Search(Section):
+    """`search`: the limits within which the cheapest demonstration is sought."""
+
+    interval: Positive | None = None
+    max_units: Whole | None = None
+    max_duration: Positive | None = None
+    early_stopping: bool = False
+
+
+class FixedTest(Section):
+    """`test` in a demonstration: one whose size is already settled."""
+
+    units: Units
+    duration: Positive
+    stress: Number | None = None
+    inspections: Inspections = 1
+
+
+class PaperOptions(Section):
+    """`paper`: the settings that only the procedure of Zhang et al. (2017) has."""
+
+    allowance: Price = 0
+    aim: Annotated[str, one_of("fewer units", "shorter test")] = "fewer units"
+    exact: bool = False
+    whole_units: bool = False
+
+
+class DemonstrationSpec(Spec):
+    """The spec of `adt demonstrate`."""
+
+    requirement: Required
+    costs: PricesWithStress | None = None
+    search: Search = Search()
+    test: FixedTest | None = None
+    margin: Annotated[Price, Field(lt=1)] = 0
+    unknown: Annotated[str, one_of("scale", "rate")] = "scale"
+    procedure: Annotated[str, one_of("exact", "paper")] = "exact"
+    paper: PaperOptions = PaperOptions()
+
+    @model_validator(mode="after")
+    def _consistent(self) -> Self:
+        if self.test and self.given("search"):
+            raise ValueError("has both a fixed `test` and a `search` for one. Remove one of them.")
+        if self.procedure == "exact":
+            if self.given("paper"):
+                raise ValueError("has a `paper` section. Add `procedure: paper`, or remove it.")
+            return self
+        unused = self.given("test", "margin") + self.stress.given("levels")
+        if unused := unused + self.search.given("max_duration", "early_stopping"):
+            raise ValueError(f"has `{unused[0]}`, which the paper's procedure lacks. Remove it.")
+        if not (self.costs and self.search.interval and self.search.max_units):
+            raise ValueError(
+                "asks for the paper's procedure, which needs `costs`, `search.interval` and "
+                "`search.max_units`. Add them."
+            )
+        return self

@@ -1,0 +1,122 @@
+"""Figures of a planned test and of a demonstration."""
+
+import matplotlib.pyplot as plt
+import numpy as np
+import pandas as pd
+from matplotlib.axes import Axes
+from matplotlib.figure import Figure
+from matplotlib.ticker import FuncFormatter, NullFormatter, PercentFormatter
+
+from analysis.fit_plots import safe
+from analysis.planning.requirement import clock
+from analysis.plots import COLOURS, plain_log_axes
+from analysis.workbench.demonstration_review import DemonstrationReview
+from analysis.workbench.plan_review import PlanReview
+from analysis.workbench.product import Product
+
+_MARKERS = "osD^vP<>Xph*"
+_MOST_MARKED = 40
+
+
+def _time_axis(ax: Axes, product: Product) -> None:
+    ax.set_xlabel(safe(f"Time on test ({product.time_unit})", "Time on test"))
+
+
+def schedule(review: PlanReview) -> Figure:
+    """The mean reading to expect at each inspection, with the range of most units."""
+    fig, ax = plt.subplots()
+    product, table = review.product, review.inspections
+    mixed = not table["new"].all()
+    before: dict[object, list] = {}  # where each group of units ended its last stage
+    for number, ((stress, new), rows) in enumerate(table.groupby(["stress", "new"], sort=False)):
+        points = rows[["time", "expected", "lower", "upper"]].to_numpy()
+        origin = [table["time"].min() - review.plan.interval, *[product.gauge.start] * 3]
+        line = np.vstack([*before.get(new, [origin] * int(new)), points])
+        before = before | {new: [points[-1]]} if review.plan.stepped else {}
+        name = f"{product.at(stress)}{', new units' * (mixed and new)}"
+        ax.fill_between(line[:, 0], line[:, 2], line[:, 3], color=f"C{number}", alpha=0.18, lw=0)
+        ax.plot(
+            *line[:, :2].T,
+            color=f"C{number}",
+            marker=_MARKERS[number % len(_MARKERS)] if len(rows) <= _MOST_MARKED else "",
+            markevery=slice(len(line) - len(points), None),
+            label=safe(name, f"{stress:g}"),
+        )
+    ax.axhline(product.gauge.threshold, color="0.3", linestyle="--", linewidth=1, label="Threshold")
+    header = product.saved.labels.get("value", "Reading") if product.saved else "Reading"
+    ax.set_ylabel(safe(header, "Reading"))
+    _time_axis(ax, product)
+    fig.legend(loc="outside right upper")
+    return fig
+
+
+def precision(review: PlanReview) -> Figure:
+    """For each plan, the promised range of the estimate of life beside the simulated one."""
+    table = review.comparison.set_index("plan").loc[list(review.errors)]
+    life, tail = review.precision.iloc[review.focus], (1 - review.spec.confidence) / 2
+    fig, ax = plt.subplots(figsize=(7, 1.6 + 0.6 * len(table)))
+    for row, (name, factor) in enumerate(table["factor"].items()):
+        ranges = {"Promised": np.log(factor) * np.array([-1, 0, 1])}
+        if review.errors[name].size:
+            ranges["Simulated"] = np.quantile(review.errors[name], [tail, 0.5, 1 - tail])
+        for k, (kind, logs) in enumerate(ranges.items()):
+            ends, at = life["estimate"] * np.exp(logs.clip(-14, 14)), [row + 0.28 * k - 0.14] * 3
+            label = kind if row == 0 else None
+            ax.plot(ends, at, color=f"C{k}", marker="os"[k], markevery=[1], lw=3, ms=8, label=label)
+    ax.axvline(life["estimate"], color="0.3", linewidth=1, zorder=1)
+    ax.set_yticks(range(len(table)), table.index.str.capitalize())
+    ax.set_ylim(len(table) - 0.5, -0.5)
+    ax.grid(axis="y", visible=False)
+    plain_log_axes(ax, "x")
+    title = f"Estimate of the {life['life']}"
+    ax.set_xlabel(safe(f"{title} ({review.product.time_unit})", title, width=70))
+    fig.legend(loc="outside upper center", ncols=2)
+    return fig
+
+
+def operating_characteristic(review: DemonstrationReview) -> Figure:
+    """The chance of a pass against the share of units that would really fail."""
+    test, required, margin = review.test, review.test.requirement, review.spec.margin
+    marks = 1 - np.array([required.reliability, required.good])
+    failing = np.geomspace(marks[1] / 5, min(5 * marks[0], (1 + marks[0]) / 2), 25)
+    fig, ax = plt.subplots()
+    curves = {"As assumed": 0.0} | ({f"Wear on test {margin:.1%} slower": margin} if margin else {})
+    for (name, slower), style in zip(curves.items(), ("-", "--"), strict=False):
+        passed = test.operating_characteristic(1 - failing, 1 - slower)["acceptance"]
+        ax.plot(failing, passed, style, label=name)
+    ax.plot(marks[0], required.consumer_risk, "kv", ms=8, label="Requirement: at most this")
+    ax.plot(marks[1], 1 - required.producer_risk, "k^", ms=8, label="Good product: at least this")
+    ax.set(xscale="log", ylim=(-0.03, 1.03), ylabel="Chance of a pass")
+    ax.set_xlabel("True share of units that fail within the required life")
+    ax.xaxis.set_major_formatter(FuncFormatter(lambda x, _: f"{100 * x:g}%"))
+    ax.xaxis.set_minor_formatter(NullFormatter())
+    ax.yaxis.set_major_formatter(PercentFormatter(1))
+    fig.legend(loc="outside upper center", ncols=2)
+    return fig
+
+
+def limits(review: DemonstrationReview) -> Figure:
+    """The limits and any readings, over the mean wear of a product that just meets the requirement."""
+    test, table, working = review.test, review.schedule, review.working
+    rate, good = (
+        test.product(r).rate(test.stress)
+        for r in (test.requirement.reliability, test.requirement.good)
+    )
+    fig, ax = plt.subplots()
+
+    def draw(rows: pd.DataFrame, column: str, style: str, label: str, colour: str) -> None:
+        ratio = rows[column] / (rate * clock(test.model, rows["time"]))
+        ax.plot(rows["time"], ratio, style, label=label, color=COLOURS[colour], markersize=7)
+
+    ax.axhline(1, color="0.3", linewidth=1, linestyle="--", label="Borderline product")
+    ax.axhline(good / rate, color="0.3", linewidth=1, linestyle=":", label="Good product")
+    marked = len(table) <= _MOST_MARKED
+    draw(table, "fail_wear", "-" + "^" * marked, "Fail above", "vermilion")
+    draw(table, "pass_wear", "-" + "v" * marked, "Pass at or below", "green")
+    if working is not None and len(working):
+        draw(working, "wear", "o", "Readings", "blue")
+    ax.set(xlim=(0, 1.05 * table["time"].iloc[-1]), ylabel="Wear against the borderline's")
+    ax.yaxis.set_major_formatter(PercentFormatter(1))
+    _time_axis(ax, review.product)
+    fig.legend(loc="outside upper center", ncols=3)
+    return fig

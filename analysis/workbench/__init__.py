@@ -1,0 +1,1 @@
+"""From a user's spec to a reviewed test plan or demonstration."""

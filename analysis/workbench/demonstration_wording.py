@@ -1,0 +1,193 @@
+"""What a demonstration's review says: the answer, the warnings, the notes and the tables."""
+
+from typing import TYPE_CHECKING
+
+import numpy as np
+import pandas as pd
+
+from analysis.files.table import counted
+from analysis.workbench.results import Exhibit
+from analysis.workbench.units import figure, figures, percents
+
+if TYPE_CHECKING:
+    from analysis.workbench.demonstration_review import DemonstrationReview
+
+_SLACK = 1e-4  # the accuracy of a computed risk
+
+
+def _share(reliability: float) -> str:
+    return f"{100 * reliability:.9g}%"
+
+
+def _wear(review: "DemonstrationReview") -> str:
+    gauge = review.product.gauge
+    what = "natural log of the reading" if gauge.transform else "reading"
+    return f"{'fall' if gauge.falling else 'rise'} in the {what}"
+
+
+def _instruction(review: "DemonstrationReview") -> str:
+    test, product, schedule = review.test, review.product, review.schedule
+    where = f" at {product.at(test.stress)}" if test.model.stress_scale else ""
+    end, several = schedule.iloc[-1], len(schedule) > 1
+    text = f"Run {counted(test.units, 'unit')}{where} for {'up to ' * several}{product.span(end['time'])}. "
+    if several:
+        text += f"Read them at the start and every {product.span(schedule['time'].iloc[0])}. "
+    else:
+        text += "Read them at the start and at the end. "
+    if review.spec.procedure == "paper":
+        text += "By the procedure of Zhang et al. (2017), each unit stops when it crosses a limit, "
+        return (
+            text + f"and all must pass. Its own estimate of the cost is {figure(review.cost or 0)}."
+        )
+    text += "Stop as soon as a limit in the schedule is crossed. " * several
+    text += f"At the end, pass if the mean {_wear(review)} is at most {figure(end['pass_wear'])}."
+    if review.cost is not None:
+        text += f" The cost is {'at most ' * several}{figure(review.cost, 5)}."
+    return text
+
+
+def answer(review: "DemonstrationReview") -> list[str]:
+    """The decision if there is one, the requirement, the test and its real risks."""
+    test, product, required = review.test, review.product, review.test.requirement
+    scale, margin, decision = test.model.stress_scale, review.spec.margin, review.decision
+    requirement = (
+        f"The requirement is that {_share(required.reliability)} of units last "
+        f"{product.span(required.life)}{f' at {product.at(scale.use)}' if scale else ''} before the "
+        f"reading reaches {product.gauge.threshold:g}."
+    )
+    proviso = "if the model is as assumed"
+    if margin:
+        proviso = f"even if wear on test is {100 * margin:g}% slower than assumed"
+    risks = (
+        f"The true consumer's risk is {test.consumer_risk:.1%}: a product that only just meets the "
+        f"requirement passes that often, {proviso}. The producer's risk is {test.producer_risk:.1%}: "
+        f"one with a reliability of {_share(required.good)} fails that often."
+    )
+    verdict = [] if decision is None else [f"{decision.outcome.upper()}. {decision.reason}"]
+    return [*verdict, requirement, _instruction(review), risks]
+
+
+def warnings(review: "DemonstrationReview") -> list[str]:
+    """Reasons to doubt the test."""
+    test, spec, required = review.test, review.spec, review.test.requirement
+    found = review.product.warnings([test.stress])
+    if test.consumer_risk > required.consumer_risk + _SLACK:
+        found.append(
+            f"This procedure does not hold its stated consumer's risk of {required.consumer_risk:.1%}: "
+            f"the true one is {test.consumer_risk:.1%}, so a pass does not show the requirement. "
+            f"Use `procedure: exact` for a test that does."
+        )
+    if test.producer_risk > required.producer_risk + _SLACK:
+        found.append(
+            f"The producer's risk is {test.producer_risk:.1%}, above the {required.producer_risk:.1%} "
+            f"asked for, so a fail says less than you wanted. Add units, time or stress."
+        )
+    if (needed := review.margin_needed) is not None and needed > spec.margin + 0.005:
+        risk = test.acceptance(required.reliability, max(1 - needed, 1e-6))
+        found.append(
+            f"The saved fit leaves room for wear on test to be {needed:.0%} slower than assumed (at "
+            f"95% confidence), but the `margin` is {spec.margin:.0%}. At that extreme the consumer's "
+            f"risk is {risk:.0%}. Raise the margin, test longer at a lower stress, or measure the "
+            f"acceleration better first."
+        )
+    if review.decision is None and review.expected["acceptance"] < 0.5:
+        found.append(
+            f"The planning values put the product's own reliability at "
+            f"{review.expected['reliability']:.2%}, so its chance of passing is only "
+            f"{review.expected['acceptance']:.0%}. Improve it or review the requirement before you test."
+        )
+    if review.schedule["pass_wear"].iloc[-1] > required.threshold * (1 + 1e-9):
+        found.append(
+            "Units will wear past the threshold. They must still be readable there, and wear by the "
+            "same law."
+        )
+    return found
+
+
+def notes(review: "DemonstrationReview") -> list[str]:
+    """How the inputs were taken, and what the risks leave out."""
+    test, spec, readings = review.test, review.spec, review.product.readings
+    scale, found = test.model.stress_scale, []
+    found.append(
+        "The test measures wear and infers the share that fails, so its risks rest on the process, "
+        "the scatter and the time power being as assumed. With no model, the same claim needs "
+        f"{test.requirement.zero_failure_units:,} units to last the whole required life in use."
+    )
+    if scale and test.stress != scale.use and not spec.margin and review.margin_needed is None:
+        found.append(
+            "There is no margin, so the consumer's risk holds only if the acceleration is just as "
+            "assumed. The table of sensitivity shows what an error would do."
+        )
+    if readings:
+        found.append(" ".join(readings.notes))
+        if scale and "stress" not in readings.frame:
+            found.append(f"The readings are taken to be at {review.product.at(test.stress)}.")
+        if spec.test is None and spec.procedure == "exact":
+            found.append(
+                "The test was found afresh from this spec. Once it has begun, write its size under "
+                "`test`, so that a later change to a cost or a limit cannot alter it."
+            )
+    return found
+
+
+def _limits(table: pd.DataFrame) -> dict[str, list[str]]:
+    return {
+        "Pass at or below": figures(table["pass_wear"]),
+        "Fail above": figures(table["fail_wear"]),
+    }
+
+
+def _schedule(review: "DemonstrationReview") -> Exhibit:
+    table, gauge = review.schedule, review.product.gauge
+    shown = {"Time": figures(table["time"], 8)} | _limits(table)
+    whose = "each unit's" if review.spec.procedure == "paper" else "the units' mean"
+    caption = f"The limits on {whose} {_wear(review)} since the start, by {review.product.time_unit} on test."
+    if gauge.falling or gauge.start:
+        shown["Pass reading"] = figures(table["pass_value"], gauge.digits + 1)
+        shown["Fail reading"] = figures(table["fail_value"], gauge.digits + 1)
+        start = figure(gauge.start, gauge.digits)
+        caption += f" The last two columns give them as readings, from a start of {start}."
+    return Exhibit(caption, pd.DataFrame(shown), table)
+
+
+def _decision(review: "DemonstrationReview", table: pd.DataFrame) -> Exhibit:
+    shown = {"Unit": table["unit"].map(str).tolist()} if "unit" in table else {}
+    shown["Time"] = figures(table["time"], 8)
+    shown["Wear" if "unit" in table else "Mean wear"] = figures(table["wear"])
+    shown |= {} if "unit" in table else _limits(table)
+    shown["Decision"] = table["outcome"].tolist()
+    return Exhibit(f"The decision. Wear is the {_wear(review)}.", pd.DataFrame(shown), table)
+
+
+def exhibits(review: "DemonstrationReview") -> dict[str, Exhibit]:
+    """The tables that the terminal and the report share."""
+    curve, check, moved = review.operating_characteristic, review.simulation, review.sensitivity
+    working, found = review.working, {}
+    if working is not None and len(working):
+        found["decision"] = _decision(review, working)
+    found["schedule"] = _schedule(review)
+    shown = {
+        "True reliability": [_share(value) for value in curve["reliability"]],
+        "Chance of a pass": percents(curve["acceptance"], 1),
+        "Mean time on test": figures(curve["mean_time"], 3),
+    }
+    caption = "The operating characteristic, if the acceleration is as assumed."
+    found["operating-characteristic"] = Exhibit(caption, pd.DataFrame(shown), curve)
+    shown = {"Risk": [f"{name.capitalize()}'s" for name in check["risk"]]}
+    shown |= {n.capitalize(): percents(check[n], 1) for n in ("allowed", "computed", "simulated")}
+    shown["Standard error"] = percents(check["se"], 1)
+    caption = f"Both risks again, from {review.spec.replicates:,} simulated tests (seed {review.spec.seed})."
+    found["simulation"] = Exhibit(caption, pd.DataFrame(shown), check)
+    shown = {
+        "Wear on test": [
+            f"{abs(f - 1):.0%} {'slower' if f < 1 else 'faster'}"
+            if not np.isclose(f, 1)
+            else "as assumed"
+            for f in moved["acceleration"]
+        ],
+        "Consumer's risk": percents(moved["consumer_risk"], 1),
+        "Producer's risk": percents(moved["producer_risk"], 1),
+    }
+    caption = "Sensitivity: both risks if the test is milder or harsher than the model says."
+    found["sensitivity"] = Exhibit(caption, pd.DataFrame(shown), moved)
+    return found | {"assumptions": review.assumptions}

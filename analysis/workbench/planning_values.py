@@ -1,0 +1,172 @@
+"""From an engineer's planning values, or a saved fit, to a model and a scale of readings."""
+
+import math
+from dataclasses import dataclass, replace
+
+import numpy as np
+
+from analysis.errors import InputError, within
+from analysis.files.specs import ACCELERATIONS, PlanningValues, Spec
+from analysis.inference.parameters import BOLTZMANN
+from analysis.inference.saved import SavedFit
+from analysis.model.arrays import Array, Batch
+from analysis.model.process import Model
+from analysis.model.stress import TEMPERATURE_UNITS, StressScale
+from analysis.workbench import units
+
+
+@dataclass(frozen=True)
+class Gauge:
+    """The readings' own scale: they go from `start`, and a unit fails at `threshold`."""
+
+    start: float
+    threshold: float
+    transform: str | None
+
+    def _level(self, value: float) -> float:
+        if self.transform is None:
+            return value
+        return float(np.log(within("Under the log transform, `start` or `threshold`", value, 0)))
+
+    @property
+    def falling(self) -> bool:
+        """Whether readings fall as a unit wears."""
+        return self.threshold < self.start
+
+    @property
+    def wear(self) -> float:
+        """The wear at which a unit fails, on the model's scale."""
+        return abs(self._level(self.threshold) - self._level(self.start))
+
+    @property
+    def digits(self) -> int:
+        """Those that a reading needs for its change from the start to show three."""
+        return 3 + math.ceil(math.log10(max(1, abs(self.start / (self.threshold - self.start)))))
+
+    def value(self, wear: Batch) -> Batch:
+        """What a unit with this wear reads."""
+        level = self._level(self.start) + (-wear if self.falling else wear)
+        return np.exp(np.minimum(level, 700)) if self.transform else level
+
+
+def gauge_of(spec: Spec, saved: SavedFit | None) -> Gauge:
+    """The start, threshold and transform: the spec's, or else the saved fit's."""
+    start, threshold, transform = spec.start, spec.threshold, spec.transform
+    if saved:
+        if transform not in (None, saved.transform):
+            raise InputError(
+                "The saved fit has no log transform. Remove `transform`, or fit again."
+            )
+        transform, known = saved.transform, saved.start
+        if saved.threshold is not None and saved.wear is not None:
+            back = saved.wear if saved.falling else -saved.wear
+            known = saved.threshold * np.exp(back) if transform else saved.threshold + back
+        start = known if start is None else start
+        threshold = saved.threshold if threshold is None else threshold
+    if threshold is None:
+        again = ", or fit again with --threshold" * bool(saved)
+        raise InputError(f"Add `threshold`, the value at which a unit fails{again}.")
+    if start is None and (saved or transform or threshold <= 0):
+        raise InputError(
+            "Add `start`, the value of a new unit, from which the threshold is reached."
+        )
+    gauge = Gauge(float(start or 0), threshold, transform)
+    if gauge.wear == 0 or (saved and saved.falling != gauge.falling):
+        side = ("below" if saved.falling else "above") if saved else "away from"
+        raise InputError(
+            f"Wear never takes a unit from {gauge.start:g} to a `threshold` of {threshold:g}. Give "
+            f"one {side} the start, on the readings' own scale."
+        )
+    return gauge
+
+
+def _furthest(use: float, stresses: list[float]) -> float:
+    return max(stresses) if max(stresses) > use else min(stresses)
+
+
+def scale_of(spec: Spec, values: PlanningValues, offered: list[float]) -> StressScale | None:
+    """The stress scale for planning values, or None if they give no acceleration."""
+    stress, unit = spec.stress, units.stress_unit(spec.stress.unit)
+    if not (way := values.given(*ACCELERATIONS)):
+        if stress.model_fields_set or offered:
+            raise InputError(
+                f"Say how stress acts: add to `model` one of {', '.join(ACCELERATIONS)}."
+            )
+        return None
+    if unit is None:
+        raise InputError("Add `stress.unit`: C, K or F for a temperature, or another such as mA.")
+    if stress.use is None:
+        raise InputError("Add `stress.use`, the stress in service, in the same unit as the levels.")
+    law = stress.law or ("arrhenius" if unit in TEMPERATURE_UNITS else None)
+    if law is None:
+        raise InputError(
+            "This stress is not a temperature. Add `stress.law`: power or exponential."
+        )
+    if stress.highest is None and (way[0] in ("acceleration_factor", "slope") or not offered):
+        raise InputError(
+            f"Add `stress.highest`, the highest stress at which `model.{way[0]}` holds."
+        )
+    wanted = {"act": "arrhenius", "str": "power"}.get(way[0][:3], law)
+    if law != wanted:
+        raise InputError(
+            f"`model.{way[0]}` belongs to the {wanted} law, but the stress follows the {law} law. "
+            f"Give an acceleration_factor, or change `stress.law`."
+        )
+    highest = _furthest(stress.use, offered) if stress.highest is None else stress.highest
+    return StressScale(law, stress.use, highest, unit)
+
+
+@np.errstate(over="ignore", under="ignore")
+def from_values(values: PlanningValues, scale: StressScale | None, wear: float) -> Model:
+    """The model that planning values describe, for units that fail at this `wear`."""
+    power, linear = np.float64(values.time_power or 1), values.rate_law == "linear"
+    if linear and values.given(*ACCELERATIONS[:3]):
+        raise InputError("A linear `model.rate_law` takes a slope or an acceleration_factor.")
+    if values.intercept is not None:
+        rate = values.intercept if linear else np.exp(values.intercept)
+    else:
+        rate = values.rate or wear / np.float64(values.life) ** power
+    rate = np.float64(within("The rate of wear in use that `model` gives", rate, 1e-100, 1e100))
+    slope = values.slope
+    if scale and slope is None:
+        energy = values.activation_energy or power * (values.activation_energy_of_life or 0)
+        slope = scale.span * (energy / BOLTZMANN + (values.stress_exponent or 0))
+        slope += power * np.log(values.acceleration_factor or 1)
+        slope = rate * np.expm1(slope) if linear else slope
+    model = Model(
+        intercept=rate if linear else np.log(rate),
+        slope=slope,
+        precision=values.precision or 1.0,
+        stress_scale=scale,
+        **values.model_dump(
+            include={"process", "time_power", "tweedie_power", "variance_power", "rate_law"}
+        ),
+        equivalent_age=values.equivalent_age,
+    )
+    if values.scatter is None:
+        return model
+    return replace(model, precision=rate ** (model.rate_power - 1) / (values.scatter**2 * wear))
+
+
+def from_fit(spec: Spec, saved: SavedFit, offered: list[float]) -> tuple[Model, Array]:
+    """The fitted model and its covariance, moved to the spec's use and highest stresses."""
+    model, stress, size = saved.model, spec.stress, len(saved.model.parameter_names)
+    covariance, old = saved.covariance[:size, :size], model.stress_scale
+    if old is None:
+        if stress.model_fields_set or offered:
+            raise InputError(
+                f"{spec.fit} was fitted at one stress, so it does not say how stress acts. Fit "
+                f"readings at two or more, or give planning values under `model` in its place."
+            )
+        return model, covariance
+    if stress.law not in (None, old.law):
+        raise InputError(
+            f"{spec.fit} follows the {old.law} law. Remove `stress.law`, or fit again."
+        )
+    use = old.use if stress.use is None else stress.use
+    highest = _furthest(use, [old.highest, *offered]) if stress.highest is None else stress.highest
+    new, change = replace(old, use=use, highest=highest), np.eye(size)
+    change[:2, 1] = old.standardise(use), new.span / old.span
+    intercept, slope = change[:2, :2] @ [model.intercept, model.slope]
+    moved = replace(model, intercept=intercept, slope=slope, stress_scale=new)
+    return moved, change @ covariance @ change.T

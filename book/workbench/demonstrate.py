@@ -1,0 +1,117 @@
+# %% [markdown]
+# # A demonstration of reliability
+
+# %% [markdown] tags=["book-only"]
+# *Time: 10 minutes. Assumes: [what a demonstration test is](../zhang2017/index.ipynb).*
+#
+# A customer wants evidence that 98% of your door seals last five years, and wants it within eight
+# weeks. **What is the cheapest test that shows it, and what counts as a pass?**
+#
+# ```console
+# $ adt demonstrate demonstrate.yml --report seals-report
+# ```
+#
+# That command prints the test and writes this page, computed from your spec, as a report. This is
+# the spec, {download}`demonstrate.yml <examples/demonstrate.yml>`.
+# [The reference](../reference/specs.md) lists every key.
+#
+# ```{literalinclude} examples/demonstrate.yml
+# :language: yaml
+# :start-at: "title:"
+# ```
+
+# %% tags=["remove-cell"]
+from pathlib import Path
+
+# %% tags=["parameters", "remove-input"]
+spec: Path | None = None  # the spec that was reviewed; by default, an example
+
+# %% tags=["remove-input"]
+from analysis import resources
+
+examples = resources.book_dir() / "workbench" / "examples"
+spec = spec or examples / "demonstrate.yml"
+
+# %% [markdown] tags=["book-only"]
+# In Python it is one call, which takes a spec's path or a dict of the same shape. The result has the
+# `test`, the `decision`, and each table below as a DataFrame.
+
+# %%
+import analysis
+
+review = analysis.review_demonstration(spec)
+
+# %% [markdown]
+# ## The answer
+
+# %% tags=["remove-input"]
+from analysis import review_plots
+from analysis.compendium import review_pages
+from analysis.compendium.pages import figure
+
+review_pages.answer(review)
+review_pages.tables(review, "decision")
+
+# %% [markdown]
+# ## The limits
+#
+# No unit need fail. The test asks whether the units wear clearly less than those of a *borderline*
+# product, one that only just meets the requirement.
+
+# %% tags=["remove-input"]
+review_pages.tables(review, "schedule")
+figure(
+    review_plots.limits(review),
+    "The limits, as shares of the borderline product's mean wear at the same time. Between them the "
+    "test goes on. They meet at the last inspection, so it always ends in a decision.",
+    alt="Limits for passing and failing against time, beside a borderline and a good product",
+)
+
+# %% [markdown]
+# ## The chance of a pass
+
+# %% tags=["remove-input"]
+figure(
+    review_plots.operating_characteristic(review),
+    "The operating characteristic. A test holds the consumer's risk if it runs under the "
+    "requirement's mark, and the producer's if it runs over the good product's.",
+    alt="The chance of a pass falls as the true share of failures rises, past two marked points",
+)
+review_pages.tables(review, "operating-characteristic", "simulation")
+
+# %% [markdown]
+# ## What it assumes
+#
+# A test that is milder than the model says makes a bad product look good. The margin guards the
+# consumer against that, up to its size and no further.
+
+# %% tags=["remove-input"]
+review_pages.tables(review, "sensitivity", "assumptions")
+review_pages.notes(review)
+
+# %% [markdown] tags=["book-only"]
+# ## Judging the readings
+#
+# Once the test has begun, write its size into the spec and name the file of readings, as in
+# {download}`demonstrate-readings.yml <examples/demonstrate-readings.yml>`. The same command then
+# says pass, fail or continue. Here are two weeks of simulated readings,
+# {download}`seals.csv <examples/seals.csv>`.
+
+# %% tags=["book-only"]
+judged = analysis.review_demonstration(examples / "demonstrate-readings.yml")
+judged.decision
+
+# %% tags=["book-only", "remove-input"]
+review_pages.tables(judged, "decision")
+
+# %% [markdown] tags=["book-only"]
+# The procedure of {cite:t}`zhang2017` is there for comparison, in
+# {download}`demonstrate-paper.yml <examples/demonstrate-paper.yml>`. It always prints its true risk.
+#
+# ## What to do on Monday
+#
+# 1. Agree the requirement, both risks, the model and the margin with the customer before the test.
+# 2. Set the margin from what you know of the acceleration. Given a saved fit, the command warns
+#    if the margin is too small for it.
+# 3. Keep the spec as it was agreed: only put `test` in place of `search`, and add `readings`.
+# 4. Read every unit at every inspection. Leaving out the most worn would bias the decision.

@@ -1,0 +1,129 @@
+# %% [markdown]
+# # A plan for the next test
+
+# %% [markdown] tags=["book-only"]
+# *Time: 15 minutes. Assumes: [a fit to your readings](fit.ipynb), or a guess at the life.*
+#
+# You have 24 springs, four ovens and twelve weeks. **Where should the springs go, and how well will
+# you know the life at the end?**
+#
+# ```console
+# $ adt fit springs.csv --threshold 15 --use-stress 40 --json > springs-fit.json
+# $ adt plan plan.yml --report plan-report
+# ```
+#
+# The second command prints a plan and writes this page, computed from your spec, as a report. This
+# is the spec, {download}`plan.yml <examples/plan.yml>`:
+#
+# ```{literalinclude} examples/plan.yml
+# :language: yaml
+# :start-at: "title:"
+# ```
+#
+# With no data yet, start from {download}`plan-budget.yml <examples/plan-budget.yml>`, which takes
+# guesses and a budget. For a test that has begun, start from
+# {download}`plan-underway.yml <examples/plan-underway.yml>`. [The reference](../reference/specs.md)
+# lists every key.
+
+# %% tags=["remove-cell"]
+from pathlib import Path
+
+# %% tags=["parameters", "remove-input"]
+spec: Path | None = None  # the spec that was reviewed; by default, an example
+
+# %% tags=["remove-input"]
+from analysis import resources
+
+spec = spec or resources.book_dir() / "workbench" / "examples" / "plan.yml"
+
+# %% [markdown] tags=["book-only"]
+# In Python it is one call, which takes a spec's path or a dict of the same shape. The result has the
+# `plan`, and each table below as a DataFrame.
+
+# %%
+import analysis
+
+review = analysis.review_plan(spec)
+
+# %% [markdown]
+# ## The answer
+
+# %% tags=["remove-input"]
+from analysis import review_plots
+from analysis.compendium import review_pages
+from analysis.compendium.pages import figure
+from analysis.workbench.plan_tables import checklist
+
+review_pages.answer(review)
+
+# %% [markdown]
+# ## The schedule
+
+# %% tags=["remove-input"]
+review_pages.tables(review, "schedule")
+figure(
+    review_plots.schedule(review),
+    "What the test should look like if the planning values are right. The lines give the mean at "
+    "each inspection, and the bands two standard deviations of one unit. If the real means leave "
+    "their bands, plan again.",
+    alt="The expected reading against time at each stress, in bands, and the failure threshold",
+)
+
+# %% [markdown]
+# ## What it assumes
+#
+# The best plan depends on the very things that the test is to measure, so it starts from planning
+# values. They decide where the effort goes. They do not enter the fit to the new readings.
+
+# %% tags=["remove-input"]
+review_pages.tables(review, "assumptions")
+review_pages.notes(review)
+
+# %% [markdown]
+# ## What it will tell you
+#
+# A high stress gives clear wear, and a low one shortens the reach to the stress in use. The search
+# weighs the two.
+
+# %% tags=["remove-input"]
+review_pages.tables(review, "precision", "comparison")
+
+# %% [markdown]
+# ## A check by simulation
+#
+# Those intervals come from a formula for large samples. To see whether it holds at this size, each
+# plan is run many times on a simulated product, and the model is fitted to every run.
+
+# %% tags=["remove-input"]
+figure(
+    review_plots.precision(review),
+    f"Where {100 * review.spec.confidence:g}% of the estimates fall, with their median. The vertical "
+    "line is the truth. A shorter bar is a better plan, and the two bars of a plan should match.",
+    alt="For each plan, a bar for the promised range of estimates and one for the simulated range",
+)
+review_pages.tables(review, "simulation")
+
+# %% [markdown]
+# ## If the planning values are wrong
+#
+# An efficiency near 100% means that you would have done no better had you known. The factor shows
+# what the error would do to the precision all the same.
+
+# %% tags=["remove-input"]
+review_pages.tables(review, "sensitivity")
+
+# %% [markdown]
+# ## For the laboratory
+
+# %% tags=["remove-input", "scroll-output"]
+review_pages.show("inspections", checklist(review))
+
+# %% [markdown] tags=["book-only"]
+# ## What to do on Monday
+#
+# 1. Offer only stresses at which the product wears as it does in use. The search favours the
+#    highest that you offer, and cannot know that it is too high.
+# 2. Give a middle stress a floor. It costs a little precision, and without it nothing can show that
+#    the stress law is wrong.
+# 3. If the factor is too wide to decide on, change the test now. Four times the units halve its log.
+# 4. Part of the way through, add `readings:` to the same spec and plan the rest.
