@@ -40,6 +40,8 @@ parts:
   - caption: The workbench
     chapters:
       - file: book/workbench/fit
+      - file: book/workbench/plan
+      - file: book/workbench/demonstrate
   - caption: Reference
     chapters:
       - file: book/reference/audit-rules
@@ -51,5 +53,6 @@ parts:
       - file: book/reference/sweeps
       - file: book/reference/writing-notebooks
       - file: book/reference/fitting
+      - file: book/reference/specs
       - file: book/reference/calibration
       - file: book/reference/bibliography

@@ -33,6 +33,8 @@ _HOMES = {
     "bayesian_plan": "planning.bayesian",
     "StepDown": "planning.sequential",
     "next_stage": "planning.sequential",
+    "review_plan": "workbench.plan_review",
+    "review_demonstration": "workbench.demonstration_review",
 }
 __all__ = list(_HOMES)
 

@@ -12,7 +12,7 @@ from typing import Annotated
 
 import typer
 
-from analysis.cli import audit, book, fit, reruns, studies
+from analysis.cli import audit, book, demonstrate, fit, plan, reruns, studies
 from analysis.errors import InputError
 
 app = typer.Typer(
@@ -23,6 +23,8 @@ app = typer.Typer(
     rich_markup_mode=None,
 )
 app.command("fit")(fit.fit)
+app.command("plan")(plan.plan)
+app.command("demonstrate")(demonstrate.demonstrate)
 app.command("audit")(audit.audit)
 app.command("list")(reruns.list_notebooks)
 app.command("rerun", cls=reruns.TakesPairs)(reruns.rerun)
