@@ -48,6 +48,8 @@ parts:
   - caption: The workbench
     chapters:
       - file: book/workbench/fit
+      - file: book/workbench/plan
+      - file: book/workbench/demonstrate
   - caption: The audit
     chapters:
       - file: book/audit/index
@@ -64,6 +66,7 @@ parts:
       - file: book/reference/sweeps
       - file: book/reference/data-files
       - file: book/reference/fitting
+      - file: book/reference/specs
       - file: book/reference/model
       - file: book/reference/budget-search
       - file: book/reference/bayesian
