@@ -26,7 +26,7 @@ _HOMES = {
     "Requirement": "planning.requirement",
     "Costs": "planning.requirement",
     "Demonstration": "planning.demonstration",
-    "plan_demonstration": "planning.sizing",
+    "demonstration_plan": "planning.sizing",
     "Prior": "inference.priors",
     "Posterior": "inference.updating",
     "posterior": "inference.updating",

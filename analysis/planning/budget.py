@@ -66,20 +66,20 @@ def _check_space(space: Space) -> None:
             "The stresses are given here, so their cost is fixed. Take it off the budget, and "
             "leave the stress cost at 0."
         )
-    if costs.unit == costs.reading == 0 and space.most_units == np.inf:
-        raise InputError("Units and readings are free, so no plan is best. Give most_units.")
-    if costs.time == 0 and space.longest_test == np.inf:
-        raise InputError("Time is free, so no plan is best. Give longest_test.")
-    if units > space.most_units:
+    if costs.unit == costs.reading == 0 and space.max_units == np.inf:
+        raise InputError("Units and readings are free, so no plan is best. Give max_units.")
+    if costs.time == 0 and space.max_duration == np.inf:
+        raise InputError("Time is free, so no plan is best. Give max_duration.")
+    if units > space.max_units:
         raise InputError(
-            f"The floors need {units} units, but most_units is {space.most_units:g}. "
+            f"The floors need {units} units, but max_units is {space.max_units:g}. "
             f"Lower the floors or allow more units."
         )
     shortest = inspections * space.fewest_steps * space.time_step
-    if shortest > space.longest_test * (1 + ROUNDING):
+    if shortest > space.max_duration * (1 + ROUNDING):
         raise InputError(
             f"The shortest test that the floors and the interval allow takes {shortest:g}, but "
-            f"longest_test is {space.longest_test:g}. Allow a longer test or a shorter interval."
+            f"max_duration is {space.max_duration:g}. Allow a longer test or a shorter interval."
         )
 
 
@@ -89,7 +89,7 @@ def _cheapest(search: Search) -> Search:
     interval, count = space.fewest_steps * space.time_step, len(model.parameter_names)
     sizes = itertools.product(*(range(least, least + count + 1) for least in space.least))
     for units, inspections in sorted(sizes, key=lambda s: space.cost(s[0], s[1], interval)):
-        if units > space.most_units or inspections * interval > space.longest_test * (1 + ROUNDING):
+        if units > space.max_units or inspections * interval > space.max_duration * (1 + ROUNDING):
             continue
         for block in allocations(inspections if space.stepped else units, space.floors):
             each = np.ones(len(block), dtype=int)
@@ -101,7 +101,7 @@ def _cheapest(search: Search) -> Search:
     identifying_information(model, plan)  # says why, if the stresses are at fault
     raise InputError(
         f"No test within these limits can identify the model's {count} parameters, whatever the "
-        f"budget. Raise most_units or longest_test, or allow a shorter interval."
+        f"budget. Raise max_units or max_duration, or allow a shorter interval."
     )
 
 
@@ -127,9 +127,9 @@ def budget_plan(
     *,
     stepped: bool = True,
     time_step: float = 1.0,
-    most_units: int | None = None,
-    longest_test: float | None = None,
-    shortest_interval: float | None = None,
+    max_units: int | None = None,
+    max_duration: float | None = None,
+    min_interval: float | None = None,
     floors: int | Sequence[int] = 0,
     effort: float = 1.0,
 ) -> BudgetPlan:
@@ -142,7 +142,7 @@ def budget_plan(
     ----------
     stepped : whether all units go through the `stresses` in the order given, or each stays at one.
     time_step : the interval is a whole number of these, in the model's unit of time.
-    most_units, longest_test, shortest_interval : the laboratory's limits, where it has them.
+    max_units, max_duration, min_interval : the laboratory's limits, where it has them.
     floors : the least that each stress gets, as one number or one a level: inspections under step
         stress, units under constant stress.
     effort : how long the search may run before it gives up its proof; 1 is 10 to 20 seconds. It
@@ -174,12 +174,12 @@ def budget_plan(
         stepped,
         _positive("time_step", time_step),
     )
-    if most_units is not None:
-        space = replace(space, most_units=whole("most_units", most_units))
-    if longest_test is not None:
-        space = replace(space, longest_test=_positive("longest_test", longest_test))
-    if shortest_interval is not None:
-        steps = _positive("shortest_interval", shortest_interval) / space.time_step
+    if max_units is not None:
+        space = replace(space, max_units=whole("max_units", max_units))
+    if max_duration is not None:
+        space = replace(space, max_duration=_positive("max_duration", max_duration))
+    if min_interval is not None:
+        steps = _positive("min_interval", min_interval) / space.time_step
         space = replace(space, fewest_steps=math.ceil(steps * (1 - ROUNDING)))
     _check_space(space)
     effort, tests = _positive("effort", effort), designs(model, levels, stepped)

@@ -64,8 +64,8 @@ class Space:
     stepped: bool = True
     time_step: float = 1.0
     fewest_steps: int = 1
-    most_units: float = np.inf
-    longest_test: float = np.inf
+    max_units: float = np.inf
+    max_duration: float = np.inf
 
     @property
     def least(self) -> tuple[int, int]:
@@ -81,14 +81,14 @@ class Space:
         """The most inspections that these units can have at this interval."""
         left = self.budget * (1 + ROUNDING) - self.costs.unit * units
         paid = _count(left, self.costs.reading * units + self.costs.time * interval)
-        timely = _count(self.longest_test * (1 + ROUNDING), interval)
-        return np.minimum(paid, timely) * (units <= self.most_units)
+        timely = _count(self.max_duration * (1 + ROUNDING), interval)
+        return np.minimum(paid, timely) * (units <= self.max_units)
 
     def most_steps(self, units: Batch, inspections: Batch) -> Array:
         """The longest interval, in time steps, at which these units can have these inspections."""
         left = self.budget * (1 + ROUNDING) - self.cost(units, inspections, 0)
         paid = _count(left, self.costs.time * self.time_step * inspections)
-        timely = _count(self.longest_test * (1 + ROUNDING), self.time_step * inspections)
+        timely = _count(self.max_duration * (1 + ROUNDING), self.time_step * inspections)
         return np.minimum(paid, timely)
 
     @property
@@ -98,7 +98,7 @@ class Space:
         running = self.cost(0, inspections, self.fewest_steps * self.time_step)
         paid = _count(self.budget * (1 + ROUNDING) - running, self.cost(1, inspections, 0))
         return (
-            range(units, int(min(int(paid), self.most_units)) + 1),
+            range(units, int(min(int(paid), self.max_units)) + 1),
             range(self.fewest_steps, int(self.most_steps(units, inspections)) + 1),
         )
 

@@ -69,7 +69,7 @@ class Demonstration(Procedure):
     """A test that passes a product if the mean wear of its units is low enough.
 
     The limit is a quantile of that mean's exact law for a product with just the required
-    reliability. `plan_demonstration` chooses the size; the model is taken as known but for `unknown`.
+    reliability. `demonstration_plan` chooses the size; the model is taken as known but for `unknown`.
 
     Parameters
     ----------

@@ -66,7 +66,7 @@ def _durations(interval: float | None, longest: float, early_stopping: bool) -> 
     return interval * np.arange(1, count + 1)
 
 
-def plan_demonstration(
+def demonstration_plan(
     model: Model,
     requirement: Requirement,
     costs: Costs | None = None,
@@ -90,7 +90,7 @@ def plan_demonstration(
     early_stopping : read the units once an interval, and stop as soon as the answer is clear.
 
     >>> ring = Model("gamma", intercept=-5, precision=3.5, time_power=0.6, variance_power=1)
-    >>> test = plan_demonstration(ring, Requirement(0.98, life=8760, threshold=3))
+    >>> test = demonstration_plan(ring, Requirement(0.98, life=8760, threshold=3))
     >>> test.units, test.duration
     (151, 8760.0)
     """

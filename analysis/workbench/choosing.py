@@ -22,9 +22,9 @@ from analysis.workbench.product import Product
 
 MOST_INCREMENTS = 200_000  # in a whole test
 _BUDGET_KEYS = {
-    "most_units": "`budget.max_units`",
-    "longest_test": "`budget.max_duration`",
-    "shortest_interval": "`budget.min_interval`",
+    "max_units": "`budget.max_units`",
+    "max_duration": "`budget.max_duration`",
+    "min_interval": "`budget.min_interval`",
 }
 
 
@@ -228,9 +228,9 @@ class Problem:
                 budget.total,
                 stepped=self.stepped,
                 time_step=budget.time_step,
-                most_units=budget.max_units,
-                longest_test=budget.max_duration,
-                shortest_interval=budget.min_interval,
+                max_units=budget.max_units,
+                max_duration=budget.max_duration,
+                min_interval=budget.min_interval,
                 floors=self.floors.tolist(),
                 effort=budget.effort,
             )

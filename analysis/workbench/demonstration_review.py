@@ -17,7 +17,7 @@ from analysis.papers.zhang2017.rules import PaperTest
 from analysis.planning.demonstration import Demonstration
 from analysis.planning.procedure import Decision
 from analysis.planning.requirement import Costs, Requirement, clock
-from analysis.planning.sizing import plan_demonstration
+from analysis.planning.sizing import demonstration_plan
 from analysis.workbench import demonstration_wording
 from analysis.workbench.product import Product
 from analysis.workbench.results import Exhibit, Review
@@ -180,7 +180,7 @@ def _test(spec: DemonstrationSpec, product: Product) -> Demonstration | PaperTes
     shared = spec.model_dump(include={"margin", "unknown"})
     if spec.test is None:
         options = search.model_dump() | shared
-        return plan_demonstration(model, requirement, costs, stresses=spec.stress.levels, **options)
+        return demonstration_plan(model, requirement, costs, stresses=spec.stress.levels, **options)
     if spec.test.stress is None and model.stress_scale is not None:
         raise InputError("Add `test.stress`, the stress at which the units run.")
     return Demonstration(model, requirement, costs=costs, **spec.test.model_dump(), **shared)

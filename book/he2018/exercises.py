@@ -51,7 +51,7 @@ say(rf"""
 # plan now? Would doubling the budget make up for the deadline?
 
 # %% tags=["solution"]
-limits = {"longest_test": 30 * 24, "shortest_interval": 24}
+limits = {"max_duration": 30 * 24, "min_interval": 24}
 rushed, doubled = buy(**limits), buy(3000, **limits)
 assert doubled.value > best.value
 say(f"""

@@ -18,7 +18,7 @@
 # The settings below are the paper's. To plan with your own:
 #
 # ```console
-# $ adt rerun he2018/plans -p budgets 2000,5000 -p unit_cost 20 -p most_units 24 --out my-plans
+# $ adt rerun he2018/plans -p budgets 2000,5000 -p unit_cost 20 -p max_units 24 --out my-plans
 # ```
 
 # %% tags=["remove-cell"]
@@ -42,9 +42,9 @@ reading_cost: float = 0.8  # price of one reading of one unit
 time_cost: float = 1.6  # price of running the test for one time step
 time_step: float = 4  # hours; inspections are a whole number of these apart
 floor: int = 1  # fewest inspections at each temperature
-most_units: int | None = None  # most units that the oven holds
-longest_test: float | None = None  # most hours for the whole test
-shortest_interval: float | None = None  # fewest hours between inspections
+max_units: int | None = None  # most units that the oven holds
+max_duration: float | None = None  # most hours for the whole test
+min_interval: float | None = None  # fewest hours between inspections
 replicates: int = 500  # simulated tests, to check the plan for the middle budget
 seed: int = 1  # seed of the random numbers
 
@@ -66,7 +66,7 @@ whole("seed", seed, 0)
 study = Study(
     *(a, b, variance, beta, temperatures, use, highest, arrhenius, threshold, p, approximate),
     *(unit_cost, reading_cost, time_cost, time_step),
-    *(floor, most_units, longest_test, shortest_interval),
+    *(floor, max_units, max_duration, min_interval),
 )
 bought = study.buy(budgets)
 budgets = sorted(budgets)
@@ -94,9 +94,9 @@ found = analysis.budget_plan(
     budget,
     time_step=time_step,
     floors=floor,
-    most_units=most_units,
-    longest_test=longest_test,
-    shortest_interval=shortest_interval,
+    max_units=max_units,
+    max_duration=max_duration,
+    min_interval=min_interval,
 )
 found
 

@@ -37,9 +37,9 @@ reading_cost: float = 0.8  # price of one reading of one unit
 time_cost: float = 1.6  # price of running the test for one time step
 time_step: float = 4  # hours; inspections are a whole number of these apart
 floor: int = 1  # fewest inspections at each temperature
-most_units: int | None = None  # most units that the oven holds
-longest_test: float | None = None  # most hours for the whole test
-shortest_interval: float | None = None  # fewest hours between inspections
+max_units: int | None = None  # most units that the oven holds
+max_duration: float | None = None  # most hours for the whole test
+min_interval: float | None = None  # fewest hours between inspections
 rivals: list[list[int]] | None = None  # other plans to simulate, each as [n, f, l1, l2, ...]
 replicates: int = 1000  # simulated tests of each plan
 seed: int = 1  # seed of the random numbers
@@ -62,7 +62,7 @@ whole("seed", seed, 0)
 study = Study(
     *(a, b, variance, beta, temperatures, use, highest, arrhenius, threshold, p, approximate),
     *(unit_cost, reading_cost, time_cost, time_step),
-    *(floor, most_units, longest_test, shortest_interval),
+    *(floor, max_units, max_duration, min_interval),
 )
 others = {f"rival {k}": study.given(parts) for k, parts in enumerate(rivals or [], 1)}
 bought = study.buy(budgets)

@@ -45,9 +45,9 @@ review = analysis.review_demonstration(spec)
 # ## The answer
 
 # %% tags=["remove-input"]
-from analysis import review_plots
 from analysis.compendium import review_pages
 from analysis.compendium.pages import figure
+from analysis.plots import reviews as review_plots
 
 review_pages.answer(review)
 review_pages.tables(review, "decision")

@@ -89,9 +89,9 @@ summary = fit.summary(threshold, quantiles, confidence=confidence)
 # ## The answer
 
 # %% tags=["remove-input"]
-from analysis import fit_plots
 from analysis.compendium import fit_pages
 from analysis.compendium.pages import figure, literal, say
+from analysis.plots import fits as fit_plots
 
 fit_pages.answer(summary)
 

@@ -49,9 +49,9 @@ review = analysis.review_plan(spec)
 # ## The answer
 
 # %% tags=["remove-input"]
-from analysis import review_plots
 from analysis.compendium import review_pages
 from analysis.compendium.pages import figure
+from analysis.plots import reviews as review_plots
 from analysis.workbench.plan_tables import checklist
 
 review_pages.answer(review)

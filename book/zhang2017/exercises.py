@@ -57,11 +57,11 @@ say(f"""
 
 # %% tags=["solution"]
 try:
-    analysis.plan_demonstration(model, requirement, max_units=15)
+    analysis.demonstration_plan(model, requirement, max_units=15)
 except analysis.InputError as error:
     say(f"> {error}")
 better = replace(requirement, good_reliability=0.998)
-test = analysis.plan_demonstration(model, better, RINGS.costs, interval=120, max_units=15)
+test = analysis.demonstration_plan(model, better, RINGS.costs, interval=120, max_units=15)
 say(f"A better product is easier to tell from a borderline one:\n\n> {test}")
 
 # %% [markdown]
@@ -97,7 +97,7 @@ say(f"""
 # %% tags=["solution"]
 oven = {"stresses": [539.9], "interval": 4560, "max_duration": 4560}
 gamma, inverse = (
-    analysis.plan_demonstration(replace(model, process=process), requirement, **oven)
+    analysis.demonstration_plan(replace(model, process=process), requirement, **oven)
     for process in ("gamma", "ig")
 )
 assert inverse.units < gamma.units

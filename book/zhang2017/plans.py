@@ -90,12 +90,12 @@ study = Study(
 # risk is then exactly $\delta$, for any number of units. The sum holds all that the readings say
 # about $\beta$, so no other rule with that risk passes a good product more often.
 #
-# What the size of the test buys is the *producer's* risk. `plan_demonstration` searches stresses and
+# What the size of the test buys is the *producer's* risk. `demonstration_plan` searches stresses and
 # durations for the cheapest test that holds both.
 
 # %%
 limits = {"interval": interval, "max_units": max_units, "margin": margin}
-test = analysis.plan_demonstration(study.model, requirement, study.costs, **limits)
+test = analysis.demonstration_plan(study.model, requirement, study.costs, **limits)
 early = stopping_early(test, inspections)
 test
 

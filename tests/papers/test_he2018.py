@@ -172,10 +172,10 @@ def test_a_rerun_with_other_prices_limits_and_a_rival(adt, tmp_path):
         "arrhenius": "kelvin",
         "unit_cost": 20,
     }
-    settings |= {"most_units": 6, "replicates": 50, "rivals": "[[6, 10, 8, 8, 8]]"}
+    settings |= {"max_units": 6, "replicates": 50, "rivals": "[[6, 10, 8, 8, 8]]"}
     pairs = [word for pair in settings.items() for word in ("-p", *pair)]
     assert adt("rerun", "he2018/simulation", *pairs, "--out", tmp_path).status == 0
-    study = Study(temperatures=[30, 60, 90], arrhenius="kelvin", unit_cost=20, most_units=6)
+    study = Study(temperatures=[30, 60, 90], arrhenius="kelvin", unit_cost=20, max_units=6)
     expected = [study.sd(study.best(900).plan), study.sd(study.plan(6, 10, 8, 8, 8))]
     assert pd.read_csv(tmp_path / "simulated.csv")["sd"].tolist() == pytest.approx(expected)
     assert "219.20" not in (tmp_path / "report.html").read_text(encoding="utf-8")

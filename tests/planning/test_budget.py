@@ -140,9 +140,9 @@ def test_several_criteria_get_the_best_worst_efficiency(stepped):
 @pytest.mark.parametrize(
     ("limits", "allowed"),
     [
-        ({"most_units": 1}, lambda n, f, total: n <= 1),
-        ({"longest_test": 7}, lambda n, f, total: f * total <= 7),
-        ({"shortest_interval": 8.5}, lambda n, f, total: f >= 9),
+        ({"max_units": 1}, lambda n, f, total: n <= 1),
+        ({"max_duration": 7}, lambda n, f, total: f * total <= 7),
+        ({"min_interval": 8.5}, lambda n, f, total: f >= 9),
         ({"time_step": 5}, lambda n, f, total: f % 5 == 0),
         ({"floors": [1, 3, 2]}, lambda *_: True),
     ],
@@ -156,7 +156,7 @@ def test_each_limit_binds_and_is_met_exactly(limits, allowed):
 
 
 def test_free_units_and_time_are_used_to_their_limits():
-    costs, limits = Costs(unit=0, reading=0, time=0), {"most_units": 5, "longest_test": 1.2}
+    costs, limits = Costs(unit=0, reading=0, time=0), {"max_units": 5, "max_duration": 1.2}
     found = budget_plan(
         MODELS["ig, running clock"], STRESSES, LIFE, costs, 1, time_step=0.1, **limits
     )
@@ -211,13 +211,13 @@ def test_a_small_budget_is_told_the_smallest_that_would_do(name, stepped):
         ({"stresses": [0.5, 0.5]}, "second stress"),
         ({"criterion": "D"}, "Give a Criterion"),
         ({"costs": (1, 2, 3)}, "Give the costs"),
-        ({"costs": Costs(unit=0, reading=0, time=1)}, "Give most_units"),
-        ({"costs": Costs(unit=1, reading=1, time=0)}, "Give longest_test"),
+        ({"costs": Costs(unit=0, reading=0, time=1)}, "Give max_units"),
+        ({"costs": Costs(unit=1, reading=1, time=0)}, "Give max_duration"),
         ({"costs": Costs(unit=1, time=1, stress=5)}, "Take it off the budget"),
         ({"floors": [1, 1]}, "one for each of the 3"),
-        ({"floors": 2, "longest_test": 5}, "takes 6"),
-        ({"floors": 2, "most_units": 5, "stepped": False}, "need 6 units"),
-        ({"most_units": 1, "longest_test": 2}, "whatever the budget"),
+        ({"floors": 2, "max_duration": 5}, "takes 6"),
+        ({"floors": 2, "max_units": 5, "stepped": False}, "need 6 units"),
+        ({"max_units": 1, "max_duration": 2}, "whatever the budget"),
         ({"time_step": 0}, "time_step must be"),
         ({"effort": 0}, "effort must be"),
         ({"model": Model("gamma", intercept=[0, 1], precision=1)}, "not a batch"),

@@ -17,7 +17,7 @@ from analysis import (
     Readings,
     Requirement,
     StressScale,
-    plan_demonstration,
+    demonstration_plan,
     resources,
     simulate,
 )
@@ -114,7 +114,7 @@ def test_early_passes_spend_the_risk_as_multivariate_normal_probabilities_say():
 
 @pytest.mark.parametrize("name", ["gamma", "wiener", "ig", "compound Poisson", "stable"])
 def test_early_stopping_holds_both_risks_in_simulation_and_saves_time(name):
-    test = plan_demonstration(MODELS[name], NEED, stresses=[120], interval=25, early_stopping=True)
+    test = demonstration_plan(MODELS[name], NEED, stresses=[120], interval=25, early_stopping=True)
     assert test.consumer_risk <= 0.1 and test.producer_risk <= 0.1
     assert replace(test, units=test.units - 1).producer_risk > 0.1
     for row in test.operating_characteristic([0.95, NEED.good]).itertuples():
@@ -126,7 +126,7 @@ def test_early_stopping_holds_both_risks_in_simulation_and_saves_time(name):
 
 def test_the_plan_is_the_cheapest_by_exhaustive_search():
     costs, stresses = Costs(unit=20, time=15, reading=3, stress=900), [40, 80, 120]
-    test = plan_demonstration(model(), NEED, costs, stresses=stresses, interval=10, max_units=90)
+    test = demonstration_plan(model(), NEED, costs, stresses=stresses, interval=10, max_units=90)
     n, t, s = np.meshgrid(np.arange(1, 91), np.arange(10, 101, 10), stresses)
     total = n * shape(t, s)
     power = stats.gamma.cdf(stats.gamma.ppf(0.1, total) * beta(0.975) / beta(0.95), total)
@@ -138,27 +138,27 @@ def test_the_plan_is_the_cheapest_by_exhaustive_search():
 
 @pytest.mark.parametrize("name", MODELS)
 def test_no_unit_is_to_spare(name):
-    test = plan_demonstration(MODELS[name], NEED, stresses=[80, 120], margin=0.01)
+    test = demonstration_plan(MODELS[name], NEED, stresses=[80, 120], margin=0.01)
     assert test.producer_risk <= 0.1 < replace(test, units=test.units - 1).producer_risk
 
 
 @pytest.mark.parametrize("early", [False, True])
 def test_the_limit_on_units_binds_exactly_where_it_should(early):
     options = {"interval": 25, "early_stopping": early}
-    least = plan_demonstration(model(), NEED, **options).units
+    least = demonstration_plan(model(), NEED, **options).units
     assert (
-        plan_demonstration(model(), NEED, Costs(time=1), max_units=least, **options).units == least
+        demonstration_plan(model(), NEED, Costs(time=1), max_units=least, **options).units == least
     )
     with pytest.raises(InputError, match=rf"max_units binds.* {least} units"):
-        plan_demonstration(model(), NEED, max_units=least - 1, **options)
+        demonstration_plan(model(), NEED, max_units=least - 1, **options)
 
 
 @pytest.mark.parametrize("factor", [1e-12, 1e9])
 def test_the_plan_does_not_depend_on_the_unit_of_wear(factor):
     scaled = model(intercept=-1.5 + np.log(factor), precision=2 / factor)
     options = {"interval": 25, "early_stopping": True}
-    test = plan_demonstration(scaled, replace(NEED, threshold=10 * factor), **options)
-    plain = plan_demonstration(model(), NEED, **options)
+    test = demonstration_plan(scaled, replace(NEED, threshold=10 * factor), **options)
+    plain = demonstration_plan(model(), NEED, **options)
     assert test.limits.lower / factor == pytest.approx(plain.limits.lower, rel=1e-6)
 
 
@@ -232,9 +232,9 @@ def test_falling_and_simulated_readings_are_understood():
         (lambda: small().decide(readings([40], [1], units=7)), "test is for 6"),
         (lambda: small().decide(readings([40], [1], stress=90)), "not at the test's stress"),
         (lambda: small().decide(readings([20, 40], [2, 1])), "moves against the wear"),
-        (lambda: plan_demonstration(model(), NEED, margin=0.3), "The margin binds"),
-        (lambda: plan_demonstration(model(), NEED, interval=101), "interval must fit"),
-        (lambda: plan_demonstration(model(), NEED, stresses=[]), "at least one stress"),
+        (lambda: demonstration_plan(model(), NEED, margin=0.3), "The margin binds"),
+        (lambda: demonstration_plan(model(), NEED, interval=101), "interval must fit"),
+        (lambda: demonstration_plan(model(), NEED, stresses=[]), "at least one stress"),
     ],
 )
 def test_what_cannot_be_exact_is_refused_with_the_reason(call, message):

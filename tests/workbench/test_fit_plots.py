@@ -5,7 +5,8 @@ import numpy as np
 import pytest
 from scipy import stats
 
-from analysis import Model, Plan, Readings, fit, fit_plots, simulate
+from analysis import Model, Plan, Readings, fit, simulate
+from analysis.plots import fits as fit_plots
 
 STANDARD = {"use_stress": 0, "stress_law": "exponential"}
 

@@ -77,9 +77,9 @@ class Study:
     time_cost: float = 1.6
     time_step: float = 4
     floor: int = 1
-    most_units: int | None = None
-    longest_test: float | None = None
-    shortest_interval: float | None = None
+    max_units: int | None = None
+    max_duration: float | None = None
+    min_interval: float | None = None
 
     def __post_init__(self) -> None:
         for name in ("variance", "beta", "threshold", "time_step"):
@@ -175,9 +175,9 @@ class Study:
             budget,
             time_step=self.time_step,
             floors=self.floor,
-            most_units=self.most_units,
-            longest_test=self.longest_test,
-            shortest_interval=self.shortest_interval,
+            max_units=self.max_units,
+            max_duration=self.max_duration,
+            min_interval=self.min_interval,
         )
 
     def buy(self, budgets: Sequence[float]) -> pd.DataFrame:
@@ -208,8 +208,8 @@ class Study:
         """
         model, (units, steps, first, *middle, last) = self.model, self.parts(plan)
         loss, total = self.criterion.log_loss(model), sum(plan.inspections)
-        longest = self.longest_test or np.inf
-        space = Space(self.costs, budget, np.zeros(1), True, self.time_step, longest_test=longest)
+        longest = self.max_duration or np.inf
+        space = Space(self.costs, budget, np.zeros(1), True, self.time_step, max_duration=longest)
 
         def sd(*parts: int) -> float:
             return float(np.exp(loss(information(model, self.plan(*parts))) / 2))
@@ -217,9 +217,9 @@ class Study:
         def some(low: int, high: int, keep: int) -> list[int]:
             return sorted({keep, *np.linspace(low, high, 80).round().astype(int).tolist()})
 
-        sizes = some(1, min(3 * units, self.most_units or 3 * units), units)
+        sizes = some(1, min(3 * units, self.max_units or 3 * units), units)
         paid = {n: int(space.most_steps(n, total)) for n in sizes} | {units: steps}
-        shortest = max(self.time_step, self.shortest_interval or 0) * (1 - ROUNDING)
+        shortest = max(self.time_step, self.min_interval or 0) * (1 - ROUNDING)
         by_units = {
             n: sd(n, f, *plan.inspections)
             for n, f in paid.items()

@@ -19,7 +19,7 @@ from analysis.papers.zhang2017.rules import VARIANTS, PaperTest
 from analysis.planning.demonstration import Demonstration
 from analysis.planning.procedure import Procedure
 from analysis.planning.requirement import Costs, Requirement, not_negative, number
-from analysis.planning.sizing import plan_demonstration
+from analysis.planning.sizing import demonstration_plan
 
 #: The deviations, in per cent, of the pilot's wear and of ζ in Tables 4 and 5.
 DEVIATIONS = tuple(itertools.product((-10, 0, 10), repeat=2))
@@ -114,9 +114,9 @@ class Study:
         return PaperTest.cheapest(self.problem(aim, **options))
 
     def exact_test(self, **options: Any) -> Demonstration:
-        """The cheapest test that holds both risks. The options are those of `plan_demonstration`."""
+        """The cheapest test that holds both risks. The options are those of `demonstration_plan`."""
         options = {"interval": self.interval} | options
-        return plan_demonstration(self.model, self.requirement, self.costs, **options)
+        return demonstration_plan(self.model, self.requirement, self.costs, **options)
 
     def optima(self) -> pd.DataFrame:
         """Tables 1 and 2 under each law and kind of n, with the true risk or the limit that binds."""
@@ -154,7 +154,7 @@ class Study:
 
 def stopping_early(test: Demonstration, inspections: int) -> Demonstration:
     """The test at the same stress that may stop at any of several inspections, sized again."""
-    early = plan_demonstration(
+    early = demonstration_plan(
         test.model,
         test.requirement,
         stresses=[test.stress],

@@ -7,9 +7,9 @@ from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 from matplotlib.ticker import FuncFormatter, NullFormatter, PercentFormatter
 
-from analysis.fit_plots import safe
 from analysis.planning.requirement import clock
 from analysis.plots import COLOURS, plain_log_axes
+from analysis.plots.fits import safe
 from analysis.workbench.demonstration_review import DemonstrationReview
 from analysis.workbench.plan_review import PlanReview
 from analysis.workbench.product import Product
