@@ -15,6 +15,7 @@ from analysis.planning.plans import Plan
 
 Plans = Mapping[str, Plan]
 Criteria = Mapping[str, Criterion]
+_PIECE = 20_000  # fitted models rated at a time, which bounds the memory
 
 
 def _with_efficiencies(rows: list[dict], plans: Plans, criteria: Criteria) -> pd.DataFrame:
@@ -66,13 +67,18 @@ def compare_by_simulation(
         count = whole("replicates", replicates, least=2)
         fitted = refit(model, plan, count, rng, estimate_power=estimate_power).model
         fitted = fitted.select(fitted.rate() > 0)
+        if fitted.shape[0] < 2:
+            raise InputError(
+                f"Under the plan {label(plan.allocation)}, almost no simulated test finds any wear in "
+                f"use. Add units, inspections or replicates."
+            )
         draws[name] = {"left out": replicates - fitted.shape[0]}
+        pieces = [fitted.select(slice(at, at + _PIECE)) for at in range(0, fitted.shape[0], _PIECE)]
         for key, criterion in criteria.items():
-            draws[name][key] = criterion.value(fitted, plan)
+            draws[name][key] = np.concatenate([criterion.value(piece, plan) for piece in pieces])
             if criterion.name in ("mttf", "quantile"):
-                draws[name][f"{key} actual"] = (
-                    criterion.target(fitted) - criterion.target(model)
-                ) ** 2
+                lives = np.concatenate([criterion.target(piece)[0] for piece in pieces])
+                draws[name][f"{key} actual"] = (lives - criterion.target(model)) ** 2
     return average(draws, plans, criteria)
 
 

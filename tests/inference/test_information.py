@@ -8,6 +8,8 @@ from scipy import special
 
 from analysis import Criterion, InputError, Model, Plan, StressScale, information, refit
 from analysis.inference.likelihood import Likelihood
+from analysis.inference.maximise import maximise
+from analysis.inference.readings import Increments
 from analysis.inference.simulation import draw
 
 STEP = Plan([0.2, 1], units=3, inspections=[4, 3], interval=1.5)
@@ -78,3 +80,13 @@ def test_a_singular_plan_names_the_confounded_parameters():
     model = replace(MODELS[3], slope=0.0)
     with pytest.raises(InputError, match="cannot identify intercept and slope"):
         Criterion("D").value(model, Plan([1, 1 + 1e-9], [3, 3], 4))
+
+
+@pytest.mark.parametrize("model", [MODELS[2], MODELS[5]])
+def test_a_replicate_does_not_depend_on_those_fitted_beside_it(model):
+    intervals, values = draw(model, STEP.intervals(model), np.random.default_rng(0), 12)
+    together = maximise(model, Increments(intervals, values)).model.slope
+    chunks = [maximise(model, Increments(intervals, part)) for part in np.split(values, [1, 5])]
+    np.testing.assert_allclose(
+        np.concatenate([c.model.slope for c in chunks]), together, rtol=1e-12
+    )

@@ -6,6 +6,7 @@ Set ADT_SITE to test a site that is already built. With no browser these tests s
 import os
 import re
 import shutil
+from functools import cache
 from pathlib import Path
 from urllib.parse import urldefrag, urlsplit
 from urllib.request import url2pathname
@@ -22,6 +23,8 @@ from analysis.files.bundled import recorded
 PAGES = ["book/index", *(p for part in contents.parts(resources.root()).values() for p in part)]
 BROWSERS = ("chromium", "chromium-browser", "google-chrome", "chrome")
 QUIET = ["--disable-background-networking", "--disable-component-update", "--disable-sync"]
+# The theme declares one constant twice, and search cannot fetch its excerpts from a disk.
+HARMLESS = re.compile("THEBE_JS_URL|Failed to fetch")
 PHONE = {"width": 375, "height": 700}
 
 
@@ -32,7 +35,7 @@ def browser():
         stop = pytest.fail if os.environ.get("CI") else pytest.skip
         stop(f"No browser on PATH. Install one of: {', '.join(BROWSERS)}.")
     with sync_playwright() as playwright:
-        yield playwright.chromium.launch(executable_path=path, args=QUIET)
+        yield playwright.chromium.launch(executable_path=path, args=QUIET).new_context(offline=True)
 
 
 @pytest.fixture(scope="module")
@@ -47,12 +50,10 @@ def site(browser, tmp_path_factory):
 @pytest.fixture
 def visit(browser, site):
     """Opens a page offline, and fails the test if it asks for an outside or missing file."""
-    context, faults = browser.new_context(offline=True), []
-    page = context.new_page()
-    page.on("requestfailed", lambda request: faults.append(request.url))
+    page, faults = browser.new_page(), []
+    page.on("requestfailed", lambda r: r.resource_type == "fetch" or faults.append(r.url))
     page.on("request", lambda r: r.url.startswith(("file:", "data:")) or faults.append(r.url))
-    # The theme declares one constant twice on every page, which does no harm.
-    page.on("pageerror", lambda e: "THEBE_JS_URL" in e.message or faults.append(e.message))
+    page.on("pageerror", lambda e: HARMLESS.search(e.message) or faults.append(e.message))
 
     def go(name, viewport=None, query=""):
         if viewport:
@@ -62,14 +63,19 @@ def visit(browser, site):
         return page
 
     yield go
-    context.close()
+    page.close()
     assert faults == []
+
+
+@cache
+def anchors(path):
+    return set(re.findall(r' id="([^"]*)"', path.read_text("utf-8")))
 
 
 def is_broken(link):
     address, anchor = urldefrag(link)
     path = Path(url2pathname(urlsplit(address).path))
-    return not path.is_file() or (anchor and f'id="{anchor}"' not in path.read_text("utf-8"))
+    return not path.is_file() or (anchor and anchor not in anchors(path))
 
 
 @pytest.mark.parametrize("name", PAGES)
@@ -100,7 +106,7 @@ def test_the_ledger_filters_and_downloads(visit, site):
     expect(shown).to_have_count(len(expected))
     page.select_option("[name=paper]", "hu2015")
     page.select_option("[name=verdict]", "differs")
-    expect(shown).to_have_count(recorded("hu2015")["verdict"].eq("differs").sum())
+    expect(shown).to_have_count(int(recorded("hu2015")["verdict"].eq("differs").sum()))
     page.fill("#ledger [name=words]", "table 2 0.66181")
     expect(shown).to_have_count(1)
     expect(shown).to_contain_text("L = 20, A: Var(t0.1)")
