@@ -1,5 +1,6 @@
 """Lifetime: the first time that a unit's wear reaches the failure threshold."""
 
+from collections.abc import Callable
 from dataclasses import dataclass
 
 import numpy as np
@@ -11,6 +12,26 @@ from analysis.model.arrays import Array, Batch
 from analysis.model.laws import Law
 
 _NODES, _WEIGHTS = special.roots_sh_legendre(64)
+
+
+def _secant(gap: Callable[[Array], Array], guess: Array, width: Batch) -> Array | None:
+    """The roots of a batch of nearly straight functions that rise by about 1 over `width`.
+
+    It takes a third of the work of a bracketing search. None unless every root is found.
+    """
+    with np.errstate(all="ignore"):
+        point, height = guess, gap(guess)
+        step = -height * width
+        for _ in range(10):
+            if not np.isfinite(step).all():
+                break
+            step = np.clip(step, -4 * width, 4 * width)
+            point = point + step
+            before, height = height, gap(point)
+            if (done := np.abs(height) < 1e-13).all():
+                return point
+            step = np.where(done, 0.0, step * height / (before - height))
+    return None
 
 
 @dataclass(frozen=True)
@@ -76,6 +97,8 @@ class Lifetime:
             return special.ndtri(np.clip(share, 1e-300, 1 - 1e-16)) - special.ndtri(p)
 
         arguments, width = (p, self._noise, self.power), np.minimum(root, 1)
+        if (found := _secant(lambda log_x: gap(log_x, *arguments), guess, width)) is not None:
+            return found
         bracket = elementwise.bracket_root(gap, guess - width, guess + width, args=arguments)
         tolerances = {"xatol": 1e-15, "fatol": 1e-14}
         return elementwise.find_root(gap, bracket.bracket, args=arguments, tolerances=tolerances).x
