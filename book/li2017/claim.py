@@ -23,8 +23,9 @@
 #
 # All start from the plan of the paper's Table 3. Within a replicate they share their random numbers,
 # so that luck cancels from a comparison. The paper gives neither its interval nor what its clock
-# does at a step, so we try three conventions. The first, 1 h with a clock that restarts, is the one
-# that [its printed priors suggest](audit.ipynb).
+# does at a step, so we try three conventions. The first, 1 h with a clock that restarts from zero at
+# each step, is the one that [its printed priors suggest](audit.ipynb). The others take 10 h, with
+# [a running clock or equivalent age](../primer/acceleration.ipynb).
 #
 # The study takes about ten minutes, so it is stored. This page recomputes one replicate of three
 # cases, and stops if they differ from the store. `make studies` recomputes it all.
@@ -155,7 +156,7 @@ say(f"""
     With a right prior, the refit helps with nothing, and its 95% intervals hold the truth only
     {fair[PAPERS]:.0%} of the time. With a wrong one, that falls as low as {coverage[PAPERS].min():.0%}.
     The joint posterior is no cure for a wrong prior either, but its worst is
-    {coverage[JOINT].min():.0%}.
+    {coverage[JOINT].min():.0%} with replanning, and {coverage["static"].min():.0%} without.
 """)
 
 # %% [markdown]
@@ -191,8 +192,8 @@ say(f"""
     For the steep product, replanning from the joint posterior cuts the error in log life by
     {1 - gain["ratio"]:.0%} (95% interval {1 - gain["upper"]:.0%} to {1 - gain["lower"]:.0%}). So the
     paper's idea is sound; its example is one with little to gain. The gain is modest,
-    though we chose this case to favour it. The refit turns it into a large loss, and averaged over
-    the prior it is too small for 200 runs to show.
+    though we chose this case to favour it. Averaged over the prior, it is too small for
+    200 runs to show. And the refit turns it into a large loss.
 """)
 
 # %% [markdown]

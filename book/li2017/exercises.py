@@ -109,3 +109,9 @@ say(f"""
     Life is needed at 40 °C, so the readings nearest to that are worth most, and on this clock they
     are worth more the earlier they start.
 """)
+
+# %% [markdown]
+# ## Where next
+#
+# Four papers have asked how long a product lasts. [Zhang's](../zhang2017/index.ipynb) asks only
+# whether it lasts long enough.

@@ -1,7 +1,7 @@
 # %% [markdown]
 # # Li 2017: should the plan change as the readings come in?
 #
-# *Time: 20 minutes. Assumes: [what a test plan is](../hu2015/index.ipynb), and Bayes' rule.*
+# *Time: 20 minutes. Assumes: [what makes a plan good](../primer/information.ipynb), and Bayes' rule.*
 #
 # You have three electrical connectors, an oven, and a budget of 120 inspections. The best plan
 # depends on how fast the connectors wear, which is what the test is meant to find out. All you have
@@ -17,7 +17,7 @@ from analysis.compendium.audit_pages import what_held
 what_held(
     "li2017",
     held="""
-        The fit to the connectors, once one inspection time is corrected; the priors that follow
+        The fit to the connectors, after two corrections to the printed data; the priors that follow
         from it; and the three temperatures of the plan.
     """,
     did_not="""
@@ -32,8 +32,9 @@ what_held(
 # ## Last year's test
 #
 # A connector's spring slowly relaxes, and faster when hot. It counts as failed when it has lost 30%
-# of its stress. The paper prints the readings of 18 connectors, six at each of three temperatures,
-# and credits them to Yang's *Life Cycle Reliability Engineering*. In use they run at 40 °C.
+# of its mechanical stress. That loss is the wear here, and the stress that we apply is heat. The
+# paper prints the readings of 18 connectors, six at each of three temperatures, and credits them to
+# Yang's *Life Cycle Reliability Engineering*. In use they run at 40 °C.
 
 # %%
 import analysis
@@ -67,22 +68,42 @@ figure(
 # ## A process that only goes up
 #
 # Lost stress never comes back, so the normal increments of a Wiener process will not do. The paper
-# uses the *inverse Gaussian* (IG) process, whose increments are positive and skewed. Between two
-# inspections, a connector loses an amount with
+# uses the [inverse Gaussian (IG) process](../primer/processes.ipynb), whose increments are positive
+# and skewed. Between two inspections, a connector loses an amount with
 #
 # $$
 # \text{mean } \mu\,\Delta\Lambda, \qquad \text{variance } \mu^3 \Delta\Lambda / \lambda,
 # \qquad \text{where } \mu = e^{a + b s}, \quad \Lambda(t) = t^\beta .
 # $$
 #
-# The clock $\Lambda$ bends the paths: with $\beta$ below 1, they flatten. The standardised stress
-# $s$ is 0 at 40 °C and 1 at 100 °C, and is linear in 1/kelvin between them, which is Arrhenius's
-# law. The package calls $a, b, \lambda, \beta$ the `intercept`, `slope`, `precision` and
+# The [power clock](../primer/acceleration.ipynb) $\Lambda$ bends the paths: with $\beta$ below 1,
+# they flatten. The standardised stress $s$ is 0 at 40 °C and 1 at 100 °C, and is linear in 1/kelvin
+# between them, which is the Arrhenius law. The package calls $a, b, \lambda, \beta$ the `intercept`,
+# `slope`, `precision` and
 # `time_power`.
 
 # %%
 fit = analysis.fit(readings, "ig", "power", use_stress=40, equivalent_age=False)
 print(fit)
+
+# %% [markdown]
+# Take the warning seriously. These are the paper's estimates, but the IG law does not describe the
+# scatter of these readings well. As the warning suggests, we try another process.
+
+# %%
+gamma = analysis.fit(readings, "gamma", "power", use_stress=40, equivalent_age=False)
+
+# %% tags=["hide-input"]
+assert gamma.aic < fit.aic - 10 and "Warning" not in str(gamma)
+by_ig, by_gamma = (round(found.life(30).estimate, -3) for found in (fit, gamma))
+assert abs(by_gamma / by_ig - 1) < 0.05
+say(f"""
+    The gamma process is better by {fit.aic - gamma.aic:.0f} in AIC, and draws no warning. The 10% life
+    at 40 °C hardly moves, from {by_ig:,.0f} h to {by_gamma:,.0f} h. But
+    [the best plan depends on how the noise grows with the rate](../together/compare.ipynb), and there
+    the two processes differ. We keep the IG process in order to follow the paper. Read the plans as a
+    worked example of its method; for these connectors, we would plan with the gamma process.
+""")
 
 # %% [markdown]
 # ## Two corrections to the data

@@ -2,15 +2,15 @@
 # # Plan, observe, update, plan again
 #
 # *Time: 35 minutes. Assumes: [the connector model and its prior](index.ipynb), and
-# [the D criterion](../hu2015/plans.ipynb).*
+# [the D criterion](../primer/information.ipynb).*
 #
 # All three connectors share one oven, which steps *down* through three temperatures. The hottest
 # stage goes first because it shows wear soonest. What should each stage be?
 #
-# The paper does not say how far apart the inspections are. This page takes 10 h, and keeps the
-# clock $t^\beta$ running through the steps, which is one way to read its equation 6. Its simulated
-# readings are not published either, so our figures are counterparts of its Figures 2 to 6,
-# not copies.
+# The paper does not say how far apart the inspections are. This page takes 10 h, and keeps the clock
+# $t^\beta$ [running through the steps](../primer/acceleration.ipynb), which is one way to read its
+# equation 6. Its simulated readings are not published either, so our figures are counterparts of its
+# Figures 2 to 6, not copies.
 #
 # ## A criterion for parameters that you do not know
 #
@@ -29,7 +29,8 @@
 # ## Stage 1: choose among 28 plans
 #
 # The paper offers seven lowest temperatures, each with the midpoint in 1/kelvin above it and
-# 100 °C on top, and four ways to share the 120 inspections.
+# 100 °C on top, and four ways to share the 120 inspections. `CONNECTORS` holds those choices and the
+# last page's prior.
 
 # %%
 import analysis
@@ -83,7 +84,8 @@ say(f"""
 # %% [markdown]
 # Why does cool win, when cool connectors hardly wear? The IG variance falls as $\mu^3$, faster
 # than the square of the mean. In this model a slow path is also a smooth one, so it gives the
-# *relative* rate more precisely. A real gauge has noise of its own, which the model leaves out.
+# *relative* rate more precisely. A real gauge has noise of its own, which the model leaves out. And
+# `fit` warned that [last year's scatter](index.ipynb) does not follow this model.
 #
 # ### Give every plan the same draws
 #
@@ -123,7 +125,8 @@ print(second.posterior)
 # [The reference](../reference/bayesian.md) describes the sampler and its tests.
 #
 # The paper does not keep the draws. It fits three families of distribution to each parameter, and
-# takes the likeliest as that parameter's next prior.
+# takes the likeliest as that parameter's next prior. The distribution of one parameter by itself is
+# called its *marginal*, so we call this step *refitting the marginals*.
 
 
 # %% tags=["hide-input"]
@@ -270,5 +273,5 @@ advice
 # - Build the prior from your last fit with `Prior.from_fit`, and widen it on purpose.
 # - Compare plans on the same draws, and read a gap beside its standard error.
 # - Between stages, keep the joint posterior. It costs milliseconds, and a refit loses information.
-# - Keep a middle stage to check Arrhenius's law. No criterion here will ask for one.
+# - Keep a middle stage to check the Arrhenius law. No criterion here will ask for one.
 # - Before you promise that replanning will help, [see whether it can](claim.ipynb).
