@@ -81,6 +81,8 @@ table(handout.head(4), "The first rows of `readings.csv`.", name="readings", sav
 
 # %% [markdown]
 # ## The key
+#
+# The data are in `readings`. They were simulated from the plan `test` and the model `truth`.
 
 # %% tags=["solution"]
 fit = analysis.fit(readings, time_scale="linear", use_stress=use_temperature)
@@ -103,6 +105,13 @@ table(
     "Lives are in weeks.",
     name="key",
     saved=pd.DataFrame([key]),
+)
+table(
+    fit.ranking.set_index("process")[["delta_aic"]].set_axis(["AIC above the best"], axis=1),
+    "By how much the data prefer that process. A gap under about 2 means little, and a process with "
+    "no number could not be ranked.",
+    formats=".1f",
+    name="ranking",
 )
 say("""
     Mark against the fitted values, which a correct analysis gives; the true ones are for discussion. For
