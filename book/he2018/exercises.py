@@ -56,7 +56,7 @@ rushed, doubled = buy(**limits), buy(3000, **limits)
 assert doubled.value > best.value
 say(f"""
     The plan has {rushed.plan.units} LEDs and {rushed.plan.inspections} inspections,
-    {rushed.plan.interval:g} hours apart. Its standard deviation is {rushed.value**0.5:.0f} hours,
+    {rushed.plan.interval:g} hours apart. Its standard error is {rushed.value**0.5:.0f} hours,
     against {best.value**0.5:.0f} for the free choice, which runs for {best.plan.duration / 24:.0f}
     days. Twice the money buys {doubled.plan.units} LEDs and reaches {doubled.value**0.5:.0f}, which
     is still worse. So these limits cost more than the whole first budget.
@@ -65,7 +65,7 @@ say(f"""
 # %% [markdown]
 # ## 3. The price of a target
 #
-# You need the 10% life with a standard deviation of 10% of its value. Find the smallest budget that
+# You need the 10% life with a standard error of 10% of its value. Find the smallest budget that
 # will do, to the nearest 50 dollars.
 
 # %% tags=["solution"]
@@ -95,7 +95,7 @@ say(f"""
     The drift is then {1 - truth.rate() / model.rate():.0%} lower, and the best plan is
     {LEDS.parts(ideal.plan)} in place of {LEDS.parts(best.plan)}. That looks a large change, yet the
     old plan is {efficiency:.1%} efficient. That supports the paper's claim that the plan is robust.
-    The promised precision is not: the standard deviation grows from {best.value**0.5:.0f} to
+    The promised precision is not: the standard error grows from {best.value**0.5:.0f} to
     {life.value(truth, best.plan) ** 0.5:.0f} hours.
 """)
 
@@ -110,7 +110,13 @@ free, paid = buy(stepped=False), buy(stepped=False, costs=replace(costs, time=0.
 assert paid.value > best.value
 say(f"""
     With a free oven, {free.plan.units[0]} LEDs stay at 25 °C and {free.plan.units[1]} at 65 °C, for a
-    standard deviation of {free.value**0.5:.0f} hours against {best.value**0.5:.0f} for step stress.
+    standard error of {free.value**0.5:.0f} hours against {best.value**0.5:.0f} for step stress.
     If the oven must be paid for, that becomes {paid.value**0.5:.0f}. Step stress earns its place by
     needing one oven.
 """)
+
+# %% [markdown]
+# ## Where next
+#
+# Every plan so far has taken its planning values as known. [Li's chapter](../li2017/index.ipynb)
+# allows for doubt about them, and replans as the readings come in.

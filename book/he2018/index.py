@@ -1,7 +1,8 @@
 # %% [markdown]
 # # He 2018: what is the best test that a budget can buy?
 #
-# *Time: 20 minutes. Assumes: [the Wiener process and step stress](../hu2015/index.ipynb).*
+# *Time: 20 minutes. Assumes: [the Wiener process](../hu2015/index.ipynb) and
+# [the power clock](../primer/acceleration.ipynb).*
 #
 # You have 1,500 dollars to find out how long an LED lasts. Each LED costs 85, each reading of one
 # costs 0.80, and the oven costs 1.60 for every four hours. **How many LEDs should you buy, how
@@ -30,8 +31,9 @@ what_held(
 # ## Noise that grows with the drift
 #
 # *Wear* is minus the logarithm of relative brightness, so an LED starts at 0 and fails at $\ln 2$,
-# when half of its light is gone. In the ordinary Wiener process, heat steepens the paths and leaves
-# their noise alone. The paper's model instead multiplies the whole path, noise and all.
+# when half of its light is gone. In the ordinary Wiener process, which the paper calls M1, heat
+# raises the *drift*, or rate of wear, and leaves the noise alone. The paper's own model, M0, instead
+# multiplies the whole path, noise and all.
 
 # %% tags=["hide-input"]
 from dataclasses import replace
@@ -66,7 +68,8 @@ figure(
 )
 
 # %% [markdown]
-# With $B$ a standard Brownian motion, the wear at standardised stress $s$ is
+# Let $B$ be *Brownian motion*, a Wiener process with no drift and a variance of 1 per unit of time.
+# Under M0, the wear at standardised stress $s$ is
 #
 # $$
 # Y(t) = \eta\,\Lambda(t) + \sigma\eta\,B\big(\Lambda(t)\big), \qquad
@@ -75,7 +78,7 @@ figure(
 #
 # The drift $\eta$ appears twice. The clock $\Lambda$ lets wear speed up with age, as it does here
 # with $\beta = 1.49$. In the package this is a Wiener `Model` with `variance_power=2`: the variance
-# goes as the square of the drift.
+# goes as the square of the drift. The code below calls it `growing`, and gives it the paper's values.
 #
 # ### Why it matters
 #
@@ -162,8 +165,9 @@ figure(
 # \xi_p = \left[\tfrac12\Big(z_p\sigma + \sqrt{z_p^2\sigma^2 + 4\omega e^{-a}}\Big)\right]^{2/\beta},
 # $$
 #
-# where $z_p$ is the normal quantile. That overlooks the LEDs that have crossed and drifted back, so
-# it is always too long. The exact law is inverse Gaussian on the clock $\Lambda$.
+# where $z_p$ is the normal quantile, $-1.28$ for $p = 0.1$. The formula overlooks the LEDs that have
+# crossed and drifted back, so it is always too long. The exact law is inverse Gaussian on the clock
+# $\Lambda$.
 
 # %%
 exact = growing.lifetime(threshold=np.log(2))
@@ -190,7 +194,7 @@ best, by_exact = LEDS.best(1500), replace(LEDS, approximate=False).best(1500)
 assert best.plan == by_exact.plan
 say(f"""
     Here the approximate 10% life is {approximate.quantile(0.1):.0f} hours and the exact one is
-    {exact.quantile(0.1):.0f}, a gap of {excess:.1%}. That is small beside the standard deviation of
+    {exact.quantile(0.1):.0f}, a gap of {excess:.1%}. That is small beside the standard error of
     {best.value**0.5:.0f} hours that 1,500 dollars can buy, and both lives lead to the same plan. This
     chapter keeps the approximation, to compare with the paper. The package's default is exact.
 """)

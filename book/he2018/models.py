@@ -1,12 +1,13 @@
 # %% [markdown]
 # # Does the noise grow with the drift?
 #
-# *Time: 10 minutes. Assumes: [the two Wiener models](index.ipynb), and maximum likelihood.*
+# *Time: 10 minutes. Assumes: [the two Wiener models](index.ipynb) and [AIC](../primer/processes.ipynb).*
 #
 # You have readings at several temperatures. Before planning the next test from them, you must choose
 # between **M0**, whose volatility is $\sigma\eta$ and so grows with the drift $\eta$, and the ordinary
-# **M1**, whose volatility $\sigma_B$ is the same at every stress. Table 1 of {cite:t}`he2018` makes
-# that choice for 75 LEDs.
+# **M1**, whose volatility $\sigma_B$ is the same at every stress. (*Volatility* is the standard
+# deviation of the wear over one unit of the clock.) Table 1 of {cite:t}`he2018` makes that choice
+# for 75 LEDs.
 
 # %% [markdown] tags=["book-only"]
 # The paper does not print those readings, and the public copy that we found is under a licence that
@@ -147,3 +148,5 @@ say(PUBLIC_COPY)
 # - Plot the spread of the residuals against stress, even when AIC is decisive.
 # - Check that successive residuals are unrelated. If error in the readings links them, frequent
 #   readings are worth less than either model says, and a plan will buy too many.
+#
+# With a model chosen, [the next page](plans.ipynb) spends the budget.

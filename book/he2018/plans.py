@@ -1,7 +1,8 @@
 # %% [markdown]
 # # Spending the budget
 #
-# *Time: 25 minutes. Assumes: [the LED model](index.ipynb), and what a standard error is.*
+# *Time: 25 minutes. Assumes: [the LED model](index.ipynb) and
+# [information and criteria](../primer/information.ipynb).*
 #
 # A step-stress plan is a few whole numbers, written $(n, f, l_1, l_2, \dots)$: $n$ units, read
 # every $f$ time steps, $l_1$ times at the first temperature, $l_2$ times at the second, and so on.
@@ -12,7 +13,8 @@
 # $$
 #
 # We want the affordable plan whose estimate of a quantile of life in use has the smallest standard
-# deviation (sd). This is the problem of Section 3 of {cite:t}`he2018`.
+# error. The paper calls that a standard deviation, so the tables here say *sd*. This is the problem
+# of Section 3 of {cite:t}`he2018`.
 
 # %% [markdown] tags=["book-only"]
 # The settings below are the paper's. To plan with your own:
@@ -81,7 +83,8 @@ if arrhenius == "celsius":
 #
 # The paper's method is to try every affordable plan. `budget_plan` is as exact, but
 # [proves most plans worse without trying them](../reference/budget-search.md). It takes any model in
-# this book, and any criterion.
+# this book, and any criterion. Here `study` holds the settings above, and `budget` is the middle one
+# of the budgets.
 
 # %%
 import analysis

@@ -3,10 +3,10 @@
 #
 # *Time: 15 minutes. Assumes: [the budget search](plans.ipynb).*
 #
-# The search ranks plans by a large-sample standard deviation (sd), and a small budget buys only a
-# few units. Can you trust the ranking, or the sd? This page runs each budget's best plan many times,
-# fits the model to every run, and measures how far the estimated life falls from the truth. It
-# extends Section 4.4 of {cite:t}`he2018`.
+# The search ranks plans by a large-sample standard error (*sd* in the tables), and a small budget
+# buys only a few units. Can you trust the ranking, or the sd? This page runs each budget's best plan
+# many times, fits the model to every run, and measures how far the estimated life falls from the
+# truth. It extends Section 4.4 of {cite:t}`he2018`.
 
 # %% [markdown] tags=["book-only"]
 # The settings below are the paper's, and the rivals are its printed plans for the same budgets. To
@@ -90,7 +90,8 @@ table(
 # %% [markdown]
 # ## What simulated tests deliver
 #
-# The root mean squared error (RMSE) counts bias as well as scatter. In a large test it equals the sd.
+# The root mean squared error (RMSE) counts bias as well as scatter. In a large test it equals the
+# sd. In the code, `study` holds the settings, `best` the plans above, and `others` any rivals.
 
 # %%
 results = study.simulated(best | others, replicates, seed)

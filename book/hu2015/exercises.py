@@ -88,3 +88,9 @@ say(f"""
     small beside the noise that a reading says little about its logarithm, so a warmer level is
     worth more despite its shorter lever.
 """)
+
+# %% [markdown]
+# ## Where next
+#
+# The last exercise broke the rule of the two ends. [Yan's chapter](../yan2023/index.ipynb) tries
+# that rule on a whole family of processes.

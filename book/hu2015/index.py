@@ -1,7 +1,8 @@
 # %% [markdown]
 # # Hu 2015: where should the inspections go?
 #
-# *Time: 15 minutes. Assumes: the normal distribution and least squares.*
+# *Time: 15 minutes. Assumes: [the Wiener process](../primer/processes.ipynb),
+# [step stress](../primer/acceleration.ipynb) and least squares.*
 #
 # You have 22 LED lamps, an oven that can hold five temperatures, and time for 55 weekly
 # inspections. Each lamp dims a little from week to week, and faster when hot, and you must predict
@@ -80,7 +81,9 @@ figure(
 #
 # independently of its past. This is a *Wiener process*: a steady drift, plus noise that builds up
 # like a random walk. The drift in use is $\alpha$, heat adds $\beta x$ to it, and $\sigma$ sets the
-# noise. The package calls them `intercept`, `slope` and `precision` $= 1/\sigma^2$.
+# noise. The package calls them `intercept`, `slope` and `precision` $= 1/\sigma^2$. *Drift* is the
+# usual name for a Wiener process's rate of wear, and $x$ is the primer's $s$. Unlike the primer's,
+# this rate is itself linear in stress, with no logarithm: that is `rate_law="linear"`.
 #
 # ## Estimation is a straight-line fit
 #
@@ -117,7 +120,8 @@ figure(
 )
 
 # %% [markdown]
-# The package's general fitter knows nothing of these formulas, and must agree with them.
+# The package's general fitter knows nothing of these formulas, and must agree with them. Our
+# stresses are already standardised, and `stress_law="exponential"` leaves them as they are.
 
 # %%
 fit = analysis.fit(

@@ -1,7 +1,8 @@
 # %% [markdown]
 # # Two temperatures are enough
 #
-# *Time: 25 minutes. Assumes: [the lamp model](index.ipynb), and what a covariance matrix is.*
+# *Time: 25 minutes. Assumes: [the lamp model](index.ipynb) and
+# [information and criteria](../primer/information.ipynb).*
 #
 # There are nearly half a million ways to share 55 inspections among five temperatures. To choose
 # one, we need to know how precise each would be before running it.
@@ -68,14 +69,17 @@ figure(
 #
 # ## Proposition 2: how to split them
 #
-# One number is left to choose: the share of inspections at the coolest level $x_1$, with the rest
-# at the hottest, $x_k$. Setting a derivative to zero gives
+# One number is left to choose: the share of inspections at the coolest level $x_1$, with the rest at
+# the hottest, $x_k$. Setting a derivative to zero gives
 #
 # $$
 # \text{D: } \frac12, \qquad
 # \text{MTTF and quantile: } \frac{x_k}{x_1 + x_k}, \qquad
 # \text{A: } \frac{x_k^2 + 1 - \sqrt{(x_1^2 + 1)(x_k^2 + 1)}}{x_k^2 - x_1^2}.
 # $$
+#
+# In the code, `formulas` holds the paper's closed forms, and `LAMPS` the last page's model, threshold
+# and test, with the four criteria. `ORIGINAL` is the split that was run.
 
 # %%
 shares = formulas.coolest_shares(coolest=0, hottest=1)

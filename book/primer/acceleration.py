@@ -151,9 +151,16 @@ say(f"""
 # the time to reach a given mean wear shortened?
 
 # %% tags=["solution"]
-times = [(5 / slowing.rate(stress)) ** 2 for stress in (40, 120)]
+times = [(5 / seal.rate(stress)) ** 2 for stress in (40, 120)]
 say(f"""
     Solving $\\mu\\,t^{{1/2}} = \\text{{threshold}}$ gives $t \\propto 1/\\mu^2$, so the factor is
     $50^2 = {times[0] / times[1]:.0f}$. With a slowing clock, a small error in the rate becomes a large
     one in the life.
 """)
+
+# %% [markdown]
+# ## Where next
+#
+# You can now describe a test by its stresses, units and inspections.
+# [The next page](information.ipynb) shows how to tell a good one from a poor one before running
+# either.

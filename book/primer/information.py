@@ -102,14 +102,16 @@ figure(
 # - **D** asks for the smallest ellipse, by the determinant of the information. Use it when you care
 #   about the model as a whole.
 # - **A** asks for the smallest sum of the parameters' variances. It depends on their units.
-# - **MTTF** and **quantile** ask for the smallest variance of the mean life, or of a life such as the
-#   10% life, in use. Use one of these when the test exists to give that number.
+# - **MTTF** and **quantile** ask for the smallest variance of the mean life (the *mean time to
+#   failure*), or of a life such as the 10% life, in use. Use one of these when the test exists to
+#   give that number.
 #
 # The variance of a life comes from the *delta method*: if $g$ holds the derivatives of the life with
 # respect to the parameters, and $I$ is the information, the variance is $g^{\mathsf T} I^{-1} g$.
 #
 # A plan's *efficiency* is the best plan's variance divided by its own. At efficiency one half, you
-# need twice the units for the same precision.
+# need twice the units for the same precision. The square root of an estimate's variance is its
+# *standard error*.
 
 # %%
 criterion = analysis.Criterion("quantile", threshold=5, p=0.1)
@@ -168,3 +170,9 @@ say(f"""
     best plan does not depend on the slope. For the Wiener process it is {kept["wiener"]:.2f}, because
     there the slope decides which readings rise above the noise.
 """)
+
+# %% [markdown]
+# ## Where next
+#
+# That is all the theory that the first paper needs. Go on to [Hu's lamps](../hu2015/index.ipynb), or
+# take readings of your own to [the workbench](../workbench/fit.ipynb).

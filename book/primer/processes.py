@@ -56,8 +56,9 @@ figure(
 # The *precision* $\lambda$ is large for quiet paths. A Wiener process is as noisy when it runs fast as
 # when it runs slowly. A gamma process has the same *relative* noise at every rate.
 #
-# Two of the papers keep a law's shape but give its variance another power of the rate. The package
-# calls that the `variance_power`, $q$; unless you set it, $q = \rho$.
+# An increment's distribution is also called its *law*. Two of the papers keep a law's shape but give
+# its variance another power of the rate. The package calls that the `variance_power`, $q$; unless
+# you set it, $q = \rho$.
 #
 # ## Telling them apart
 #
@@ -90,7 +91,8 @@ figure(
 # %% [markdown]
 # **Third, fit each and compare.** The *likelihood* is the probability density of the data under a
 # fitted model. *AIC* is minus twice its logarithm, plus 2 for each parameter. Smaller is better, and a
-# gap under about 2 means little.
+# gap under about 2 means little. Below we simulate 6 units, read 15 times each at one stress. The
+# package calls the inverse Gaussian process `"ig"`.
 
 # %%
 truth = analysis.Model("gamma", intercept=0, precision=4)
@@ -150,3 +152,8 @@ say(f"""
     increment is almost normal, so at a single rate the data can barely tell. Testing at two rates
     would settle it.
 """)
+
+# %% [markdown]
+# ## Where next
+#
+# So far we have watched wear at its natural pace. [The next page](acceleration.ipynb) speeds it up.

@@ -94,7 +94,8 @@ say(f"""
 # %% [markdown]
 # ## From the short test to the life
 #
-# The 2,000-hour `test` has 96 increments, which is enough to estimate two numbers.
+# The readings in the left panel of the first figure are in `test`. They hold 96 increments, which is
+# enough to estimate two numbers. Here "linear" says that mean wear grows in proportion to time.
 
 # %%
 fit = analysis.fit(test, "gamma", "linear")
@@ -140,3 +141,9 @@ say(f"""
     10% life falls from {ten_percent_life:.1f} to {noisy.quantile(0.1):.1f}. A test must measure the noise
     as well as the rate.
 """)
+
+# %% [markdown]
+# ## Where next
+#
+# We took the gamma process on trust. [The next page](processes.ipynb) sets it beside three others,
+# and shows how to choose.

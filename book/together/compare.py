@@ -30,9 +30,10 @@
 #
 # ## When are two stress levels enough?
 #
-# With a linear clock, a test is a weighted straight-line fit, and two well-chosen levels suffice. The
-# real question is whether they are the two *ends*. That depends on how steeply the worth of a reading
-# changes with stress. We search all plans of 20 inspections on five levels, for the 10% life.
+# With a linear clock, a test is a weighted straight-line fit, and two well-chosen levels usually
+# suffice. The real question is whether they are the two *ends*. That depends on how steeply the
+# worth of a reading changes with stress. We search all plans of 20 inspections on five levels, for
+# the 10% life.
 
 # %%
 from dataclasses import replace
@@ -99,6 +100,7 @@ table(
 # ## What a plan for the wrong process loses
 #
 # Make the best plan for one model, and run it on another. The acceleration is 30-fold throughout.
+# `optima` holds the plans of the last table, and `KINDS` makes the model of each of its rows.
 
 # %%
 names = ["Wiener, q = 0", "Gamma, q = 1 (Zhang)", "Gamma, q = 2", "Inverse Gaussian, q = 3 (Li)"]

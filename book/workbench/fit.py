@@ -2,7 +2,8 @@
 # # Life from degradation readings
 
 # %% [markdown] tags=["book-only"]
-# *Time: 15 minutes. Assumes: [what a degradation model is](../hu2015/index.ipynb).*
+# *Time: 15 minutes. Assumes: [the four processes](../primer/processes.ipynb) and
+# [acceleration](../primer/acceleration.ipynb).*
 #
 # You have a spreadsheet of readings from a test, and nothing has failed at the stress that matters.
 # **How long will the product last in use, and how far can you trust the answer?**
@@ -171,4 +172,4 @@ fit_pages.remaining_life(summary)
 #    intervals hold the truth, and how often the warnings catch a fault.
 # 3. Quote the lower end of the interval, not the estimate.
 # 4. If the interval is too wide to decide on, save the fit with `--json > fit.json`. It holds the
-#    planning values for a better test.
+#    planning values for a better test, which [the next page](plan.ipynb) plans.

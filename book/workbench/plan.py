@@ -2,7 +2,8 @@
 # # A plan for the next test
 
 # %% [markdown] tags=["book-only"]
-# *Time: 15 minutes. Assumes: [a fit to your readings](fit.ipynb), or a guess at the life.*
+# *Time: 15 minutes. Assumes: [what makes a plan good](../primer/information.ipynb), and
+# [a fit to your readings](fit.ipynb) or a guess at the life.*
 #
 # You have 24 springs, four ovens and twelve weeks. **Where should the springs go, and how well will
 # you know the life at the end?**
@@ -121,9 +122,12 @@ review_pages.show("inspections", checklist(review))
 # %% [markdown] tags=["book-only"]
 # ## What to do on Monday
 #
-# 1. Offer only stresses at which the product wears as it does in use. The search favours the
+# 1. Offer only stresses at which the product wears as it does in use. The search usually favours the
 #    highest that you offer, and cannot know that it is too high.
 # 2. Give a middle stress a floor. It costs a little precision, and without it nothing can show that
 #    the stress law is wrong.
 # 3. If the factor is too wide to decide on, change the test now. Four times the units halve its log.
 # 4. Part of the way through, add `readings:` to the same spec and plan the rest.
+#
+# If the customer wants a yes or a no, and not a life, [plan a demonstration](demonstrate.ipynb)
+# instead.

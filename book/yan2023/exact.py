@@ -1,7 +1,8 @@
 # %% [markdown]
 # # Past the paper: how well is ρ known?
 #
-# *Time: 15 minutes. Assumes: [the Tweedie fit](index.ipynb), and likelihood ratios.*
+# *Time: 15 minutes. Assumes: [the Tweedie fit](index.ipynb) and
+# [intervals from a likelihood](../primer/information.ipynb).*
 #
 # The paper reports $\rho = 2.18069$ and treats it as the chips' true power. It rests on 65 rounded
 # increments and an approximate density. Before choosing a process on it, we should ask how much of
@@ -10,7 +11,8 @@
 # ## The approximation is not a density
 #
 # The saddlepoint formula has the right shape, but its area need not be 1. A law with too much area
-# gains likelihood on every reading, whatever the data say.
+# gains likelihood on every reading, whatever the data say. Below, `chips.fit_at` fits the chips at a
+# given power, or estimates the power if given `None`.
 
 # %%
 import numpy as np
@@ -118,8 +120,9 @@ figure(
 )
 say(f"""
     Keeping the fitted rates and tuning only λ, the log-likelihood is {near_one[1.1]:.0f} at ρ = 1.1,
-    {near_one[1.05]:.0f} at 1.05 and {near_one[1.01]:.0f} at 1.01, far above the {exact.loglik:.0f} of
-    the real fit. It is fitting the rounding, not the chips. So `fit` keeps ρ at 1.1 or more, and
+    then {near_one[1.05]:.0f} at 1.05 and {near_one[1.01]:.0f} at 1.01. The last is far above the
+    real fit's {exact.loglik:.0f}. It is fitting the rounding, not the chips.
+    So `fit` keeps ρ at 1.1 or more, and
     flags an estimate on that bound.
 """)
 
@@ -143,6 +146,6 @@ inside = frame["estimate"].iloc[1:]
 say(f"""
     Across the whole interval for ρ, the estimate moves by {np.ptp(inside):.1f} months. The interval
     at any one power is about {(frame["upper"] - frame["lower"])[2]:.0f} months wide. For this life, the
-    choice among monotone processes hardly matters. For planning it can, as
+    choice among those processes hardly matters. For planning it can, as
     [the next page](plans.ipynb) shows.
 """)

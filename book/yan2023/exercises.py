@@ -100,3 +100,9 @@ say(f"""
     {assumed_wiener:.0%}. Under strong acceleration, how the noise grows with the rate decides the plan,
     so a pilot should measure the scatter at two stresses.
 """)
+
+# %% [markdown]
+# ## Where next
+#
+# So far the units and the length of the test were given. In [He's chapter](../he2018/index.ipynb)
+# only the money is.

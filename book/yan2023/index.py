@@ -1,7 +1,8 @@
 # %% [markdown]
 # # Yan 2023: which process, and does it matter?
 #
-# *Time: 20 minutes. Assumes: [the Hu chapter](../hu2015/index.ipynb), and maximum likelihood.*
+# *Time: 20 minutes. Assumes: [the Tweedie family](../primer/processes.ipynb),
+# [likelihood](../primer/information.ipynb) and [the Hu chapter](../hu2015/index.ipynb).*
 #
 # Five LED chips have spent 13 months in an oven, and have only ever grown dimmer. A Wiener process
 # would let them recover, so it looks wrong; but should you use a gamma process, or an inverse
@@ -59,8 +60,8 @@ figure(
 # %% [markdown]
 # ## One family of processes
 #
-# Call the light lost *wear*. In a month at wear rate $\eta$, every process here adds an independent
-# amount with
+# Call the light lost *wear*. In a month at wear rate $\eta$ (the primer's $\mu$), every process here
+# adds an independent amount with
 #
 # $$
 # \text{mean } \eta, \qquad \text{variance } \eta^{\rho} / \lambda .
@@ -113,8 +114,9 @@ figure(
 # %% [markdown]
 # ## Fitting the family
 #
-# Most Tweedie densities have no formula. The paper uses the *saddlepoint* approximation, and so do
-# we on this page; [the next](exact.ipynb) asks what that costs.
+# Most Tweedie densities have no formula. The paper uses a simple formula that comes close, the
+# *saddlepoint* approximation, and so do we on this page; [the next](exact.ipynb) asks what that
+# costs.
 
 # %%
 fit = analysis.fit(readings, "tweedie", "linear", use_stress=298, saddlepoint=True)

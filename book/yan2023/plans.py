@@ -18,7 +18,8 @@
 #
 # For the gamma process all readings weigh the same, and Hu's results carry over. Below $\rho = 2$
 # hot readings weigh more; above it, cool ones do. The paper calls its two criteria D, for the
-# determinant, and V, for the variance of the 10% life, and states two theorems.
+# determinant, and V, for the variance of the 10% life (the primer's quantile criterion), and states
+# two theorems.
 #
 # **Theorem 1.** For either criterion, the best plan uses only the coolest and hottest levels.
 #

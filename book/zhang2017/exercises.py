@@ -109,3 +109,10 @@ say(f"""
     must wear less on average, and halving the failures takes a larger step in mean wear, which is
     easier to see. The test infers a tail from a mean, so the choice of law is part of the claim.
 """)
+
+# %% [markdown]
+# ## Where next
+#
+# That was the last of the papers. [The next page](../together/compare.ipynb) sets all five side by
+# side, and [the workbench](../workbench/demonstrate.ipynb) plans a demonstration for your own
+# product.

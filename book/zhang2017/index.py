@@ -1,7 +1,8 @@
 # %% [markdown]
 # # Zhang 2017: can nine units prove 98% reliability?
 #
-# *Time: 15 minutes. Assumes: the normal distribution, and what a tail probability is.*
+# *Time: 15 minutes. Assumes: [the gamma process](../primer/processes.ipynb) and
+# [acceleration](../primer/acceleration.ipynb).*
 #
 # You make magnet rings. A customer will take them if you can show, with 90% confidence, that 98%
 # last a year before losing 3% of their magnetic flux. You can spare 15 rings, and would like an
@@ -77,17 +78,20 @@ figure(
 # ## Wear that never goes back
 #
 # Lost flux does not return, so the paper models it as a *gamma process*: a sum of independent,
-# positive jumps, most of them tiny. After $t$ hours at stress $s$ the wear is
+# positive jumps, most of them tiny. After $t$ hours at a stress $s$, which in this chapter is the
+# temperature in kelvin and is not standardised, the wear is
 #
 # $$
 # Y(t) \sim \text{Gamma}\big(\text{shape } h(s)\,t^c,\ \text{rate } \beta\big),
 # \qquad h(s) = a\,e^{-b/s}.
 # $$
 #
-# Heat raises $h$, which only makes the clock run faster. A pilot study supplies $a = 0.06$,
+# The gamma law's *rate parameter* $\beta$ is not the rate of wear: mean wear is the shape divided by
+# $\beta$. Heat raises $h$, which only makes the clock run faster. A pilot study supplies $a = 0.06$,
 # $b = 300.23$ K and $c = 0.61$, and they are then taken as known. That leaves $\beta$ as the one
 # unknown: **a better product is one whose wear is smaller by a constant factor**. In the package
-# this is a gamma `Model` with `variance_power=1`, and $\beta$ is its `precision`.
+# this is a gamma `Model` with `variance_power=1`, and $\beta$ is its `precision`. `RINGS` holds the
+# paper's example.
 
 # %%
 from analysis.papers.zhang2017.study import RINGS
@@ -116,10 +120,11 @@ figure(
 # %% [markdown]
 # ## A lower bar at a harsher stress
 #
-# That picture is the paper's main idea. Test at a *hardened* stress $ks$, and ask only for the
-# reliability $R_s^H$ that a borderline product would have there. A lower target needs far fewer
-# units. Taking the wear as normal, with $\alpha = h(s)\,t_s^c$ in use and $\alpha_H = h(ks)\,t_s^c$
-# on test, its equations 24 and 25 are
+# That picture is the paper's main idea. Test at a *hardened* stress $ks$, which is $k$ times that in
+# use, and ask only for the reliability $R_s^H$ that a borderline product would have there. A lower
+# target needs far fewer units. Let $t_s$ be the required life, and $\Phi$ the standard normal
+# distribution function. Taking the wear as normal, with shapes $\alpha = h(s)\,t_s^c$ in use and
+# $\alpha_H = h(ks)\,t_s^c$ on test, the paper's equations 24 and 25 are
 #
 # $$
 # R_s^H = \Phi\left(\frac{\Phi^{-1}(R_s)\sqrt{\alpha} + \alpha - \alpha_H}{\sqrt{\alpha_H}}\right),
@@ -147,7 +152,8 @@ assert FIGURE_2.problem().sample_size(1.1e4, 0.08) < FIGURE_2.problem().sample_s
 # %% [markdown]
 # The stress can act through any of three laws: Arrhenius, a power $h = a s^b$, or an exponential
 # $h = a e^{bs}$. Suppose that the pilot measured the rings at 293 K and 400 K only, so that all three
-# fit it equally well. They then disagree about 540 K.
+# fit it equally well. They then disagree about 540 K. The acceleration factor here is for time: the
+# hours in use that one hour on test is worth.
 
 # %% tags=["hide-input"]
 log_gain = RINGS.b * (1 / 293 - 1 / 400)

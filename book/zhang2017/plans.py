@@ -91,7 +91,8 @@ study = Study(
 # about $\beta$, so no other rule with that risk passes a good product more often.
 #
 # What the size of the test buys is the *producer's* risk. `demonstration_plan` searches stresses and
-# durations for the cheapest test that holds both.
+# durations for the cheapest test that holds both. The settings above are gathered in `study` and
+# `requirement`. We come to `early`, a version that can stop early, further down.
 
 # %%
 limits = {"interval": interval, "max_units": max_units, "margin": margin}

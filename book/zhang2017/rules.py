@@ -59,15 +59,16 @@ figure(
 # ## The cheapest plan
 #
 # A ring costs \$30, the oven \$50 a day and a reading \$5. Hardening costs \$10,000 for each unit of
-# $k - 1$, for the danger of damaging rings in a way that use would not. With readings every $\tau$
-# hours and an average time on test of $t_a$, the total is
+# $k - 1$, for the danger of damaging rings in a way that use would not. Call these prices $w_1$ to
+# $w_4$. With readings every $\tau$ hours and an average time on test of $t_a$, the total is
 #
 # $$
 # w_1 n + w_2 t_a + w_3 n\,t_a / \tau + w_4 (k - 1).
 # $$
 #
 # The plan must let a ring with the pilot's average wear meet rule 1 by $t_a$. Choosing $n$ and $k$
-# fixes $\delta_c$, and that fixes the least $t_a$, so the whole problem fits on one map.
+# fixes $\delta_c$, and that fixes the least $t_a$, so the whole problem fits on one map. In the
+# code, `RINGS` holds the paper's example, and a `PaperTest` is a plan with the three rules.
 
 # %%
 problem = RINGS.problem("fewer units")

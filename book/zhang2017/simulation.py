@@ -94,7 +94,8 @@ say("\n".join(f"- **{name}.** {literal(test)}" for name, test in tests.items()))
 #
 # The calculation carries the law of the wear from one look to the next. The simulation draws gamma
 # increments and applies the limits, and shares none of that arithmetic. For the exact tests, the
-# borderline product is also given the whole margin: it wears that much more slowly on test.
+# borderline product is also given the whole margin: it wears that much more slowly on test. `tests`
+# holds the tests listed above.
 
 # %%
 risks = simulated_risks(tests, replicates, seed)
