@@ -23,12 +23,12 @@ def _badge(verdict: str, text: str) -> str:
 def what_held(paper: str, held: str, did_not: str) -> None:
     """The box that opens a chapter. Its counts are the recorded ones, which the audit enforces."""
     counts = bundled.recorded(paper)["verdict"].value_counts()
-    tally = ", ".join(_badge(v, f"{counts[v]} {v}") for v in VERDICTS if v in counts)
+    tally = " ".join(_badge(v, f"{v}: {counts[v]}") for v in VERDICTS if v in counts)
     say(
         f":::{{admonition}} What held, and what did not\n:class: important\n\n"
         f"**Held.** {textwrap.dedent(held).strip()}\n\n"
         f"**Did not.** {textwrap.dedent(did_not).strip()}\n\n"
-        f"Of {counts.sum()} printed numbers: {tally}. [The audit](audit.ipynb) shows each one.\n:::"
+        f"[The audit](audit.ipynb) judges all {counts.sum()} printed numbers. {tally}\n:::"
     )
 
 
@@ -100,7 +100,7 @@ def show_findings(ledger: Ledger, *keys: str) -> None:
         finding = ledger.findings[key]
         impact, style = IMPACTS[finding.impact], _STYLES[finding.impact]
         verdicts = ledger.rows.loc[ledger.rows["finding"] == key, "verdict"].value_counts()
-        reach = "".join(f" · {_badge(v, f'{count} {v}')}" for v, count in verdicts.items())
+        reach = "".join(f" · {_badge(v, f'{v}: {count}')}" for v, count in verdicts.items())
         say(
             f":::{{admonition}} {finding.title}\n:class: {style}\n:name: {ledger.paper}-{key}\n\n"
             f"*{impact}*{reach}\n\n**Cause.** {finding.cause}\n\n**Evidence.** {finding.evidence}\n\n"

@@ -22,7 +22,7 @@ __all__ = ["figure", "literal", "say", "table"]
 SCREEN_DPI = 96
 IMAGE_DPI = 144
 # A hyphen that stands for a minus sign; the first group passes over code and maths.
-_NEGATIVE = re.compile(r"(```.*?```|`[^`]*`|\$+[^$]*\$+)|(?<=[ (])-(?=\d)", re.DOTALL)
+_NEGATIVE = re.compile(r"(```.*?```|`[^`]*`|\$+[^$]*\$+)|(?<=[\s(])-(?=\d)", re.DOTALL)
 
 plt.switch_backend("agg")
 plt.ioff()

@@ -56,7 +56,7 @@ def _poor_fit(fit: "Fit", found: dict[str, Evidence]) -> list[str]:
         "another law, or leave out a level at which the wear may be of another kind",
         "time": f"the paths bend in a way that the time scale does not follow ({{}}); {clock}, or "
         "try the log transform",
-        "scatter": "the scatter changes with stress or time otherwise than the model says ({}); "
+        "scatter": "the scatter does not follow stress or time as the model says ({}); "
         "try another process or variance power",
         "shape": f"the increments do not have the shape of the {model.process} law ({{}}); try "
         "another process, and check for coarse rounding",

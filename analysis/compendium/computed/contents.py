@@ -25,10 +25,10 @@ def parts(root: Path) -> dict[str, list[str]]:
     return {part["caption"]: list(_files(part)) for part in contents["parts"]}
 
 
-def _opening(root: Path, page: str) -> str:
+def _text(root: Path, page: str) -> str:
     source = root / f"{page}.py"
     if source.exists():
-        return notebooks.read(source).cells[0].source
+        return "\n\n".join(cell.source for cell in notebooks.read(source).cells)
     return (root / f"{page}.md").read_text(encoding="utf-8")
 
 
@@ -38,7 +38,7 @@ def syllabus(root: Path) -> str:
     for caption, pages in parts(root).items():
         rows, total = [], 0
         for page in pages:
-            if stated := _TIME_LINE.search(_opening(root, page)):
+            if stated := _TIME_LINE.search(_text(root, page)):
                 # A page's own links are relative to it, and must work from another.
                 assumes = stated[2].replace("](", f"](/{page.rpartition('/')[0]}/")
                 rows.append([f"{{doc}}`/{page}`", " ".join(assumes.split()), stated[1]])

@@ -13,7 +13,7 @@ from analysis.papers.he2018.study import BUDGETS, LEDS, THREE_LEVELS, cases, sta
 #: Copied from three reruns of the page he2018/models on a file that cannot be bundled.
 PUBLIC_COPY = (
     "A public copy of these data (LedLuminosity.csv in the repository "
-    "Center-for-Risk-and-Reliability/RMT, commit 69b4f335) was given to the page he2018/models. In "
+    "Center-for-Risk-and-Reliability/RMT, commit 69b4f335) was fitted with both models. In "
     "kelvin, M0 and M1 have log-likelihoods 3958.23 and 3767.75; on the paper's scale, 3906.51 and "
     "3760.69. The paper prints 1594.93 and 1502.81. The ranking holds and the values do not: β comes "
     "out near 0.76, not 1.49. In kelvin, M0's successive residuals have a correlation of −0.41, which "

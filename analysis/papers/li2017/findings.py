@@ -4,6 +4,7 @@ import numpy as np
 import pandas as pd
 
 from analysis.files import bundled
+from analysis.inference.fitting import fit
 from analysis.papers.cells import Finding
 from analysis.papers.li2017 import connectors, designs, formulas, ranges, trials, updates
 from analysis.papers.li2017.study import CONNECTORS, CONVENTIONS, STATIC, TRUTHS, VARIANCES
@@ -193,6 +194,23 @@ def _of_the_data() -> dict[str, Finding]:
     }
 
 
+def _of_the_process() -> dict[str, Finding]:
+    data = connectors.readings()
+    ig, gamma = (fit(data, process, "power", use_stress=40) for process in ("ig", "gamma"))
+    change = gamma.life(CONNECTORS.threshold).estimate / ig.life(CONNECTORS.threshold).estimate - 1
+    return {
+        "process": Finding(
+            "A gamma process fits the connectors far better than the inverse Gaussian",
+            impact="number",
+            cause="The paper takes the inverse Gaussian process from earlier work on these data.",
+            evidence=f"With the same rate law and clock, the gamma process is better by "
+            f"{ig.aic - gamma.aic:.0f} in AIC.",
+            effect=f"The 10% life moves by only {abs(change):.0%}. But the two processes weigh hot and "
+            f"cool readings differently, so read the plans as a worked example of the method.",
+        )
+    }
+
+
 def findings(decisions: pd.DataFrame) -> dict[str, Finding]:
     """The findings by key, with figures from `designs.sweep` and the two stored studies."""
-    return _of_the_claim() | _of_the_criterion(decisions) | _of_the_data()
+    return _of_the_claim() | _of_the_criterion(decisions) | _of_the_process() | _of_the_data()
