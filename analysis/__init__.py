@@ -8,33 +8,38 @@ from importlib import import_module
 from typing import Any
 
 _HOMES = {
-    "InputError": "errors",
+    # Fit your readings
+    "read": "files.reading",
+    "Readings": "inference.readings",
+    "fit": "inference.fitting",
+    "Fit": "inference.fitted",
+    "read_fit": "files.fits",
     "Model": "model.process",
     "StressScale": "model.stress",
-    "Readings": "inference.readings",
-    "read": "files.reading",
-    "Fit": "inference.fitting",
-    "fit": "inference.fitting",
-    "read_fit": "files.fits",
-    "information": "inference.information",
-    "refit": "inference.simulation",
+    # Plan a test
     "Plan": "planning.plans",
     "simulate": "planning.plans",
+    "refit": "inference.simulation",
+    "information": "inference.information",
     "Criterion": "planning.criteria",
     "optimal_plan": "planning.allocation",
-    "budget_plan": "planning.budget",
-    "Requirement": "planning.requirement",
     "Costs": "planning.requirement",
+    "budget_plan": "planning.budget",
+    "review_plan": "workbench.plan_review",
+    # Demonstrate a reliability
+    "Requirement": "planning.requirement",
     "Demonstration": "planning.demonstration",
     "demonstration_plan": "planning.sizing",
+    "review_demonstration": "workbench.demonstration_review",
+    # Use what is already known
     "Prior": "inference.priors",
-    "Posterior": "inference.updating",
     "posterior": "inference.updating",
+    "Posterior": "inference.updating",
     "bayesian_plan": "planning.bayesian",
     "StepDown": "planning.sequential",
     "next_stage": "planning.sequential",
-    "review_plan": "workbench.plan_review",
-    "review_demonstration": "workbench.demonstration_review",
+    # Bad input
+    "InputError": "errors",
 }
 __all__ = list(_HOMES)
 

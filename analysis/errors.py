@@ -7,7 +7,15 @@ from typing import Any
 
 
 class InputError(ValueError):
-    """Input that cannot be used. The message names the cause and the remedy."""
+    """Input that cannot be used. The message names the cause and the remedy.
+
+    >>> from analysis import Requirement
+    >>> try:
+    ...     Requirement(98, life=8760, threshold=3)
+    ... except InputError as error:
+    ...     print(error)
+    reliability must be a finite number above 0 and below 1, not 98.
+    """
 
 
 def choice(name: str, value: Any, options: Iterable[str]) -> str:

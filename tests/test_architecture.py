@@ -81,5 +81,9 @@ def test_no_paper_leans_on_another():
 
 
 @pytest.mark.parametrize("name", analysis.__all__)
-def test_a_public_name_has_an_example(name):
-    assert doctest.DocTestParser().get_examples(inspect.getdoc(getattr(analysis, name)))
+def test_a_public_name_has_an_example_that_needs_only_the_public_names(name):
+    public = {each: getattr(analysis, each) for each in analysis.__all__}
+    text = inspect.getdoc(public[name])
+    example = doctest.DocTestParser().get_doctest(text, public, name, None, None)
+    failed, tried = doctest.DocTestRunner(verbose=False).run(example)
+    assert tried and not failed

@@ -16,8 +16,6 @@ def demonstrate(
     """
     reports.check(report, force)
 
-    import analysis
+    from analysis.workbench.demonstration_review import review_demonstration
 
-    reviews.give(
-        analysis.review_demonstration(spec), "workbench/demonstrate", spec, as_json, report, force
-    )
+    reviews.give(review_demonstration(spec), "workbench/demonstrate", spec, as_json, report, force)

@@ -88,7 +88,8 @@ def fit(
         raise InputError(f"--bootstrap and --intervals {method} ask for two methods. Give one.")
     reports.check(report, force)
 
-    import analysis
+    from analysis.files.reading import read
+    from analysis.inference import fitting
 
     reading = {
         "start": start,
@@ -112,10 +113,10 @@ def fit(
         "tweedie_power": tweedie_power,
     }
     sampling = {"replicates": bootstrap or 1999, "seed": seed}
-    readings = analysis.read(file, **reading)
+    readings = read(file, **reading)
     if threshold is not None:
         readings.wear_to(threshold)  # refuses a bad one before the work
-    found = analysis.fit(readings, **modelling).using(method, **sampling)
+    found = fitting.fit(readings, **modelling).using(method, **sampling)
     summary = found.summary(threshold, shares, confidence=confidence)
 
     if as_json:

@@ -16,6 +16,6 @@ def plan(
     """
     reports.check(report, force)
 
-    import analysis
+    from analysis.workbench.plan_review import review_plan
 
-    reviews.give(analysis.review_plan(spec), "workbench/plan", spec, as_json, report, force)
+    reviews.give(review_plan(spec), "workbench/plan", spec, as_json, report, force)

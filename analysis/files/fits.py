@@ -12,7 +12,19 @@ MOST_BYTES = 1_000_000_000  # a saved fit lists every unit, at about 200 bytes e
 
 
 def read_fit(path: str | os.PathLike[str]) -> SavedFit:
-    """Read what `adt fit --json` printed: the model, its covariance, the threshold and the rest."""
+    """Read what `adt fit --json` printed: the model, its covariance, the threshold and the rest.
+
+    >>> import json, pathlib, tempfile
+    >>> from analysis import Model, Plan, fit, simulate
+    >>> readings = simulate(Model("gamma", intercept=0, precision=2), Plan([0], 20, [30]), seed=2)
+    >>> record = fit(readings).summary(threshold=50).to_dict()
+    >>> with tempfile.TemporaryDirectory() as folder:
+    ...     path = pathlib.Path(folder, "fit.json")
+    ...     _ = path.write_text(json.dumps(record))
+    ...     saved = read_fit(path)
+    >>> saved.model.process, saved.threshold, saved.n_units
+    ('gamma', 50.0, 20)
+    """
     path = Path(path)
     try:
         if not path.is_file():

@@ -48,6 +48,7 @@ def read(
     date_order : "dmy", "mdy" or "ymd", where nothing settles what 01/02/2024 means.
     encoding : such as "cp1250", if the guess at a file that is not Unicode garbles its names.
 
+    >>> import pandas as pd
     >>> table = pd.DataFrame({"Hours": [0, 500, 1000], "A": [100, 97, 95], "B": [100, 98, 94]})
     >>> readings = read(table)
     >>> readings.notes[0]

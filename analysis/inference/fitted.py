@@ -35,6 +35,12 @@ class Fit:
     `on_bound` marks an estimated Tweedie power at an end of its range. `candidates` are the models
     that were tried, and `method` is how intervals are formed: see `using`. Thresholds are on the
     readings' own scale, and lives are at the use stress unless a `stress` is given.
+
+    >>> from analysis import Plan, fit, simulate
+    >>> readings = simulate(Model("gamma", intercept=0, precision=2), Plan([0], 20, [30]), seed=2)
+    >>> found = fit(readings, "gamma", "linear")
+    >>> found.parameter_names, round(found.mean_life(threshold=50).estimate)
+    (('intercept', 'precision'), 52)
     """
 
     model: Model

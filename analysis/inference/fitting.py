@@ -9,15 +9,12 @@ from analysis.errors import InputError, choice, within
 from analysis.inference import ranking
 from analysis.inference.fitted import Fit
 from analysis.inference.information import identifying_information
-from analysis.inference.intervals import Estimate
 from analysis.inference.maximise import maximise
 from analysis.inference.ranking import Candidate
 from analysis.inference.readings import Increments, Readings
 from analysis.inference.surface import Rescaling
 from analysis.model.process import PROCESSES, Model
 from analysis.model.stress import STRESS_LAWS, TEMPERATURE_UNITS, StressScale
-
-__all__ = ["Estimate", "Fit", "fit"]
 
 TIME_SCALES = ("linear", "power")
 #: The exact Tweedie likelihood visits every increment at each of some 200 steps; the others do not.
@@ -122,9 +119,9 @@ def fit(
     temperature, and the standardised stress is 1 at `highest_stress`, by default the highest in
     the readings. `Model` explains the other settings.
 
-    >>> import analysis
+    >>> from analysis import Plan, simulate
     >>> truth = Model("gamma", intercept=0, precision=2)
-    >>> readings = analysis.simulate(truth, analysis.Plan([0], 20, [30]), seed=2)
+    >>> readings = simulate(truth, Plan([0], 20, [30]), seed=2)
     >>> found = fit(readings)
     >>> found.model.process, found.time_scale, found.warnings
     ('gamma', 'linear', ())

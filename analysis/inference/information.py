@@ -25,22 +25,28 @@ def information_from(moments: Moments, mean_weight: Array, dispersion_weight: Ar
     ).mT @ by_dispersion
 
 
-def information(model: Model, design: Design | Intervals) -> Array:
+def information(model: Model, plan: Design | Intervals) -> Array:
     """The expected information matrix, in the order of `model.parameter_names`.
 
     Each increment adds ∇m ∇mᵀ / v + w ∇log φ ∇log φᵀ, where m is its mean, v its variance, φ its
     dispersion and w the law's `dispersion_weight`. Batches of models and plans broadcast.
+    `Readings` can stand for the `plan`, as the test that was done.
+
+    >>> from analysis import Plan
+    >>> model = Model("wiener", intercept=0, precision=2)
+    >>> information(model, Plan([0], units=5, inspections=[8])).round(6).tolist()
+    [[80.0, 0.0], [0.0, 5.0]]
     """
-    intervals = design if isinstance(design, Intervals) else design.intervals(model)
+    intervals = plan if isinstance(plan, Intervals) else plan.intervals(model)
     law, moments = model.law, model.checked_moments(intervals, gradients=True)
     variance = np.exp(moments.log_dispersion) * moments.mean**law.power
     weight = law.dispersion_weight(moments.mean, moments.log_dispersion)
     return information_from(moments, intervals.count / variance, intervals.count * weight)
 
 
-def identifying_information(model: Model, design: Design | Intervals) -> Array:
+def identifying_information(model: Model, plan: Design | Intervals) -> Array:
     """`information`, with an error that says which parameters the test cannot tell apart."""
-    intervals = design if isinstance(design, Intervals) else design.intervals(model)
+    intervals = plan if isinstance(plan, Intervals) else plan.intervals(model)
     seen = intervals.count > 0
     if model.slope is not None and np.ptp(intervals.stress[seen]) == 0:
         raise InputError(

@@ -10,7 +10,7 @@ import pandas as pd
 from scipy import special, stats
 
 from analysis.errors import InputError, choice, whole, within
-from analysis.inference.fitting import Fit
+from analysis.inference.fitted import Fit
 from analysis.inference.simulation import generator
 from analysis.model.arrays import Array, Batch, Seed
 from analysis.model.process import Model

@@ -74,7 +74,7 @@ class Refits:
 
 def refit(
     model: Model,
-    design: Design,
+    plan: Design,
     replicates: int,
     seed: Seed,
     *,
@@ -84,12 +84,19 @@ def refit(
     """Run a test `replicates` times on a true `model`, and fit each by maximum likelihood.
 
     `fit_as` gives another form of model to fit, to study a wrong choice of process or clock.
+    `Readings` can stand for the `plan`, to repeat a test that was done.
+
+    >>> from analysis import Plan
+    >>> model = Model("wiener", intercept=0, precision=2)
+    >>> found = refit(model, Plan([0], units=5, inspections=[10]), replicates=500, seed=1)
+    >>> found.failures, round(float(found.to_frame()["intercept"].std()), 1)
+    (0, 0.1)
     """
     form = model if fit_as is None else fit_as
     if model.shape or form.shape:
         raise InputError("refit takes a single model, not a batch. Pick one with model.select(i).")
     timed = [m for m in (model, form) if m.time_power is not None]
-    intervals = design.intervals(max(timed, key=lambda m: m.equivalent_age, default=model))
+    intervals = plan.intervals(max(timed, key=lambda m: m.equivalent_age, default=model))
     identifying_information(form, intervals)
     names = form.parameter_names + ("tweedie_power",) * estimate_power
     kept: list[Array] = []

@@ -11,7 +11,7 @@ from scipy import special
 
 from analysis.errors import InputError, whole, within
 from analysis.inference import importance
-from analysis.inference.fitting import Estimate
+from analysis.inference.intervals import Estimate
 from analysis.inference.likelihood import Likelihood
 from analysis.inference.priors import FAMILIES, Prior, families_for
 from analysis.inference.readings import Increments, Readings
@@ -32,6 +32,13 @@ class Posterior:
     """p(θ | x), as weighted draws: one row of `values` and one of the `weights` for each.
 
     `warnings` says so if the draws are too few to trust.
+
+    >>> from analysis import Plan, simulate
+    >>> model = Model("wiener", intercept=0, precision=25)
+    >>> prior = Prior.from_moments(model, {"intercept": 1, "precision": 5})
+    >>> found = posterior(prior, simulate(model, Plan([0], 20, [30]), seed=1))
+    >>> round(found.life(threshold=10, p=0.5).estimate), found.warnings
+    (10, ())
     """
 
     prior: Prior
@@ -273,6 +280,7 @@ def posterior(
     The readings need not identify the model: one stress level will do. Sampling goes on until the
     draws are worth `effective` independent ones, and logs a warning if it cannot get there.
 
+    >>> import pandas as pd
     >>> model = Model("wiener", intercept=0, precision=25)
     >>> prior = Prior.from_moments(model, {"intercept": 1, "precision": 5})
     >>> frame = pd.DataFrame({"unit": 1, "time": [1, 2, 3, 4], "value": [2.1, 3.9, 6.0, 8.0]})

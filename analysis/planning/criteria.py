@@ -26,6 +26,12 @@ class Criterion:
     approximate : use the Birnbaum–Saunders law of life in place of the exact one.
     parameters : a function that gives a model's parameters in another form, such as σ for the
         precision. It rescales D, and for A it can change which plan is best.
+
+    >>> from analysis import Plan
+    >>> model = Model("gamma", intercept=0, slope=1, precision=4)
+    >>> few, many = (Plan([0.2, 1], units, inspections=[4, 2]) for units in (5, 10))
+    >>> round(float(Criterion("mttf", threshold=30).efficiency(model, few, reference=many)), 6)
+    0.5
     """
 
     name: str

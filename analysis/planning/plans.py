@@ -103,7 +103,13 @@ class Plan:
 
 
 def simulate(model: Model, plan: Plan, seed: Seed) -> Readings:
-    """The readings of one simulated test, as wear from 0."""
+    """The readings of one simulated test, as wear from 0.
+
+    >>> model = Model("gamma", intercept=0, slope=1, precision=4)
+    >>> readings = simulate(model, Plan([0.2, 1], units=5, inspections=[4, 2]), seed=1)
+    >>> readings.n_units, readings.n_increments
+    (5, 30)
+    """
     if model.shape:
         raise InputError(
             "simulate takes a single model, not a batch. Pick one with model.select(i)."

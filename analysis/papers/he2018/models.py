@@ -6,7 +6,8 @@ import numpy as np
 import pandas as pd
 
 from analysis.errors import InputError
-from analysis.inference.fitting import Fit, fit
+from analysis.inference.fitted import Fit
+from analysis.inference.fitting import fit
 from analysis.inference.readings import Readings
 from analysis.model.arrays import Seed
 from analysis.model.stress import TEMPERATURE_UNITS

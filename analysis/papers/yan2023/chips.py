@@ -7,7 +7,8 @@ import pandas as pd
 from scipy import special
 
 from analysis.files.bundled import measurements
-from analysis.inference.fitting import Fit, fit
+from analysis.inference.fitted import Fit
+from analysis.inference.fitting import fit
 from analysis.inference.likelihood import Likelihood
 from analysis.inference.maximise import maximise
 from analysis.inference.readings import Readings
