@@ -3,6 +3,7 @@
 import difflib
 import numbers
 from collections.abc import Iterable
+from math import inf
 from typing import Any
 
 
@@ -30,13 +31,13 @@ def choice(name: str, value: Any, options: Iterable[str]) -> str:
 
 def whole(name: str, value: Any, least: int = 1) -> int:
     """Return `value` as an int if it is a whole number of at least `least`."""
-    number = isinstance(value, numbers.Real) and not isinstance(value, bool)
-    if not (number and float(value).is_integer() and value >= least):
+    is_real = isinstance(value, numbers.Real) and not isinstance(value, bool)
+    if not (is_real and float(value).is_integer() and value >= least):
         raise InputError(f"{name} must be a whole number of at least {least}, not {value!r}.")
     return int(value)
 
 
-def within(name: str, value: Any, above: float = -float("inf"), below: float = float("inf")) -> Any:
+def within(name: str, value: Any, above: float = -inf, below: float = inf) -> Any:
     """Return `value` as a float or a float array if all of it lies strictly between the bounds."""
     if isinstance(value, float) and above < value < below:  # the common case, kept quick
         return float(value)
@@ -48,8 +49,22 @@ def within(name: str, value: Any, above: float = -float("inf"), below: float = f
         raise InputError(f"{name} must be a number, not {value!r}.") from None
     outside = ~((array > above) & (array < below))
     if outside.any():
-        limits = [f"above {above:g}"] * (above > -np.inf) + [f"below {below:g}"] * (below < np.inf)
+        limits = [f"above {above:g}"] * (above > -inf) + [f"below {below:g}"] * (below < inf)
         wanted = f"a finite number {' and '.join(limits)}".strip()
         found = "None" if value is None else f"{array[outside].flat[0]:g}"
         raise InputError(f"{name} must be {wanted}, not {found}.")
     return array if array.ndim else float(array)
+
+
+def number(name: str, value: Any, above: float = -inf, below: float = inf) -> float:
+    """Return `value` as a float if it is one number strictly between the bounds."""
+    if isinstance(value, bool | list | tuple | range) or getattr(value, "ndim", 0) > 0:
+        raise InputError(f"{name} must be one number, not {value!r}.")
+    return within(name, value, above, below)
+
+
+def not_negative(name: str, value: Any, below: float = inf) -> float:
+    """Return `value` as a float if it is one number of 0 or more, and under `below`."""
+    if number(name, value, below=below) < 0:
+        raise InputError(f"{name} must be 0 or more, not {float(value):g}.")
+    return float(value)

@@ -91,7 +91,7 @@ def fit(
     from analysis.files.reading import read
     from analysis.inference import fitting
 
-    reading = {
+    reading: dict[str, Any] = {
         "start": start,
         "transform": transform,
         "stress_unit": stress_unit,
@@ -104,7 +104,7 @@ def fit(
         "date_order": date_order,
         "encoding": encoding,
     }
-    modelling = {
+    modelling: dict[str, Any] = {
         "process": process,
         "time_scale": time_scale,
         "use_stress": use_stress,

@@ -11,6 +11,7 @@ from typing import Annotated, Any
 
 import typer
 
+from analysis.cli.reruns import tell_trouble
 from analysis.errors import InputError
 
 ReportOption = Annotated[
@@ -68,10 +69,5 @@ def write(
     run = rerun.execute(rerun.prepare(notebook, given, inputs))
     with _naming_the_option():
         run_folder.write(run, folder, force=force)
-    if run.warnings:
-        typer.echo(f"The report's notebook gave warnings:\n{run.warnings.rstrip()}", err=True)
-    if run.failure:
-        kept = folder / run_folder.NOTEBOOK
-        typer.echo(f"{run.failure}\n\nThe report failed. See {kept}", err=True)
-        raise typer.Exit(1)
+    tell_trouble(run, folder, warned="The report's notebook", failed="The report")
     typer.echo(f"Report: {folder / run_folder.REPORT}", err=True)

@@ -11,6 +11,7 @@ from typer.core import TyperCommand
 from analysis.errors import InputError
 
 if TYPE_CHECKING:
+    from analysis.compendium.rerun import Run
     from analysis.compendium.sweeps.folder import Folder
 
 MOST_NAMED = 10  # of a sweep's runs that failed or warned
@@ -120,14 +121,20 @@ def rerun(
     run_folder.check(out, force=force)
     run = reruns.execute(request)
     written = run_folder.write(run, out, force=force)
-    if run.warnings:
-        typer.echo(f"\nThe computation gave warnings:\n{run.warnings.rstrip()}", err=True)
-    if run.failure:
-        kept = out / run_folder.NOTEBOOK
-        typer.echo(f"\n{run.failure}\n\n{request.name} failed. See {kept}", err=True)
-        raise typer.Exit(1)
+    tell_trouble(run, out, warned="The computation", failed=request.name, gap="\n")
     for path in written:
         typer.echo(path)
+
+
+def tell_trouble(run: "Run", folder: Path, *, warned: str, failed: str, gap: str = "") -> None:
+    """Show a saved run's warnings, and exit if it failed. `warned` and `failed` name the run."""
+    from analysis.compendium.run_folder import NOTEBOOK
+
+    if run.warnings:
+        typer.echo(f"{gap}{warned} gave warnings:\n{run.warnings.rstrip()}", err=True)
+    if run.failure:
+        typer.echo(f"{gap}{run.failure}\n\n{failed} failed. See {folder / NOTEBOOK}", err=True)
+        raise typer.Exit(1)
 
 
 def _conclude(folder: "Folder") -> None:

@@ -6,7 +6,7 @@ from pathlib import Path
 import numpy as np
 import pandas as pd
 
-from analysis.errors import InputError, choice, within
+from analysis.errors import InputError, choice, number
 from analysis.files import framing, headers, layouts, roles, sources
 from analysis.files.dates import DATE_ORDERS
 from analysis.files.table import Table, counted, listing, quoted, rows_named
@@ -66,7 +66,7 @@ def read(
     if transform is not None:
         choice("transform", transform, ["log"])
     if start is not None:
-        start = within("The start (--start / start=)", start)
+        start = number("The start (--start / start=)", start)
     if isinstance(source, pd.DataFrame):
         table = sources.from_frame(source)
     elif isinstance(source, str | os.PathLike):

@@ -5,7 +5,7 @@ from dataclasses import replace
 
 import numpy as np
 
-from analysis.errors import InputError, choice, within
+from analysis.errors import InputError, choice, number
 from analysis.inference import ranking
 from analysis.inference.fitted import Fit
 from analysis.inference.information import identifying_information
@@ -49,7 +49,7 @@ def _stress_scale(
         )
     if highest is None:
         highest = (
-            stresses.max() if stresses.max() > within("The use stress", use) else stresses.min()
+            stresses.max() if stresses.max() > number("The use stress", use) else stresses.min()
         )
     return StressScale(law or "arrhenius", use, float(highest), readings.stress_unit)
 

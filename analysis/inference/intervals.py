@@ -11,7 +11,7 @@ from typing import NamedTuple
 import numpy as np
 from scipy import special
 
-from analysis.errors import within
+from analysis.errors import number
 from analysis.inference.likelihood import Likelihood
 from analysis.inference.maximise import maximise
 from analysis.inference.readings import Increments
@@ -34,7 +34,7 @@ class Estimate(NamedTuple):
 
 def tail(confidence: float) -> float:
     """The chance left beyond each end of an interval."""
-    return (1 - within("The confidence (0.95 for 95%)", confidence, 0, 1)) / 2
+    return (1 - number("The confidence (0.95 for 95%)", confidence, 0, 1)) / 2
 
 
 def standard_error(quantity: Quantity, model: Model, matrix: Array, names: Sequence[str]) -> Array:

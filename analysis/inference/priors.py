@@ -9,8 +9,9 @@ import numpy as np
 import pandas as pd
 from scipy import special, stats
 
-from analysis.errors import InputError, choice, whole, within
+from analysis.errors import InputError, choice, number, whole, within
 from analysis.inference.fitted import Fit
+from analysis.inference.intervals import tail
 from analysis.inference.simulation import generator
 from analysis.model.arrays import Array, Batch, Seed
 from analysis.model.process import Model
@@ -109,7 +110,7 @@ class Prior:
         _check_names(model, sd, "a standard deviation")
         marginals = {}
         for name, value in sd.items():
-            mean, spread = getattr(model, name), within(f"The prior sd of {name}", value, 0)
+            mean, spread = getattr(model, name), number(f"The prior sd of {name}", value, 0)
             if name in POSITIVE:
                 marginals[name] = stats.gamma((mean / spread) ** 2, scale=spread**2 / mean)
             else:
@@ -129,7 +130,7 @@ class Prior:
             raise InputError(f"The covariance needs a row and a column for each of {names}.")
         se = np.sqrt(within("Each variance", np.diag(matrix), 0))
         marginals = {}
-        for name, spread in zip(names, within("widen", widen, 0) * se, strict=True):
+        for name, spread in zip(names, number("widen", widen, 0) * se, strict=True):
             centre = getattr(model, name)
             if name in POSITIVE:
                 marginals[name] = stats.lognorm(spread / centre, scale=centre)
@@ -201,14 +202,13 @@ class Prior:
 
     def parameters(self, confidence: float = 0.95) -> pd.DataFrame:
         """Each parameter's family, mean, standard deviation and central interval."""
-        tail = (1 - within("confidence", confidence, 0, 1)) / 2
         names = {law.name: family for family, (law, _) in FAMILIES.items()}
         rows = [
             (names.get(m.dist.name, m.dist.name), m.mean(), m.std())
             for m in self.marginals.values()
         ]
         frame = pd.DataFrame(rows, index=list(self.marginals), columns=["family", "mean", "sd"])
-        lower, upper = self.quantiles([tail, 1 - tail])
+        lower, upper = self.quantiles([tail(confidence), 1 - tail(confidence)])
         return frame.assign(lower=lower, upper=upper)
 
     def _headline(self) -> str:

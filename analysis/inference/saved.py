@@ -8,7 +8,7 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 import pandas as pd
 
-from analysis.errors import InputError, whole, within
+from analysis.errors import InputError, number, whole
 from analysis.model.arrays import Array
 from analysis.model.process import Model
 from analysis.model.stress import StressScale
@@ -127,8 +127,8 @@ class SavedFit:
 
     @classmethod
     def _rebuild(cls, record: dict[str, Any]) -> "SavedFit":
-        def number(name: str, value: Any, above: float = -np.inf) -> float | None:
-            return None if value is None else float(within(name, value, above))
+        def optional(name: str, value: Any, above: float = -np.inf) -> float | None:
+            return None if value is None else number(name, value, above)
 
         scale, readings = record["model"]["stress_scale"], record["readings"]
         model = Model(**record["model"] | {"stress_scale": scale and StressScale(**scale)})
@@ -143,12 +143,12 @@ class SavedFit:
             parameter_names=names,
             covariance=matrix,
             converged=bool(record["converged"]),
-            threshold=number("threshold", record["threshold"]),
-            wear=number("wear_to_threshold", readings["wear_to_threshold"], 0),
-            shares=tuple(float(within("p", row["p"], 0, 1)) for row in record["life"]),
+            threshold=optional("threshold", record["threshold"]),
+            wear=optional("wear_to_threshold", readings["wear_to_threshold"], 0),
+            shares=tuple(number("p", row["p"], 0, 1) for row in record["life"]),
             n_units=whole("n_units", record["n_units"]),
             n_increments=whole("n_increments", record["n_increments"]),
-            start=number("start", readings["start"]),
+            start=optional("start", readings["start"]),
             transform=readings["transform"],
             falling=bool(readings["falling"]),
             stress_range=tested and tuple(map(float, tested)),

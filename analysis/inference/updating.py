@@ -9,9 +9,9 @@ import numpy as np
 import pandas as pd
 from scipy import special
 
-from analysis.errors import InputError, whole, within
+from analysis.errors import InputError, number, whole
 from analysis.inference import importance
-from analysis.inference.intervals import Estimate
+from analysis.inference.intervals import Estimate, tail
 from analysis.inference.likelihood import Likelihood
 from analysis.inference.priors import FAMILIES, Prior, families_for
 from analysis.inference.readings import Increments, Readings
@@ -87,8 +87,7 @@ class Posterior:
         return self.prior.models(self._resample(whole("draws", draws), generator(seed).random()))
 
     def _quantiles(self, values: Array, confidence: float) -> Array:
-        tail = (1 - within("confidence", confidence, 0, 1)) / 2
-        shares = [0.5, tail, 1 - tail]
+        shares = [0.5, tail(confidence), 1 - tail(confidence)]
         return np.quantile(values, shares, axis=0, weights=self.weights, method="inverted_cdf")
 
     def parameters(self, confidence: float = 0.95) -> pd.DataFrame:
@@ -123,6 +122,7 @@ class Posterior:
 
         A draw under which units do not wear, as a linear rate allows, counts as an endless life.
         """
+        p = number("The share failed, p,", p, 0, 1)
         wear = threshold if self.readings is None else self.readings.wear_to(threshold)
 
         def lives(models: Model) -> Array:

@@ -1,6 +1,7 @@
 """Tables that compare plans under several criteria, in theory and by simulation."""
 
-from collections.abc import Mapping, Sequence
+import itertools
+from collections.abc import Iterator, Mapping, Sequence
 
 import numpy as np
 import pandas as pd
@@ -9,7 +10,8 @@ from analysis.errors import InputError, whole, within
 from analysis.inference.simulation import generator, refit
 from analysis.model.arrays import Seed
 from analysis.model.process import Model
-from analysis.papers.cells import label
+from analysis.papers.cells import Cell, Value, label, simulated
+from analysis.planning.allocation import even_split
 from analysis.planning.criteria import Criterion
 from analysis.planning.plans import Plan
 
@@ -82,9 +84,34 @@ def compare_by_simulation(
     return average(draws, plans, criteria)
 
 
-def even_split(total: int, levels: int) -> list[int]:
-    """`total` shared as evenly as whole numbers allow, with any extra at the first levels."""
-    return [(total + levels - 1 - k) // levels for k in range(levels)]
+def table_cells(
+    table: str,
+    prefix: str,
+    columns: Mapping[str, tuple[str, str | None]],
+    ours: pd.DataFrame,
+    second: pd.DataFrame,
+    slack: pd.DataFrame | None,
+    replicates: tuple[int, int],
+) -> Iterator[Cell]:
+    """A printed table's cells for each plan's criteria and efficiencies, by two routes.
+
+    `columns` gives each criterion's printed heading and finding. If `ours` has standard errors it
+    is simulated, and `replicates` are our number and the paper's.
+    """
+    for name, (criterion, (column, finding)) in itertools.product(ours.index, columns.items()):
+        for key, heading in ((criterion, column), (f"{criterion} efficiency", f"RE of {column}")):
+            value, check = Value(ours[key][name]), Value(second[key][name])
+            if f"{key} se" in ours:
+                value = simulated(value.number, ours[f"{key} se"][name], *replicates)
+                check = check._replace(se=second[f"{key} se"][name])
+            if slack is not None:
+                value = value._replace(slack=slack[key][name])
+            yield Cell(table, prefix + name, heading, value, finding=finding, second=check)
+
+
+def even_allocation(total: int, levels: int) -> list[int]:
+    """The papers' even plan: `even_split` with no floors, and any odd ones at the first levels."""
+    return even_split(total, np.zeros(levels, dtype=int))[::-1].tolist()
 
 
 def check_sizes(name: str, sizes: Sequence[int], least: int) -> None:

@@ -9,7 +9,7 @@ from analysis.errors import InputError, whole
 from analysis.inference.information import identifying_information, information
 from analysis.model.arrays import Array, invert
 from analysis.model.process import Model
-from analysis.planning.criteria import Criterion
+from analysis.planning.criteria import Criterion, criterion_list
 from analysis.planning.plans import Plan
 
 #: From allocations (plans × levels) to log losses (plans × criteria), whose largest is minimised.
@@ -51,6 +51,13 @@ def allocations(
                 yield from extend(grown, level + 1)
 
     return extend(floors[None].copy(), 0)
+
+
+def floor_list(floors: int | Sequence[int], levels: int) -> list[int]:
+    """The least that each level must get, from one number for all or one a level."""
+    if np.shape(floors) not in ((), (levels,)):
+        raise InputError(f"Give one floor for all levels, or one for each of the {levels}.")
+    return [whole("A floor", n, 0) for n in np.broadcast_to(floors, levels).tolist()]
 
 
 def even_split(total: int, floors: Array) -> Array:
@@ -152,18 +159,13 @@ def optimal_plan(
     """
     if model.shape:
         raise InputError("optimal_plan takes a single model, not a batch. Use model.select(i).")
-    levels, total = len(plan.stresses), sum(plan.allocation)
-    if np.shape(floors) not in ((), (levels,)):
-        raise InputError(f"Give one floor for all levels, or one for each of the {levels}.")
-    least = np.array([whole("A floor", n, 0) for n in np.broadcast_to(floors, levels).tolist()])
+    least, total = np.array(floor_list(floors, len(plan.stresses))), sum(plan.allocation)
     if least.sum() > total:
         raise InputError(
             f"The floors add up to {least.sum()}, but the plan has only {total} to share. "
             f"Lower the floors or enlarge the plan."
         )
-    criteria = [criterion] if isinstance(criterion, Criterion | str) else list(criterion)
-    if not criteria or not all(isinstance(c, Criterion) for c in criteria):
-        raise InputError("Give a Criterion, such as Criterion('D'), or a list of them.")
+    criteria = criterion_list(criterion)
     losses = [c.log_loss(model) for c in criteria]
     ideal = np.zeros(len(criteria))
     if len(criteria) > 1:

@@ -17,7 +17,7 @@ from analysis.inference.updating import Posterior
 from analysis.model.arrays import Array, Batch, Seed
 from analysis.model.clocks import Intervals
 from analysis.model.process import Model
-from analysis.planning.allocation import allocations
+from analysis.planning.allocation import allocations, floor_list
 from analysis.planning.criteria import Criterion
 from analysis.planning.plans import Plan
 
@@ -108,10 +108,7 @@ def splits(total: int, floors: Sequence[int], block: int) -> list[Array]:
 
 
 def _reallocations(plan: Plan, floors: int | Sequence[int], block: int) -> list[Plan]:
-    levels = len(plan.stresses)
-    if np.shape(floors) not in ((), (levels,)):
-        raise InputError(f"Give one floor for all levels, or one for each of the {levels}.")
-    least = [whole("A floor", n, 0) for n in np.broadcast_to(floors, levels).tolist()]
+    least = floor_list(floors, len(plan.stresses))
     return [plan.reallocate(split) for split in splits(sum(plan.allocation), least, block)]
 
 

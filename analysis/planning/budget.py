@@ -7,14 +7,14 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from analysis.errors import InputError, whole, within
+from analysis.errors import InputError, number, whole, within
 from analysis.inference.information import identifying_information
 from analysis.model.process import Model
-from analysis.planning.allocation import allocations
+from analysis.planning.allocation import allocations, floor_list
 from analysis.planning.budget_bounds import designs
 from analysis.planning.budget_search import Search
 from analysis.planning.budget_space import ROUNDING, Boxes, Space, cost_of
-from analysis.planning.criteria import Criterion
+from analysis.planning.criteria import Criterion, criterion_list
 from analysis.planning.plans import Plan
 from analysis.planning.requirement import Costs
 
@@ -50,12 +50,6 @@ class BudgetPlan:
 
     def _repr_html_(self) -> str:
         return f"<p>{self._headline()}</p>{self.plan._repr_html_()}"
-
-
-def _positive(name: str, value: float) -> float:
-    if np.ndim(value):
-        raise InputError(f"{name} must be one number, not {value!r}.")
-    return within(name, value, 0)
 
 
 def _check_space(space: Space) -> None:
@@ -159,30 +153,25 @@ def budget_plan(
     levels = np.atleast_1d(within("A stress", stresses))
     if levels.ndim > 1 or not levels.size:
         raise InputError(f"stresses must be a list of one or more levels, not {stresses!r}.")
-    if np.shape(floors) not in ((), levels.shape):
-        raise InputError(f"Give one floor for all levels, or one for each of the {levels.size}.")
-    criteria = [criterion] if isinstance(criterion, Criterion | str) else list(criterion)
-    if not criteria or not all(isinstance(c, Criterion) for c in criteria):
-        raise InputError("Give a Criterion, such as Criterion('D'), or a list of them.")
+    least, criteria = floor_list(floors, levels.size), criterion_list(criterion)
     if not isinstance(costs, Costs):
         raise InputError("Give the costs as Costs(unit=..., reading=..., time=...).")
-    least = [whole("A floor", n, 0) for n in np.broadcast_to(floors, levels.size).tolist()]
     space = Space(
         costs,
-        _positive("budget", budget),
+        number("budget", budget, 0),
         np.array(least),
         stepped,
-        _positive("time_step", time_step),
+        number("time_step", time_step, 0),
     )
     if max_units is not None:
         space = replace(space, max_units=whole("max_units", max_units))
     if max_duration is not None:
-        space = replace(space, max_duration=_positive("max_duration", max_duration))
+        space = replace(space, max_duration=number("max_duration", max_duration, 0))
     if min_interval is not None:
-        steps = _positive("min_interval", min_interval) / space.time_step
+        steps = number("min_interval", min_interval, 0) / space.time_step
         space = replace(space, fewest_steps=math.ceil(steps * (1 - ROUNDING)))
     _check_space(space)
-    effort, tests = _positive("effort", effort), designs(model, levels, stepped)
+    effort, tests = number("effort", effort, 0), designs(model, levels, stepped)
 
     searches = [Search(space, tests, [c]) for c in criteria]
     proofs = [_solve(search, effort) for search in searches]

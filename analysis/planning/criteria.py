@@ -5,7 +5,7 @@ from dataclasses import KW_ONLY, dataclass
 
 import numpy as np
 
-from analysis.errors import InputError, choice, within
+from analysis.errors import InputError, choice, number
 from analysis.inference.information import Design, identifying_information
 from analysis.model.arrays import Array, Batch, invert
 from analysis.model.process import Model
@@ -45,8 +45,8 @@ class Criterion:
         if choice("criterion", self.name, CRITERIA) in ("mttf", "quantile"):
             if self.threshold is None:
                 raise InputError(f"The {self.name} criterion needs the failure threshold.")
-            within("threshold", self.threshold, 0)
-            within("The share failed, p,", self.p, 0, 1)
+            number("threshold", self.threshold, 0)
+            number("The share failed, p,", self.p, 0, 1)
 
     def target(self, model: Model) -> Array:
         """The quantities that the test is meant to estimate, along the first axis."""
@@ -97,3 +97,11 @@ class Criterion:
         loss = self.log_loss(model)
         losses = [loss(identifying_information(model, p)) for p in (reference, plan)]
         return np.exp(losses[0] - losses[1])[()]
+
+
+def criterion_list(criterion: Criterion | Sequence[Criterion]) -> list[Criterion]:
+    """One criterion or several, as a list."""
+    criteria = [criterion] if isinstance(criterion, Criterion | str) else list(criterion)
+    if not criteria or not all(isinstance(c, Criterion) for c in criteria):
+        raise InputError("Give a Criterion, such as Criterion('D'), or a list of them.")
+    return criteria

@@ -6,7 +6,7 @@ from functools import cached_property
 import numpy as np
 import pandas as pd
 
-from analysis.errors import InputError, choice, whole
+from analysis.errors import InputError, choice, not_negative, number, whole
 from analysis.inference.readings import Readings
 from analysis.model.arrays import Array, Batch
 from analysis.model.process import Model
@@ -18,8 +18,6 @@ from analysis.planning.requirement import (
     Costs,
     Requirement,
     clock,
-    not_negative,
-    number,
     product,
     rescaled,
     severity,

@@ -7,7 +7,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from analysis.errors import InputError, whole, within
+from analysis.errors import InputError, number, whole, within
 from analysis.inference.readings import Readings
 from analysis.inference.simulation import draw, generator
 from analysis.model.arrays import Array, Seed
@@ -36,7 +36,7 @@ class Plan:
     def __post_init__(self) -> None:
         stresses = np.atleast_1d(within("A stress", self.stresses))
         object.__setattr__(self, "stresses", tuple(stresses.tolist()))
-        object.__setattr__(self, "interval", within("interval", self.interval, 0))
+        object.__setattr__(self, "interval", number("interval", self.interval, 0))
         shared, spread = ("units", "inspections")[:: -1 if np.ndim(self.units) else 1]
         counts = np.atleast_1d(getattr(self, spread))
         if np.ndim(getattr(self, shared)) or counts.shape != stresses.shape or stresses.ndim > 1:

@@ -9,14 +9,14 @@ from typing import Literal, NamedTuple
 import numpy as np
 import pandas as pd
 
-from analysis.errors import InputError, whole, within
+from analysis.errors import InputError, number, whole, within
 from analysis.inference.readings import Readings
 from analysis.inference.simulation import draw_blocks
 from analysis.model.arrays import Array, Batch, Seed
 from analysis.model.clocks import Intervals
 from analysis.model.process import Model
 from analysis.planning.crossing import Wear, exits
-from analysis.planning.requirement import Requirement, clock, number, product, rescaled
+from analysis.planning.requirement import Requirement, clock, product, rescaled
 
 MOST_INSPECTIONS = 2000
 

@@ -6,25 +6,11 @@ from dataclasses import KW_ONLY, dataclass, fields, replace
 import numpy as np
 from scipy.optimize import elementwise
 
-from analysis.errors import InputError, choice, within
+from analysis.errors import InputError, choice, not_negative, number, within
 from analysis.model.arrays import Array, Batch
 from analysis.model.process import Model
 
 UNKNOWNS = ("scale", "rate")
-
-
-def number(name: str, value: Batch, above: float = -np.inf, below: float = np.inf) -> float:
-    """`value` as a float, if it is one number strictly between the bounds."""
-    if np.ndim(value) or isinstance(value, bool):
-        raise InputError(f"{name} must be one number, not {value!r}.")
-    return within(name, value, above, below)
-
-
-def not_negative(name: str, value: Batch, below: float = np.inf) -> float:
-    """`value` as a float, if it is one number of 0 or more, and under `below`."""
-    if number(name, value, below=below) < 0:
-        raise InputError(f"{name} must be 0 or more, not {float(value):g}.")
-    return float(value)
 
 
 @dataclass(frozen=True)

@@ -8,7 +8,7 @@ from typing import NamedTuple, Protocol
 
 import numpy as np
 
-from analysis.errors import InputError, choice, whole, within
+from analysis.errors import InputError, choice, number, whole, within
 from analysis.inference.priors import Prior
 from analysis.inference.readings import Increments, Readings
 from analysis.inference.simulation import generator
@@ -66,7 +66,7 @@ class StepDown:
             object.__setattr__(self, name, whole(name, getattr(self, name)))
         block = max(1, self.inspections // (4 * self.stages)) if self.block is None else self.block
         object.__setattr__(self, "block", whole("block", block))
-        within("interval", self.interval, 0)
+        number("interval", self.interval, 0)
         if levels.size < self.stages or self.inspections < self.stages * block:
             raise InputError(
                 f"{self.stages} stages need at least {self.stages} different stresses and "

@@ -7,20 +7,13 @@ import numpy as np
 from scipy import special
 from scipy.optimize import elementwise
 
-from analysis.errors import InputError, whole
+from analysis.errors import InputError, number, whole
 from analysis.model.arrays import Array
 from analysis.model.process import Model
 from analysis.planning.crossing import Wear
 from analysis.planning.demonstration import Demonstration, check_stress, rivals
 from analysis.planning.procedure import MOST_INSPECTIONS
-from analysis.planning.requirement import (
-    Costs,
-    Requirement,
-    clock,
-    number,
-    severity,
-    stress_range,
-)
+from analysis.planning.requirement import Costs, Requirement, clock, severity, stress_range
 
 _MOST_DURATIONS = 100_000
 

@@ -8,7 +8,7 @@ from functools import lru_cache
 import numpy as np
 import pandas as pd
 
-from analysis.errors import InputError, choice, whole, within
+from analysis.errors import InputError, choice, number, whole
 from analysis.inference.information import identifying_information, information
 from analysis.inference.simulation import generator, refit
 from analysis.model.arrays import Array, Seed
@@ -83,10 +83,10 @@ class Study:
 
     def __post_init__(self) -> None:
         for name in ("variance", "beta", "threshold", "time_step"):
-            within(name, getattr(self, name), 0)
-        within("a", self.a, -100, 100)
-        within("b", self.b, -100, 100)
-        within("p", self.p, 0, 1)
+            number(name, getattr(self, name), 0)
+        number("a", self.a, -100, 100)
+        number("b", self.b, -100, 100)
+        number("p", self.p, 0, 1)
         whole("floor", self.floor, 0)
         for name in ("unit_cost", "reading_cost", "time_cost"):
             if getattr(self, name) < 0:

@@ -8,7 +8,7 @@ import pandas as pd
 
 from analysis.model.stress import StressScale
 from analysis.papers import comparison
-from analysis.papers.cells import Cell, Recomputation, Value, simulated
+from analysis.papers.cells import Cell, Recomputation
 from analysis.papers.hu2015 import formulas, study
 from analysis.papers.hu2015.findings import findings
 from analysis.papers.hu2015.study import LAMPS, SMALL, Study
@@ -54,20 +54,11 @@ def _table(
         if name not in ("original", "even"):
             for level, count in enumerate(plan.allocation, 1):
                 yield Cell(table, prefix + name, f"l{level}", count)
-        for criterion, (column, finding) in COLUMNS.items():
-            for key, heading in (
-                (criterion, column),
-                (f"{criterion} efficiency", f"RE of {column}"),
-            ):
-                value, check = Value(ours[key][name]), Value(second[key][name])
-                if drawn:
-                    value = simulated(
-                        value.number, ours[f"{key} se"][name], REPLICATES, PAPER_REPLICATES
-                    )
-                    check = check._replace(se=second[f"{key} se"][name])
-                value = value._replace(slack=abs(shift[key][name] - exact[key][name]))
-                cause = "unbounded-mean" if drawn and criterion == "MTTF" else finding
-                yield Cell(table, prefix + name, heading, value, finding=cause, second=check)
+    columns = COLUMNS | ({"MTTF": ("Var(MTTF)", "unbounded-mean")} if drawn else {})
+    slack = abs(shift.drop(columns="allocation") - exact.drop(columns="allocation"))
+    yield from comparison.table_cells(
+        table, prefix, columns, ours, second, slack, (REPLICATES, PAPER_REPLICATES)
+    )
 
 
 def _text(table_1: pd.DataFrame) -> Iterator[Cell]:

@@ -8,7 +8,7 @@ from dataclasses import dataclass, replace
 import numpy as np
 import pandas as pd
 
-from analysis.errors import InputError, whole, within
+from analysis.errors import InputError, number, whole
 from analysis.inference.simulation import generator
 from analysis.model.arrays import Batch
 from analysis.model.process import Model
@@ -53,9 +53,9 @@ class Study:
 
     def __post_init__(self) -> None:
         for name in ("alpha", "variance", "interval", "threshold"):
-            within(name, getattr(self, name), 0)
-        within("beta", self.beta)
-        within("p", self.p, 0, 1)
+            number(name, getattr(self, name), 0)
+        number("beta", self.beta)
+        number("p", self.p, 0, 1)
         whole("units", self.units)
         comparison.check_levels(self.stresses, self.totals)
         if not 0 <= self.floor <= 0.5 or any(sum(self.floors(n)) > n for n in self.totals):
@@ -86,7 +86,7 @@ class Study:
 
     def even(self, total: int) -> Plan:
         """The plan that shares `total` inspections as evenly as it can."""
-        return self.plan(comparison.even_split(total, len(self.stresses)))
+        return self.plan(comparison.even_allocation(total, len(self.stresses)))
 
     def floors(self, total: int) -> list[int]:
         """The least number of inspections at each level. Only the two ends have a floor."""

@@ -7,7 +7,7 @@ from typing import Any
 
 import numpy as np
 
-from analysis.errors import InputError, choice, whole, within
+from analysis.errors import InputError, choice, number, whole, within
 from analysis.inference.priors import Prior
 from analysis.model.clocks import Intervals
 from analysis.model.process import Model, Moments
@@ -94,8 +94,8 @@ class Study:
         whole("units", self.units)
         whole("inspections", self.inspections, 6)
         for name in ("interval", "last_step", "threshold"):
-            within(name, getattr(self, name), 0)
-        within("hottest", self.hottest, self.use_stress)
+            number(name, getattr(self, name), 0)
+        number("hottest", self.hottest, self.use_stress)
         limits = {
             "coolest": (self.use_stress - 1e-9, self.hottest - 3),
             "hot_shares": (0, 2 / 3),

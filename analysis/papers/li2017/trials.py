@@ -8,7 +8,7 @@ import numpy as np
 import pandas as pd
 from scipy import special
 
-from analysis.errors import InputError, whole, within
+from analysis.errors import InputError, number, whole
 from analysis.papers.li2017.study import CONVENTIONS, STATIC, SYMBOLS, TRUTHS, Study
 from analysis.planning.bayesian import bayesian_plan
 from analysis.planning.plans import Plan
@@ -132,15 +132,15 @@ def compare(
     """`paired` for the static plan and both sequential schemes, with the truths numbered from 1."""
     whole("replicates", replicates, 2)
     whole("seed", seed, 0)
-    within("p", p, 0, 1)
+    number("p", p, 0, 1)
     if not [study.model(values) for values in truths]:
         raise InputError("truths needs at least one set of four true values.")
     rows, first, methods = [], first_plan(study), list(METHODS)[:3]
-    for number, values in enumerate(truths, 1):
+    for which, values in enumerate(truths, 1):
         for row in paired(study, values, first, seed, range(replicates), p=p, methods=methods):
-            rows.append({"truth": number} | row)
+            rows.append({"truth": which} | row)
             if row["method"] == methods[-1] and (done := row["replicate"] + 1) % 10 == 0:
-                _log.info("Truth %d: %d of %d replicates", number, done, replicates)
+                _log.info("Truth %d: %d of %d replicates", which, done, replicates)
     return pd.DataFrame(rows)
 
 

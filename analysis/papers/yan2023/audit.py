@@ -11,7 +11,7 @@ from scipy import integrate, optimize, stats
 from analysis.model.arrays import Array, Batch
 from analysis.model.stress import StressScale
 from analysis.papers import comparison
-from analysis.papers.cells import Cell, Printed, Recomputation, Value, simulated
+from analysis.papers.cells import Cell, Printed, Recomputation, Value
 from analysis.papers.yan2023 import chips, formulas
 from analysis.papers.yan2023.findings import findings
 from analysis.papers.yan2023.study import CHIPS, SECTION_5, Study, chip_plans
@@ -120,19 +120,11 @@ def _table(
         if name not in ("original", "even") and plan.units == settings.units[0]:
             for level, count in enumerate(plan.allocation, 1):
                 yield Cell(table, prefix + name, f"m{level}", count)
-        for criterion, (column, ending) in COLUMNS.items():
-            finding = f"{table}-{ending}".lower().replace(" ", "-")
-            for key, heading in (
-                (criterion, column),
-                (f"{criterion} efficiency", f"RE of {column}"),
-            ):
-                value = Value(ours[key][name], slack=0 if slack is None else slack[key][name])
-                check = Value(second[key][name], second[f"{key} se"][name] if drawn else 0)
-                if drawn:
-                    value = simulated(
-                        value.number, ours[f"{key} se"][name], REPLICATES, PAPER_REPLICATES
-                    )
-                yield Cell(table, prefix + name, heading, value, finding=finding, second=check)
+    stem = table.lower().replace(" ", "-")
+    columns = {name: (column, f"{stem}-{ending}") for name, (column, ending) in COLUMNS.items()}
+    yield from comparison.table_cells(
+        table, prefix, columns, ours, second, slack, (REPLICATES, PAPER_REPLICATES)
+    )
 
 
 def _text(table_4: pd.DataFrame, ks: float) -> Iterator[Cell]:

@@ -8,7 +8,7 @@ from dataclasses import dataclass
 import numpy as np
 import pandas as pd
 
-from analysis.errors import whole, within
+from analysis.errors import number, whole
 from analysis.inference.simulation import generator
 from analysis.model.arrays import Batch
 from analysis.model.laws import Law
@@ -53,9 +53,9 @@ class Study:
 
     def __post_init__(self) -> None:
         for name in ("alpha", "precision", "interval", "threshold"):
-            within(name, getattr(self, name), 0)
-        within("beta", self.beta)
-        within("p", self.p, 0, 1)
+            number(name, getattr(self, name), 0)
+        number("beta", self.beta)
+        number("p", self.p, 0, 1)
         Law(self.power)
         comparison.check_levels(self.stresses, self.totals)
         comparison.check_sizes("units", self.units, least=1)
@@ -102,7 +102,7 @@ class Study:
 
     def plans(self, units: int, total: int) -> dict[str, Plan]:
         """The rows of Tables 5 and 6, and any plan by which a search of all levels beats them."""
-        even = self.plan(units, comparison.even_split(total, len(self.stresses)))
+        even = self.plan(units, comparison.even_allocation(total, len(self.stresses)))
         plans = {"even": even} | self.theorem_plans(units, total)
         for name, criterion in self.criteria.items():
             best = optimal_plan(self.model, even, criterion)
@@ -137,7 +137,7 @@ class Study:
     def against_end_points(self) -> pd.DataFrame:
         """For each criterion, the true optimum and the best end-point plan's efficiency against it."""
         units, total, model, rows = self.units[0], self.totals[0], self.model, {}
-        every = self.plan(units, comparison.even_split(total, len(self.stresses)))
+        every = self.plan(units, comparison.even_allocation(total, len(self.stresses)))
         ends = Plan([self.stresses[0], self.stresses[-1]], units, [1, total - 1], self.interval)
         for name, criterion in self.criteria.items():
             best, by_theorem = (optimal_plan(model, plan, criterion) for plan in (every, ends))

@@ -8,20 +8,12 @@ from typing import NamedTuple
 import numpy as np
 from scipy import special
 
-from analysis.errors import InputError, choice, whole
+from analysis.errors import InputError, choice, not_negative, number, whole
 from analysis.model.arrays import Array, Batch
 from analysis.model.process import Model
 from analysis.model.stress import TEMPERATURE_UNITS
 from analysis.planning.procedure import MOST_INSPECTIONS
-from analysis.planning.requirement import (
-    Costs,
-    Requirement,
-    clock,
-    not_negative,
-    number,
-    severity,
-    stress_range,
-)
+from analysis.planning.requirement import Costs, Requirement, clock, severity, stress_range
 
 AIMS = ("fewer units", "shorter test")
 _GRID, _ZOOM, _ROUNDS = 257, 17, 9

@@ -10,7 +10,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from analysis.errors import InputError, whole
+from analysis.errors import InputError, not_negative, number, whole
 from analysis.inference.simulation import generator
 from analysis.model.process import Model
 from analysis.model.stress import StressScale
@@ -18,7 +18,7 @@ from analysis.papers.zhang2017.hardening import AIMS, Hardening
 from analysis.papers.zhang2017.rules import VARIANTS, PaperTest
 from analysis.planning.demonstration import Demonstration
 from analysis.planning.procedure import Procedure
-from analysis.planning.requirement import Costs, Requirement, not_negative, number
+from analysis.planning.requirement import Costs, Requirement
 from analysis.planning.sizing import demonstration_plan
 
 #: The deviations, in per cent, of the pilot's wear and of ζ in Tables 4 and 5.
