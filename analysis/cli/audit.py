@@ -1,8 +1,7 @@
 """`adt audit`: recompute the papers and compare with what they print."""
 
 import json
-import shutil
-import textwrap
+import logging
 from typing import TYPE_CHECKING, Annotated
 
 import typer
@@ -14,21 +13,18 @@ if TYPE_CHECKING:
     from analysis.compendium.ledger import Ledger
 
 
-def _wrap(text: str, indent: str = "") -> str:
-    width = min(100, shutil.get_terminal_size().columns)
-    return textwrap.fill(text, width, initial_indent=indent, subsequent_indent=indent)
-
-
 def _summary(ledger: "Ledger") -> str:
+    from analysis.inference.summary import wrap
+
     counts = ledger.counts().rename_axis(None)
     counts.loc["All"] = counts.sum()
-    lines = [_wrap(f"{ledger.paper}: {ledger.citation}"), "", counts.to_string(), ""]
+    lines = [wrap(f"{ledger.paper}: {ledger.citation}"), "", counts.to_string(), ""]
     for key, finding in ledger.findings.items():
         verdicts = ledger.rows.loc[ledger.rows["finding"] == key, "verdict"].value_counts()
         reach = ", ".join(f"{count} {verdict}" for verdict, count in verdicts.items())
-        lines.append(_wrap(f"{finding.title} [{key}{reach and ': '}{reach}]"))
+        lines.append(wrap(f"{finding.title} [{key}{reach and ': '}{reach}]"))
         for part in ("cause", "evidence", "effect"):
-            lines.append(_wrap(f"{part.capitalize()}: {getattr(finding, part)}", "    "))
+            lines.append(wrap(f"{part.capitalize()}: {getattr(finding, part)}", "    ", "    "))
         lines.append("")
     return "\n".join(lines)
 
@@ -50,15 +46,12 @@ def audit(
     if record and not resources.in_checkout():
         raise InputError("--record changes the project's data. Run it in a checkout.")
     from analysis.compendium import ledger as ledgers
-    from analysis.files import bundled
 
+    logging.getLogger("analysis").setLevel(logging.WARNING)  # a line for each paper is enough
     rows, problems = [], []
     for name in chosen:
         typer.echo(f"Recomputing {name} ...", err=True)
-        ledger = ledgers.audit(name)
-        if record:
-            bundled.record(name, ledger.rows)
-            ledger = ledgers.audit(name)
+        ledger = ledgers.audit(name, record)
         problems += [f"{name}, {problem}" for problem in ledger.problems]
         rows += ledger.rows.astype(object).where(ledger.rows.notna(), None).to_dict("records")
         if not as_json:

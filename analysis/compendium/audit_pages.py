@@ -8,9 +8,10 @@ from dataclasses import asdict
 import pandas as pd
 from IPython.display import publish_display_data
 
-from analysis.compendium.ledger import IMPACTS, VERDICTS, Ledger, like_printed
+from analysis.compendium.ledger import IMPACTS, Ledger, like_printed
 from analysis.compendium.pages import say, table
 from analysis.files import bundled
+from analysis.files.bundled import VERDICTS
 
 _PAGE_WIDTH = 96  # characters
 _STYLES = {"decision": "error", "number": "warning", "minor": "note"}

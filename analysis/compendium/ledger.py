@@ -9,11 +9,9 @@ import pandas as pd
 from analysis import papers
 from analysis.errors import InputError, choice
 from analysis.files import bundled
+from analysis.files.bundled import UNCONFIRMED, VERDICTS
 from analysis.papers.cells import Cell, Finding, Recomputation, Value
 
-VERDICTS = ("reproduced", "explained", "misprint", "differs", "unverifiable")
-#: A mismatch that no second route confirms. It is never a result, and always fails the audit.
-UNCONFIRMED = "unconfirmed"
 STANDARD_ERRORS = 4
 #: What following a paper would get wrong, gravest first.
 IMPACTS = {"decision": "Changes a decision", "number": "Changes a quoted figure", "minor": "Minor"}
@@ -139,8 +137,11 @@ def _moved(rows: pd.DataFrame, expected: pd.DataFrame) -> list[str]:
     return problems
 
 
-def judge(paper: str, citation: str, recomputation: Recomputation) -> Ledger:
-    """Set a recomputation against the paper's printed numbers and its recorded verdicts."""
+def judge(paper: str, citation: str, recomputation: Recomputation, record: bool = False) -> Ledger:
+    """Set a recomputation against the paper's printed numbers and its recorded verdicts.
+
+    With `record`, its verdicts are first stored as the expected ones.
+    """
     table = bundled.published(paper)
     printed = {(t, r, c): text for t, r, c, text in table.itertuples(index=False)}
     cells = {(cell.table, cell.row, cell.column): cell for cell in recomputation.cells}
@@ -169,11 +170,13 @@ def judge(paper: str, citation: str, recomputation: Recomputation) -> Ledger:
             }
         )
     rows = pd.DataFrame(records).astype({"computed": float, "as_published": float})
+    if record:
+        bundled.record(paper, rows)
     problems += _moved(rows, bundled.recorded(paper))
     return Ledger(paper, citation, rows, recomputation.findings, problems)
 
 
-def audit(paper: str) -> Ledger:
+def audit(paper: str, record: bool = False) -> Ledger:
     """Recompute every number that a paper prints, and judge each."""
     module = import_module(f"analysis.papers.{choice('paper', paper, papers.names())}.audit")
-    return judge(paper, module.CITATION, module.recompute())
+    return judge(paper, module.CITATION, module.recompute(), record)

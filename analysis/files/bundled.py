@@ -13,7 +13,10 @@ from analysis.files.text import decode
 
 NUMERAL = re.compile(r"-?[0-9]+(?:\.(?P<decimals>[0-9]+))?(?:e(?P<exponent>[-+]?[0-9]+))?")
 KEY = ["table", "row", "column"]
-_VERDICTS = "verdicts.csv"
+VERDICTS = ("reproduced", "explained", "misprint", "differs", "unverifiable")
+#: A mismatch that no second route confirms. It is never a result, and always fails the audit.
+UNCONFIRMED = "unconfirmed"
+_RECORD = "verdicts.csv"
 
 
 def _text_table(path: Path, first: list[str]) -> pd.DataFrame:
@@ -72,7 +75,7 @@ def published(paper: str) -> pd.DataFrame:
 
     `table-3.csv` holds "Table 3", and `text.csv` the results quoted in the prose.
     """
-    paths = [path for path in published_dir(paper).glob("*.csv") if path.name != _VERDICTS]
+    paths = [path for path in published_dir(paper).glob("*.csv") if path.name != _RECORD]
     records = []
     for path in sorted(paths, key=lambda p: re.sub(r"\d+", lambda n: n[0].zfill(3), p.stem)):
         table = path.stem.replace("-", " ").capitalize()
@@ -87,8 +90,13 @@ def recorded(paper: str) -> pd.DataFrame:
 
     The record lists the exceptions: any other number is expected to be reproduced.
     """
-    path, columns = published_dir(paper) / _VERDICTS, [*KEY, "verdict", "finding"]
+    path, columns = published_dir(paper) / _RECORD, [*KEY, "verdict", "finding"]
     exceptions = _text_table(path, columns) if path.exists() else pd.DataFrame(columns=columns)
+    for verdict in exceptions["verdict"].unique():
+        try:
+            choice("verdict", verdict, (*VERDICTS, UNCONFIRMED))
+        except InputError as error:
+            raise InputError(f"{path}: {error}") from None
     numbers = published(paper).merge(exceptions[columns], on=KEY, how="outer", sort=False)
     return numbers.fillna({"verdict": "reproduced", "finding": ""})
 
@@ -96,4 +104,4 @@ def recorded(paper: str) -> pd.DataFrame:
 def record(paper: str, rows: pd.DataFrame) -> None:
     """Store the verdicts of a paper's ledger as the expected ones."""
     exceptions = rows.loc[rows["verdict"] != "reproduced", [*KEY, "verdict", "finding"]]
-    exceptions.to_csv(published_dir(paper) / _VERDICTS, index=False, lineterminator="\n")
+    exceptions.to_csv(published_dir(paper) / _RECORD, index=False, lineterminator="\n")

@@ -113,7 +113,11 @@ class SavedFit:
         """Check and rebuild what `Summary.to_dict` gave. Messages call it `name`."""
         if not isinstance(record, dict) or record.get("format") != FORMAT:
             raise InputError(f"{name} is not a saved fit. {_REMEDY}")
-        if (version := record.get("format_version")) != FORMAT_VERSION:
+        if type(version := record.get("format_version")) not in (int, float):
+            raise InputError(
+                f"{name} is damaged: its format_version must be a number, not {version!r}. {_REMEDY}"
+            )
+        if version != FORMAT_VERSION:
             raise InputError(
                 f"{name} has format version {version!r}, and this program reads version "
                 f"{FORMAT_VERSION}. Upgrade the program, or fit again. {_REMEDY}"

@@ -85,10 +85,12 @@ class Ranking:
 
     def __repr__(self) -> str:
         top = self.to_frame().head().to_string(index=False, float_format="{:.4g}".format)
-        return f"The best of {len(self.plans)} plans, by Bayesian {self.criterion.name}\n{top}"
+        title = f"The best of {len(self.plans)} plans, by Bayesian {self.criterion.name}"
+        return "\n".join([title, top, *(f"Warning: {text}" for text in self.warnings)])
 
     def _repr_html_(self) -> str:
-        return self.to_frame().head().to_html(index=False, float_format="{:.4g}".format)
+        top = self.to_frame().head().to_html(index=False, float_format="{:.4g}".format)
+        return top + "".join(f"<p><b>Warning:</b> {text}</p>" for text in self.warnings)
 
 
 def splits(total: int, floors: Sequence[int], block: int) -> list[Array]:
@@ -185,7 +187,6 @@ def rank(
             f"{1 - kept / draws:.0%} of the draws were left out, as under them units do not wear "
             f"or the test says nothing. The ranking is for the rest. A narrower prior avoids this."
         )
-        _log.warning(warnings[0])
     worth = 1 / (1 / kept + 1 / getattr(belief, "effective_size", np.inf))
     return Ranking(tuple(plans), criterion, losses, worth, tuple(warnings))
 

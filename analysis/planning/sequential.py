@@ -1,6 +1,7 @@
 """Sequential step-down tests: plan, run the hottest stage, update, and plan what is left."""
 
 import itertools
+import logging
 import math
 from collections.abc import Sequence
 from dataclasses import KW_ONLY, dataclass, replace
@@ -21,6 +22,7 @@ from analysis.planning.criteria import Criterion
 from analysis.planning.plans import Plan
 
 CARRIES = ("joint", "marginals")
+_log = logging.getLogger(__name__)
 
 
 class Stage(NamedTuple):
@@ -164,7 +166,10 @@ def advise(
     """Rank the plans for the rest by the information of the whole test, `observed` and to come."""
     plans, form = test.plans(done), belief.model
     designs = [continuation(plan, form, done) for plan in plans]
-    return rank(belief, plans, designs, criterion, draws, seed, observed)
+    ranking = rank(belief, plans, designs, criterion, draws, seed, observed)
+    for text in ranking.warnings:  # advice prints without its ranking
+        _log.warning(text)
+    return ranking
 
 
 def _stages(readings: Readings) -> tuple[Stage, ...]:

@@ -36,3 +36,10 @@ def test_other_columns_in_the_record_are_left_out(data):
     header = "table,row,column,verdict,finding,printed\n"
     data("published/p/verdicts.csv", header + "Text,life,value,differs,x,9\n")
     assert bundled.recorded("p").iloc[0, 3:].tolist() == ["1.50", "differs", "x"]
+
+
+def test_a_misspelt_verdict_is_refused(data):
+    data("published/p/text.csv", "row,value\nlife,1.50\n")
+    data("published/p/verdicts.csv", "table,row,column,verdict,finding\nText,life,value,difers,x\n")
+    with pytest.raises(InputError, match=r"verdicts\.csv.*Did you mean differs"):
+        bundled.recorded("p")

@@ -1,6 +1,8 @@
 """The ledger's rules, and that the audit fails when it should."""
 
 import json
+import logging
+import re
 import shutil
 from dataclasses import replace
 from importlib import import_module
@@ -105,6 +107,21 @@ def test_a_verdict_that_improves_fails_too_until_it_is_recorded(edit, adt):
     assert "but now reproduced" in adt("audit", "hu2015").err
     assert adt("audit", "hu2015", "--record").status == 0
     assert adt("audit", "hu2015").status == 0
+
+
+def test_recording_recomputes_once_quietly_and_mends_the_record(edit, adt, monkeypatch):
+    edit("verdicts.csv", "differs", "difers")
+    stored, calls = hu.recompute(), []
+
+    def recompute():
+        calls.append(1)
+        logging.getLogger("analysis.papers").info("Simulating")
+        return stored
+
+    monkeypatch.setattr(hu, "recompute", recompute)
+    result = adt("audit", "hu2015", "--record")
+    assert (result.status, len(calls), result.err) == (0, 1, "Recomputing hu2015 ...\n")
+    assert not re.search(r"\w-\n", result.out)
 
 
 @pytest.mark.parametrize(

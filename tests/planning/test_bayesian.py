@@ -76,10 +76,13 @@ def test_more_draws_cannot_make_a_posterior_worth_more():
     assert bayesian_plan(found, [PLAN], draws=5000).effective_size < found.effective_size
 
 
-def test_draws_under_which_units_do_not_wear_are_left_out_with_a_warning():
+def test_draws_under_which_units_do_not_wear_are_left_out_with_a_warning(caplog):
     model = Model("gamma", intercept=1, slope=1, precision=4, rate_law="linear")
     sd = {"intercept": 1, "slope": 0.1, "precision": 1}
-    assert "left out" in bayesian_plan(Prior.from_moments(model, sd), [PLAN]).warnings[0]
+    found = bayesian_plan(Prior.from_moments(model, sd), [PLAN])
+    assert "left out" in found.warnings[0]
+    assert f"{found!r}{caplog.text}".count(found.warnings[0]) == 1
+    assert found.warnings[0] in found._repr_html_()
     with pytest.raises(InputError, match="not positive"):
         bayesian_plan(Prior.from_moments(replace(model, intercept=-3), sd), [PLAN])
 

@@ -48,6 +48,7 @@ def test_the_json_keeps_its_contract_and_reads_back(adt, tmp_path):
 
     for change, message in [
         ({"format_version": 2}, "format version 2"),
+        ({"format_version": "1"}, "format_version must be a number, not '1'"),
         ({"format": "adt-run"}, "not a saved fit"),
         ({"model": record["model"] | {"precision": -1}}, "precision must be"),
         ({"model": record["model"] | {"time_power": None}}, "does not match"),
