@@ -64,7 +64,8 @@ def compare_by_simulation(
     "<name> actual" is the precision attained: the mean squared error of the estimated life.
     "left out" counts the replicates whose fit failed, or gave units that never wear out in use.
     """
-    rng, draws = generator(seed), {}
+    rng = generator(seed)
+    draws: dict[str, dict] = {}
     for name, plan in plans.items():
         count = whole("replicates", replicates, least=2)
         fitted = refit(model, plan, count, rng, estimate_power=estimate_power).model
