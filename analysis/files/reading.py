@@ -6,7 +6,7 @@ from pathlib import Path
 import numpy as np
 import pandas as pd
 
-from analysis.errors import InputError, choice, within
+from analysis.errors import InputError, choice, number
 from analysis.files import framing, headers, layouts, roles, sources
 from analysis.files.dates import DATE_ORDERS
 from analysis.files.table import Table, counted, listing, quoted, rows_named
@@ -48,6 +48,7 @@ def read(
     date_order : "dmy", "mdy" or "ymd", where nothing settles what 01/02/2024 means.
     encoding : such as "cp1250", if the guess at a file that is not Unicode garbles its names.
 
+    >>> import pandas as pd
     >>> table = pd.DataFrame({"Hours": [0, 500, 1000], "A": [100, 97, 95], "B": [100, 98, 94]})
     >>> readings = read(table)
     >>> readings.notes[0]
@@ -65,7 +66,7 @@ def read(
     if transform is not None:
         choice("transform", transform, ["log"])
     if start is not None:
-        start = within("The start (--start / start=)", start)
+        start = number("The start (--start / start=)", start)
     if isinstance(source, pd.DataFrame):
         table = sources.from_frame(source)
     elif isinstance(source, str | os.PathLike):

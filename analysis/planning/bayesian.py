@@ -17,7 +17,7 @@ from analysis.inference.updating import Posterior
 from analysis.model.arrays import Array, Batch, Seed
 from analysis.model.clocks import Intervals
 from analysis.model.process import Model
-from analysis.planning.allocation import allocations
+from analysis.planning.allocation import allocations, floor_list
 from analysis.planning.criteria import Criterion
 from analysis.planning.plans import Plan
 
@@ -85,10 +85,12 @@ class Ranking:
 
     def __repr__(self) -> str:
         top = self.to_frame().head().to_string(index=False, float_format="{:.4g}".format)
-        return f"The best of {len(self.plans)} plans, by Bayesian {self.criterion.name}\n{top}"
+        title = f"The best of {len(self.plans)} plans, by Bayesian {self.criterion.name}"
+        return "\n".join([title, top, *(f"Warning: {text}" for text in self.warnings)])
 
     def _repr_html_(self) -> str:
-        return self.to_frame().head().to_html(index=False, float_format="{:.4g}".format)
+        top = self.to_frame().head().to_html(index=False, float_format="{:.4g}".format)
+        return top + "".join(f"<p><b>Warning:</b> {text}</p>" for text in self.warnings)
 
 
 def splits(total: int, floors: Sequence[int], block: int) -> list[Array]:
@@ -108,10 +110,7 @@ def splits(total: int, floors: Sequence[int], block: int) -> list[Array]:
 
 
 def _reallocations(plan: Plan, floors: int | Sequence[int], block: int) -> list[Plan]:
-    levels = len(plan.stresses)
-    if np.shape(floors) not in ((), (levels,)):
-        raise InputError(f"Give one floor for all levels, or one for each of the {levels}.")
-    least = [whole("A floor", n, 0) for n in np.broadcast_to(floors, levels).tolist()]
+    least = floor_list(floors, len(plan.stresses))
     return [plan.reallocate(split) for split in splits(sum(plan.allocation), least, block)]
 
 
@@ -188,7 +187,6 @@ def rank(
             f"{1 - kept / draws:.0%} of the draws were left out, as under them units do not wear "
             f"or the test says nothing. The ranking is for the rest. A narrower prior avoids this."
         )
-        _log.warning(warnings[0])
     worth = 1 / (1 / kept + 1 / getattr(belief, "effective_size", np.inf))
     return Ranking(tuple(plans), criterion, losses, worth, tuple(warnings))
 

@@ -5,7 +5,7 @@ from dataclasses import KW_ONLY, dataclass
 
 import numpy as np
 
-from analysis.errors import InputError, choice, within
+from analysis.errors import InputError, choice, number
 from analysis.inference.information import Design, identifying_information
 from analysis.model.arrays import Array, Batch, invert
 from analysis.model.process import Model
@@ -26,6 +26,12 @@ class Criterion:
     approximate : use the Birnbaum–Saunders law of life in place of the exact one.
     parameters : a function that gives a model's parameters in another form, such as σ for the
         precision. It rescales D, and for A it can change which plan is best.
+
+    >>> from analysis import Plan
+    >>> model = Model("gamma", intercept=0, slope=1, precision=4)
+    >>> few, many = (Plan([0.2, 1], units, inspections=[4, 2]) for units in (5, 10))
+    >>> round(float(Criterion("mttf", threshold=30).efficiency(model, few, reference=many)), 6)
+    0.5
     """
 
     name: str
@@ -39,8 +45,8 @@ class Criterion:
         if choice("criterion", self.name, CRITERIA) in ("mttf", "quantile"):
             if self.threshold is None:
                 raise InputError(f"The {self.name} criterion needs the failure threshold.")
-            within("threshold", self.threshold, 0)
-            within("The share failed, p,", self.p, 0, 1)
+            number("threshold", self.threshold, 0)
+            number("The share failed, p,", self.p, 0, 1)
 
     def target(self, model: Model) -> Array:
         """The quantities that the test is meant to estimate, along the first axis."""
@@ -91,3 +97,11 @@ class Criterion:
         loss = self.log_loss(model)
         losses = [loss(identifying_information(model, p)) for p in (reference, plan)]
         return np.exp(losses[0] - losses[1])[()]
+
+
+def criterion_list(criterion: Criterion | Sequence[Criterion]) -> list[Criterion]:
+    """One criterion or several, as a list."""
+    criteria = [criterion] if isinstance(criterion, Criterion | str) else list(criterion)
+    if not criteria or not all(isinstance(c, Criterion) for c in criteria):
+        raise InputError("Give a Criterion, such as Criterion('D'), or a list of them.")
+    return criteria

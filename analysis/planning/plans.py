@@ -7,7 +7,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from analysis.errors import InputError, whole, within
+from analysis.errors import InputError, number, whole, within
 from analysis.inference.readings import Readings
 from analysis.inference.simulation import draw, generator
 from analysis.model.arrays import Array, Seed
@@ -36,7 +36,7 @@ class Plan:
     def __post_init__(self) -> None:
         stresses = np.atleast_1d(within("A stress", self.stresses))
         object.__setattr__(self, "stresses", tuple(stresses.tolist()))
-        object.__setattr__(self, "interval", within("interval", self.interval, 0))
+        object.__setattr__(self, "interval", number("interval", self.interval, 0))
         shared, spread = ("units", "inspections")[:: -1 if np.ndim(self.units) else 1]
         counts = np.atleast_1d(getattr(self, spread))
         if np.ndim(getattr(self, shared)) or counts.shape != stresses.shape or stresses.ndim > 1:
@@ -103,7 +103,13 @@ class Plan:
 
 
 def simulate(model: Model, plan: Plan, seed: Seed) -> Readings:
-    """The readings of one simulated test, as wear from 0."""
+    """The readings of one simulated test, as wear from 0.
+
+    >>> model = Model("gamma", intercept=0, slope=1, precision=4)
+    >>> readings = simulate(model, Plan([0.2, 1], units=5, inspections=[4, 2]), seed=1)
+    >>> readings.n_units, readings.n_increments
+    (5, 30)
+    """
     if model.shape:
         raise InputError(
             "simulate takes a single model, not a batch. Pick one with model.select(i)."

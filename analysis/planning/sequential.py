@@ -1,6 +1,7 @@
 """Sequential step-down tests: plan, run the hottest stage, update, and plan what is left."""
 
 import itertools
+import logging
 import math
 from collections.abc import Sequence
 from dataclasses import KW_ONLY, dataclass, replace
@@ -8,7 +9,7 @@ from typing import NamedTuple, Protocol
 
 import numpy as np
 
-from analysis.errors import InputError, choice, whole, within
+from analysis.errors import InputError, choice, number, whole, within
 from analysis.inference.priors import Prior
 from analysis.inference.readings import Increments, Readings
 from analysis.inference.simulation import generator
@@ -21,6 +22,7 @@ from analysis.planning.criteria import Criterion
 from analysis.planning.plans import Plan
 
 CARRIES = ("joint", "marginals")
+_log = logging.getLogger(__name__)
 
 
 class Stage(NamedTuple):
@@ -66,7 +68,7 @@ class StepDown:
             object.__setattr__(self, name, whole(name, getattr(self, name)))
         block = max(1, self.inspections // (4 * self.stages)) if self.block is None else self.block
         object.__setattr__(self, "block", whole("block", block))
-        within("interval", self.interval, 0)
+        number("interval", self.interval, 0)
         if levels.size < self.stages or self.inspections < self.stages * block:
             raise InputError(
                 f"{self.stages} stages need at least {self.stages} different stresses and "
@@ -164,7 +166,10 @@ def advise(
     """Rank the plans for the rest by the information of the whole test, `observed` and to come."""
     plans, form = test.plans(done), belief.model
     designs = [continuation(plan, form, done) for plan in plans]
-    return rank(belief, plans, designs, criterion, draws, seed, observed)
+    ranking = rank(belief, plans, designs, criterion, draws, seed, observed)
+    for text in ranking.warnings:  # advice prints without its ranking
+        _log.warning(text)
+    return ranking
 
 
 def _stages(readings: Readings) -> tuple[Stage, ...]:
