@@ -72,6 +72,7 @@ parts:
       - file: book/reference/bayesian
       - file: book/reference/demonstration
       - file: book/reference/calibration
+      - file: book/reference/speed
       - file: book/reference/data-sources
       - file: book/reference/writing-notebooks
       - file: book/reference/adding-a-paper

@@ -20,6 +20,7 @@ LAYERS = [
     "calibration",
     "papers",
     "workbench",
+    "",  # the package itself, whose public names come from the layers above
     "plots",
     "compendium",
     "cli",

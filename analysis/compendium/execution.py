@@ -78,7 +78,9 @@ def execute_all(
         log.info("[%d/%d] %s %s %.0f s", next(count), len(notebooks), name, state, result.seconds)
         finished(name, result)
 
-    supervise((partial(task, name) for name in notebooks), announce, jobs=jobs)
+    # The audits take longest, so they go first and no core is left waiting at the end.
+    names = sorted(notebooks, key=lambda name: not name.endswith("/audit"))
+    supervise((partial(task, name) for name in names), announce, jobs=jobs)
 
 
 class _Client(PapermillNotebookClient):
