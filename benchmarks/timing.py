@@ -1,12 +1,23 @@
 """Clocks for functions and for whole commands."""
 
-import os
 import subprocess
 import sys
-import time
 import timeit
 from collections.abc import Callable
 from typing import NamedTuple
+
+# A child's peak memory starts from its parent's, so a small process of its own watches each command.
+_WATCHER = """
+import subprocess, sys, time
+start = time.perf_counter()
+subprocess.run(sys.argv[1:], stdout=subprocess.DEVNULL, stderr=subprocess.DEVNULL, check=True)
+print(time.perf_counter() - start)
+if sys.platform == "win32":
+    print("nan")
+else:
+    from resource import RUSAGE_CHILDREN, getrusage
+    print(getrusage(RUSAGE_CHILDREN).ru_maxrss * (1 if sys.platform == "darwin" else 1024) / 1e6)
+"""
 
 
 class Row(NamedTuple):
@@ -26,17 +37,9 @@ def best_time(function: Callable[[], object], seconds: float = 1.5) -> float:
 
 def run_python(*arguments: object, repeat: int = 1) -> tuple[float, float]:
     """The best wall time of a Python command, and its peak memory in MB where the system tells."""
-    times, memory = [], float("nan")
-    for _ in range(repeat):
-        command, start = [sys.executable, *map(str, arguments)], time.perf_counter()
-        child = subprocess.Popen(command, stdout=subprocess.DEVNULL, stderr=subprocess.DEVNULL)
-        if hasattr(os, "wait4"):
-            _, child.returncode, usage = os.wait4(child.pid, 0)
-            memory = usage.ru_maxrss / (1e6 if sys.platform == "darwin" else 1e3)
-        if child.wait():
-            raise subprocess.CalledProcessError(child.returncode, command)
-        times.append(time.perf_counter() - start)
-    return min(times), memory
+    command = [sys.executable, "-c", _WATCHER, sys.executable, *map(str, arguments)]
+    runs = (subprocess.check_output(command, text=True).split() for _ in range(repeat))
+    return min((float(seconds), float(memory)) for seconds, memory in runs)
 
 
 def duration(seconds: float) -> str:

@@ -66,8 +66,9 @@ def _check(form: Model, increments: Increments) -> None:
         if np.ptp(intervals.stress) == 0:  # a refusal names this stress, so it keeps its unit
             rescaled = replace(rescaled, stress=intervals.stress)
         identifying_information(replace(form, saddlepoint=True, stress_scale=None), rescaled)
-    rates = values / np.repeat(intervals.duration, intervals.count)
-    if np.ptp(rates) <= 1e-11 * np.abs(rates).max():
+    rates = np.repeat(intervals.duration, intervals.count)
+    np.divide(values, rates, out=rates)
+    if rates.max() - rates.min() <= 1e-11 * max(rates.max(), -rates.min()):
         raise InputError(
             "The readings lie exactly on a straight line, so there is no noise to estimate. "
             "Check that they are measurements, with enough digits to show the wear."

@@ -50,9 +50,10 @@ def group(steps: Steps, model: Model) -> tuple[Intervals, Array]:
         schedules = [seen.setdefault(path.tobytes(), len(seen)) for path in paths]
         position = np.arange(duration.size) - np.repeat(firsts, lengths)
         keys = [np.repeat(schedules, lengths), position]
-    which = _number(keys)
-    one = np.empty(which.max() + 1, dtype=int)
-    one[which] = np.arange(which.size)
-    count = np.bincount(which[~np.isnan(steps.wear)], minlength=one.size)
+    which, unseen = _number(keys), np.isnan(steps.wear)
+    one = np.zeros(which.max() + 1, dtype=int)  # a step to stand for each interval
+    if one.size > 1:
+        one[which] = np.arange(which.size)
+    count = np.bincount(which) - np.bincount(which[unseen], minlength=one.size)
     timing = steps.stress[one], steps.start[one], duration[one]
     return Intervals(*timing, count, None if position is None else position[one]), which

@@ -44,7 +44,9 @@ class Likelihood:
         count = intervals.count
         average = np.where(count > 0, _totals(y, count) / np.maximum(count, 1), 1.0)
         centre = np.repeat(average, count, axis=-1)
-        spread = _totals(np.where(y == centre, 0.0, law.half_deviance(y, centre)), count)
+        deviances = law.half_deviance(y, centre)
+        deviances[y == centre] = 0  # also where both are 0
+        spread = _totals(deviances, count)
         nonzero, log_y = np.broadcast_to(count, average.shape), np.zeros(1)
         if not law.normal:
             nonzero = nonzero if y.all() else _totals((y > 0).astype(float), count)

@@ -164,8 +164,9 @@ class Readings:
         if self.transform == "log":
             level, origin = np.log(level), np.log(origin)
         first, later = unit != _before(unit, -2), time > 0
-        start = np.where(first, 0.0, _before(time, 0))[later]
-        change = (level - np.where(first, origin, _before(level, 0)))[later]
+        start, previous = _before(time, 0), _before(level, 0)
+        start[first], previous[first] = 0.0, origin
+        start, change = start[later], np.subtract(level, previous, out=previous)[later]
         falling = bool(change.sum(where=~np.isnan(change)) < 0)
         wear = 0.0 - change if falling else change
         return Steps(row[later], start == 0, stress[later], start, time[later], wear), falling
