@@ -59,7 +59,7 @@ def test_poor_fit_names_the_fault(frame, change, words):
 @pytest.mark.parametrize(
     ("truth", "words"),
     [
-        (replace(TRUTH, slope=2, variance_power=2), "scatter changes"),
+        (replace(TRUTH, slope=2, variance_power=2), "scatter does not follow"),
         (replace(TRUTH, process="gamma", precision=1), "shape of the wiener law"),
     ],
 )
