@@ -8,7 +8,7 @@ INSTALL := -c constraints.txt -e ".[cluster,test,lint]"
 PEERS := -c constraints.txt surpyval tweedie
 READY := $(shell [ "$(VENV)" = .venv ] && [ ! -L .venv ] && echo .venv/.installed)
 
-.PHONY: book test bench check-wheel check-git notebooks studies lint setup constraints
+.PHONY: book test bench check-wheel check-git check-release notebooks studies lint setup constraints
 
 book: setup  ## run every notebook afresh and build the site in _build/html
 	$(RUN) analysis build
@@ -26,6 +26,9 @@ check-wheel: setup  ## install a wheel in a new environment, and use it; builds 
 
 check-git: setup  ## the same for the last commit, installed from a git+file:// URL
 	$(RUN) pytest -q tests/installation/check_installed.py -k git
+
+check-release: setup  ## run the notebooks of the first release, from git history, on this package
+	$(RUN) pytest -q tests/release/check_notebooks.py
 
 notebooks: setup  ## refresh the stored notebooks: all, or ONLY="hu2015 yan2023/audit"
 	$(RUN) analysis notebooks $(ONLY)
