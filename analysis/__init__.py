@@ -1,54 +1,32 @@
 """Plan and analyse accelerated degradation tests.
 
-The names in `__all__` are the public interface. They load on first use, so that the command line
-starts without NumPy.
+`__init__.pyi` lists the public names. They load on first use, so that the command line starts
+without NumPy.
 """
 
+import ast
 from importlib import import_module
-from typing import Any
+from pathlib import Path
 
-_HOMES = {
-    # Fit your readings
-    "read": "files.reading",
-    "Readings": "inference.readings",
-    "fit": "inference.fitting",
-    "Fit": "inference.fitted",
-    "read_fit": "files.fits",
-    "Model": "model.process",
-    "StressScale": "model.stress",
-    # Plan a test
-    "Plan": "planning.plans",
-    "simulate": "planning.plans",
-    "refit": "inference.simulation",
-    "information": "inference.information",
-    "Criterion": "planning.criteria",
-    "optimal_plan": "planning.allocation",
-    "Costs": "planning.requirement",
-    "budget_plan": "planning.budget",
-    "review_plan": "workbench.plan_review",
-    # Demonstrate a reliability
-    "Requirement": "planning.requirement",
-    "Demonstration": "planning.demonstration",
-    "demonstration_plan": "planning.sizing",
-    "review_demonstration": "workbench.demonstration_review",
-    # Use what is already known
-    "Prior": "inference.priors",
-    "posterior": "inference.updating",
-    "Posterior": "inference.updating",
-    "bayesian_plan": "planning.bayesian",
-    "StepDown": "planning.sequential",
-    "next_stage": "planning.sequential",
-    # Bad input
-    "InputError": "errors",
-}
-__all__ = list(_HOMES)
+from analysis import moved
+
+__version__ = "0.1.0"
+
+_homes: dict[str, str] = {}
+for _statement in ast.parse(Path(__file__).with_name("__init__.pyi").read_bytes()).body:
+    if isinstance(_statement, ast.ImportFrom):
+        _homes |= {each.name: str(_statement.module) for each in _statement.names}
+    elif isinstance(_statement, ast.Assign):
+        __all__ = ast.literal_eval(_statement.value)
+
+moved.install()
 
 
-def __getattr__(name: str) -> Any:
-    if name not in _HOMES:
+def __getattr__(name: str) -> object:
+    if name not in _homes:
         raise AttributeError(f"module 'analysis' has no attribute {name!r}")
-    return getattr(import_module(f"analysis.{_HOMES[name]}"), name)
+    return getattr(import_module(_homes[name]), name)
 
 
 def __dir__() -> list[str]:
-    return __all__
+    return [*__all__, "__version__"]

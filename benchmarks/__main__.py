@@ -6,7 +6,7 @@ A missed target is reported and is no failure. Answers that disagree with a peer
 import os
 import sys
 
-from analysis.compendium import kernels
+from analysis.compendium.running import kernels
 from analysis.errors import choice
 
 os.environ.update(kernels.environment())  # one thread, set before NumPy loads

@@ -13,8 +13,8 @@ import tweedie
 from surpyval.degradation import GammaProcess, WienerProcess
 
 import analysis
-from analysis.model import arrays
-from analysis.model.laws import Law
+from analysis.core.model.distributions import Law
+from analysis.numerics import arrays
 from benchmarks.timing import Row, best_time, race
 from tests.model.textbook import series_logpdf
 

@@ -7,7 +7,7 @@ from types import SimpleNamespace
 import pytest
 
 from analysis.cli import main
-from analysis.compendium import kernels
+from analysis.compendium.running import kernels
 
 os.environ.update(kernels.environment())
 # On a new machine this builds a cache and says so, which nbval would count as a changed output.

@@ -8,7 +8,7 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from analysis import Criterion, Model, Plan, Readings, fit, information, optimal_plan, simulate
-from analysis.model.clocks import Intervals
+from analysis.core.model.intervals import Intervals
 
 quick = settings(max_examples=25, derandomize=True, deadline=None, database=None)
 LAWS = [("wiener", None), ("gamma", None), ("ig", None), ("tweedie", 1.5), ("tweedie", 2.5)]

@@ -12,14 +12,13 @@ import numpy as np
 import pandas as pd
 
 from analysis.calibration.cases import COMMON, case, stream
-from analysis.inference.diagnostics import departures
-from analysis.inference.maximise import maximise
-from analysis.inference.readings import Increments
-from analysis.inference.residuals import Layout, Residuals
-from analysis.inference.simulation import draw
-from analysis.model.arrays import Array
-from analysis.model.process import Model
-from analysis.planning.plans import simulate
+from analysis.core.data.increments import Increments
+from analysis.core.inference.maximise import maximise
+from analysis.core.inference.simulation import draw, simulate
+from analysis.core.model.process import Model
+from analysis.methods.checks.diagnostics import departures
+from analysis.methods.checks.residuals import Layout, Residuals
+from analysis.numerics.arrays import Array
 
 SEED, REPLICATES = 2027, 20
 KEY = ["replicate", "fault", "process", "units"]

@@ -5,9 +5,9 @@ from typing import Any
 
 import numpy as np
 
-from analysis.model.laws import POWERS
-from analysis.model.process import Model
-from analysis.planning.plans import Plan
+from analysis.core.data.plans import Plan
+from analysis.core.model.distributions import POWERS
+from analysis.core.model.process import Model
 
 #: Settings that both studies share. `noise` is an increment's coefficient of variation at the
 #: middle stress on a linear clock.

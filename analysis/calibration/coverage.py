@@ -12,17 +12,17 @@ import numpy as np
 import pandas as pd
 
 from analysis.calibration.cases import COMMON, case, stream
-from analysis.inference import intervals
-from analysis.inference.intervals import Quantity, Resamples
-from analysis.inference.likelihood import Likelihood
-from analysis.inference.lives import log_quantiles
-from analysis.inference.maximise import covariance_with_power, maximise
-from analysis.inference.readings import Increments
-from analysis.inference.simulation import draw
-from analysis.inference.surface import covariance
-from analysis.model.arrays import Array
-from analysis.model.laws import POWERS
-from analysis.model.process import Model
+from analysis.core.data.increments import Increments
+from analysis.core.inference import confidence as intervals
+from analysis.core.inference.confidence import Quantity, Resamples
+from analysis.core.inference.likelihood import Likelihood
+from analysis.core.inference.maximise import covariance_with_power, maximise
+from analysis.core.inference.objective import covariance
+from analysis.core.inference.simulation import draw
+from analysis.core.model.distributions import POWERS
+from analysis.core.model.process import Model
+from analysis.methods.inference.lives import log_quantiles
+from analysis.numerics.arrays import Array
 
 SEED, REPLICATES = 2026, 20
 KEY = ["replicate", "design", "process", "units", "method"]

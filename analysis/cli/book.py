@@ -23,7 +23,7 @@ def build(
     jobs: Jobs = None,
 ) -> None:
     """Run every notebook afresh, then build the site."""
-    from analysis.compendium import site
+    from analysis.compendium.site import build as site
 
     _exit_on(site.build(out, execute=not no_execute, jobs=jobs))
     typer.echo(f"Open {out / 'index.html'}")

@@ -89,7 +89,7 @@ def fit(
     reports.check(report, force)
 
     from analysis.files.reading import read
-    from analysis.inference import fitting
+    from analysis.fitting import selection as fitting
 
     reading: dict[str, Any] = {
         "start": start,

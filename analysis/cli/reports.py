@@ -38,7 +38,7 @@ def _naming_the_option() -> Iterator[None]:
 def check(folder: Path | None, force: bool) -> None:
     """Refuse a folder that cannot take a report. With no folder, do nothing."""
     if folder is not None:
-        from analysis.compendium import run_folder
+        from analysis.compendium.running import run_folder
 
         with _naming_the_option():
             run_folder.check(folder, force=force)
@@ -58,7 +58,7 @@ def write(
     """
     if folder is None:
         return
-    from analysis.compendium import rerun, run_folder
+    from analysis.compendium.running import rerun, run_folder
 
     defaults = rerun.prepare(notebook, {}).values
     given = {

@@ -11,7 +11,7 @@ from typer.core import TyperCommand
 from analysis.errors import InputError
 
 if TYPE_CHECKING:
-    from analysis.compendium.rerun import Run
+    from analysis.compendium.running.rerun import Run
     from analysis.compendium.sweeps.folder import Folder
 
 MOST_NAMED = 10  # of a sweep's runs that failed or warned
@@ -33,7 +33,8 @@ def list_notebooks(
     ] = None,
 ) -> None:
     """List the rerunnable notebooks, or one's parameters."""
-    from analysis.compendium import notebooks, rerun
+    from analysis.compendium import notebooks
+    from analysis.compendium.running import rerun
 
     if notebook is None:
         found = rerun.rerunnable()
@@ -96,8 +97,8 @@ def rerun(
     ] = False,
 ) -> None:
     """Run a notebook with your own parameters, or over a grid of them."""
-    from analysis.compendium import rerun as reruns
-    from analysis.compendium import run_folder
+    from analysis.compendium.running import rerun as reruns
+    from analysis.compendium.running import run_folder
     from analysis.files.yaml_files import read_mapping
 
     given: dict[str, Any] = {}
@@ -128,7 +129,7 @@ def rerun(
 
 def tell_trouble(run: "Run", folder: Path, *, warned: str, failed: str, gap: str = "") -> None:
     """Show a saved run's warnings, and exit if it failed. `warned` and `failed` name the run."""
-    from analysis.compendium.run_folder import NOTEBOOK
+    from analysis.compendium.running.run_folder import NOTEBOOK
 
     if run.warnings:
         typer.echo(f"{gap}{warned} gave warnings:\n{run.warnings.rstrip()}", err=True)

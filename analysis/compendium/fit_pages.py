@@ -7,7 +7,7 @@ import pandas as pd
 
 from analysis.compendium.pages import literal, say, table
 from analysis.compendium.tables import significant
-from analysis.inference.summary import Summary
+from analysis.fitting.summary import Summary
 
 UNITS_SHOWN = 12
 _ENDS = {"estimate": "Estimate", "se": "Standard error", "lower": "Lower", "upper": "Upper"}

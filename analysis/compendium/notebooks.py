@@ -10,7 +10,7 @@ import nbformat
 from nbformat import NotebookNode
 
 from analysis import resources
-from analysis.compendium import execution
+from analysis.compendium.running import execution
 from analysis.errors import InputError, choice
 
 MYST_TAGS = [

@@ -6,7 +6,7 @@ from pathlib import Path
 from docutils import nodes
 from sphinx.application import Sphinx
 
-from analysis.compendium import computed
+from analysis.compendium.site import computed
 
 
 def _describe_figures(app: Sphinx, doctree: nodes.document) -> None:

@@ -5,7 +5,8 @@ from pathlib import Path
 import nbformat
 from nbformat import NotebookNode
 
-from analysis.compendium import execution, notebooks
+from analysis.compendium import notebooks
+from analysis.compendium.running import execution
 
 
 def faults(source: Path) -> list[str]:

@@ -6,7 +6,7 @@ from pathlib import Path
 
 from analysis.errors import InputError
 from analysis.files.text import decode
-from analysis.inference.saved import SavedFit
+from analysis.fitting.saved import SavedFit
 
 MOST_BYTES = 1_000_000_000  # a saved fit lists every unit, at about 200 bytes each
 

@@ -6,12 +6,12 @@ from pathlib import Path
 import numpy as np
 import pandas as pd
 
+from analysis.core.data.readings import Readings, reading_order
+from analysis.core.model.stress import TEMPERATURE_UNITS
 from analysis.errors import InputError, choice, number
-from analysis.files import framing, headers, layouts, roles, sources
-from analysis.files.dates import DATE_ORDERS
-from analysis.files.table import Table, counted, listing, quoted, rows_named
-from analysis.inference.readings import Readings, reading_order
-from analysis.model.stress import TEMPERATURE_UNITS
+from analysis.files.tables import framing, headers, layouts, roles, sources
+from analysis.files.tables.dates import DATE_ORDERS
+from analysis.files.tables.table import Table, counted, listing, quoted, rows_named
 
 _SCALES = {"C": "°C", "K": "kelvin", "F": "°F"}
 _STRESS_UNIT = "--stress-unit / stress_unit="

@@ -18,7 +18,7 @@ from pydantic import (
 )
 
 from analysis.errors import InputError, choice
-from analysis.files.table import quoted
+from analysis.files.tables.table import quoted
 from analysis.files.yaml_files import read_mapping
 
 FORMAT_VERSION = 1

@@ -8,6 +8,8 @@ from typing import Annotated, Any, Self
 
 from pydantic import AfterValidator, Field, field_validator, model_validator
 
+from analysis.core.model.process import PROCESSES
+from analysis.core.model.stress import STRESS_LAWS
 from analysis.files.spec_checks import (
     FORMAT_VERSION,
     LISTED,
@@ -21,8 +23,6 @@ from analysis.files.spec_checks import (
     Whole,
     one_of,
 )
-from analysis.model.process import PROCESSES
-from analysis.model.stress import STRESS_LAWS
 
 MOST_LEVELS, MOST_UNITS, MOST_INSPECTIONS, MOST_REPLICATES = 12, 10_000, 2000, 100_000
 BAYESIAN = "bayesian-D"

@@ -6,7 +6,7 @@ from typing import Literal, NamedTuple
 
 import numpy as np
 
-from analysis.model.arrays import Batch
+from analysis.numerics.arrays import Batch
 
 #: Looks up one of the paper's printed numbers by table, row and column.
 Printed = Callable[[str, str, str], float]

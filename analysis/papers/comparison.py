@@ -6,14 +6,14 @@ from collections.abc import Iterator, Mapping, Sequence
 import numpy as np
 import pandas as pd
 
+from analysis.core.data.plans import Plan
+from analysis.core.inference.simulation import generator, refit
+from analysis.core.model.process import Model
+from analysis.core.planning.allocation import even_split
+from analysis.core.planning.criteria import Criterion
 from analysis.errors import InputError, whole, within
-from analysis.inference.simulation import generator, refit
-from analysis.model.arrays import Seed
-from analysis.model.process import Model
+from analysis.numerics.arrays import Seed
 from analysis.papers.cells import Cell, Value, label, simulated
-from analysis.planning.allocation import even_split
-from analysis.planning.criteria import Criterion
-from analysis.planning.plans import Plan
 
 Plans = Mapping[str, Plan]
 Criteria = Mapping[str, Criterion]

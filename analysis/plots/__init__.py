@@ -9,7 +9,7 @@ from cycler import cycler
 from matplotlib.axes import Axes
 from matplotlib.ticker import LogFormatter
 
-from analysis.inference.readings import Readings
+from analysis.core.data.readings import Readings
 
 # Okabe and Ito's palette, which survives colour blindness. Yellow is faint on white, so it is last.
 COLOURS = {

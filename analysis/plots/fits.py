@@ -11,11 +11,11 @@ from matplotlib.figure import Figure
 from matplotlib.ticker import LogLocator
 from scipy import special
 
-from analysis.inference.fitted import Fit
-from analysis.inference.simulation import draw, generator
-from analysis.inference.summary import Summary
-from analysis.model.arrays import Array
-from analysis.model.clocks import Intervals
+from analysis.core.inference.simulation import draw, generator
+from analysis.core.model.intervals import Intervals
+from analysis.fitting.result import Fit
+from analysis.fitting.summary import Summary
+from analysis.numerics.arrays import Array
 from analysis.plots import COLOURS, plain_log_axes
 
 MOST_PANELS, MOST_PATHS, MOST_POINTS = 6, 40, 3000

@@ -7,7 +7,7 @@ from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 from matplotlib.ticker import FuncFormatter, NullFormatter, PercentFormatter
 
-from analysis.planning.requirement import clock
+from analysis.methods.demonstration.requirement import clock
 from analysis.plots import COLOURS, plain_log_axes
 from analysis.plots.fits import safe
 from analysis.workbench.demonstration_review import DemonstrationReview

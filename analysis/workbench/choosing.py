@@ -5,19 +5,19 @@ from functools import cached_property
 
 import numpy as np
 
+from analysis.core.data.plans import Plan
+from analysis.core.planning.criteria import Criterion
 from analysis.errors import InputError
 from analysis.files.specs import BAYESIAN, MOST_INSPECTIONS, MOST_UNITS, PlanSpec
-from analysis.inference.priors import Prior
-from analysis.inference.updating import Posterior, posterior
-from analysis.model.arrays import Array
-from analysis.planning import doubt
-from analysis.planning.aims import Aim, bayesian_best
-from analysis.planning.budget import BudgetPlan, budget_plan
-from analysis.planning.budget_space import cost_of
-from analysis.planning.criteria import Criterion
-from analysis.planning.plans import Plan
-from analysis.planning.requirement import Costs
-from analysis.planning.underway import Progress, Remainder
+from analysis.methods.bayes.posterior import Posterior, posterior
+from analysis.methods.bayes.priors import Prior
+from analysis.methods.budget.optimum import BudgetPlan, budget_plan
+from analysis.methods.budget.space import cost_of
+from analysis.methods.demonstration.requirement import Costs
+from analysis.methods.design import sensitivity as doubt
+from analysis.methods.design.objectives import Aim, bayesian_best
+from analysis.methods.sequential.interim import Progress, Remainder
+from analysis.numerics.arrays import Array
 from analysis.workbench.product import Product
 
 MOST_INCREMENTS = 200_000  # in a whole test

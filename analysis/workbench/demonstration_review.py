@@ -8,16 +8,16 @@ import numpy as np
 import pandas as pd
 from scipy import special
 
+from analysis.core.model.process import Model
 from analysis.errors import InputError
 from analysis.files.spec_checks import Source
 from analysis.files.specs import DemonstrationSpec
-from analysis.model.process import Model
+from analysis.methods.demonstration.fixed_risk import Demonstration
+from analysis.methods.demonstration.procedure import Decision
+from analysis.methods.demonstration.requirement import Costs, Requirement, clock
+from analysis.methods.demonstration.sizing import demonstration_plan
 from analysis.papers.zhang2017.hardening import Hardening
 from analysis.papers.zhang2017.rules import PaperTest
-from analysis.planning.demonstration import Demonstration
-from analysis.planning.procedure import Decision
-from analysis.planning.requirement import Costs, Requirement, clock
-from analysis.planning.sizing import demonstration_plan
 from analysis.workbench import demonstration_wording
 from analysis.workbench.product import Product
 from analysis.workbench.results import Exhibit, Review

@@ -5,9 +5,9 @@ from typing import TYPE_CHECKING
 import numpy as np
 import pandas as pd
 
-from analysis.files.table import counted
+from analysis.files.tables.table import counted
+from analysis.workbench.dimensions import figure, figures, percents
 from analysis.workbench.results import Exhibit
-from analysis.workbench.units import figure, figures, percents
 
 if TYPE_CHECKING:
     from analysis.workbench.demonstration_review import DemonstrationReview

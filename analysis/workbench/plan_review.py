@@ -8,17 +8,18 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
+from analysis.core.data.plans import Plan
+from analysis.core.model.process import Model
 from analysis.errors import InputError
 from analysis.files.spec_checks import Source
 from analysis.files.specs import PlanSpec
-from analysis.model.arrays import Array, invert
-from analysis.model.process import Model
-from analysis.planning import doubt
-from analysis.planning.aims import DRAWS, MOST_WORK, Aim
-from analysis.planning.bayesian import bayesian_plan
-from analysis.planning.plans import Plan
-from analysis.planning.precision import Lives
-from analysis.planning.underway import inspections_of
+from analysis.methods.bayes.design import bayesian_plan
+from analysis.methods.design import sensitivity as doubt
+from analysis.methods.design.objectives import DRAWS, MOST_WORK, Aim
+from analysis.methods.design.precision import Lives
+from analysis.methods.sequential.interim import inspections_of
+from analysis.numerics.arrays import Array
+from analysis.numerics.matrices import invert
 from analysis.workbench import plan_tables, plan_wording
 from analysis.workbench.choosing import Choice, Problem
 from analysis.workbench.product import Product

@@ -5,9 +5,9 @@ from typing import TYPE_CHECKING
 
 import pandas as pd
 
+from analysis.workbench.dimensions import figures, percents
 from analysis.workbench.plan_wording import QUANTITIES, criterion
 from analysis.workbench.results import Exhibit
-from analysis.workbench.units import figures, percents
 
 if TYPE_CHECKING:
     from analysis.workbench.plan_review import PlanReview

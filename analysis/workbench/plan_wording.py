@@ -4,8 +4,8 @@ from typing import TYPE_CHECKING
 
 import numpy as np
 
-from analysis.files.table import counted, listing
-from analysis.workbench.units import figure
+from analysis.files.tables.table import counted, listing
+from analysis.workbench.dimensions import figure
 
 if TYPE_CHECKING:
     from analysis.workbench.plan_review import PlanReview

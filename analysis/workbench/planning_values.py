@@ -5,14 +5,14 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
+from analysis.core.model.process import Model
+from analysis.core.model.stress import TEMPERATURE_UNITS, StressScale
 from analysis.errors import InputError, within
 from analysis.files.specs import ACCELERATIONS, PlanningValues, Spec
-from analysis.inference.parameters import BOLTZMANN
-from analysis.inference.saved import SavedFit
-from analysis.model.arrays import Array, Batch
-from analysis.model.process import Model
-from analysis.model.stress import TEMPERATURE_UNITS, StressScale
-from analysis.workbench import units
+from analysis.fitting.parameters import BOLTZMANN
+from analysis.fitting.saved import SavedFit
+from analysis.numerics.arrays import Array, Batch
+from analysis.workbench import dimensions as units
 
 
 @dataclass(frozen=True)

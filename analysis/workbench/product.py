@@ -7,19 +7,19 @@ from pathlib import Path
 import numpy as np
 import pandas as pd
 
+from analysis.core.data.readings import Readings
+from analysis.core.model.process import Model
 from analysis.errors import InputError
 from analysis.files.fits import read_fit
 from analysis.files.reading import read
 from analysis.files.specs import Spec
-from analysis.inference.parameters import BOLTZMANN
-from analysis.inference.readings import Readings
-from analysis.inference.saved import SavedFit
-from analysis.model.arrays import Array
-from analysis.model.process import Model
-from analysis.planning import doubt
-from analysis.workbench import units
+from analysis.fitting.parameters import BOLTZMANN
+from analysis.fitting.saved import SavedFit
+from analysis.methods.design import sensitivity as doubt
+from analysis.numerics.arrays import Array
+from analysis.workbench import dimensions as units
+from analysis.workbench.dimensions import figure
 from analysis.workbench.planning_values import Gauge, from_fit, from_values, gauge_of, scale_of
-from analysis.workbench.units import figure
 
 _PROCESSES = {"wiener": "Wiener", "gamma": "gamma", "ig": "inverse Gaussian", "tweedie": "Tweedie"}
 

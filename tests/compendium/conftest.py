@@ -86,5 +86,6 @@ def project(make_project, monkeypatch):
 def no_kernel(monkeypatch):
     """Fails a test that gets as far as starting a kernel."""
     monkeypatch.setattr(
-        "analysis.compendium.supervision.Kernel", lambda: pytest.fail("A kernel was started.")
+        "analysis.compendium.running.supervision.Kernel",
+        lambda: pytest.fail("A kernel was started."),
     )

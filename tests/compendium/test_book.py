@@ -6,7 +6,8 @@ import pytest
 import yaml
 
 from analysis import resources
-from analysis.compendium import notebooks, parameters, stored
+from analysis.compendium import notebooks, stored
+from analysis.compendium.running import parameters
 
 BOOK = resources.book_dir()
 SOURCES = notebooks.sources(BOOK)

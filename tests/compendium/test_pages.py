@@ -13,7 +13,7 @@ import pytest
 from PIL import Image
 
 from analysis.compendium import pages, tables
-from analysis.compendium.prose import Page
+from analysis.compendium.running.prose import Page
 
 
 def cells(values, **options):

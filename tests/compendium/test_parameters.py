@@ -2,8 +2,8 @@
 
 import pytest
 
-from analysis.compendium import parameters
-from analysis.compendium.parameters import Parameter
+from analysis.compendium.running import parameters
+from analysis.compendium.running.parameters import Parameter
 from analysis.errors import InputError
 
 CELL = """

@@ -15,7 +15,7 @@ import psutil
 import pytest
 
 from analysis import resources
-from analysis.compendium import rerun, run_folder
+from analysis.compendium.running import rerun, run_folder
 from analysis.errors import InputError
 
 LABEL = '<script>alert("$x$")</script> \\ *é*'

@@ -5,8 +5,8 @@ from pathlib import Path
 
 import pytest
 
-from analysis.compendium import provenance, rerun, run_folder
-from analysis.compendium.execution import Failure
+from analysis.compendium.running import provenance, rerun, run_folder
+from analysis.compendium.running.execution import Failure
 from analysis.compendium.sweeps import folder, grid, screening
 
 SOURCE = """# %% tags=["parameters"]

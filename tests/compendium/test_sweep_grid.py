@@ -2,7 +2,7 @@
 
 import pytest
 
-from analysis.compendium.parameters import Parameter
+from analysis.compendium.running.parameters import Parameter
 from analysis.compendium.sweeps import gathering, grid
 from analysis.errors import InputError
 

@@ -14,7 +14,7 @@ import psutil
 import pytest
 
 from analysis import resources
-from analysis.compendium import provenance, rerun, supervision
+from analysis.compendium.running import provenance, rerun, supervision
 from analysis.compendium.sweeps import cluster, grid, screening
 from analysis.errors import InputError
 

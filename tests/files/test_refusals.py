@@ -6,7 +6,7 @@ import pandas as pd
 import pytest
 
 from analysis import InputError, Model, read
-from analysis.files import sources, table
+from analysis.files.tables import sources, table
 
 TWO = "unit,time,value\nA,0,0\nA,1,1\n"
 HOT = "unit,time,{},value\nA,0,85,0\nA,1,85,1\n"

@@ -6,7 +6,7 @@ from datetime import date, datetime, time, timedelta
 import pytest
 
 from analysis import InputError, read
-from analysis.files.workbooks import MAX_UNZIPPED_BYTES
+from analysis.files.tables.workbooks import MAX_UNZIPPED_BYTES
 
 ROWS = [["unit", "hours", "output"], [7, 0, 1], [7, 10, 0.975], [7, 20, "#N/A"], [7, 30, 0.57]]
 

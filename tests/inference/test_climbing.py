@@ -8,10 +8,10 @@ import pytest
 from scipy import optimize
 
 from analysis import InputError, Model, Plan, Readings, fit, simulate
-from analysis.inference import maximise
-from analysis.inference.likelihood import Likelihood
-from analysis.inference.simulation import draw
-from analysis.model.clocks import Intervals
+from analysis.core.inference import maximise
+from analysis.core.inference.likelihood import Likelihood
+from analysis.core.inference.simulation import draw
+from analysis.core.model.intervals import Intervals
 
 STANDARD = {"use_stress": 0, "highest_stress": 1, "stress_law": "exponential"}
 

@@ -10,7 +10,7 @@ from scipy import optimize, stats
 from statsmodels.tools.numdiff import approx_hess
 
 from analysis import InputError, Model, Plan, Readings, fit, simulate
-from analysis.inference.likelihood import Likelihood
+from analysis.core.inference.likelihood import Likelihood
 
 STANDARD = {"use_stress": 0, "highest_stress": 1, "stress_law": "exponential"}
 STEP = Plan([0.2, 0.6, 1], units=6, inspections=[6, 4, 5], interval=2)
@@ -177,7 +177,7 @@ def test_the_direct_fit_is_the_climbs(process, precision, settings, monkeypatch)
     ).frame
     readings = Readings(frame.drop(index=[1, 2, 17, 30]), start=0)  # so that intervals differ
     direct = fit(readings, process, "linear", **settings)
-    monkeypatch.setattr("analysis.inference.maximise._direct", lambda *_: None)
+    monkeypatch.setattr("analysis.core.inference.maximise._direct", lambda *_: None)
     climbed = fit(readings, process, "linear", **settings)
     assert direct.loglik == pytest.approx(climbed.loglik, abs=1e-8)
     np.testing.assert_allclose(direct.parameters(), climbed.parameters(), rtol=1e-5)

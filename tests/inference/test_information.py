@@ -7,10 +7,10 @@ import pytest
 from scipy import special
 
 from analysis import Criterion, InputError, Model, Plan, StressScale, information, refit
-from analysis.inference.likelihood import Likelihood
-from analysis.inference.maximise import maximise
-from analysis.inference.readings import Increments
-from analysis.inference.simulation import draw
+from analysis.core.data.increments import Increments
+from analysis.core.inference.likelihood import Likelihood
+from analysis.core.inference.maximise import maximise
+from analysis.core.inference.simulation import draw
 
 STEP = Plan([0.2, 1], units=3, inspections=[4, 3], interval=1.5)
 MODELS = [

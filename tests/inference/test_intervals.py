@@ -8,7 +8,7 @@ import statsmodels.api as sm
 from scipy import stats
 
 from analysis import InputError, Model, Plan, Readings, StressScale, fit, simulate
-from analysis.inference import lives
+from analysis.methods.inference import lives
 
 STANDARD = {"use_stress": 0, "highest_stress": 1, "stress_law": "exponential"}
 STEP = Plan([0.3, 0.6, 1], units=5, inspections=[5, 4, 4])

@@ -11,11 +11,11 @@ import pytest
 from scipy import stats
 
 from analysis import InputError, Model, Plan, Readings, simulate
-from analysis.inference import importance
-from analysis.inference.likelihood import Likelihood
-from analysis.inference.priors import Prior
-from analysis.inference.simulation import draw
-from analysis.inference.updating import posterior, update
+from analysis.core.inference.likelihood import Likelihood
+from analysis.core.inference.simulation import draw
+from analysis.methods.bayes.posterior import posterior, update
+from analysis.methods.bayes.priors import Prior
+from analysis.numerics import importance
 from analysis.papers.li2017 import connectors
 from analysis.papers.li2017.study import CONNECTORS, MEANS, STATIC, TRUTHS, Study
 

@@ -7,7 +7,7 @@ import pytest
 from scipy import stats
 
 from analysis import InputError, Model
-from analysis.inference.priors import FAMILIES, Prior
+from analysis.methods.bayes.priors import FAMILIES, Prior
 from analysis.papers.li2017 import connectors
 
 MODEL = Model("ig", intercept=-1.9, slope=1.7, precision=0.6, time_power=0.45)

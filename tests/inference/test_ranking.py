@@ -4,7 +4,7 @@ import numpy as np
 import pytest
 
 from analysis import InputError, Model, Plan, Readings, fit, simulate
-from analysis.inference import fitting
+from analysis.fitting import selection as fitting
 
 PLAN = Plan([0], 15, [12])
 

@@ -18,7 +18,8 @@ from pathlib import Path
 import pytest
 
 from analysis import resources
-from analysis.compendium import notebooks, provenance
+from analysis.compendium import notebooks
+from analysis.compendium.running import provenance
 
 CHECKOUT = resources.root()
 UV = [sys.executable, "-m", "uv"]
@@ -99,7 +100,7 @@ def adt(request, tmp_path_factory):
 
 def test_it_is_this_code_with_all_the_books_files(adt):
     script = (
-        "import json, analysis.compendium.provenance as p\n"
+        "import json, analysis.compendium.running.provenance as p\n"
         "print(json.dumps([p.__file__, p.fingerprint()]))"
     )
     file, fingerprint = json.loads(adt("-c", script, program="python").stdout)

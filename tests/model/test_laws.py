@@ -5,7 +5,7 @@ import pytest
 from scipy import integrate, stats
 
 from analysis import InputError
-from analysis.model.laws import Law
+from analysis.core.model.distributions import Law
 from tests.model.textbook import series_logpdf
 
 MEAN, DISPERSION = 2.5, 0.3

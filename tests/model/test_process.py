@@ -4,7 +4,7 @@ import numpy as np
 import pytest
 
 from analysis import InputError, Model, Plan, StressScale
-from analysis.model.clocks import Intervals
+from analysis.core.model.intervals import Intervals
 
 STEPS = Plan([0.2, 1.0, 0.6], units=3, inspections=[3, 2, 4], interval=1.7)
 

@@ -8,12 +8,12 @@ import pandas as pd
 import pytest
 
 from analysis import InputError, Readings, information
+from analysis.core.planning.allocation import allocations
 from analysis.files.bundled import published
+from analysis.methods.budget.space import Boxes, cost_of
 from analysis.papers.he2018 import as_published, formulas, models
 from analysis.papers.he2018.formulas import CORRECT, PUBLISHED
 from analysis.papers.he2018.study import LEDS, THREE_LEVELS, Study, cases
-from analysis.planning.allocation import allocations
-from analysis.planning.budget_space import Boxes, cost_of
 
 PRINTED = published("he2018").set_index(["table", "row", "column"])["printed"].astype(float)
 

@@ -12,7 +12,7 @@ import pytest
 from analysis import InputError, resources
 from analysis.compendium import ledger
 from analysis.compendium.audit_pages import check
-from analysis.model.laws import Law
+from analysis.core.model.distributions import Law
 from analysis.papers.cells import Cell, Value
 from analysis.papers.hu2015 import audit as hu
 

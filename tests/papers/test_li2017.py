@@ -9,9 +9,9 @@ from scipy import stats
 
 from analysis import InputError, Plan, information, simulate
 from analysis.compendium import ledger, studies
+from analysis.methods.sequential.stages import continuation, one_stage
 from analysis.papers.li2017 import connectors, formulas, ranges, trials
 from analysis.papers.li2017.study import CONNECTORS, MEANS, STATIC, STRESSES, Study
-from analysis.planning.sequential import continuation, one_stage
 
 TRUTH = CONNECTORS.model(MEANS)
 

@@ -10,11 +10,11 @@ from scipy import stats
 from analysis import InputError, Plan, Readings, StressScale, simulate
 from analysis.compendium.ledger import audit
 from analysis.files.bundled import measurements, published
+from analysis.methods.demonstration.fixed_risk import Demonstration
 from analysis.papers.zhang2017.findings import LEAD
 from analysis.papers.zhang2017.hardening import AIMS
 from analysis.papers.zhang2017.rules import VARIANTS, PaperTest
 from analysis.papers.zhang2017.study import FIGURE_2, RINGS
-from analysis.planning.demonstration import Demonstration
 
 TEST = RINGS.paper_test()
 

@@ -7,7 +7,7 @@ import numpy as np
 import pytest
 
 from analysis import Criterion, InputError, Model, Plan, optimal_plan, simulate
-from analysis.planning import allocation
+from analysis.core.planning import allocation
 
 CRITERIA = [
     Criterion("D"),

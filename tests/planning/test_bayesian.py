@@ -7,10 +7,10 @@ import pytest
 from scipy import special
 
 from analysis import Criterion, InputError, Model, Plan, information, optimal_plan, simulate
-from analysis.inference.priors import Prior
-from analysis.inference.updating import posterior
+from analysis.methods.bayes.design import bayesian_plan
+from analysis.methods.bayes.posterior import posterior
+from analysis.methods.bayes.priors import Prior
 from analysis.papers.li2017.study import CONNECTORS, Study
-from analysis.planning.bayesian import bayesian_plan
 
 WIENER = Model("wiener", intercept=0, slope=3, precision=4)
 PRIOR = Prior.from_moments(WIENER, {"intercept": 0.5, "slope": 1, "precision": 2})

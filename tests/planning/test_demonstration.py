@@ -21,7 +21,7 @@ from analysis import (
     resources,
     simulate,
 )
-from analysis.inference.simulation import draw
+from analysis.core.inference.simulation import draw
 
 NEED = Requirement(0.95, life=100, threshold=10)
 OVEN = StressScale("arrhenius", 40, 120, "C")

@@ -7,11 +7,11 @@ import pandas as pd
 import pytest
 
 from analysis import InputError, Model, Plan, Readings, information, simulate
-from analysis.inference.likelihood import Likelihood
-from analysis.inference.priors import Prior
-from analysis.inference.updating import posterior
-from analysis.planning.rehearsal import rehearse
-from analysis.planning.sequential import Stage, StepDown, continuation, next_stage, one_stage
+from analysis.core.inference.likelihood import Likelihood
+from analysis.methods.bayes.posterior import posterior
+from analysis.methods.bayes.priors import Prior
+from analysis.methods.sequential.simulation import rehearse
+from analysis.methods.sequential.stages import Stage, StepDown, continuation, next_stage, one_stage
 
 SD = {"intercept": 0.5, "slope": 1, "precision": 2, "time_power": 0.1}
 RUNNING = Model("ig", intercept=0, slope=1.5, precision=9, time_power=0.6, equivalent_age=False)

@@ -10,7 +10,7 @@ import subprocess
 import nbformat
 
 from analysis import resources
-from analysis.compendium import execution
+from analysis.compendium.running import execution
 
 RELEASE = "df22b5b"
 

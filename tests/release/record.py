@@ -15,7 +15,8 @@ import pandas as pd
 
 import analysis
 from analysis import resources
-from analysis.compendium import notebooks, parameters
+from analysis.compendium import notebooks
+from analysis.compendium.running import parameters
 from analysis.files import specs
 from tests.release import interface, uses
 

@@ -6,7 +6,8 @@ import pytest
 
 import analysis
 from analysis import resources
-from analysis.compendium import notebooks, parameters
+from analysis.compendium import notebooks
+from analysis.compendium.running import parameters
 from analysis.files import specs
 from tests.release import interface, uses
 

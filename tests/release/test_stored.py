@@ -8,7 +8,8 @@ import pandas as pd
 import pytest
 
 import analysis
-from analysis.compendium import run_folder, studies
+from analysis.compendium import studies
+from analysis.compendium.running import run_folder
 from tests.release import uses
 from tests.release.interface import json_keys
 

@@ -16,8 +16,8 @@ import pytest
 from playwright.sync_api import expect, sync_playwright
 
 from analysis import optimal_plan, papers, resources
-from analysis.compendium import site as sites
-from analysis.compendium.computed import contents, explorer
+from analysis.compendium.site import build as sites
+from analysis.compendium.site.computed import contents, explorer
 from analysis.files.bundled import recorded
 
 PAGES = ["book/index", *(p for part in contents.parts(resources.root()).values() for p in part)]

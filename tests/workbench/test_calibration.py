@@ -7,9 +7,9 @@ from analysis import fit, simulate
 from analysis.calibration import alarms, coverage
 from analysis.calibration.cases import case
 from analysis.compendium import studies
-from analysis.inference import fitting
-from analysis.inference.lives import log_quantiles
-from analysis.inference.readings import Increments
+from analysis.core.data.increments import Increments
+from analysis.fitting import selection as fitting
+from analysis.methods.inference.lives import log_quantiles
 
 STANDARD = {"use_stress": 0, "highest_stress": 1, "stress_law": "exponential"}
 

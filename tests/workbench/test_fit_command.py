@@ -11,7 +11,7 @@ import pytest
 
 import analysis
 from analysis import InputError, resources
-from analysis.compendium import rerun
+from analysis.compendium.running import rerun
 from analysis.files.yaml_files import read_mapping
 
 EXAMPLES = resources.book_dir() / "workbench" / "examples"

@@ -10,8 +10,8 @@ from scipy import stats
 
 import analysis
 from analysis import Criterion, InputError, Plan, resources
-from analysis.planning import doubt
-from analysis.planning.aims import Aim
+from analysis.methods.design import sensitivity as doubt
+from analysis.methods.design.objectives import Aim
 from analysis.workbench.plan_tables import checklist
 
 EXAMPLES = resources.book_dir() / "workbench" / "examples"

@@ -13,10 +13,10 @@ from functools import cache, partial
 from pathlib import Path
 from typing import Any
 
-from analysis.compendium import provenance, rerun, supervision
-from analysis.compendium.annotations import FileName
-from analysis.compendium.execution import Failure
-from analysis.compendium.rerun import Request, Run
+from analysis.compendium.running import provenance, rerun, supervision
+from analysis.compendium.running.annotations import FileName
+from analysis.compendium.running.execution import Failure
+from analysis.compendium.running.rerun import Request, Run
 from analysis.errors import InputError
 
 #: Does some runs, at most so many at once, and hands each to a function as it ends.

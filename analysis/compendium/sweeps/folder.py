@@ -18,9 +18,9 @@ from typing import Any
 
 import filelock
 
-from analysis.compendium import provenance, run_folder
-from analysis.compendium.annotations import FileName
-from analysis.compendium.rerun import Request, Run
+from analysis.compendium.running import provenance, run_folder
+from analysis.compendium.running.annotations import FileName
+from analysis.compendium.running.rerun import Request, Run
 from analysis.compendium.sweeps import gathering
 from analysis.compendium.sweeps.grid import Grid, as_text, key
 from analysis.errors import InputError

@@ -9,8 +9,8 @@ from dataclasses import dataclass
 from decimal import Decimal
 from typing import Any
 
-from analysis.compendium.parameters import Parameter
-from analysis.compendium.rerun import Request
+from analysis.compendium.running.parameters import Parameter
+from analysis.compendium.running.rerun import Request
 from analysis.errors import InputError, choice
 
 MAX_RUNS = 10_000

@@ -7,8 +7,8 @@ from contextlib import AbstractContextManager, nullcontext
 from functools import partial
 from pathlib import Path
 
-from analysis.compendium import provenance, rerun, run_folder, supervision
-from analysis.compendium.rerun import Request, Run
+from analysis.compendium.running import provenance, rerun, run_folder, supervision
+from analysis.compendium.running.rerun import Request, Run
 from analysis.compendium.sweeps import cluster, screening
 from analysis.compendium.sweeps.folder import Folder
 from analysis.compendium.sweeps.grid import Grid

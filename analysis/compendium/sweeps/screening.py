@@ -8,8 +8,8 @@ from collections.abc import Sequence
 
 import nbformat
 
-from analysis.compendium import execution, rerun
-from analysis.compendium.rerun import Request
+from analysis.compendium.running import execution, rerun
+from analysis.compendium.running.rerun import Request
 from analysis.compendium.sweeps import trial
 from analysis.compendium.sweeps.grid import Grid, key
 from analysis.errors import InputError

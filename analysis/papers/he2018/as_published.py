@@ -4,15 +4,15 @@ from functools import lru_cache
 
 import numpy as np
 
-from analysis.model.arrays import Array
+from analysis.core.data.plans import Plan
+from analysis.core.planning.criteria import Criterion
+from analysis.methods.budget.bounds import Ageing, Range, product
+from analysis.methods.budget.search import Search
+from analysis.methods.budget.space import Boxes, Space
+from analysis.numerics.arrays import Array
 from analysis.papers.he2018 import formulas
 from analysis.papers.he2018.formulas import PUBLISHED, Departures
 from analysis.papers.he2018.study import Study
-from analysis.planning.budget_bounds import Ageing, Range, product
-from analysis.planning.budget_search import Search
-from analysis.planning.budget_space import Boxes, Space
-from analysis.planning.criteria import Criterion
-from analysis.planning.plans import Plan
 
 
 def deviations(study: Study, plan: Plan, counts: Array, slips: Departures) -> Array:

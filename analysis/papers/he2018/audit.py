@@ -5,16 +5,16 @@ from collections.abc import Iterator
 import numpy as np
 import pandas as pd
 
-from analysis.inference.information import information
-from analysis.model.arrays import invert
+from analysis.core.data.plans import Plan
+from analysis.core.inference.information import information
+from analysis.core.planning.allocation import allocations
+from analysis.methods.budget.space import cost_of
+from analysis.numerics.matrices import invert
 from analysis.papers.cells import Cell, Recomputation, Value, simulated
 from analysis.papers.he2018 import as_published, models
 from analysis.papers.he2018.findings import findings
 from analysis.papers.he2018.formulas import CORRECT
 from analysis.papers.he2018.study import LEDS, Study, cases, stability_plans
-from analysis.planning.allocation import allocations
-from analysis.planning.budget_space import cost_of
-from analysis.planning.plans import Plan
 
 CITATION = (
     "He, Yue and He (2018), Step-stress accelerated degradation test planning based on Wiener "

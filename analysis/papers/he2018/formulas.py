@@ -10,7 +10,7 @@ from typing import NamedTuple
 import numpy as np
 from scipy import special
 
-from analysis.model.arrays import Array
+from analysis.numerics.arrays import Array
 
 
 class Theta(NamedTuple):

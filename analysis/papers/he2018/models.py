@@ -5,14 +5,15 @@ from dataclasses import replace
 import numpy as np
 import pandas as pd
 
+from analysis.core.data.plans import Plan
+from analysis.core.data.readings import Readings
+from analysis.core.inference.simulation import simulate
+from analysis.core.model.stress import TEMPERATURE_UNITS
 from analysis.errors import InputError
-from analysis.inference.fitted import Fit
-from analysis.inference.fitting import fit
-from analysis.inference.readings import Readings
-from analysis.model.arrays import Seed
-from analysis.model.stress import TEMPERATURE_UNITS
+from analysis.fitting.result import Fit
+from analysis.fitting.selection import fit
+from analysis.numerics.arrays import Seed
 from analysis.papers.he2018.study import LEDS, stress_scale
-from analysis.planning.plans import Plan, simulate
 
 #: The estimates of Table 1 for M0, which the paper then takes as true.
 FITTED = replace(LEDS, a=-12.9173, b=1.3035, variance=12819.21, beta=1.4916)

@@ -8,19 +8,19 @@ from functools import lru_cache
 import numpy as np
 import pandas as pd
 
+from analysis.core.data.plans import Plan
+from analysis.core.inference.information import identifying_information, information
+from analysis.core.inference.simulation import generator, refit
+from analysis.core.model.process import Model
+from analysis.core.model.stress import StressScale
+from analysis.core.planning.criteria import Criterion
 from analysis.errors import InputError, choice, number, whole
-from analysis.inference.information import identifying_information, information
-from analysis.inference.simulation import generator, refit
-from analysis.model.arrays import Array, Seed
-from analysis.model.process import Model
-from analysis.model.stress import StressScale
+from analysis.methods.budget.optimum import BudgetPlan, budget_plan
+from analysis.methods.budget.space import ROUNDING, Space, cost_of
+from analysis.methods.demonstration.requirement import Costs
+from analysis.numerics.arrays import Array, Seed
 from analysis.papers.cells import label
 from analysis.papers.he2018.formulas import Theta
-from analysis.planning.budget import BudgetPlan, budget_plan
-from analysis.planning.budget_space import ROUNDING, Space, cost_of
-from analysis.planning.criteria import Criterion
-from analysis.planning.plans import Plan
-from analysis.planning.requirement import Costs
 
 BUDGETS = (1000, 1500, 2000, 2500, 3000)
 #: Table 4: errors in a, b, σ² and β, in per cent.

@@ -6,13 +6,13 @@ from dataclasses import replace
 import numpy as np
 import pandas as pd
 
-from analysis.model.stress import StressScale
+from analysis.core.data.plans import Plan
+from analysis.core.model.stress import StressScale
 from analysis.papers import comparison
 from analysis.papers.cells import Cell, Recomputation
 from analysis.papers.hu2015 import formulas, study
 from analysis.papers.hu2015.findings import findings
 from analysis.papers.hu2015.study import LAMPS, SMALL, Study
-from analysis.planning.plans import Plan
 
 CITATION = (
     "Hu, Lee and Tang (2015), Optimum step-stress accelerated degradation test for Wiener "

@@ -3,9 +3,9 @@
 import numpy as np
 from scipy import optimize, special, stats
 
-from analysis.inference.readings import Readings
-from analysis.model.arrays import Array, Batch
-from analysis.planning.plans import Plan
+from analysis.core.data.plans import Plan
+from analysis.core.data.readings import Readings
+from analysis.numerics.arrays import Array, Batch
 
 
 def estimates(readings: Readings) -> tuple[float, float, float]:

@@ -8,15 +8,15 @@ from dataclasses import dataclass, replace
 import numpy as np
 import pandas as pd
 
+from analysis.core.data.plans import Plan
+from analysis.core.inference.simulation import generator
+from analysis.core.model.process import Model
+from analysis.core.planning.allocation import optimal_plan
+from analysis.core.planning.criteria import Criterion
 from analysis.errors import InputError, number, whole
-from analysis.inference.simulation import generator
-from analysis.model.arrays import Batch
-from analysis.model.process import Model
+from analysis.numerics.arrays import Batch
 from analysis.papers import comparison
 from analysis.papers.hu2015 import formulas
-from analysis.planning.allocation import optimal_plan
-from analysis.planning.criteria import Criterion
-from analysis.planning.plans import Plan
 
 #: The test of Tseng and Wen (2000), as the paper reports it.
 TEMPERATURES = (25, 45, 65, 85, 105)

@@ -6,7 +6,7 @@ from functools import cache
 import numpy as np
 import pandas as pd
 
-from analysis.inference.priors import POSITIVE, families_for
+from analysis.methods.bayes.priors import POSITIVE, families_for
 from analysis.papers.cells import Cell, Recomputation
 from analysis.papers.li2017 import connectors, designs, updates
 from analysis.papers.li2017.findings import findings

@@ -3,9 +3,9 @@
 import numpy as np
 import pandas as pd
 
+from analysis.core.data.readings import Readings
 from analysis.files.bundled import measurements
-from analysis.inference import fitting
-from analysis.inference.readings import Readings
+from analysis.fitting import selection as fitting
 
 USE, HOTTEST, THRESHOLD = 40, 100, 30  # °C, °C and % of stress lost
 #: The eighth inspection at 100 °C. Table 1 follows only with two digits of Table A2's exchanged.

@@ -5,6 +5,8 @@ from collections.abc import Sequence
 import numpy as np
 import pandas as pd
 
+from analysis.methods.bayes.design import D_OPTIMAL, Ranking
+from analysis.methods.sequential.stages import advise
 from analysis.papers.li2017.study import (
     CLOCKS,
     SECOND_PRIOR,
@@ -14,8 +16,6 @@ from analysis.papers.li2017.study import (
     THIRD_PRIOR,
     Study,
 )
-from analysis.planning.bayesian import D_OPTIMAL, Ranking
-from analysis.planning.sequential import advise
 
 #: The table that reports each stage's decision.
 TABLES = ("Table 3", "Table 6", "Table 9")

@@ -4,7 +4,7 @@ import numpy as np
 import pandas as pd
 
 from analysis.files import bundled
-from analysis.inference.fitting import fit
+from analysis.fitting.selection import fit
 from analysis.papers.cells import Finding
 from analysis.papers.li2017 import connectors, designs, formulas, ranges, trials, updates
 from analysis.papers.li2017.study import CONNECTORS, CONVENTIONS, STATIC, TRUTHS, VARIANCES

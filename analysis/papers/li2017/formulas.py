@@ -3,9 +3,9 @@
 import numpy as np
 from scipy import special
 
-from analysis.model.arrays import Array, Batch
-from analysis.model.process import Model
-from analysis.planning.plans import Plan
+from analysis.core.data.plans import Plan
+from analysis.core.model.process import Model
+from analysis.numerics.arrays import Array, Batch
 
 
 def _terms(model: Model, plan: Plan) -> tuple[Array, ...]:

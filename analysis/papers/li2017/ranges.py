@@ -5,7 +5,7 @@ from collections.abc import Iterator
 import numpy as np
 import pandas as pd
 
-from analysis.model.arrays import Array
+from analysis.numerics.arrays import Array
 from analysis.papers.li2017 import formulas, trials, updates
 from analysis.papers.li2017.study import CONNECTORS, CONVENTIONS, SYMBOLS, TRUTHS
 

@@ -7,14 +7,14 @@ from typing import Any
 
 import numpy as np
 
+from analysis.core.data.plans import Plan
+from analysis.core.model.intervals import Intervals
+from analysis.core.model.process import Model, Moments
+from analysis.core.model.stress import StressScale
 from analysis.errors import InputError, choice, number, whole, within
-from analysis.inference.priors import Prior
-from analysis.model.clocks import Intervals
-from analysis.model.process import Model, Moments
-from analysis.model.stress import StressScale
+from analysis.methods.bayes.priors import Prior
+from analysis.methods.sequential.stages import Stage
 from analysis.papers.li2017.connectors import HOTTEST, THRESHOLD, USE
-from analysis.planning.plans import Plan
-from analysis.planning.sequential import Stage
 
 #: The paper's symbol for each parameter, in the order of θ.
 SYMBOLS = {"intercept": "a", "slope": "b", "precision": "λ", "time_power": "β"}

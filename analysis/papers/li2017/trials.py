@@ -8,11 +8,11 @@ import numpy as np
 import pandas as pd
 from scipy import special
 
+from analysis.core.data.plans import Plan
 from analysis.errors import InputError, number, whole
+from analysis.methods.bayes.design import bayesian_plan
+from analysis.methods.sequential.simulation import rehearse
 from analysis.papers.li2017.study import CONVENTIONS, STATIC, SYMBOLS, TRUTHS, Study
-from analysis.planning.bayesian import bayesian_plan
-from analysis.planning.plans import Plan
-from analysis.planning.rehearsal import rehearse
 
 #: Whether each method plans anew, and what it carries between stages. The third is the paper's;
 #: the fourth is a control, which refits as the paper does but never changes the plan.

@@ -10,9 +10,10 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from analysis.inference.priors import FAMILIES, POSITIVE, families_for
-from analysis.inference.simulation import draw
-from analysis.inference.updating import Posterior, update
+from analysis.core.inference.simulation import draw
+from analysis.methods.bayes.posterior import Posterior, update
+from analysis.methods.bayes.priors import FAMILIES, POSITIVE, families_for
+from analysis.methods.sequential.stages import one_stage
 from analysis.papers.li2017.study import (
     CONVENTIONS,
     MEANS,
@@ -21,7 +22,6 @@ from analysis.papers.li2017.study import (
     SYMBOLS,
     Study,
 )
-from analysis.planning.sequential import one_stage
 
 #: The paper does not say how many draws its log-likelihoods sum over. Each printed sum, over the
 #: entropy of the distribution printed for it, is near this round number. It is a lead, no more.

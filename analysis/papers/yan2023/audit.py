@@ -8,14 +8,14 @@ import numpy as np
 import pandas as pd
 from scipy import integrate, optimize, stats
 
-from analysis.model.arrays import Array, Batch
-from analysis.model.stress import StressScale
+from analysis.core.data.plans import Plan
+from analysis.core.model.stress import StressScale
+from analysis.numerics.arrays import Array, Batch
 from analysis.papers import comparison
 from analysis.papers.cells import Cell, Printed, Recomputation, Value
 from analysis.papers.yan2023 import chips, formulas
 from analysis.papers.yan2023.findings import findings
 from analysis.papers.yan2023.study import CHIPS, SECTION_5, Study, chip_plans
-from analysis.planning.plans import Plan
 
 CITATION = (
     "Yan, Xu, Bigaud and Cao (2023), Optimal design of step-stress accelerated degradation tests "

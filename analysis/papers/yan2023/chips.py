@@ -6,15 +6,15 @@ import numpy as np
 import pandas as pd
 from scipy import special
 
+from analysis.core.data.readings import Readings
+from analysis.core.inference.likelihood import Likelihood
+from analysis.core.inference.maximise import maximise
+from analysis.core.inference.simulation import draw, generator
+from analysis.core.model.process import Model
 from analysis.files.bundled import measurements
-from analysis.inference.fitted import Fit
-from analysis.inference.fitting import fit
-from analysis.inference.likelihood import Likelihood
-from analysis.inference.maximise import maximise
-from analysis.inference.readings import Readings
-from analysis.inference.simulation import draw, generator
-from analysis.model.arrays import Array, Batch
-from analysis.model.process import Model
+from analysis.fitting.result import Fit
+from analysis.fitting.selection import fit
+from analysis.numerics.arrays import Array, Batch
 
 USE_KELVIN, COOLEST_KELVIN = 298, 323
 #: The rows of Table 3. The first estimates the power.

@@ -6,8 +6,8 @@ All take an interval of one unit of time unless a plan says otherwise.
 import numpy as np
 from scipy import special
 
-from analysis.model.arrays import Array, Batch
-from analysis.planning.plans import Plan
+from analysis.core.data.plans import Plan
+from analysis.numerics.arrays import Array, Batch
 
 
 def deviance(y: Array, rate: Array, power: float) -> Array:

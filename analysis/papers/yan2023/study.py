@@ -8,16 +8,16 @@ from dataclasses import dataclass
 import numpy as np
 import pandas as pd
 
+from analysis.core.data.plans import Plan
+from analysis.core.inference.simulation import generator
+from analysis.core.model.distributions import Law
+from analysis.core.model.process import Model
+from analysis.core.planning.allocation import optimal_plan
+from analysis.core.planning.criteria import Criterion
 from analysis.errors import number, whole
-from analysis.inference.simulation import generator
-from analysis.model.arrays import Batch
-from analysis.model.laws import Law
-from analysis.model.process import Model
+from analysis.numerics.arrays import Batch
 from analysis.papers import comparison
 from analysis.papers.yan2023 import formulas
-from analysis.planning.allocation import optimal_plan
-from analysis.planning.criteria import Criterion
-from analysis.planning.plans import Plan
 
 #: Months at 323, 373 and 383 K in the test that was run.
 ORIGINAL = (7, 4, 2)

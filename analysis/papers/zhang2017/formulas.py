@@ -5,7 +5,7 @@ from functools import cache
 import numpy as np
 from scipy import optimize, special
 
-from analysis.model.arrays import Array
+from analysis.numerics.arrays import Array
 from analysis.papers.zhang2017.hardening import Optimum
 from analysis.papers.zhang2017.study import Study
 

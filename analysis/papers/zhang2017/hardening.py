@@ -8,12 +8,18 @@ from typing import NamedTuple
 import numpy as np
 from scipy import special
 
+from analysis.core.model.process import Model
+from analysis.core.model.stress import TEMPERATURE_UNITS
 from analysis.errors import InputError, choice, not_negative, number, whole
-from analysis.model.arrays import Array, Batch
-from analysis.model.process import Model
-from analysis.model.stress import TEMPERATURE_UNITS
-from analysis.planning.procedure import MOST_INSPECTIONS
-from analysis.planning.requirement import Costs, Requirement, clock, severity, stress_range
+from analysis.methods.demonstration.procedure import MOST_INSPECTIONS
+from analysis.methods.demonstration.requirement import (
+    Costs,
+    Requirement,
+    clock,
+    severity,
+    stress_range,
+)
+from analysis.numerics.arrays import Array, Batch
 
 AIMS = ("fewer units", "shorter test")
 _GRID, _ZOOM, _ROUNDS = 257, 17, 9

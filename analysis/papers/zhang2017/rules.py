@@ -7,13 +7,13 @@ from functools import cached_property
 import numpy as np
 import pandas as pd
 
+from analysis.core.data.readings import Readings
 from analysis.errors import choice, number, whole
-from analysis.inference.readings import Readings
-from analysis.model.arrays import Batch
+from analysis.methods.demonstration.fixed_risk import check_stress
+from analysis.methods.demonstration.procedure import Decision, Limits, Procedure
+from analysis.methods.demonstration.requirement import UNKNOWNS
+from analysis.numerics.arrays import Batch
 from analysis.papers.zhang2017.hardening import Hardening
-from analysis.planning.demonstration import check_stress
-from analysis.planning.procedure import Decision, Limits, Procedure
-from analysis.planning.requirement import UNKNOWNS
 
 #: Ways to read what the paper leaves open. The first follows its Table 3, and is the default.
 VARIANTS = {

@@ -10,16 +10,16 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
+from analysis.core.inference.simulation import generator
+from analysis.core.model.process import Model
+from analysis.core.model.stress import StressScale
 from analysis.errors import InputError, not_negative, number, whole
-from analysis.inference.simulation import generator
-from analysis.model.process import Model
-from analysis.model.stress import StressScale
+from analysis.methods.demonstration.fixed_risk import Demonstration
+from analysis.methods.demonstration.procedure import Procedure
+from analysis.methods.demonstration.requirement import Costs, Requirement
+from analysis.methods.demonstration.sizing import demonstration_plan
 from analysis.papers.zhang2017.hardening import AIMS, Hardening
 from analysis.papers.zhang2017.rules import VARIANTS, PaperTest
-from analysis.planning.demonstration import Demonstration
-from analysis.planning.procedure import Procedure
-from analysis.planning.requirement import Costs, Requirement
-from analysis.planning.sizing import demonstration_plan
 
 #: The deviations, in per cent, of the pilot's wear and of ζ in Tables 4 and 5.
 DEVIATIONS = tuple(itertools.product((-10, 0, 10), repeat=2))

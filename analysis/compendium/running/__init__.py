@@ -1,0 +1,1 @@
+"""Running a notebook with other parameters, and saving the result."""

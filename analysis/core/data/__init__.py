@@ -1,0 +1,1 @@
+"""Tests, done or planned: readings, their increments, and plans."""

@@ -1,0 +1,1 @@
+"""From data to parameters: likelihood, information, estimates and confidence intervals."""

@@ -1,0 +1,1 @@
+"""The degradation model: its parameters, increments, time scale, stress and life."""

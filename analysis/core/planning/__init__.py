@@ -1,0 +1,1 @@
+"""Before the test: the criteria that rank plans, and the best allocation."""

@@ -1,0 +1,108 @@
+"""What makes one plan better than another."""
+
+from collections.abc import Callable, Sequence
+from dataclasses import KW_ONLY, dataclass
+
+import numpy as np
+
+from analysis.core.inference.information import Design, identifying_information
+from analysis.core.model.process import Model
+from analysis.errors import InputError, choice, number
+from analysis.numerics.arrays import Array, Batch
+from analysis.numerics.matrices import invert
+
+CRITERIA = ("D", "A", "mttf", "quantile")
+
+
+@dataclass(frozen=True)
+class Criterion:
+    """A measure of what a test will tell, from its expected information.
+
+    Parameters
+    ----------
+    name : "D" is the determinant of the information, and larger is better. The others are
+        large-sample variances: "A" their sum over the parameters, "mttf" that of the mean life in
+        use, and "quantile" that of the time by which a share `p` has failed in use.
+    threshold : the wear at which a unit fails, for the two criteria about life.
+    approximate : use the Birnbaum–Saunders law of life in place of the exact one.
+    parameters : a function that gives a model's parameters in another form, such as σ for the
+        precision. It rescales D, and for A it can change which plan is best.
+
+    >>> from analysis import Plan
+    >>> model = Model("gamma", intercept=0, slope=1, precision=4)
+    >>> few, many = (Plan([0.2, 1], units, inspections=[4, 2]) for units in (5, 10))
+    >>> round(float(Criterion("mttf", threshold=30).efficiency(model, few, reference=many)), 6)
+    0.5
+    """
+
+    name: str
+    _: KW_ONLY
+    threshold: float | None = None
+    p: float = 0.1
+    approximate: bool = False
+    parameters: Callable[[Model], Sequence[Batch]] | None = None
+
+    def __post_init__(self) -> None:
+        if choice("criterion", self.name, CRITERIA) in ("mttf", "quantile"):
+            if self.threshold is None:
+                raise InputError(f"The {self.name} criterion needs the failure threshold.")
+            number("threshold", self.threshold, 0)
+            number("The share failed, p,", self.p, 0, 1)
+
+    def target(self, model: Model) -> Array:
+        """The quantities that the test is meant to estimate, along the first axis."""
+        if self.name in ("mttf", "quantile"):
+            life = model.lifetime(self.threshold, approximate=self.approximate)
+            values = [life.mean() if self.name == "mttf" else life.quantile(self.p)]
+        elif self.parameters is None:
+            values = [getattr(model, name) for name in model.parameter_names]
+        else:
+            values = list(self.parameters(model))
+        return np.array([np.broadcast_to(value, model.shape) for value in values])
+
+    def log_loss(self, model: Model) -> Callable[[Array], Array]:
+        """A function from information matrices to −log D, or the log variance; ∞ if singular.
+
+        It is convex in the information. The work that depends on the model alone is done once.
+        """
+        jacobian = np.moveaxis(model.gradient(self.target), 0, -2)
+        if self.name == "D" and jacobian.shape[-2] != jacobian.shape[-1]:
+            raise InputError(
+                f"For the D criterion, `parameters` must give {jacobian.shape[-1]} values, one for "
+                f"each of {', '.join(model.parameter_names)}."
+            )
+        weights = jacobian.mT @ jacobian
+
+        def loss(matrices: Array) -> Array:
+            covariance, log_determinant = invert(matrices)
+            if self.name == "D":
+                value = 2 * np.linalg.slogdet(jacobian)[1] - log_determinant
+            else:
+                value = np.log(np.einsum("...ij,...ij->...", covariance, weights))
+            return np.where(np.isnan(value), np.inf, value)
+
+        return loss
+
+    def value(self, model: Model, plan: Design) -> Batch:
+        """The determinant or the variance for a plan, for one model or a batch."""
+        loss = self.log_loss(model)(identifying_information(model, plan))
+        return np.exp(-loss if self.name == "D" else loss)[()]
+
+    def efficiency(self, model: Model, plan: Design, reference: Design) -> Batch:
+        """The ratio of two plans' values, turned so that below 1 means `plan` is the worse.
+
+        For a variance, it is the share of its units that `reference` needs to match `plan`. For D
+        it is the plain ratio of determinants, as in the papers; that share is its k-th root, for k
+        parameters.
+        """
+        loss = self.log_loss(model)
+        losses = [loss(identifying_information(model, p)) for p in (reference, plan)]
+        return np.exp(losses[0] - losses[1])[()]
+
+
+def criterion_list(criterion: Criterion | Sequence[Criterion]) -> list[Criterion]:
+    """One criterion or several, as a list."""
+    criteria = [criterion] if isinstance(criterion, Criterion | str) else list(criterion)
+    if not criteria or not all(isinstance(c, Criterion) for c in criteria):
+        raise InputError("Give a Criterion, such as Criterion('D'), or a list of them.")
+    return criteria

@@ -1,0 +1,161 @@
+"""A fit as plain data, and back again as the planning values and prior of the next test."""
+
+import math
+from collections.abc import Mapping
+from dataclasses import asdict, dataclass
+from typing import TYPE_CHECKING, Any
+
+import numpy as np
+import pandas as pd
+
+from analysis.core.model.process import Model
+from analysis.core.model.stress import StressScale
+from analysis.errors import InputError, number, whole
+from analysis.numerics.arrays import Array
+
+if TYPE_CHECKING:
+    from analysis.fitting.summary import Summary
+
+FORMAT, FORMAT_VERSION = "adt-fit", 1
+_REMEDY = "Save it afresh with: adt fit FILE --json > fit.json"
+
+
+def plain(value: Any) -> Any:
+    """Lists, dicts and Python's own numbers, with None for what JSON cannot hold."""
+    if isinstance(value, pd.DataFrame):
+        value = value.to_dict("records")
+    if isinstance(value, np.ndarray | np.generic):
+        value = value.tolist()
+    if isinstance(value, Mapping):
+        return {key: plain(item) for key, item in value.items()}
+    if isinstance(value, list | tuple):
+        return [plain(item) for item in value]
+    if isinstance(value, float):
+        return value if math.isfinite(value) else None
+    return value if value is None or isinstance(value, int) else str(value)
+
+
+def to_dict(summary: "Summary") -> dict[str, Any]:
+    """The saved form of a summary."""
+    fit, readings, threshold = summary.fit, summary.fit.readings, summary.threshold
+    steps, scale = readings.steps, fit.model.stress_scale
+    return plain(
+        {
+            "format": FORMAT,
+            "format_version": FORMAT_VERSION,
+            "process": fit.model.process,
+            "time_scale": fit.time_scale,
+            "n_units": readings.n_units,
+            "n_increments": readings.n_increments,
+            "loglik": fit.loglik,
+            "aic": fit.aic,
+            "converged": fit.converged,
+            "parameters": summary.parameters.to_dict("index"),
+            "threshold": threshold,
+            "use_stress": scale and scale.use,
+            "life": summary.life.reset_index(),
+            "mean_life": summary.mean_life and summary.mean_life._asdict(),
+            "warnings": list(summary.warnings.values()),
+            "warning_kinds": list(summary.warnings),
+            "notes": [*readings.notes, *summary.notes],
+            "intervals": {
+                "method": fit.method,
+                "confidence": summary.confidence,
+                "replicates": fit.replicates or None,
+                "seed": fit.seed if fit.replicates else None,
+            },
+            "ranking": summary.ranking,
+            "model": asdict(fit.model),
+            "covariance": {"names": fit.parameter_names, "matrix": fit.covariance},
+            "readings": {
+                "start": readings.start,
+                "transform": readings.transform,
+                "falling": readings.falling,
+                "wear_to_threshold": None if threshold is None else readings.wear_to(threshold),
+                "labels": readings.labels,
+                "stress_unit": readings.stress_unit,
+                "stress_range": readings.stresses[[0, -1]] if "stress" in readings.frame else None,
+                "duration": steps["time"].max(),
+            },
+            "reliability": summary.reliability,
+            "remaining_life": summary.remaining_life,
+        }
+    )
+
+
+@dataclass(frozen=True, eq=False)
+class SavedFit:
+    """What a saved fit holds for planning.
+
+    `covariance` is in the order of `parameter_names`, and NaN if the fit had none. `threshold` is
+    on the readings' scale, and `wear` is the way from the start to it on the model's scale, which
+    is what `Model.lifetime` takes. Both are None if the fit was given no threshold.
+    """
+
+    model: Model
+    parameter_names: tuple[str, ...]
+    covariance: Array
+    converged: bool
+    threshold: float | None
+    wear: float | None
+    shares: tuple[float, ...]
+    n_units: int
+    n_increments: int
+    start: float | None
+    transform: str | None
+    falling: bool
+    stress_range: tuple[float, ...] | None
+    labels: dict[str, str]
+    warnings: tuple[str, ...]
+
+    @classmethod
+    def from_dict(cls, record: Any, name: str = "This") -> "SavedFit":
+        """Check and rebuild what `Summary.to_dict` gave. Messages call it `name`."""
+        if not isinstance(record, dict) or record.get("format") != FORMAT:
+            raise InputError(f"{name} is not a saved fit. {_REMEDY}")
+        if type(version := record.get("format_version")) not in (int, float):
+            raise InputError(
+                f"{name} is damaged: its format_version must be a number, not {version!r}. {_REMEDY}"
+            )
+        if version != FORMAT_VERSION:
+            raise InputError(
+                f"{name} has format version {version!r}, and this program reads version "
+                f"{FORMAT_VERSION}. Upgrade the program, or fit again. {_REMEDY}"
+            )
+        try:
+            return cls._rebuild(record)
+        except KeyError as error:
+            raise InputError(f"{name} lacks the entry {error}. {_REMEDY}") from None
+        except (TypeError, ValueError, AttributeError) as error:
+            raise InputError(f"{name} is damaged: {str(error).rstrip('.')}. {_REMEDY}") from None
+
+    @classmethod
+    def _rebuild(cls, record: dict[str, Any]) -> "SavedFit":
+        def optional(name: str, value: Any, above: float = -np.inf) -> float | None:
+            return None if value is None else number(name, value, above)
+
+        scale, readings = record["model"]["stress_scale"], record["readings"]
+        model = Model(**record["model"] | {"stress_scale": scale and StressScale(**scale)})
+        names = tuple(record["covariance"]["names"])
+        matrix = np.array(record["covariance"]["matrix"], dtype=float)
+        expected = (model.parameter_names, (*model.parameter_names, "tweedie_power"))
+        if model.shape or names not in expected or matrix.shape != (len(names),) * 2:
+            raise ValueError("its covariance does not match its model's parameters")
+        tested = readings["stress_range"]
+        return cls(
+            model=model,
+            parameter_names=names,
+            covariance=matrix,
+            converged=bool(record["converged"]),
+            threshold=optional("threshold", record["threshold"]),
+            wear=optional("wear_to_threshold", readings["wear_to_threshold"], 0),
+            shares=tuple(number("p", row["p"], 0, 1) for row in record["life"]),
+            n_units=whole("n_units", record["n_units"]),
+            n_increments=whole("n_increments", record["n_increments"]),
+            start=optional("start", readings["start"]),
+            transform=readings["transform"],
+            falling=bool(readings["falling"]),
+            stress_range=tested and tuple(map(float, tested)),
+            labels={str(key): str(label) for key, label in readings["labels"].items()},
+            warnings=tuple(map(str, record["warnings"])),
+        )

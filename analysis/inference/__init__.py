@@ -1,1 +1,0 @@
-"""From readings to estimates: likelihood, information, fitting and simulation."""

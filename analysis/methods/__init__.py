@@ -1,0 +1,1 @@
+"""Heavier methods, each built on the core."""

@@ -1,0 +1,1 @@
+"""The best test that a budget can buy."""

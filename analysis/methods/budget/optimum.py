@@ -1,0 +1,185 @@
+"""The best test that a budget can buy: its units, its interval and its allocation."""
+
+import itertools
+import math
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
+
+import numpy as np
+
+from analysis.core.data.plans import Plan
+from analysis.core.inference.information import identifying_information
+from analysis.core.model.process import Model
+from analysis.core.planning.allocation import allocations, floor_list
+from analysis.core.planning.criteria import Criterion, criterion_list
+from analysis.errors import InputError, number, whole, within
+from analysis.methods.budget.bounds import designs
+from analysis.methods.budget.search import Search
+from analysis.methods.budget.space import ROUNDING, Boxes, Space, cost_of
+from analysis.methods.demonstration.requirement import Costs
+
+
+@dataclass(frozen=True, repr=False)
+class BudgetPlan:
+    """What `budget_plan` found.
+
+    `value` is the criterion's determinant or variance; for a list of criteria, it is the worst of
+    the plan's efficiencies. `optimal` is true only if every other plan was tried or proved no better.
+    """
+
+    plan: Plan
+    cost: float
+    value: float
+    optimal: bool
+
+    def _headline(self) -> str:
+        status = (
+            "Proved optimal"
+            if self.optimal
+            else "The best found, NOT proved optimal (the search was too large to finish: raise "
+            "the effort, lengthen the time step, set limits or offer fewer stresses)"
+        )
+        return (
+            f"{status}: interval {self.plan.interval:g}, cost {self.cost:g}, "
+            f"criterion {self.value:.5g}"
+        )
+
+    def __repr__(self) -> str:
+        schedule = self.plan.to_frame().to_string(index=False, float_format="{:g}".format)
+        return f"{self._headline()}\n{schedule}"
+
+    def _repr_html_(self) -> str:
+        return f"<p>{self._headline()}</p>{self.plan._repr_html_()}"
+
+
+def _check_space(space: Space) -> None:
+    """Refuse prices that leave a test no end, and limits that contradict each other."""
+    costs, (units, inspections) = space.costs, space.least
+    if costs.stress:
+        raise InputError(
+            "The stresses are given here, so their cost is fixed. Take it off the budget, and "
+            "leave the stress cost at 0."
+        )
+    if costs.unit == costs.reading == 0 and space.max_units == np.inf:
+        raise InputError("Units and readings are free, so no plan is best. Give max_units.")
+    if costs.time == 0 and space.max_duration == np.inf:
+        raise InputError("Time is free, so no plan is best. Give max_duration.")
+    if units > space.max_units:
+        raise InputError(
+            f"The floors need {units} units, but max_units is {space.max_units:g}. "
+            f"Lower the floors or allow more units."
+        )
+    shortest = inspections * space.fewest_steps * space.time_step
+    if shortest > space.max_duration * (1 + ROUNDING):
+        raise InputError(
+            f"The shortest test that the floors and the interval allow takes {shortest:g}, but "
+            f"max_duration is {space.max_duration:g}. Allow a longer test or a shorter interval."
+        )
+
+
+def _cheapest(search: Search) -> Search:
+    """A search that holds the cheapest plan which can identify the model, whatever the budget."""
+    space, model = search.space, search.designs.model
+    interval, count = space.fewest_steps * space.time_step, len(model.parameter_names)
+    sizes = itertools.product(*(range(least, least + count + 1) for least in space.least))
+    for units, inspections in sorted(sizes, key=lambda s: space.cost(s[0], s[1], interval)):
+        if units > space.max_units or inspections * interval > space.max_duration * (1 + ROUNDING):
+            continue
+        for block in allocations(inspections if space.stepped else units, space.floors):
+            each = np.ones(len(block), dtype=int)
+            search.attempt(Boxes(units * each, interval * each, inspections * each, block, block))
+        if search.best is not None:
+            return search
+    ample = [count] * space.floors.size
+    plan = Plan(search.designs.stresses.tolist(), count, ample, interval)
+    identifying_information(model, plan)  # says why, if the stresses are at fault
+    raise InputError(
+        f"No test within these limits can identify the model's {count} parameters, whatever the "
+        f"budget. Raise max_units or max_duration, or allow a shorter interval."
+    )
+
+
+def _solve(search: Search, effort: float) -> bool:
+    """Run a search that is sure to end with a plan, or say what budget would buy one."""
+    cheapest = _cheapest(search)
+    if cheapest.cost > search.space.budget * (1 + ROUNDING):
+        plan = cheapest.plan
+        raise InputError(
+            f"A budget of {search.space.budget:.12g} buys no test that can identify the model. The "
+            f"smallest that would do is {cheapest.cost:.13g}, for {np.sum(plan.units)} unit(s) and "
+            f"{np.sum(plan.inspections)} inspection(s) at an interval of {plan.interval:g}."
+        )
+    return search.run(effort)
+
+
+def budget_plan(
+    model: Model,
+    stresses: Sequence[float],
+    criterion: Criterion | Sequence[Criterion],
+    costs: Costs,
+    budget: float,
+    *,
+    stepped: bool = True,
+    time_step: float = 1.0,
+    max_units: int | None = None,
+    max_duration: float | None = None,
+    min_interval: float | None = None,
+    floors: int | Sequence[int] = 0,
+    effort: float = 1.0,
+) -> BudgetPlan:
+    """The number of units, the interval and the allocation that are best within a budget.
+
+    This is the problem of He et al. (2018), Section 3.4, for any model and criterion. Given several
+    criteria, it is the plan whose worst efficiency is highest.
+
+    Parameters
+    ----------
+    stepped : whether all units go through the `stresses` in the order given, or each stays at one.
+    time_step : the interval is a whole number of these, in the model's unit of time.
+    max_units, max_duration, min_interval : the laboratory's limits, where it has them.
+    floors : the least that each stress gets, as one number or one a level: inspections under step
+        stress, units under constant stress.
+    effort : how long the search may run before it gives up its proof; 1 is 10 to 20 seconds. It
+        counts work and not time, so the result is the same on any machine.
+
+    >>> model = Model("gamma", intercept=-3, slope=2, precision=4)
+    >>> life, costs = Criterion("mttf", threshold=30), Costs(unit=50, reading=2, time=1)
+    >>> best = budget_plan(model, [0.2, 0.6, 1], life, costs, budget=600)
+    >>> best.plan.units, best.plan.inspections, best.plan.interval, best.cost, best.optimal
+    (5, (4, 0, 1), 60.0, 600.0, True)
+    """
+    if model.shape:
+        raise InputError("budget_plan takes a single model, not a batch. Use model.select(i).")
+    levels = np.atleast_1d(within("A stress", stresses))
+    if levels.ndim > 1 or not levels.size:
+        raise InputError(f"stresses must be a list of one or more levels, not {stresses!r}.")
+    least, criteria = floor_list(floors, levels.size), criterion_list(criterion)
+    if not isinstance(costs, Costs):
+        raise InputError("Give the costs as Costs(unit=..., reading=..., time=...).")
+    space = Space(
+        costs,
+        number("budget", budget, 0),
+        np.array(least),
+        stepped,
+        number("time_step", time_step, 0),
+    )
+    if max_units is not None:
+        space = replace(space, max_units=whole("max_units", max_units))
+    if max_duration is not None:
+        space = replace(space, max_duration=number("max_duration", max_duration, 0))
+    if min_interval is not None:
+        steps = number("min_interval", min_interval, 0) / space.time_step
+        space = replace(space, fewest_steps=math.ceil(steps * (1 - ROUNDING)))
+    _check_space(space)
+    effort, tests = number("effort", effort, 0), designs(model, levels, stepped)
+
+    searches = [Search(space, tests, [c]) for c in criteria]
+    proofs = [_solve(search, effort) for search in searches]
+    if len(criteria) == 1:
+        plan = searches[0].plan
+        return BudgetPlan(
+            plan, cost_of(costs, plan), float(criteria[0].value(model, plan)), proofs[0]
+        )
+    search = Search(space, tests, criteria, [alone.loss for alone in searches])
+    optimal = _solve(search, effort) and all(proofs)
+    return BudgetPlan(search.plan, cost_of(costs, search.plan), math.exp(-search.loss), optimal)

@@ -1,0 +1,179 @@
+"""The search for the best affordable plan: climb to a good one, then beat it or prove it best."""
+
+import logging
+import time
+from collections.abc import Iterator, Sequence
+
+import numpy as np
+
+from analysis.core.data.plans import Plan
+from analysis.core.planning.criteria import Criterion
+from analysis.methods.budget.bounds import Additive, Ageing
+from analysis.methods.budget.space import Boxes, Space
+from analysis.numerics.arrays import Array
+from analysis.numerics.matrices import invert
+
+WORK = 30_000_000  # intervals evaluated in one search at an effort of 1
+_CHUNK = 40_000  # intervals evaluated at a time
+_MOST_AT_ONCE = 500_000  # a single plan of more intervals would take too much memory
+_LONGEST_CLIMB = 5000  # inspections, where each adds to the work
+_TIE = 1e-10  # in the log of the criterion
+_MARGIN = 1e-6  # by which a bound must exceed the best, to allow for rounding
+_log = logging.getLogger(__name__)
+
+
+class Search:
+    """Minimises the largest of some criteria's log losses, each less its `ideal`."""
+
+    def __init__(
+        self,
+        space: Space,
+        designs: Additive | Ageing,
+        criteria: Sequence[Criterion],
+        ideal: Sequence[float] = (0.0,),
+    ) -> None:
+        model = designs.model
+        self.space, self.designs, self.criteria, self.ideal = space, designs, criteria, ideal
+        self.losses = [c.log_loss(model) for c in criteria]
+        self.jacobians = [model.gradient(c.target) for c in criteria]
+        self.best: Boxes | None = None
+        self.loss, self.cost, self.work = np.inf, np.inf, 0
+
+    def _chunks(self, boxes: Boxes) -> Iterator[Boxes]:
+        """Groups of bounded work, each of boxes that take much the same."""
+        work = self.designs.work(boxes)
+        order = np.argsort(-work, kind="stable")
+        falling, at = -work[order], 0
+        while at < order.size:
+            alike = max(np.searchsorted(falling, falling[at] * 0.6), at + 2000 // -falling[at])
+            end = max(at + 1, min(alike, at + _CHUNK // -falling[at]))
+            self.work += int(-falling[at]) * len(order[at:end]) + 1000
+            yield boxes.take(order[at:end])
+            at = end
+
+    def _loss(self, matrices: Array) -> Array:
+        with np.errstate(invalid="ignore", divide="ignore"):
+            each = [f(matrices) - ideal for f, ideal in zip(self.losses, self.ideal, strict=True)]
+        return np.max(each, axis=0)
+
+    def attempt(self, plans: Boxes) -> None:
+        """Evaluate single plans, and keep the best so far; of equals, the cheapest."""
+        enough = plans.units * plans.inspections >= len(self.designs.model.parameter_names)
+        for chunk in self._chunks(plans.take(enough)):
+            loss = self._loss(self.designs.information(chunk))
+            cost = self.space.cost(chunk.units, chunk.inspections, chunk.interval)
+            row = np.where(loss <= loss.min() + _TIE, cost, np.inf).argmin()
+            tied = np.isfinite(loss[row]) and loss[row] <= self.loss + _TIE
+            if tied and (loss[row] < self.loss - _TIE or cost[row] < self.cost):
+                self.best, self.loss, self.cost = chunk.take([row]), loss[row], cost[row]
+
+    def bounds(self, boxes: Boxes) -> Array:
+        """For each box, a loss that none of its plans is below."""
+        with np.errstate(all="ignore"):
+            middle, ceiling = self.designs.outline(boxes, self.space.pick(boxes).low)
+            size = middle.shape[-1]
+            # Any probe gives a true bound, so a singular middle may be nudged until it has an inverse.
+            covariance = invert(middle * (1 + 1e-7 * np.eye(size)))[0]
+            floor = np.full(len(middle), -np.inf)
+            for c, jacobian, ideal in zip(self.criteria, self.jacobians, self.ideal, strict=True):
+                if c.name == "D":
+                    usable = np.isfinite(covariance).all(axis=(1, 2), keepdims=True)
+                    probe = np.linalg.cholesky(np.where(usable, covariance, np.eye(size)))
+                    volume = 2 * np.linalg.slogdet(jacobian @ probe)[1]
+                    bound = volume - size * np.log(ceiling(probe) / size)
+                else:
+                    probe = covariance @ jacobian.T
+                    bound = np.log(np.einsum("ij,pji->p", jacobian, probe) ** 2 / ceiling(probe))
+                floor = np.fmax(floor, np.where(np.isfinite(bound), bound - ideal, np.nan))
+        return floor
+
+    def _attempt_sizes(self, units: Array, steps: Array, shares: Array) -> None:
+        """Try these units and intervals, each with all the inspections it can afford."""
+        space, (sizes, intervals) = self.space, self.space.ranges
+        units, steps = np.unique(np.reshape(np.broadcast_arrays(units, steps), (2, -1)), axis=1)
+        inside = (units >= sizes.start) & (steps >= intervals.start)
+        units, interval = units[inside], steps[inside] * space.time_step
+        most = space.most_inspections(units, interval)
+        if self.designs.model.time_power is not None:
+            most = np.minimum(most, max(_LONGEST_CLIMB, space.least[1]))
+        fits = most >= space.least[1]
+        boxes = space.whole_boxes(units[fits], interval[fits], most[fits])
+        self.attempt(Boxes.join([space.pick(boxes, share) for share in shares]))
+
+    def climb(self) -> None:
+        """Find a good plan: from the best of a coarse grid, move while any neighbour is better."""
+        space, levels = self.space, np.eye(self.space.floors.size, dtype=int)
+        if not all(space.ranges):
+            return
+        units, steps = (np.geomspace(r[0], r[-1], 9).round().astype(int) for r in space.ranges)
+        shares = np.array([levels.sum(axis=0), 3 * levels[0] + levels[-1]])
+        self._attempt_sizes(units[:, None], steps, shares)
+        exchanges, before = (levels[:, None] - levels).reshape(-1, len(levels)), np.inf
+        while self.best is not None and self.loss < before - 1e-7:
+            before, best = self.loss, self.best
+            units = best.units + _strides(best.units[0])[:, None]
+            step = round(best.interval[0] / space.time_step)
+            lengths = np.maximum(best.inspections + _strides(best.inspections[0]), 1)
+            steps = np.hstack([0 * units + step + _strides(step), space.most_steps(units, lengths)])
+            self._attempt_sizes(units, steps, best.low - space.floors + 1e-9)
+            best = self.best
+            moves = np.concatenate([exchanges * k for k in _strides(best.low.sum()) if k >= 0])
+            near = np.unique(best.low + moves, axis=0)
+            near = near[(near >= space.floors).all(axis=1)]
+            self.attempt(best.take([0] * len(near))._replace(low=near, high=near))
+
+    def prove(self, most_work: float) -> bool:
+        """Evaluate or rule out every plan. False if that would take more than `most_work`."""
+        space, reported = self.space, time.monotonic()
+        self.work = len(space.ranges[0]) * len(space.ranges[1]) // 10
+        if self.work > most_work:
+            return False
+        for roots in space.frontier():
+            stack = [roots]
+            while stack:
+                boxes = stack.pop()
+                work = self.designs.work(boxes)
+                now = np.cumsum(work) - work < 20 * _CHUNK
+                if not now.all():
+                    stack.append(boxes.take(~now))
+                if self.work + work[now].sum() > most_work or work.max(initial=0) > _MOST_AT_ONCE:
+                    return False
+                if (left := self._sift(boxes.take(now))).units.size:
+                    stack.append(space.halve(left))
+                if time.monotonic() - reported > 5:
+                    reported = time.monotonic()
+                    _log.info(
+                        "The search has used %.0f%% of its effort", 100 * self.work / most_work
+                    )
+        return True
+
+    def _sift(self, boxes: Boxes) -> Boxes:
+        """Evaluate the single plans, and return the other boxes that may hold a better one."""
+        single = (boxes.low == boxes.high).all(axis=1)
+        self.attempt(boxes.take(single))
+        boxes = boxes.take(~single)
+        if not (self.designs.bounded and boxes.units.size):
+            self.work += boxes.low.size
+            return boxes
+        chunks = list(self._chunks(boxes))
+        floor = np.concatenate([self.bounds(chunk) for chunk in chunks])
+        return Boxes.join(chunks).take(floor <= self.loss + _MARGIN)
+
+    def run(self, effort: float = 1.0) -> bool:
+        """Search, and say whether `plan` is proved best."""
+        self.climb()
+        return self.prove(effort * WORK)
+
+    @property
+    def plan(self) -> Plan:
+        """The best plan so far."""
+        assert self.best is not None
+        units, interval, inspections, allocation, _ = (column[0].tolist() for column in self.best)
+        sizes = (units, allocation) if self.space.stepped else (allocation, inspections)
+        return Plan(self.designs.stresses.tolist(), *sizes, interval)
+
+
+def _strides(size: int) -> Array:
+    """Moves to try from a count: none, and up or down by powers of 4 to about half of it."""
+    up = 4 ** np.arange(max(1, int(size).bit_length() // 2))
+    return np.concatenate([-up, [0], up])

@@ -1,0 +1,1 @@
+"""Pass-or-fail tests of a reliability requirement."""

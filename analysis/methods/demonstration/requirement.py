@@ -1,0 +1,146 @@
+"""What a demonstration must show, what it costs, and the products that it must tell apart."""
+
+import math
+from dataclasses import KW_ONLY, dataclass, fields, replace
+
+import numpy as np
+from scipy.optimize import elementwise
+
+from analysis.core.model.process import Model
+from analysis.errors import InputError, choice, not_negative, number, within
+from analysis.numerics.arrays import Array, Batch
+
+UNKNOWNS = ("scale", "rate")
+
+
+@dataclass(frozen=True)
+class Requirement:
+    """A share `reliability` of units must last for `life` in use before wear reaches `threshold`.
+
+    Parameters
+    ----------
+    reliability, life, threshold : R_s, t_s and D_f of Zhang et al. (2017).
+    consumer_risk : δ, the most chance of passing a product that is no better than required.
+    producer_risk : ρ, the most chance of failing a product that has `good_reliability`.
+    good_reliability : by default, that of a product with half the failures allowed.
+
+    >>> requirement = Requirement(0.98, life=8760, threshold=3)
+    >>> requirement.good, requirement.zero_failure_units
+    (0.99, 114)
+    """
+
+    reliability: float
+    _: KW_ONLY
+    life: float
+    threshold: float
+    consumer_risk: float = 0.1
+    producer_risk: float = 0.1
+    good_reliability: float | None = None
+
+    def __post_init__(self) -> None:
+        bounds = {"reliability": 1, "life": np.inf, "threshold": np.inf}
+        for name, below in (bounds | {"consumer_risk": 0.5, "producer_risk": 0.5}).items():
+            object.__setattr__(self, name, number(name, getattr(self, name), 0, below))
+        number("good_reliability", self.good, self.reliability, 1)
+
+    @property
+    def good(self) -> float:
+        """The reliability at which the producer's risk applies."""
+        given = self.good_reliability
+        return (1 + self.reliability) / 2 if given is None else given
+
+    @property
+    def zero_failure_units(self) -> int:
+        """The units that must all last for `life` in use, if no model is assumed (eq. 20)."""
+        return math.ceil(round(math.log(self.consumer_risk) / math.log(self.reliability), 9))
+
+
+@dataclass(frozen=True, kw_only=True)
+class Costs:
+    """What a test costs, in any one currency (Zhang et al. 2017, eq. 28).
+
+    Parameters
+    ----------
+    unit : w₁, for each unit on test.
+    time : w₂, for each unit of time that the test runs, however many units are in it.
+    reading : w₃, for each reading of one unit.
+    stress : for running at the model's highest stress. It falls in a straight line to 0 in use.
+
+    >>> Costs(unit=30, time=2, reading=5).total(units=10, duration=100, inspections=4)
+    700.0
+    """
+
+    unit: float = 0.0
+    time: float = 0.0
+    reading: float = 0.0
+    stress: float = 0.0
+
+    def __post_init__(self) -> None:
+        for name in (field.name for field in fields(self)):
+            object.__setattr__(self, name, not_negative(f"The {name} cost", getattr(self, name)))
+
+    def total(
+        self, units: Batch, duration: Batch, inspections: Batch, severity: Batch = 0
+    ) -> Batch:
+        """The cost of a test, whose `severity` runs from 0 in use to 1 at the highest stress."""
+        each = self.unit + self.reading * inspections
+        return units * each + self.time * duration + self.stress * severity
+
+
+def stress_range(model: Model) -> tuple[float, float]:
+    """The stress in use and the highest one allowed."""
+    scale = model.stress_scale
+    return (0.0, 1.0) if scale is None else (scale.use, scale.highest)
+
+
+def severity(model: Model, stress: Batch) -> Batch:
+    """How far a stress lies from use towards the highest, on the stress's own scale."""
+    use, highest = stress_range(model)
+    return (stress - use) / (highest - use)
+
+
+def clock(model: Model, time: Batch) -> Batch:
+    """Λ(t)."""
+    return np.power(time, model.time_power or 1.0)
+
+
+def rescaled(model: Model, mean: Batch, variance: Batch = None) -> Model:
+    """The model with the mean and variance of every increment multiplied by these factors.
+
+    With no `variance`, the precision stays, and the variance follows the rate as the model says.
+    """
+    precision = model.precision
+    if variance is not None:
+        precision = precision * mean**model.rate_power / variance
+    if model.rate_law == "log-linear":
+        return replace(model, intercept=model.intercept + np.log(mean), precision=precision)
+    slope = None if model.slope is None else model.slope * mean
+    return replace(model, intercept=model.intercept * mean, slope=slope, precision=precision)
+
+
+def product(model: Model, requirement: Requirement, reliability: Batch, unknown: str) -> Model:
+    """The model changed in its one `unknown` until it has this reliability at the required life.
+
+    "scale" multiplies every increment by one factor. "rate" multiplies the rate μ at every stress,
+    and keeps the precision.
+    """
+    scaled = choice("unknown", unknown, UNKNOWNS) == "scale"
+    target = within("A reliability", reliability, 0, 1)
+
+    def member(log_factor: Batch) -> Model:
+        return rescaled(model, np.exp(log_factor), np.exp(2 * log_factor) if scaled else None)
+
+    def gap(log_factor: Array, target: Array) -> Array:
+        return member(log_factor).lifetime(requirement.threshold).cdf(requirement.life) - 1 + target
+
+    rate = model.lifetime(requirement.threshold).rate
+    start = np.log(requirement.threshold / (rate * clock(model, requirement.life)))
+    found = elementwise.bracket_root(gap, start - 0.5, start, args=(target,), maxiter=6)
+    if not np.all(found.success):
+        missed = np.broadcast_to(target, found.success.shape)[~found.success].flat[0]
+        raise InputError(
+            f"No {unknown} of wear gives this model a reliability of {missed:g} at time "
+            f"{requirement.life:g}. Check its precision and the threshold"
+            + ("." if scaled else ", or take the scale as the unknown.")
+        )
+    return member(elementwise.find_root(gap, found.bracket, args=(target,)).x)

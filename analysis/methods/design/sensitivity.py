@@ -1,0 +1,92 @@
+"""Doubt about the planning values: the cases to try a plan under, and the prior that they span."""
+
+from collections.abc import Mapping
+from dataclasses import replace
+from functools import partial
+
+import numpy as np
+
+from analysis.core.model.process import Model
+from analysis.methods.bayes.priors import POSITIVE
+from analysis.methods.demonstration.requirement import rescaled, stress_range
+from analysis.numerics.arrays import Array
+
+Z = 1.959964  # doubts are stated at 95%
+#: What an engineer calls each parameter.
+QUANTITIES = {
+    "intercept": "rate",
+    "slope": "acceleration",
+    "precision": "scatter",
+    "time_power": "time_power",
+}
+#: For each quantity, the model with it low and with it high.
+Cases = dict[str, tuple[Model, Model]]
+
+
+def value(quantity: str, threshold: float, model: Model) -> float:
+    """A planning value in an engineer's terms.
+
+    The "rate" is that of wear in use, the "acceleration" its ratio at the highest stress, and the
+    "scatter" the standard deviation of wear over its mean, when that reaches the threshold.
+    """
+    life = model.lifetime(threshold)
+    values = {
+        "rate": life.rate,
+        "acceleration": model.rate(stress_range(model)[1]) / life.rate,
+        "scatter": np.sqrt(life.variance_rate / life.rate / life.threshold),
+        "time_power": life.time_power,
+    }
+    return float(values[quantity])
+
+
+def _varied(model: Model, threshold: float, quantity: str, factor: float) -> Model:
+    """The model with one quantity multiplied by `factor`, and the others as they were.
+
+    For the time power, it is the time to reach the threshold that stays, and not the rate.
+    """
+    if quantity == "rate":
+        return rescaled(model, factor, factor)
+    if quantity == "scatter":
+        return rescaled(model, 1.0, factor**2)
+    if quantity == "time_power":
+        speed = (threshold / model.rate()) ** (1 - factor)
+        return replace(rescaled(model, speed, speed), time_power=model.time_power * factor)
+    if model.rate_law == "linear":
+        return replace(model, slope=(model.intercept + model.slope) * factor - model.intercept)
+    return replace(model, slope=model.slope + np.log(factor))
+
+
+def _coordinates(model: Model) -> tuple[Array, Array]:
+    """The parameters with the positive ones logged, and each parameter's derivative in those."""
+    values = np.array([getattr(model, name) for name in model.parameter_names])
+    scale = np.where(np.isin(model.parameter_names, POSITIVE), values, 1.0)
+    return np.where(np.isin(model.parameter_names, POSITIVE), np.log(scale), values), scale
+
+
+def from_factors(
+    model: Model, threshold: float, factors: Mapping[str, float]
+) -> tuple[Cases, Array]:
+    """The cases, and the parameters' covariance, if each quantity is known within its factor."""
+    cases, steps = {}, []
+    for quantity in (QUANTITIES[name] for name in model.parameter_names):
+        low, high = (_varied(model, threshold, quantity, factors[quantity] ** k) for k in (-1, 1))
+        cases[quantity] = low, high
+        steps.append((_coordinates(high)[0] - _coordinates(low)[0]) / (2 * Z))
+    root = np.array(steps) * _coordinates(model)[1]
+    return cases, root.T @ root
+
+
+def from_covariance(model: Model, threshold: float, covariance: Array) -> Cases:
+    """Each quantity at the ends of its 95% interval, with the others following as they correlate."""
+    names, (centre, scale) = model.parameter_names, _coordinates(model)
+    cases = {}
+
+    def at(point: Array) -> Model:
+        pairs = zip(names, point.clip(-300, 300), point, strict=True)
+        return replace(model, **{n: np.exp(log) if n in POSITIVE else x for n, log, x in pairs})
+
+    for quantity in (QUANTITIES[name] for name in names):
+        slopes = model.gradient(partial(value, quantity, threshold))
+        step = Z * (covariance @ slopes) / np.sqrt(slopes @ covariance @ slopes) / scale
+        cases[quantity] = at(centre - step), at(centre + step)
+    return cases

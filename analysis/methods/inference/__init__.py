@@ -1,0 +1,1 @@
+"""More that a fit can give: the bootstrap, the Tweedie power and remaining life."""

@@ -1,0 +1,1 @@
+"""Tests that are planned again as their readings come in."""

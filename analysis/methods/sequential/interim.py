@@ -1,0 +1,161 @@
+"""Plans for the rest of a test that is under way."""
+
+from dataclasses import dataclass, field, replace
+from functools import cached_property
+
+import numpy as np
+import pandas as pd
+
+from analysis.core.data.plans import Plan
+from analysis.core.data.readings import Readings
+from analysis.core.model.intervals import Intervals
+from analysis.core.model.process import Model
+from analysis.numerics.arrays import Array, Batch
+
+_FIELDS = ("stress", "start", "duration", "count")
+
+
+@dataclass(frozen=True, eq=False)
+class Progress:
+    """How far a test has come. A unit last read before `cutoff` has been taken off it."""
+
+    readings: Readings
+    cutoff: float
+
+    @cached_property
+    def paths(self) -> list[tuple[Intervals, int]]:
+        """Each distinct history, with how many of its units are still on test."""
+        alike: dict[bytes, list[Array]] = {}
+        for _, steps in self.readings.steps.groupby("unit", sort=False):
+            rows = steps[["stress", "start", "time", "wear"]].to_numpy()
+            alike.setdefault(rows[:, :3].tobytes(), []).append(rows)
+        found = []
+        for units in alike.values():
+            stress, start, time, _ = units[0].T
+            count = np.sum([~np.isnan(rows[:, 3]) for rows in units], axis=0)
+            running = len(units) * int(time[-1] >= self.cutoff)
+            found.append((Intervals(stress, start, time - start, count), running))
+        return found
+
+    @property
+    def time(self) -> float:
+        """That of the latest reading."""
+        return float(self.readings.steps["time"].max())
+
+    @property
+    def running(self) -> int:
+        """How many units are still on test."""
+        return sum(units for _, units in self.paths)
+
+    @property
+    def inspections(self) -> int:
+        """How many have been made: the most that any unit has had."""
+        return max(path.stress.size for path, _ in self.paths)
+
+    def inspections_at(self, levels: Array) -> Array:
+        """How many have been made at each of `levels`."""
+        return np.max([(path.stress[:, None] == levels).sum(axis=0) for path, _ in self.paths], 0)
+
+    def units_at(self, levels: Array) -> Array:
+        """How many units are now at each of `levels`."""
+        return np.sum([units * (path.stress[-1] == levels) for path, units in self.paths], axis=0)
+
+
+def _joined(parts: list[Intervals]) -> Intervals:
+    """Intervals end to end, where some of them hold a batch."""
+
+    def join(name: str) -> Array:
+        columns = [getattr(part, name) for part in parts]
+        batch = np.broadcast_shapes(*(column.shape[:-1] for column in columns))
+        return np.concatenate([np.broadcast_to(c, (*batch, c.shape[-1])) for c in columns], -1)
+
+    return Intervals(*map(join, _FIELDS))
+
+
+@dataclass(frozen=True)
+class Remainder(Plan):
+    """What is left of a test. Its `intervals` are those of the whole, so its information is too.
+
+    `units` includes those already on test, which go on from their present age; any more are new.
+    At constant stress, a unit stays where it is.
+    """
+
+    progress: Progress = field(kw_only=True)
+
+    def future(self, allocations: Array | None = None) -> list[tuple[Intervals | None, Intervals]]:
+        """For each group of units, its history (None for new units) and its intervals to come."""
+        counts = np.array(self.allocation) if allocations is None else allocations
+        levels, length = np.array(self.stresses), int(np.sum(self.inspections))
+        position, weight = np.arange(length), self._weight(allocations)
+
+        def ahead(stress: Array, age: float, units: Batch) -> Intervals:
+            start, each = age + position * self.interval, np.ones(length, dtype=int)
+            return Intervals(stress * each, start, self.interval * each, units * each)
+
+        steps = levels[(position[:, None] >= np.cumsum(counts, -1)[..., None, :-1]).sum(axis=-1)]
+        groups: list[tuple[Intervals | None, Intervals]] = []
+        for past, units in self.progress.paths:
+            age, stress = past.start[-1] + past.duration[-1], past.stress[-1]
+            coming = (
+                ahead(steps, age, units) if self.stepped else ahead(stress, age, units * weight)
+            )
+            groups.append((past, coming))
+        if self.stepped:
+            return [*groups, (None, ahead(steps, 0, self.units - self.progress.running))]
+        new = counts - self.progress.units_at(levels) * weight
+        return groups + [(None, ahead(s, 0, new[..., [k]])) for k, s in enumerate(levels)]
+
+    def _weight(self, allocations: Array | None) -> Array:
+        """1 for any real allocation. Weighting what is fixed by it keeps information linear in the
+        allocation wherever it is so for a new test, which the exact search relies on."""
+        if allocations is None:
+            return np.ones(1, dtype=int)
+        return allocations.sum(axis=-1, keepdims=True) / sum(self.allocation)
+
+    def intervals(self, model: Model, allocations: Array | None = None) -> Intervals:
+        """The intervals of the readings so far, and those to come."""
+        weight = self._weight(allocations)
+        if model.time_power is None:
+            past = self.progress.readings.intervals(model)
+            coming = super().intervals(model, allocations)
+            return _joined([replace(past, count=past.count * weight), coming])
+        paths = [
+            _joined([replace(past, count=past.count * weight), coming]) if past else coming
+            for past, coming in self.future(allocations)
+        ]
+        position = np.concatenate([np.arange(path.start.size) for path in paths])
+        return replace(_joined(paths), position=position)
+
+
+def inspections_of(model: Model, plan: Plan) -> pd.DataFrame:
+    """Each inspection to come at each stress: its `time` on the test's clock, the `units` read,
+    and the mean `wear` that they should show by then, with the `sd` of one unit's."""
+    model = replace(model, time_power=model.time_power or 1.0)  # which keeps intervals apart
+    if isinstance(plan, Remainder):
+        groups, now, made = plan.future(), plan.progress.time, plan.progress.inspections
+    else:
+        singles = [plan]
+        if not plan.stepped:
+            pairs = zip(plan.stresses, plan.units, strict=True)
+            singles = [Plan([s], n, [plan.inspections], plan.interval) for s, n in pairs if n]
+        groups, now, made = [(None, one.intervals(model)) for one in singles], 0.0, 0
+    frames = []
+    for past, coming in groups:
+        path = _joined([past, coming]) if past else coming
+        moments = model.checked_moments(replace(path, position=np.arange(path.start.size)))
+        variance = np.exp(moments.log_dispersion) * moments.mean**model.power
+        number = 1 + np.arange(coming.start.size)
+        columns = {
+            "inspection": made + number,
+            "time": now + number * plan.interval,
+            "stress": coming.stress,
+            "new": past is None,
+            "units": coming.count,
+            "wear": moments.mean.cumsum()[-number.size :] * coming.count,
+            "sd": variance.cumsum()[-number.size :] * coming.count,
+        }
+        frames.append(pd.DataFrame(columns)[coming.count > 0])
+    total = pd.concat(frames).groupby(["inspection", "time", "stress", "new"], as_index=False).sum()
+    return total.assign(
+        wear=total["wear"] / total["units"], sd=(total["sd"] / total["units"]) ** 0.5
+    )

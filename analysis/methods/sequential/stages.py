@@ -1,0 +1,253 @@
+"""Sequential step-down tests: plan, run the hottest stage, update, and plan what is left."""
+
+import itertools
+import logging
+import math
+from collections.abc import Sequence
+from dataclasses import KW_ONLY, dataclass, replace
+from typing import NamedTuple, Protocol
+
+import numpy as np
+
+from analysis.core.data.increments import Increments
+from analysis.core.data.plans import Plan
+from analysis.core.data.readings import Readings
+from analysis.core.inference.simulation import generator
+from analysis.core.model.intervals import Intervals
+from analysis.core.model.process import Model
+from analysis.core.planning.criteria import Criterion
+from analysis.errors import InputError, choice, number, whole, within
+from analysis.methods.bayes.design import D_OPTIMAL, MOST_PLANS, Ranking, rank, splits
+from analysis.methods.bayes.posterior import Posterior, check_inputs, update
+from analysis.methods.bayes.priors import Prior
+from analysis.numerics.arrays import Seed
+
+CARRIES = ("joint", "marginals")
+_log = logging.getLogger(__name__)
+
+
+class Stage(NamedTuple):
+    """One stage that has been run."""
+
+    stress: float
+    inspections: int
+    duration: float
+
+
+class Scheme(Protocol):
+    """The rules of a sequential test, such as a `StepDown`."""
+
+    def plans(self, done: Sequence[Stage] = ()) -> list[Plan]:
+        """The step-stress plans on offer for what is left, hottest first."""
+
+
+@dataclass(frozen=True)
+class StepDown:
+    """A test of `stages` stages, which starts at the highest of `stresses` and only steps down.
+
+    All `units` go through every stage, and share `inspections` in all, one an `interval`. A stage
+    gets at least one `block` of inspections, and grows by blocks. By default a block is a quarter
+    of an even share.
+
+    >>> test = StepDown([50, 75, 100], stages=2, units=3, inspections=30, interval=24, block=10)
+    >>> [(plan.stresses, plan.inspections) for plan in test.plans()][:2]
+    [((100.0, 75.0), (10, 20)), ((100.0, 75.0), (20, 10))]
+    """
+
+    stresses: Sequence[float]
+    _: KW_ONLY
+    stages: int
+    units: int
+    inspections: int
+    interval: float = 1.0
+    block: int | None = None
+
+    def __post_init__(self) -> None:
+        levels = np.unique(within("A stress", self.stresses))[::-1]
+        object.__setattr__(self, "stresses", tuple(levels.tolist()))
+        for name in ("stages", "units", "inspections"):
+            object.__setattr__(self, name, whole(name, getattr(self, name)))
+        block = max(1, self.inspections // (4 * self.stages)) if self.block is None else self.block
+        object.__setattr__(self, "block", whole("block", block))
+        number("interval", self.interval, 0)
+        if levels.size < self.stages or self.inspections < self.stages * block:
+            raise InputError(
+                f"{self.stages} stages need at least {self.stages} different stresses and "
+                f"{self.stages * block} inspections. Offer more, or lower stages or block."
+            )
+
+    def plans(self, done: Sequence[Stage] = ()) -> list[Plan]:
+        """Every plan for what is left. It has fewer stages if stresses or inspections run short."""
+        left = self.inspections - sum(stage.inspections for stage in done)
+        cooler = [s for s in self.stresses if not done or s < done[-1].stress]
+        stages, block = min(self.stages - len(done), len(cooler), left), self.block or 1
+        if stages < 1:
+            raise InputError(
+                f"The test is over: it has run {len(done)} of {self.stages} stages and "
+                f"{self.inspections - left} of {self.inspections} inspections, and {len(cooler)} "
+                f"lower stresses are on offer. Extend it, or take the posterior of the readings."
+            )
+        stages = max(1, min(stages, left // block))
+        first = [] if done else [cooler.pop(0)]
+        shares = splits(left, [min(block, left)] * stages, block)
+        if (count := len(shares) * math.comb(len(cooler), stages - len(first))) > MOST_PLANS:
+            raise InputError(f"{count:,} plans are too many. Raise block, or offer fewer stresses.")
+        return [
+            Plan([*first, *rest], self.units, share, self.interval)
+            for rest in itertools.combinations(cooler, stages - len(first))
+            for share in shares
+        ]
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class Advice:
+    """What to run next, after the stages that are `done`.
+
+    `ranking` compares the plans for the whole of the rest. `posterior` is None before any reading.
+    """
+
+    done: tuple[Stage, ...]
+    ranking: Ranking
+    posterior: Posterior | None
+
+    @property
+    def stress(self) -> float:
+        """The stress of the next stage."""
+        return self.ranking.best.stresses[0]
+
+    @property
+    def inspections(self) -> int:
+        """How many inspections the next stage gets."""
+        return self.ranking.best.inspections[0]
+
+    def __repr__(self) -> str:
+        best = self.ranking.best
+        steps = [f"{n} at {s:g}" for s, n in zip(best.stresses, best.inspections, strict=True)]
+        later = f"\nThen, unless its readings say otherwise: {', '.join(steps[1:])}."
+        now = f"Stage {len(self.done) + 1}: {self.inspections} inspections at {self.stress:g}."
+        return now + later * (len(steps) > 1)
+
+
+def continuation(plan: Plan, model: Model, done: Sequence[Stage]) -> Intervals:
+    """A plan's intervals for units that have already been through some stages."""
+    new = plan.intervals(model)
+    if new.position is None or not done:
+        return new
+    stresses, _, durations = np.array(done).T
+    ends = np.cumsum(durations)
+    return Intervals(  # each earlier stage is one interval, which ages the units and is not read
+        np.append(stresses, new.stress),
+        np.append(ends - durations, ends[-1] + new.start),
+        np.append(durations, new.duration),
+        np.append(np.zeros(len(done), dtype=int), new.count),
+        np.arange(len(done) + new.stress.size),
+    )
+
+
+def one_stage(increments: Increments, model: Model, stress: float) -> Increments:
+    """The increments at one stress of a step-down test, and the history if the clock needs it."""
+    old, values = increments
+    here = old.stress == stress
+    history = model.equivalent_age and old.position is not None
+    keep = old.stress >= stress if history else here
+    new = Intervals(old.stress[keep], old.start[keep], old.duration[keep], (old.count * here)[keep])
+    position = old.position[keep] if history and old.position is not None else None
+    return Increments(replace(new, position=position), values[np.repeat(here, old.count)])
+
+
+def advise(
+    belief: Prior | Posterior,
+    test: Scheme,
+    done: Sequence[Stage],
+    observed: Intervals | None,
+    criterion: Criterion,
+    draws: int,
+    seed: Seed,
+) -> Ranking:
+    """Rank the plans for the rest by the information of the whole test, `observed` and to come."""
+    plans, form = test.plans(done), belief.model
+    designs = [continuation(plan, form, done) for plan in plans]
+    ranking = rank(belief, plans, designs, criterion, draws, seed, observed)
+    for text in ranking.warnings:  # advice prints without its ranking
+        _log.warning(text)
+    return ranking
+
+
+def _stages(readings: Readings) -> tuple[Stage, ...]:
+    """The stages so far, from the unit that has been on test longest."""
+    rows = readings.frame[readings.frame["time"] > 0]
+    extent = rows.groupby("unit", sort=False)["time"].agg(["max", "size"])
+    path = rows[rows["unit"] == extent.sort_values(["max", "size"]).index[-1]]
+    readings.refuse(
+        path,
+        path["stress"].diff() > 0,
+        "is at a higher stress than the one before, and this test only steps down. Give each "
+        "stage's set stress, not a measured one",
+    )
+    levels = path["stress"].unique()[::-1]
+    readings.refuse(
+        rows,
+        ~rows["stress"].isin(levels)
+        | (rows.groupby("unit")["stress"].transform("first") < levels[-1]),
+        "does not follow the stages of the other units. All units must step down together; for "
+        "new units after another kind of test, give its posterior to bayesian_plan",
+    )
+    visits = rows.groupby(["stress", "unit"]).size().groupby("stress").max()
+    ends = path.groupby("stress", sort=False)["time"].max()
+    lengths = np.diff(ends, prepend=0.0)
+    return tuple(
+        Stage(s, int(visits[s]), float(t)) for s, t in zip(ends.index, lengths, strict=True)
+    )
+
+
+def next_stage(
+    prior: Prior,
+    test: Scheme,
+    readings: Readings | None = None,
+    criterion: Criterion = D_OPTIMAL,
+    *,
+    carry: str = "joint",
+    draws: int = 500,
+    effective: int = 1000,
+    seed: Seed = 0,
+) -> Advice:
+    """What to run next in a step-down test (Li et al. 2017, Section 3).
+
+    Give the prior from before the test, and all of its readings so far; the last stage in them
+    counts as finished. They need not have kept to the plan, and some may be missing.
+
+    `carry` is how knowledge passes between stages. "joint" keeps the whole posterior. "marginals"
+    refits independent priors after each stage, as the paper does, and so forgets the correlations.
+    `draws` is as in `bayesian_plan`, and `effective` as in `posterior`.
+
+    >>> model = Model("gamma", intercept=0, slope=1, precision=4)
+    >>> prior = Prior.from_moments(model, {"intercept": 0.5, "slope": 0.5, "precision": 1})
+    >>> next_stage(prior, StepDown([0.2, 0.6, 1], stages=2, units=5, inspections=12))
+    Stage 1: 6 inspections at 1.
+    Then, unless its readings say otherwise: 6 at 0.2.
+    """
+    choice("carry", carry, CARRIES)
+    if not isinstance(prior, Prior) or not hasattr(test, "plans"):
+        raise InputError("Give the Prior from before the test, then a StepDown, then the readings.")
+    if prior.model.slope is None:
+        raise InputError("The prior's model has no slope, so no stress is better than another.")
+    rng = generator(seed)
+    if readings is None:
+        return Advice((), advise(prior, test, (), None, criterion, draws, rng), None)
+    check_inputs(prior, readings)
+    done, increments = _stages(readings), readings.increments(prior.model)
+    if (units := test.plans(done)[0].units) > readings.n_units:
+        raise InputError(
+            f"The test has {units} units, but the readings have {readings.n_units}. Give the "
+            f"number of units that go on to the next stage."
+        )
+    belief: Prior | Posterior
+    if carry == "joint":
+        belief = found = update(prior, increments, effective, rng)
+    else:
+        belief = prior
+        for stage in done:
+            found = update(belief, one_stage(increments, prior.model, stage.stress), effective, rng)
+            belief = found.refit_marginals()
+    ranking = advise(belief, test, done, increments.intervals, criterion, draws, rng)
+    return Advice(done, ranking, replace(found, readings=readings))
