@@ -22,14 +22,15 @@ def _badge(verdict: str, text: str) -> str:
 
 
 def what_held(paper: str, held: str, did_not: str) -> None:
-    """The box that opens a chapter. Its counts are the recorded ones, which the audit enforces."""
-    counts = bundled.recorded(paper)["verdict"].value_counts()
+    """The box that sums up a chapter's audit. Its counts are the recorded ones, which the audit enforces."""
+    recorded = bundled.recorded(paper)
+    counts = recorded.loc[recorded["kind"] == "result", "verdict"].value_counts()
     tally = " ".join(_badge(v, f"{v}: {counts[v]}") for v in VERDICTS if v in counts)
     say(
         f":::{{admonition}} What held, and what did not\n:class: important\n\n"
         f"**Held.** {textwrap.dedent(held).strip()}\n\n"
         f"**Did not.** {textwrap.dedent(did_not).strip()}\n\n"
-        f"[The audit](audit.ipynb) judges all {counts.sum()} printed numbers. {tally}\n:::"
+        f"[The audit](audit.ipynb) judges its {counts.sum()} computed results. {tally}\n:::"
     )
 
 
@@ -46,6 +47,8 @@ def _stack(cells: pd.DataFrame) -> str:
     lines = [line([None] * len(cells))]
     if cells["computed"].notna().any():
         lines.append(f"**{line(list(cells['computed']))}**")
+    elif cells["assumed"].notna().any():
+        lines.append(f"**[{line(list(cells['assumed']))}]**")
     if cells["as_published"].notna().any():
         lines.append(f"*{line(list(cells['as_published']))}*")
     return "\\\n".join(lines)
@@ -75,6 +78,17 @@ def side_by_side(
     frame, classes = pd.DataFrame(texts, index=order), pd.DataFrame(marks, index=order)
     for number, columns in enumerate(_page_widths(frame)):
         table(frame[columns], "" if number else caption, classes=classes[columns].fillna("stacked"))
+    if name in ledger.reruns and ledger.rows[ledger.rows["table"] == name].index[-1] in cells.index:
+        show_rerun(ledger, name)
+
+
+def show_rerun(ledger: Ledger, name: str) -> None:
+    """Give the command that computes a printed table or figure afresh."""
+    folder = f"{ledger.paper}-{name.lower().replace(' ', '-')}"
+    say(
+        f"To rerun {name}, with any further `-p NAME VALUE` of your own:\n\n"
+        f"```console\n$ adt rerun {ledger.reruns[name]} --out {folder}\n```"
+    )
 
 
 def _page_widths(frame: pd.DataFrame) -> list[list[str]]:
@@ -102,10 +116,15 @@ def show_findings(ledger: Ledger, *keys: str) -> None:
         impact, style = IMPACTS[finding.impact], _STYLES[finding.impact]
         verdicts = ledger.rows.loc[ledger.rows["finding"] == key, "verdict"].value_counts()
         reach = "".join(f" · {_badge(v, f'{v}: {count}')}" for v, count in verdicts.items())
+        shown = (
+            f"\n\n[Confirm it in a few lines of code]({finding.shown_at})."
+            if finding.shown_at
+            else ""
+        )
         say(
             f":::{{admonition}} {finding.title}\n:class: {style}\n:name: {ledger.paper}-{key}\n\n"
             f"*{impact}*{reach}\n\n**Cause.** {finding.cause}\n\n**Evidence.** {finding.evidence}\n\n"
-            f"**What it changes.** {finding.effect}\n:::"
+            f"**What it changes.** {finding.effect}{shown}\n:::"
         )
 
 

@@ -1,7 +1,7 @@
 """The ledger: every printed number beside our recomputation, with a verdict set by rule."""
 
 import numbers
-from dataclasses import dataclass
+from dataclasses import dataclass, field, replace
 from importlib import import_module
 
 import pandas as pd
@@ -86,7 +86,9 @@ def verdict(cell: Cell, printed: dict[Key, str]) -> str:
     if cell.implied is not None:
         implied, rounding = _implied(cell, printed)
         contradicted = not _near(float(text), implied, rounding + last_digit(text) / 2)
-        if contradicted and _near(implied, ours, allowed + rounding):
+        # A slip of the pen can sit on top of a departure that the paper's other numbers share.
+        methods = [ours] if departed is None else [ours, departed]
+        if contradicted and any(_near(implied, m, tolerance(text, m) + rounding) for m in methods):
             return "misprint"
     if cell.second is not None:
         # The paper's rounded inputs do not come between our two routes, so slack does not count.
@@ -107,6 +109,7 @@ class Ledger:
     rows: pd.DataFrame
     findings: dict[str, Finding]
     problems: list[str]
+    reruns: dict[str, str] = field(default_factory=dict)
 
     def counts(self) -> pd.DataFrame:
         """How many numbers of each table have each verdict."""
@@ -127,7 +130,8 @@ def _moved(rows: pd.DataFrame, expected: pd.DataFrame) -> list[str]:
     both = both.astype(object).fillna("")
     problems = []
     for row in both.itertuples():
-        now, before = (row.verdict, row.finding), (row.verdict_recorded, row.finding_recorded)
+        now = row.verdict, row.finding, row.kind
+        before = row.verdict_recorded, row.finding_recorded, row.kind_recorded
         if now != before or row.verdict == UNCONFIRMED:
             problems.append(
                 f"{row.table}, {row.row}, {row.column}: printed {row.printed}, computed "
@@ -167,9 +171,13 @@ def judge(paper: str, citation: str, recomputation: Recomputation, record: bool 
                 "tolerance": None if computed is None else tolerance(text, computed),
                 "verdict": outcome,
                 "finding": finding,
+                "kind": cell.kind,
+                "assumed": None if cell.assumed is None else _value(cell.assumed).number,
             }
         )
-    rows = pd.DataFrame(records).astype({"computed": float, "as_published": float})
+    rows = pd.DataFrame(records).astype(
+        {"computed": float, "as_published": float, "assumed": float}
+    )
     if record:
         bundled.record(paper, rows)
     problems += _moved(rows, bundled.recorded(paper))
@@ -179,4 +187,5 @@ def judge(paper: str, citation: str, recomputation: Recomputation, record: bool 
 def audit(paper: str, record: bool = False) -> Ledger:
     """Recompute every number that a paper prints, and judge each."""
     module = import_module(f"analysis.papers.{choice('paper', paper, papers.names())}.audit")
-    return judge(paper, module.CITATION, module.recompute(), record)
+    ledger = judge(paper, module.CITATION, module.recompute(), record)
+    return replace(ledger, reruns=getattr(module, "RERUNS", {}))

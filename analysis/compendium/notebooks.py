@@ -11,12 +11,14 @@ from nbformat import NotebookNode
 
 from analysis import resources
 from analysis.compendium.running import execution
-from analysis.errors import InputError, choice
+from analysis.errors import choice
 
 MYST_TAGS = [
     f"{verb}-{part}" for verb in ("hide", "remove") for part in ("input", "output", "cell")
 ]
-TAGS = ["parameters", "solution", "book-only", "full-width", "scroll-output", *MYST_TAGS]
+EXERCISE_TAGS = ["exercise", "solution", "answer"]
+TAGS = ["parameters", "check", "book-only", "full-width", "scroll-output"]
+TAGS += EXERCISE_TAGS + MYST_TAGS
 SOLUTION_PROMPTS = {"code_prompt_show": "Show solution", "code_prompt_hide": "Hide solution"}
 
 
@@ -69,12 +71,9 @@ def read(source: Path) -> NotebookNode:
 def _expand_tags(cell: NotebookNode, source: Path) -> dict:
     tags = [choice(f"cell tag in {source.name}:", t, TAGS) for t in cell.metadata.get("tags", [])]
     options = dict(cell.metadata.get("mystnb", {}))
-    if "solution" in tags:
-        if cell.cell_type != "code":
-            raise InputError(
-                f"{source.name} tags a text cell as a solution. "
-                "Tag a code cell, and give the solution's prose to say()."
-            )
+    if {"check", "answer"} & set(tags):
+        tags.append("remove-cell")
+    if "solution" in tags and cell.cell_type == "code":
         tags.append("hide-cell")
         options |= SOLUTION_PROMPTS
     return {key: value for key, value in {"tags": tags, "mystnb": options}.items() if value}

@@ -9,15 +9,17 @@ import re
 import textwrap
 
 import matplotlib.pyplot as plt
+import numpy as np
 import pandas as pd
 from IPython.display import publish_display_data
 from matplotlib.figure import Figure
+from numpy.typing import ArrayLike
 from PIL import Image
 
 from analysis.compendium import tables
 from analysis.plots import use_style
 
-__all__ = ["figure", "literal", "say", "table"]
+__all__ = ["check_answer", "figure", "literal", "say", "table"]
 
 SCREEN_DPI = 96
 IMAGE_DPI = 144
@@ -78,6 +80,32 @@ def figure(fig: Figure, caption: str, alt: str) -> None:
     plt.close(fig)
     publish_display_data({"image/png": png}, {"image/png": shown})
     _caption(caption, "figure-caption")
+
+
+def check_answer(answer: ArrayLike | None, expected: ArrayLike, rtol: float = 0.01) -> None:
+    """Tell a reader whether an exercise's `answer` is within a share `rtol` of the right one."""
+    if answer is None:
+        say("No answer yet. Put yours in place of `None` above, and run both cells again.")
+        return
+    right = np.asarray(expected, dtype=float)
+    try:
+        given = np.asarray(answer, dtype=float)
+    except (TypeError, ValueError):
+        say(f"Not yet: the answer should be made of numbers, not a {type(answer).__name__}.")
+        return
+    if given.shape != right.shape:
+        wanted = f"an array of shape {right.shape}" if right.ndim else "one number"
+        say(f"Not yet: the answer should be {wanted}, and yours has shape {given.shape}.")
+        return
+    wrong = ~np.isclose(given, right, rtol=rtol, atol=1e-12 * np.abs(right).max())
+    if not wrong.any():
+        say("Correct.")
+    elif right.ndim:
+        say(f"Not yet: {wrong.sum()} of the {wrong.size} entries are not right.")
+    elif np.isnan(given):
+        say("Not yet: your answer is NaN.")
+    else:
+        say(f"Not yet: {given:.4g} is too {'high' if given > right else 'low'}.")
 
 
 def _caption(text: str, kind: str) -> None:

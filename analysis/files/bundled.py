@@ -86,9 +86,9 @@ def published(paper: str) -> pd.DataFrame:
 
 
 def recorded(paper: str) -> pd.DataFrame:
-    """A paper's printed numbers with their recorded `verdict` and `finding`.
+    """A paper's printed numbers with their recorded `verdict`, `finding` and `kind`.
 
-    The record lists the exceptions: any other number is expected to be reproduced.
+    The record lists the exceptions: any other number is expected to be a reproduced result.
     """
     path, columns = published_dir(paper) / _RECORD, [*KEY, "verdict", "finding"]
     exceptions = _text_table(path, columns) if path.exists() else pd.DataFrame(columns=columns)
@@ -97,11 +97,13 @@ def recorded(paper: str) -> pd.DataFrame:
             choice("verdict", verdict, (*VERDICTS, UNCONFIRMED))
         except InputError as error:
             raise InputError(f"{path}: {error}") from None
-    numbers = published(paper).merge(exceptions[columns], on=KEY, how="outer", sort=False)
-    return numbers.fillna({"verdict": "reproduced", "finding": ""})
+    exceptions = exceptions.reindex(columns=[*columns, "kind"]).astype(object)
+    numbers = published(paper).merge(exceptions, on=KEY, how="outer", sort=False)
+    return numbers.fillna({"verdict": "reproduced", "finding": "", "kind": "result"})
 
 
 def record(paper: str, rows: pd.DataFrame) -> None:
     """Store the verdicts of a paper's ledger as the expected ones."""
-    exceptions = rows.loc[rows["verdict"] != "reproduced", [*KEY, "verdict", "finding"]]
+    usual = (rows["verdict"] == "reproduced") & (rows["kind"] == "result")
+    exceptions = rows.loc[~usual, [*KEY, "verdict", "finding", "kind"]]
     exceptions.to_csv(published_dir(paper) / _RECORD, index=False, lineterminator="\n")

@@ -10,6 +10,10 @@ from analysis.numerics.arrays import Batch
 
 #: Looks up one of the paper's printed numbers by table, row and column.
 Printed = Callable[[str, str, str], float]
+#: What a printed number is. Only a "result" counts towards a headline.
+#: "plan" is one entry of a plan that a search found, "setting" an input that we take from the
+#: paper, and "identity" a number that cannot fail, such as a best plan's efficiency against itself.
+Kind = Literal["result", "plan", "setting", "identity"]
 
 
 class Value(NamedTuple):
@@ -30,8 +34,10 @@ class Cell:
 
     computed : the paper's stated method, done without slips. An int must match exactly.
         None where the paper does not give what is needed.
+    kind : see `Kind`.
     finding : the key of the finding that applies if the number is not reproduced.
-    as_published : what a named departure from that method gives.
+    assumed : where `computed` is None, our value under assumptions that the finding states.
+    as_published : what a named departure from that method, or from the printed data, gives.
     implied : what the paper's other printed numbers say this one should be.
     second : `computed` again, by an independent route.
     """
@@ -41,7 +47,9 @@ class Cell:
     column: str
     computed: float | Value | None
     _: KW_ONLY
+    kind: Kind = "result"
     finding: str | None = None
+    assumed: float | Value | None = None
     as_published: float | Value | None = None
     implied: Callable[[Printed], float] | None = None
     second: float | Value | None = None
@@ -53,6 +61,11 @@ class Finding:
 
     `impact` is what following the paper would get wrong: the choice of plan ("decision"), a figure
     that a report would quote ("number"), or nothing of substance ("minor").
+
+    The summary page shows the `title`, `summary` and `advice` alone, to someone who has read
+    nothing else. So `summary` says what the paper prints and what we get, in figures, and `advice`
+    says what to do. `shown_at` is the section whose visible code confirms the finding without this
+    package, as in "plans.ipynb#the-variance-of-the-life". A minor finding needs none of the three.
     """
 
     title: str
@@ -61,6 +74,9 @@ class Finding:
     cause: str
     evidence: str
     effect: str
+    summary: str = ""
+    advice: str = ""
+    shown_at: str = ""
 
 
 class Recomputation(NamedTuple):

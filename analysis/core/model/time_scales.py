@@ -1,6 +1,5 @@
 """The intervals between readings, and how far the power clock Λ(t) = t^β runs in each."""
 
-
 import numpy as np
 
 from analysis.core.model.intervals import Intervals
