@@ -13,11 +13,12 @@ from analysis.core.planning.allocation import even_split
 from analysis.core.planning.criteria import Criterion
 from analysis.errors import InputError, whole, within
 from analysis.numerics.arrays import Seed
-from analysis.papers.cells import Cell, Value, label, simulated
+from analysis.papers.cells import Cell, Kind, Value, label, simulated
 
 Plans = Mapping[str, Plan]
 Criteria = Mapping[str, Criterion]
 _PIECE = 20_000  # fitted models rated at a time, which bounds the memory
+_TIE = 1e-9  # plans whose efficiencies are this close are equally good
 
 
 def _with_efficiencies(rows: list[dict], plans: Plans, criteria: Criteria) -> pd.DataFrame:
@@ -62,7 +63,7 @@ def compare_by_simulation(
 
     That average is the precision that an experimenter would report. For a criterion about life,
     "<name> actual" is the precision attained: the mean squared error of the estimated life.
-    "left out" counts the replicates whose fit failed, or gave units that never wear out in use.
+    "left out" counts the replicates whose fit failed, or gave units that never degrade in use.
     """
     rng = generator(seed)
     draws: dict[str, dict] = {}
@@ -72,8 +73,8 @@ def compare_by_simulation(
         fitted = fitted.select(fitted.rate() > 0)
         if fitted.shape[0] < 2:
             raise InputError(
-                f"Under the plan {label(plan.allocation)}, almost no simulated test finds any wear in "
-                f"use. Add units, inspections or replicates."
+                f"Under the plan {label(plan.allocation)}, almost no simulated test finds any "
+                f"degradation in use. Add units, inspections or replicates."
             )
         draws[name] = {"left out": replicates - fitted.shape[0]}
         pieces = [fitted.select(slice(at, at + _PIECE)) for at in range(0, fitted.shape[0], _PIECE)]
@@ -97,7 +98,8 @@ def table_cells(
     """A printed table's cells for each plan's criteria and efficiencies, by two routes.
 
     `columns` gives each criterion's printed heading and finding. If `ours` has standard errors it
-    is simulated, and `replicates` are our number and the paper's.
+    is simulated, and `replicates` are our number and the paper's. A best plan's efficiency is 1 by
+    definition, so its kind is "identity".
     """
     for name, (criterion, (column, finding)) in itertools.product(ours.index, columns.items()):
         for key, heading in ((criterion, column), (f"{criterion} efficiency", f"RE of {column}")):
@@ -107,11 +109,15 @@ def table_cells(
                 check = check._replace(se=second[f"{key} se"][name])
             if slack is not None:
                 value = value._replace(slack=slack[key][name])
-            yield Cell(table, prefix + name, heading, value, finding=finding, second=check)
+            is_best = key != criterion and value.number > 1 - _TIE
+            kind: Kind = "identity" if is_best else "result"
+            yield Cell(
+                table, prefix + name, heading, value, kind=kind, finding=finding, second=check
+            )
 
 
 def even_allocation(total: int, levels: int) -> list[int]:
-    """The papers' even plan: `even_split` with no floors, and any odd ones at the first levels."""
+    """The papers' even plan: `even_split` with no minimum, and any odd ones at the first levels."""
     return even_split(total, np.zeros(levels, dtype=int))[::-1].tolist()
 
 
