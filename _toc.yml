@@ -6,7 +6,11 @@ parts:
       - file: book/primer/wear
       - file: book/primer/processes
       - file: book/primer/acceleration
+      - file: book/primer/matrices
+      - file: book/primer/likelihood
       - file: book/primer/information
+      - file: book/primer/criteria
+      - file: book/primer/bayes
   - caption: The papers
     chapters:
       - file: book/hu2015/index
