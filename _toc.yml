@@ -37,6 +37,8 @@ parts:
         sections:
           - file: book/li2017/plans
           - file: book/li2017/claim
+          - file: book/li2017/estimates
+          - file: book/li2017/stages
           - file: book/li2017/simulation
           - file: book/li2017/audit
           - file: book/li2017/exercises

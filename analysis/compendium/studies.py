@@ -31,6 +31,7 @@ MODULES: dict[str, str] = {
     # The key is the name of its files in data/studies/.
     "li2017-trials": "analysis.papers.li2017.trials",
     "li2017-updates": "analysis.papers.li2017.updates",
+    "li2017-recount": "analysis.papers.li2017.recount",
     "coverage": "analysis.calibration.coverage",
     "alarms": "analysis.calibration.alarms",
 }

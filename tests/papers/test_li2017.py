@@ -1,4 +1,4 @@
-"""The Li chapter: its data, its grids, its clocks, its error bars and its ledger."""
+"""The Li chapter: its data, its grids, its time scales, its error bars and its ledger."""
 
 from dataclasses import replace
 
@@ -8,12 +8,29 @@ import pytest
 from scipy import stats
 
 from analysis import InputError, Plan, information, simulate
+from analysis.cli import main
 from analysis.compendium import ledger, studies
 from analysis.methods.sequential.stages import continuation, one_stage
-from analysis.papers.li2017 import connectors, formulas, ranges, trials
-from analysis.papers.li2017.study import CONNECTORS, MEANS, STATIC, STRESSES, Study
+from analysis.papers.li2017 import connectors, designs, formulas, ranges, trials
+from analysis.papers.li2017.audit import RERUNS
+from analysis.papers.li2017.study import (
+    CLOSEST,
+    CONNECTORS,
+    MEANS,
+    SEQUENTIAL,
+    STATIC,
+    STRESSES,
+    THIRD_PRIOR,
+    Study,
+    usable_levels,
+)
 
 TRUTH = CONNECTORS.model(MEANS)
+
+
+@pytest.fixture(scope="module")
+def judged():
+    return ledger.audit("li2017")
 
 
 def test_the_fit_has_scipys_likelihood_with_one_increment_across_the_gap():
@@ -97,10 +114,12 @@ def test_the_stored_trials_are_what_the_code_gives():
     assert stored.check(range(199, 200)) == len(stored.rows) // stored.replicates
 
 
-def test_the_ledger_has_its_recorded_verdicts():
-    found = ledger.audit("li2017")
-    assert found.problems == []
-    assert found.counts().loc["Table 1", "reproduced"] == 8
+def test_the_ledger_has_its_recorded_verdicts(judged):
+    assert judged.problems == []
+    table_1 = judged.rows[judged.rows["table"] == "Table 1"]
+    assert table_1["verdict"].value_counts().to_dict() == {"explained": 7, "reproduced": 1}
+    unverifiable = judged.rows[judged.rows["verdict"] == "unverifiable"]
+    assert unverifiable["assumed"].notna().all()
 
 
 @pytest.mark.parametrize(
@@ -112,9 +131,70 @@ def test_the_ledger_has_its_recorded_verdicts():
         ({"coolest": (50, 100)}, "Each of coolest"),
         ({"hot_shares": ()}, "at least one value"),
         ({"clock": "runing"}, "Did you mean running"),
+        ({"use_stress": 110, "hottest": 150}, "below reference_stress"),
         ({"inspections": 3}, "at least 6"),
     ],
 )
 def test_bad_settings_are_refused(settings, message):
     with pytest.raises(InputError, match=message):
         Study(**settings)
+
+
+def test_the_hottest_stage_does_not_change_the_product():
+    for hottest in (80, 120):
+        study = Study(hottest=hottest, coolest=usable_levels(CONNECTORS.coolest, 40, hottest))
+        assert study.model(MEANS).rate(100) == pytest.approx(np.exp(MEANS[0] + MEANS[1]))
+        assert {plan.stresses[0] for plan in study.plans()} == {hottest}
+
+
+def test_lowest_temperatures_that_do_not_fit_are_left_out_and_named():
+    study = Study(use_stress=52, hottest=80, coolest=usable_levels(CONNECTORS.coolest, 52, 80))
+    assert study.coolest == [55, 60, 65, 70, 75]
+    assert "leaves out 50, 80 °C" in study.describe(CONNECTORS.coolest)
+    with pytest.raises(InputError, match="hottest 52 °C"):
+        usable_levels(CONNECTORS.coolest, 40, 52)
+
+
+def test_an_inspection_cannot_be_moved_past_its_neighbours():
+    with pytest.raises(InputError, match="eighth inspection"):
+        connectors.readings(hours=1100)
+
+
+def test_the_recount_has_the_readings_of_the_trials():
+    once = studies.load("li2017-recount").rows.query("counted == 'once'")
+    rows = studies.load("li2017-trials").rows
+    rows = rows[(rows["setting"] == CLOSEST) & (rows["method"] == trials.PAPERS_METHOD)]
+    ours, theirs = (
+        frame.set_index(["truth", "replicate"]).sort_index()[["a", "b", "λ", "β"]]
+        for frame in (once, rows)
+    )
+    assert ours.to_numpy() == pytest.approx(theirs.to_numpy(), rel=1e-4)
+
+
+def test_leaving_out_the_logarithm_does_not_give_the_printed_ratio_at_longer_intervals():
+    study = Study(interval=10)
+    first, last = (
+        np.linalg.det(
+            formulas.appendix_information(each.prior().sample(1000, 0), study.plan(split))
+        )
+        for each, split in ((study, STATIC), (study.with_prior(THIRD_PRIOR), SEQUENTIAL))
+    )
+    assert first.mean() / last.mean() > designs.unlogged_ratios().max()
+    assert designs.unlogged_ratios().min() > 3.8465 / 2.5044
+
+
+@pytest.mark.parametrize("command", sorted(set(RERUNS.values())))
+def test_each_rerun_gives_the_ledgers_values(command, judged, tmp_path):
+    assert main(["rerun", *command.split(), "--out", str(tmp_path / "run")]) == 0
+    names = [name for name in RERUNS if RERUNS[name] == command and name.startswith("Table")]
+    for name in names:
+        stem = {"Table 11": "plans-1", "Table 12": "plans-2"}.get(name, name.replace(" ", "-"))
+        (path,) = tmp_path.rglob(f"{stem.lower()}.csv")
+        saved = pd.read_csv(path, index_col=0).rename(columns={"exp(Φ) (×10¹⁰)": ranges.PHI})
+        saved.index = saved.index.str.replace("truth 1", "fast").str.replace("truth 2", "slow")
+        for cell in judged.rows[judged.rows["table"] == name].itertuples():
+            if name == "Table 9" and cell.kind != "plan" and cell.column != ranges.PHI:
+                continue  # the ledger carries the printed Table 6 forward, and a rerun its own
+            ours = pd.Series([cell.as_published, cell.computed, cell.assumed]).dropna().iloc[0]
+            allowed = cell.tolerance if name == "Table 1" and cell.verdict == "reproduced" else 0
+            assert saved.loc[cell.row, cell.column] == pytest.approx(ours, rel=1e-3, abs=allowed)

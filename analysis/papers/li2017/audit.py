@@ -1,102 +1,165 @@
 """Every number of Tables 1 to 13 and of the prose, recomputed as far as the paper allows."""
 
-from collections.abc import Iterator
+from collections.abc import Hashable, Iterator
 from functools import cache
 
 import numpy as np
 import pandas as pd
 
-from analysis.methods.bayes.priors import POSITIVE, families_for
-from analysis.papers.cells import Cell, Recomputation
-from analysis.papers.li2017 import connectors, designs, updates
+from analysis.files import bundled
+from analysis.papers.cells import Cell, Kind, Recomputation
+from analysis.papers.li2017 import connectors, designs, ranges, tables
 from analysis.papers.li2017.findings import findings
 from analysis.papers.li2017.ranges import LIFE, PHI, RUN_TABLES, RUNS, UPDATE_TABLES
-from analysis.papers.li2017.study import CONNECTORS, MEANS, SEQUENTIAL, SYMBOLS, VARIANCES
+from analysis.papers.li2017.study import (
+    CLOSEST,
+    CONNECTORS,
+    CONVENTIONS,
+    MEANS,
+    SEQUENTIAL,
+    STATIC,
+    SYMBOLS,
+    Study,
+)
 
 CITATION = (
     "Li, Hu, Sun and Kang (2017), A Bayesian optimal design for sequential accelerated degradation "
     "testing, Entropy 19(7), 325. A machine-read copy of the published text, without its figures."
 )
-PLAN_ROWS = dict(zip(designs.TABLES, ("first plan", "second plan", "final plan"), strict=True))
+#: The hottest stage's share of the inspections in Table 3, from which the later tables start.
+PRINTED_SHARE = STATIC[0] / sum(STATIC)
+
+_CLOSEST = "-p interval 1 -p clock restarted"
+_STAGE_1 = f"li2017/stages {_CLOSEST}"
+_LATER_STAGES = f"{_STAGE_1} -p hot_shares {PRINTED_SHARE}"
+_FIVE_RUNS = f"li2017/simulation {_CLOSEST} -p hot_shares {PRINTED_SHARE} -p seed 2017"
+RERUNS = {
+    **{f"Table {n}": "li2017/estimates" for n in (1, 2, 10)},
+    "Table 3": _STAGE_1,
+    **{f"Table {n}": _LATER_STAGES for n in range(4, 10)},
+    **{f"Table {n}": _FIVE_RUNS for n in range(11, 14)},
+    "Figure 2": _STAGE_1,
+    **{f"Figure {n}": _LATER_STAGES for n in range(3, 7)},
+    **{f"Figure {n}": _FIVE_RUNS for n in range(7, 11)},
+}
+NOT_COMPUTED = {
+    "Figure 1": "A sketch of the sequential scheme.",
+    "Table A1": "The readings of the 18 connectors.",
+    "Table A2": "The times of those readings.",
+}
+
 #: `designs.sweep`, kept so that the audit's page can show it without a second run.
 sweep = cache(designs.sweep)
 
 
+def _entries(frame: pd.DataFrame) -> Iterator[tuple[str, str, float]]:
+    """The row, column and value of each number in a table."""
+    rows: dict[Hashable, dict[Hashable, float]] = frame.to_dict("index")
+    for row, values in rows.items():
+        yield from ((str(row), str(c), value) for c, value in values.items() if not np.isnan(value))
+
+
 def _estimates_and_priors() -> Iterator[Cell]:
-    """Tables 1, 2 and 10."""
-    fitted, marginals = connectors.table_1(connectors.fit()), CONNECTORS.prior().marginals
-    for (name, symbol), mean, variance in zip(SYMBOLS.items(), MEANS, VARIANCES, strict=True):
-        yield Cell("Table 1", "Mean", symbol, fitted["estimate", name])
-        yield Cell("Table 1", "Variance", symbol, fitted["se", name])
-        first, second = marginals[name].stats()
-        for row, sign in (("+2σ", 2), ("−2σ", -2)):
-            value, again = mean + sign * variance**0.5, first + sign * second**0.5
-            yield Cell("Table 10", row, symbol, value, finding="negative-truth", second=again)
-        if name in POSITIVE:
-            first, second = first**2 / second, second / first
-        for column, value in zip(updates.arguments_of(name), (first, second), strict=True):
-            yield Cell("Table 2", symbol, column, float(value))
+    """Tables 1, 2 and 10. The text gives 65 °C, so only the time is taken as printed."""
+    corrected = _entries(tables.estimates(connectors.fit()))
+    as_printed = _entries(tables.estimates(connectors.fit(connectors.PRINTED_HOURS)))
+    for (row, symbol, value), (*_, departed) in zip(as_printed, corrected, strict=True):
+        yield Cell("Table 1", row, symbol, value, as_published=departed, finding="appendix-data")
+    for symbol, column, value in _entries(tables.first_prior(CONNECTORS)):
+        kind: Kind = "setting" if column in ("mean", "variance") else "result"
+        yield Cell("Table 2", symbol, column, value, kind=kind)
+    marginals = {SYMBOLS[name]: each for name, each in CONNECTORS.prior().marginals.items()}
+    for row, symbol, value in _entries(tables.true_values(CONNECTORS)):
+        again = marginals[symbol].mean() + {"+2σ": 2, "−2σ": -2}[row] * marginals[symbol].std()
+        yield Cell("Table 10", row, symbol, value, finding="negative-truth", second=again)
+
+
+def _one_test() -> dict[str, pd.DataFrame]:
+    """Tables 3 to 9 under our assumptions, as the commands of `RERUNS` give them."""
+    first = designs.decision(Study(**CONVENTIONS[CLOSEST]), 0, designs.DRAWS, designs.SEED)
+    study = Study(**CONVENTIONS[CLOSEST], hot_shares=[PRINTED_SHARE])
+    return tables.of_one_test(first, designs.one_test(study, MEANS)[1])
 
 
 def _agreed(values: list[float]) -> int | None:
-    """A decision that is the same at every interval and on both clocks needs neither."""
+    """A decision that is the same at every interval and on every time scale needs neither."""
     return int(values[0]) if np.ptp(values) == 0 else None
 
 
-def _plans(decisions: pd.DataFrame) -> Iterator[Cell]:
-    """Tables 3, 6, 9, 11 and 12. What an earlier stage fixed is carried over from its table."""
-    for stage, (table, row) in enumerate(PLAN_ROWS.items()):
-        best = decisions.loc[decisions["table"] == table, "best"]
-        for level in (1, 2, 3)[: 2 if stage == 1 else 3]:
-            if level > 3 - stage:
-                stress, count = CONNECTORS.stages(SEQUENTIAL)[-level][:2]
+def _plans(decisions: pd.DataFrame, assumed: dict[str, pd.DataFrame]) -> Iterator[Cell]:
+    """Tables 3, 6 and 9. The grid, or an earlier stage, leaves no choice in some entries."""
+    hot, middle, _ = CONNECTORS.stages(SEQUENTIAL)
+    given = {
+        "Table 3": {"S3": hot.stress, "m2": STATIC[1]},
+        "Table 6": {},
+        "Table 9": {
+            "S3": hot.stress,
+            "m3": hot.inspections,
+            "S2": middle.stress,
+            "m2": middle.inspections,
+        },
+    }
+    for table, settings in given.items():
+        plans = decisions.loc[decisions["table"] == table, "best"]
+        best = pd.concat(tables.decision(table, plan, np.nan) for plan in plans)
+        for row, column, ours in _entries(assumed[table]):
+            if column in settings:
+                yield Cell(table, row, column, settings[column], kind="setting")
+            elif column == PHI:
+                yield Cell(table, row, column, None, assumed=ours, finding="criterion-scale")
+            elif (table, column) == ("Table 9", "m1"):
+                yield Cell(table, row, column, _agreed(list(best[column])), kind="identity")
+            elif (agreed := _agreed(list(best[column]))) is not None and column.startswith("S"):
+                yield Cell(table, row, column, agreed, kind="plan")
             else:
-                stress = _agreed([plan.stresses[-level] for plan in best])  # type: ignore[assignment]
-                forced = stage == 2 or (stage, level) == (0, 2)  # by the grid, whatever Φ is
-                count = _agreed([p.inspections[-level] for p in best]) if forced else None  # type: ignore[assignment]
-            yield Cell(table, row, f"S{level}", stress, finding="interval")
-            yield Cell(table, row, f"m{level}", count, finding="interval")
-        yield Cell(table, row, PHI, None, finding="criterion-scale")
-    hottest, hot_count, _ = CONNECTORS.stages(SEQUENTIAL)[0]
-    for table in RUN_TABLES.values():
-        for row in RUNS:
-            yield from (Cell(table, row, "S3", hottest), Cell(table, row, "m3", hot_count))
-            yield Cell(table, row, PHI, None, finding="criterion-scale")
-            for column in ("S1", "S2", "m1", "m2"):
-                yield Cell(table, row, column, None, finding="wandering-plans")
+                yield Cell(table, row, column, None, kind="plan", assumed=ours, finding="interval")
 
 
-def _from_unpublished_data() -> Iterator[Cell]:
-    """Tables 4, 5, 7, 8 and 13."""
-    for likelihoods, priors in UPDATE_TABLES.values():
-        for name, symbol in SYMBOLS.items():
-            for family in families_for(name):
-                suspect = likelihoods == "Table 7" and name not in POSITIVE and family != "normal"
-                finding = "repeated-entries" if suspect else "unpublished-data"
-                yield Cell(likelihoods, symbol, family, None, finding=finding)
-            for column in updates.arguments_of(name):
-                yield Cell(priors, symbol, column, None, finding="unpublished-data")
-    for row in (f"{truth}, {way}" for truth in RUN_TABLES for way in ("static", "sequential")):
-        yield from (Cell("Table 13", row, s, None, finding="five-runs") for s in SYMBOLS.values())
-        yield Cell("Table 13", row, LIFE, None, finding="life-scale")
+def _updates(assumed: dict[str, pd.DataFrame]) -> Iterator[Cell]:
+    """Tables 4, 5, 7 and 8."""
+    for table in (name for pair in UPDATE_TABLES.values() for name in pair):
+        for symbol, column, ours in _entries(assumed[table]):
+            suspect = table == "Table 7" and symbol in ("a", "b") and column != "normal"
+            finding = "repeated-entries" if suspect else "unpublished-data"
+            yield Cell(table, symbol, column, None, assumed=ours, finding=finding)
+
+
+def _five_runs() -> Iterator[Cell]:
+    """Tables 11 to 13, beside the first five of our stored runs."""
+    rows = bundled.study("li2017-trials")
+    rows = rows[(rows["setting"] == CLOSEST) & (rows["replicate"] < len(RUNS))]
+    for truth, table in RUN_TABLES.items():
+        runs = rows[rows["truth"] == truth]
+        for row, column, ours in _entries(tables.plans_run(runs)):
+            if column in ("S3", "m3"):  # every run starts from Table 3
+                yield Cell(table, row, column, int(ours), kind="setting")
+            elif column == PHI:
+                yield Cell(table, row, column, None, assumed=ours, finding="criterion-scale")
+            else:
+                finding = "wandering-plans"
+                yield Cell(table, row, column, None, kind="plan", assumed=ours, finding=finding)
+        for row, column, ours in _entries(tables.deviations(runs, truth, ranges.true_life(truth))):
+            finding = "life-scale" if column == LIFE else "five-runs"
+            yield Cell("Table 13", row, column, None, assumed=ours, finding=finding)
 
 
 def _text() -> Iterator[Cell]:
-    values: dict[str, float | None] = {
-        f"midpoint above {low} °C": CONNECTORS.midpoint(low) for low in CONNECTORS.coolest
-    }
+    """Only the midpoints are computed. The rest describe the grids, which we take from the paper."""
+    for low in CONNECTORS.coolest:
+        yield Cell("Text", f"midpoint above {low} °C", "value", CONNECTORS.midpoint(low))
     grids = [CONNECTORS.plans(CONNECTORS.stages(SEQUENTIAL[:stage])) for stage in range(3)]
-    values["middle inspections in every first plan"] = _agreed([p.inspections[1] for p in grids[0]])
+    counts = {"middle inspections in every first plan": grids[0][0].inspections[1]}
     for middle, cool in (plan.inspections for plan in grids[1]):
-        values[f"middle inspections beside {cool} cool ones"] = middle
+        counts[f"middle inspections beside {cool} cool ones"] = middle
     for stage, grid in enumerate(grids):
-        values[f"plans at stage {stage + 1}"] = len(grid)
+        counts[f"plans at stage {stage + 1}"] = len(grid)
         if stage:
-            values[f"inspections left after stage {stage}"] = sum(grid[0].inspections)
-    return (Cell("Text", row, "value", value) for row, value in values.items())
+            counts[f"inspections left after stage {stage}"] = sum(grid[0].inspections)
+    yield from (Cell("Text", row, "value", count, kind="setting") for row, count in counts.items())
 
 
 def recompute() -> Recomputation:
     """The cells and findings of this paper."""
-    cells = [*_estimates_and_priors(), *_plans(sweep()), *_from_unpublished_data(), *_text()]
-    return Recomputation(cells, findings(sweep()))
+    assumed = _one_test()
+    cells = [*_estimates_and_priors(), *_plans(sweep(), assumed), *_updates(assumed)]
+    return Recomputation([*cells, *_five_runs(), *_text()], findings(sweep()))

@@ -1,11 +1,14 @@
-"""The three decisions of Section 4.1, each made from the prior and the history printed for it."""
+"""The three decisions of Section 4.1: from the inputs printed for each, or in one simulated test."""
 
 from collections.abc import Sequence
 
 import numpy as np
 import pandas as pd
 
+from analysis.core.inference.information import information
+from analysis.errors import whole
 from analysis.methods.bayes.design import D_OPTIMAL, Ranking
+from analysis.methods.sequential.simulation import Rehearsal, rehearse
 from analysis.methods.sequential.stages import advise
 from analysis.papers.li2017.study import (
     CLOCKS,
@@ -20,6 +23,8 @@ from analysis.papers.li2017.study import (
 #: The table that reports each stage's decision.
 TABLES = ("Table 3", "Table 6", "Table 9")
 INTERVALS = (1.0, 10.0, 100.0)
+#: The defaults of the page li2017/stages.
+DRAWS, EFFECTIVE, SEED = 100, 1000, 1
 
 
 def decision(study: Study, stage: int, draws: int, seed: int = 0) -> Ranking:
@@ -31,8 +36,47 @@ def decision(study: Study, stage: int, draws: int, seed: int = 0) -> Ranking:
     return advise(prior, study, study.stages(done), observed, D_OPTIMAL, draws, seed)
 
 
-def sweep(intervals: Sequence[float] = INTERVALS, draws: int = 100) -> pd.DataFrame:
-    """The best plan for each clock, interval and stage, and how the printed plan compares.
+def one_test(
+    study: Study,
+    values: Sequence[float],
+    draws: int = DRAWS,
+    effective: int = EFFECTIVE,
+    seed: int = SEED,
+) -> tuple[Ranking, Rehearsal]:
+    """The first ranking, and the test that follows it on a product with these true `values`."""
+    truth, seed = study.model(values, "truth"), whole("seed", seed, 0)
+    first = decision(study, 0, draws, seed)
+    run = rehearse(
+        truth,
+        study.prior(),
+        study,
+        seed,
+        first=first.best,
+        carry="marginals",
+        draws=draws,
+        effective=effective,
+    )
+    return first, run
+
+
+def unlogged_ratios(draws: int = 1000) -> pd.Series:
+    """Table 3's mean determinant over Table 9's, on each time scale, at the shortest interval.
+
+    The printed values of Φ would be in this ratio if they were means of determinants.
+    """
+    ratios = []
+    for clock in CLOCKS:
+        study = Study(min(INTERVALS), clock)
+        first, last = (
+            np.linalg.det(information(belief.prior().sample(draws, 0), study.plan(split))).mean()
+            for belief, split in ((study, STATIC), (study.with_prior(THIRD_PRIOR), SEQUENTIAL))
+        )
+        ratios.append(float(first / last))
+    return pd.Series(ratios, CLOCKS)
+
+
+def sweep(intervals: Sequence[float] = INTERVALS, draws: int = 40) -> pd.DataFrame:
+    """The best plan for each time scale, interval and stage, and how the printed plan compares.
 
     `Φ` is the printed plan's, and `gap` how far that trails the best.
     """

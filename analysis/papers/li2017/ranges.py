@@ -29,11 +29,15 @@ def of_updates(rows: pd.DataFrame) -> Iterator[Sample]:
             yield UPDATE_TABLES[stage][of_prior], symbol, column, setting, values
 
 
+def true_life(truth: str) -> float:
+    """The 10% life of one of `TRUTHS`, by equation 13."""
+    return float(formulas.quantile(CONNECTORS.model(TRUTHS[truth]), CONNECTORS.threshold, 0.1))
+
+
 def deviations(rows: pd.DataFrame, truth: str, setting: str) -> dict[str, Array]:
     """`trials.five_run_deviations` for one case of the paper's example, at the 10% life."""
-    life = formulas.quantile(CONNECTORS.model(TRUTHS[truth]), CONNECTORS.threshold, 0.1)
     case = rows[(rows["truth"] == truth) & (rows["setting"] == setting)]
-    return trials.five_run_deviations(case, float(life))
+    return trials.five_run_deviations(case, true_life(truth))
 
 
 def of_trials(rows: pd.DataFrame) -> Iterator[Sample]:
@@ -50,6 +54,20 @@ def of_trials(rows: pd.DataFrame) -> Iterator[Sample]:
                 columns = (found[method] / [1, 1, 1, 1, LIFE_UNIT]).T
                 for column, values in zip([*SYMBOLS.values(), LIFE], columns, strict=True):
                     yield "Table 13", f"{truth}, {name}", column, setting, values
+
+
+def of_recount(rows: pd.DataFrame, tables: int = 2000) -> Iterator[Sample]:
+    """Table 13's sequential errors in the parameters, from the rows of `recount.run`.
+
+    In place of a convention, each sample says how often stages 1 and 2 were counted.
+    """
+    count = rows["replicate"].nunique()
+    picks = np.random.default_rng(0).random((tables, count)).argsort(axis=1)[:, : len(RUNS)]
+    for (truth, counted), group in rows.groupby(["truth", "counted"], sort=False):
+        for symbol in SYMBOLS.values():
+            errors = group.sort_values("replicate")[symbol].to_numpy()
+            values = np.linalg.norm(errors[picks], axis=1)
+            yield "Table 13", f"{truth}, sequential", symbol, str(counted), values
 
 
 def place(printed: pd.DataFrame, samples: list[Sample]) -> pd.DataFrame:

@@ -34,16 +34,20 @@ TRUTHS = {
     "fast": (-1.02, 2.57, 1.52, 0.72),
     "slow": (-2.77, 0.90, 0.10, 0.18),
 }
-#: The paper gives neither its interval nor what its clock does at a step. We run all of these.
+#: A lowest temperature lies more than this below the hottest, to leave a whole degree between them.
+ROOM = 3
+#: The paper gives neither its interval nor what Λ does at a step in stress. We run all of these.
 CONVENTIONS: dict[str, dict[str, Any]] = {
     "1 h, restarted": {"interval": 1.0, "clock": "restarted"},
     "10 h, running": {"interval": 10.0, "clock": "running"},
     "10 h, equivalent age": {"interval": 10.0, "clock": "equivalent age"},
 }
+#: The one whose priors come closest to Tables 5 and 8. The ledger's assumed values use it.
+CLOSEST = "1 h, restarted"
 
 
 class Restarting(Model):
-    """A model whose clock goes back to zero at each step, as if the units were new.
+    """A model whose time scale goes back to zero at each step, as if the units were new.
 
     Equation 6 can be read so, and Table 8 is consistent with it. It is for equal intervals.
     """
@@ -63,6 +67,19 @@ def _four(name: str, values: Sequence[float]) -> dict[str, Any]:
     return dict(zip(SYMBOLS, values, strict=True))
 
 
+def usable_levels(coolest: Sequence[float], use_stress: float, hottest: float) -> list[float]:
+    """Those of the lowest temperatures on offer that a test between these two can have."""
+    number("hottest", hottest, number("use_stress", use_stress))
+    levels = [low for low in coolest if use_stress <= low < hottest - ROOM]
+    if not levels:
+        raise InputError(
+            f"With use_stress {use_stress:g} °C and hottest {hottest:g} °C, the lowest temperature "
+            f"must be at least {use_stress:g} and below {hottest - ROOM:g} °C. None of coolest, "
+            f"{list(coolest)}, is. Widen that range, or give other values of coolest."
+        )
+    return levels
+
+
 @dataclass(frozen=True)
 class Study:
     """A three-stage test, and the `Scheme` of its plans. The defaults are those of Section 4.1.
@@ -71,6 +88,9 @@ class Study:
     The first plan takes a stress from `coolest`, the midpoint above it, and one of `hot_shares` of
     the inspections for the hottest stage, with a third for the middle one. The second gives one
     of `cool_shares` of what is left to the last stage. The third tries stresses `last_step` apart.
+
+    a is the log of the rate at `use_stress`, and a + b that at `reference_stress`, the paper's S_H.
+    So the product stays the same whichever temperature is the `hottest` of the test.
     """
 
     interval: float = 10.0
@@ -87,6 +107,7 @@ class Study:
     last_step: float = 2.0
     threshold: float = THRESHOLD
     process: str = "ig"
+    reference_stress: float = HOTTEST
 
     def __post_init__(self) -> None:
         choice("clock", self.clock, CLOCKS)
@@ -96,8 +117,13 @@ class Study:
         for name in ("interval", "last_step", "threshold"):
             number(name, getattr(self, name), 0)
         number("hottest", self.hottest, self.use_stress)
+        if number("reference_stress", self.reference_stress) <= self.use_stress:
+            raise InputError(
+                f"use_stress, {self.use_stress:g} °C, must be below reference_stress, "
+                f"{self.reference_stress:g} °C, where the log of the rate is a + b. Change either."
+            )
         limits = {
-            "coolest": (self.use_stress - 1e-9, self.hottest - 3),
+            "coolest": (self.use_stress - 1e-9, self.hottest - ROOM),
             "hot_shares": (0, 2 / 3),
             "cool_shares": (0, 1),
         }
@@ -108,7 +134,7 @@ class Study:
 
     def model(self, values: Sequence[float], name: str = "A set of true values") -> Model:
         """Equations 3 and 4 with these values of (a, b, λ, β)."""
-        scale = StressScale("arrhenius", self.use_stress, self.hottest, "C")
+        scale = StressScale("arrhenius", self.use_stress, self.reference_stress, "C")
         kind, aged = Restarting if self.clock == "restarted" else Model, self.clock == CLOCKS[2]
         return kind(self.process, **_four(name, values), stress_scale=scale, equivalent_age=aged)
 
@@ -117,6 +143,22 @@ class Study:
         spreads = np.sqrt(within("Each prior variance", self.variances, 0))
         model = self.model(self.means, "The prior's means")
         return Prior.from_moments(model, _four("The prior's variances", spreads.tolist()))
+
+    def describe(self, offered: Sequence[float] = ()) -> str:
+        """What a and b stand for, and which of the lowest temperatures `offered` are not used."""
+        model = self.model(self.means)
+        text = (
+            f"Here a is the log of the degradation rate at {self.use_stress:g} °C, and a + b its "
+            f"log at {self.reference_stress:g} °C. At the prior's means the rate is "
+            f"{model.rate():.3g} in use and {model.rate(self.hottest):.3g} in the first stage, at "
+            f"{self.hottest:g} °C."
+        )
+        if unused := [f"{low:g}" for low in offered if low not in self.coolest]:
+            text += (
+                f" A lowest temperature must be at least {self.use_stress:g} °C and below "
+                f"{self.hottest - ROOM:g} °C, so this test leaves out {', '.join(unused)} °C."
+            )
+        return text
 
     def with_prior(self, pairs: Sequence[tuple[float, float]]) -> "Study":
         """The same test with a prior in the form of Tables 2, 5 and 8."""
