@@ -3,11 +3,11 @@
 from dataclasses import replace
 
 import numpy as np
+import pandas as pd
 import pytest
 import statsmodels.api as sm
-from scipy import special
 
-from analysis import InputError, Plan, simulate
+from analysis import InputError, Plan, refit, simulate
 from analysis.files.bundled import published
 from analysis.papers.yan2023 import chips, findings, formulas
 from analysis.papers.yan2023.study import CHIPS, SECTION_5, Study, chip_plans
@@ -45,7 +45,7 @@ def test_lack_of_fit_matches_nested_linear_models():
     assert chips.lack_of_fit(found)[0] == pytest.approx((line - free) / (free / 62), rel=1e-6)
 
 
-def test_the_rounded_law_matches_rounded_paths():
+def test_the_rounded_distribution_matches_rounded_paths():
     model = chips.fit_at(chips.readings(), 2.2, saddlepoint=True).model
     paths = (
         simulate(model, Plan([323], 200, [200]), seed=0).frame["value"].to_numpy().reshape(200, -1)
@@ -71,19 +71,58 @@ def test_no_threshold_gives_table_5():
         assert abs(even["V efficiency"] - 0.4718) > 5e-4
 
 
-def test_the_lead_gives_table_5():
-    z, h2 = special.ndtri(0.9), np.sqrt(1.8 / 50)
-    h1 = np.sqrt(z**2 * 2**1.8 / 50 + 400)
-    by_alpha = (h1 + z * h2) * (-0.2 * z * 2**1.8 * (h1 + z * h2) - 20_000 * h2) / (1600 * h1 * h2)
-    by_precision = z * h2 * (h1 + z * h2) ** 2 / (800 * h1)
+def test_two_departures_give_table_5_and_the_stated_formula_does_not():
     for units, total in SECTION_5.sizes():
-        for name, plan in SECTION_5.plans(units, total).items():
-            plain, linear, square = formulas.mean_information(plan, 2, 2.5, 1.8)
-            variance = by_alpha**2 * square / (50 * (plain * square - linear**2))
-            variance += by_precision**2 * 5000 / (units * total)
-            assert variance == pytest.approx(
-                PRINTED["Table 5", "Avar", f"N = {units}, M = {total}, {name}"], abs=1e-4
-            )
+        for name, plan in SECTION_5.printed_plans(units, total).items():
+            printed = PRINTED["Table 5", "Avar", f"N = {units}, M = {total}, {name}"]
+            departed, stated = (SECTION_5.closed_form(plan, flag)["V"] for flag in (True, False))
+            assert departed == pytest.approx(printed, abs=1e-4)
+            assert 1.05 < printed / stated < 1.09
+
+
+@pytest.mark.parametrize(("units", "fits"), [(20, True), (3, False)])
+def test_the_lead_fits_table_6_but_for_three_units(units, fits):
+    plan, replicates = SECTION_5.plan(units, [3] * 4), 500
+    found = refit(SECTION_5.model, plan, replicates, seed=1, estimate_power=True).model
+    estimates = np.column_stack([found.rate(), found.slope, found.precision, found.power])
+    resampled = np.random.default_rng(1).choice(estimates, (200, replicates)).mean(axis=1)
+    values = [formulas.criteria(plan, *mean, 50, 0.1, True)["V"] for mean in resampled]
+    se = np.std(values) * np.sqrt(1 + replicates / 1000)
+    printed = PRINTED["Table 6", "Avar", f"N = {units}, M = 12, even"]
+    assert (abs(printed - np.mean(values)) < 3 * se) == fits
+
+
+def test_our_table_6_matches_a_simulation_of_level_means():
+    # With two levels the fitted rates are the mean increments, so no optimiser is needed.
+    study, rng = replace(SECTION_5, units=[3], totals=[12]), np.random.default_rng(0)
+    rates = 2 * np.exp(2.5 * np.array([[0.25], [1]]))
+    shocks = rng.poisson(50 * rates**0.2 / 0.2, (2000, 2, 18))
+    y = rng.gamma(shocks * 0.2 / 0.8, 0.8 * rates**0.8 / 50)
+    means = y.mean(axis=2, keepdims=True)
+    precisions = 1 / formulas.deviance(y, means, 1.8).mean(axis=(1, 2))
+    cool, hot = np.log(means[..., 0]).T
+    betas, plan = (hot - cool) / 0.75, study.plan(3, [6, 0, 0, 6])
+    values = pd.DataFrame(
+        formulas.criteria(plan, *estimates, 1.8, 50, 0.1)
+        for estimates in zip(np.exp(hot - betas), betas, precisions, strict=True)
+    )
+    ours = study.simulated(1000, seed=1).loc[3, 12, "D"]
+    for name in "DV":
+        se = np.hypot(ours[f"{name} se"], values[name].sem())
+        assert ours[name] == pytest.approx(values[name].mean(), abs=4 * se)
+
+
+def test_the_search_behind_a_plans_zeros_can_find_a_middle_level():
+    assert findings.COUNTEREXAMPLES[1].best_completion("D", 12, coolest=6) == (6, 0, 6, 0)
+    assert SECTION_5.best_completion("V", 12, coolest=9) == (9, 0, 0, 3)
+
+
+def test_the_misfit_is_not_peculiar_to_arrhenius_and_rests_much_on_one_month():
+    data = chips.readings()
+    exponential = chips.fit_at(data, CHIPS.power, True, "exponential")
+    shorter = chips.fit_at(chips.until(data, 12), CHIPS.power, True)
+    assert chips.lack_of_fit(exponential)[1] < 0.001
+    assert chips.lack_of_fit(shorter)[1] == pytest.approx(0.041, abs=5e-4)
 
 
 def test_table_6s_determinants_straddle_the_theory():

@@ -1,18 +1,18 @@
 """Every number of Tables 3 to 6 and of the prose, recomputed."""
 
+import itertools
 from collections.abc import Callable, Iterator
 from dataclasses import replace
 from functools import partial
 
 import numpy as np
 import pandas as pd
-from scipy import integrate, optimize, stats
+from scipy import optimize, stats
 
-from analysis.core.data.plans import Plan
 from analysis.core.model.stress import StressScale
-from analysis.numerics.arrays import Array, Batch
+from analysis.numerics.arrays import Batch
 from analysis.papers import comparison
-from analysis.papers.cells import Cell, Printed, Recomputation, Value
+from analysis.papers.cells import Cell, Kind, Printed, Recomputation, Value
 from analysis.papers.yan2023 import chips, formulas
 from analysis.papers.yan2023.findings import findings
 from analysis.papers.yan2023.study import CHIPS, SECTION_5, Study, chip_plans
@@ -22,24 +22,40 @@ CITATION = (
     "based on the Tweedie Exponential Dispersion Process, Reliability Engineering and System Safety "
     "230, 108917. A machine-read copy of the accepted manuscript; the version of record may differ."
 )
-REPLICATES, PAPER_REPLICATES, SEED = 1000, 1000, 2023
+_ALL_SIZES = "yan2023/simulation -p units 3,20,35,50"
+RERUNS = {
+    "Table 3": "yan2023/fits",
+    "Table 4": "yan2023/chip-plans",
+    "Table 5": _ALL_SIZES,
+    "Table 6": _ALL_SIZES,
+    "Figure 2": "yan2023/fits",
+    "Figure 3": "yan2023/fits",
+}
+NOT_COMPUTED = {
+    "Table 1": "A list of the Tweedie family's members",
+    "Table 2": "The measurements of the five chips",
+    "Figure 1": "A sketch of a degradation path under step stress",
+}
+REPLICATES, SEED = 1000, 1
 SCALE = StressScale("arrhenius", chips.USE_KELVIN, 383, "K")
-#: The printed column of each criterion, and how the keys of its findings end.
-COLUMNS = {"D": ("Det(I)", "det"), "V": ("Avar", "avar")}
+#: The printed column of each criterion.
+HEADINGS = {"D": "Det(I)", "V": "Avar"}
+#: The two rows of Table 4 whose variances stand in each other's place.
+SWAPPED = {"D, rounded up": "D, rounded down", "D, rounded down": "D, rounded up"}
 #: Printed results that later numbers start from: each row's β, and the test statistic.
 PRINTED_BETAS = {"Wiener": 0.5565, "Gamma": 0.53148, "IG": 0.50746}
-KS_STATISTIC = 0.12198
+KS_STATISTIC, KS_SAMPLE = 0.12198, 35
 
 
 def _table_3(ours: pd.DataFrame) -> Iterator[Cell]:
     steps = chips.readings().steps
-    wear, level = steps["wear"].to_numpy(), SCALE.standardise(steps["stress"].to_numpy())
+    increments, level = steps["wear"].to_numpy(), SCALE.standardise(steps["stress"].to_numpy())
 
     def row_at(alpha: float, beta: float, power: float, precision: float | None = None) -> dict:
         """A three-parameter row by the paper's formulas, with λ from equation 14 unless given."""
         rate = alpha * np.exp(beta * level)
-        precision = precision or formulas.best_precision(wear, rate, power)
-        loglik = formulas.loglik(wear, rate, precision, power)
+        precision = precision or formulas.best_precision(increments, rate, power)
+        loglik = formulas.loglik(increments, rate, precision, power)
         return {
             "α": alpha,
             "β": beta,
@@ -55,7 +71,7 @@ def _table_3(ours: pd.DataFrame) -> Iterator[Cell]:
     departures = {"TED": {"λ": row_at(CHIPS.alpha, CHIPS.beta, CHIPS.power)["λ"]}}
     for name, beta in PRINTED_BETAS.items():
         power, growth = ours["ρ"][name], np.exp(beta * level)
-        alpha = wear @ growth ** (1 - power) / np.sum(growth ** (2 - power))
+        alpha = increments @ growth ** (1 - power) / np.sum(growth ** (2 - power))
         departures[name] = row_at(alpha, beta, power)
         del departures[name]["β"]  # it is put in, so it explains nothing
     for name, fixed in chips.POWERS.items():
@@ -95,59 +111,107 @@ def _rounding(function: Callable[[Study], Batch]) -> Batch:
     return sum(abs(function(settings) - function(CHIPS)) for settings in nudged)
 
 
-def _closed_form(settings: Study, plan: Plan, draws: int = 0) -> dict[str, Array]:
-    """The criteria by the paper's formulas: at the true values, or at `draws` estimates."""
-    values: tuple[Batch, Batch, Batch] = (settings.alpha, settings.beta, settings.precision)
-    if draws:
-        rng = np.random.default_rng([SEED, plan.units, *plan.allocation])
-        values = formulas.draw_estimates(plan, *values, settings.power, draws, rng)
-    return formulas.criteria(plan, *values, settings.power, settings.threshold, settings.p)
+def _by_formulas(
+    settings: Study, plans: comparison.Plans, as_in_table_5: bool = False
+) -> pd.DataFrame:
+    """The criteria and efficiencies of `plans`, by the paper's closed forms."""
+    rows = {name: settings.closed_form(plan, as_in_table_5) for name, plan in plans.items()}
+    frame = pd.DataFrame(rows).T
+    frame["D efficiency"] = frame["D"] / frame["D"].max()
+    frame["V efficiency"] = frame["V"].min() / frame["V"]
+    return frame
 
 
-def _table(
-    table: str,
-    prefix: str,
-    settings: Study,
-    plans: comparison.Plans,
-    ours: pd.DataFrame,
-    slack: Batch = None,
-) -> Iterator[Cell]:
-    """The cells of one group of plans, from `ours`, which is simulated if it has standard errors."""
-    drawn = "D se" in ours
-    draws = {name: _closed_form(settings, plan, REPLICATES * drawn) for name, plan in plans.items()}
-    second = comparison.average(draws, plans, settings.criteria)
-    for name, plan in plans.items():
-        if name not in ("original", "even") and plan.units == settings.units[0]:
-            for level, count in enumerate(plan.allocation, 1):
-                yield Cell(table, prefix + name, f"m{level}", count)
-    stem = table.lower().replace(" ", "-")
-    columns = {name: (column, f"{stem}-{ending}") for name, (column, ending) in COLUMNS.items()}
-    yield from comparison.table_cells(
-        table, prefix, columns, ours, second, slack, (REPLICATES, PAPER_REPLICATES)
-    )
+def _plan_cells(table: str, prefix: str, settings: Study, total: int) -> Iterator[Cell]:
+    """Theorem 2 gives a plan's first entry, and a search of all the other levels gives the rest."""
+    for name, plan in settings.theorem_plans(1, total).items():
+        criterion = name.partition(",")[0]
+        found = settings.best_completion(criterion, total, coolest=plan.allocation[0])
+        for level, count in enumerate(found, 1):
+            yield Cell(table, prefix + name, f"m{level}", count, kind="plan")
+
+
+def _entries(ours: pd.DataFrame) -> Iterator[tuple[str, str, str, Kind]]:
+    """Each number in a table of plans: its row, our column, the printed column, and its kind."""
+    for name, (criterion, heading) in itertools.product(ours.index, HEADINGS.items()):
+        yield name, criterion, heading, "result"
+        efficiency = f"{criterion} efficiency"
+        is_best = np.isclose(ours[efficiency][name], 1, rtol=1e-9)
+        yield name, efficiency, f"RE of {heading}", "identity" if is_best else "result"
+
+
+def _table_4(ours: pd.DataFrame) -> Iterator[Cell]:
+    second = _by_formulas(CHIPS, chip_plans())
+    slack = _rounding(lambda settings: _by_formulas(settings, chip_plans(settings)))
+    yield from _plan_cells("Table 4", "", CHIPS, CHIPS.totals[0])
+    for name, key, heading, kind in _entries(ours):
+        value = Value(ours[key][name], slack=slack[key][name])
+        cell = Cell("Table 4", name, heading, value, kind=kind, second=second[key][name])
+        if key == "V efficiency" and name in SWAPPED:
+            yield replace(cell, finding="swapped-rows", as_published=ours[key][SWAPPED[name]])
+        else:
+            yield replace(cell, finding="table-4-avar" if key.startswith("V") else None)
+
+
+def _table_5(prefix: str, plans: comparison.Plans, ours: pd.DataFrame) -> Iterator[Cell]:
+    second = _by_formulas(SECTION_5, plans)
+    departed = _by_formulas(SECTION_5, plans, as_in_table_5=True)
+    for name, key, heading, kind in _entries(ours):
+        cell = Cell(
+            "Table 5", prefix + name, heading, ours[key][name], kind=kind, second=second[key][name]
+        )
+        if key.startswith("V"):
+            cell = replace(cell, finding="table-5-avar", as_published=departed[key][name])
+        yield cell
+
+
+def _table_6(prefix: str, ours: pd.DataFrame) -> Iterator[Cell]:
+    """The paper does not describe its simulation, so ours stands beside it as an assumption."""
+    for name, key, heading, kind in _entries(ours):
+        cell = Cell("Table 6", prefix + name, heading, ours[key][name], kind=kind)
+        if kind == "result":
+            finding = "table-6-avar" if key.startswith("V") else "table-6-det"
+            cell = replace(cell, computed=None, assumed=cell.computed, finding=finding)
+        yield cell
+
+
+def _section_5(table_5: pd.DataFrame, table_6: pd.DataFrame) -> Iterator[Cell]:
+    for units, total in SECTION_5.sizes():
+        prefix = f"N = {units}, M = {total}, "
+        if units == SECTION_5.units[0]:  # each plan is printed once for all sample sizes
+            for cell in _plan_cells("Table 5", prefix, SECTION_5, total):
+                yield from (cell, replace(cell, table="Table 6"))
+        plans = SECTION_5.printed_plans(units, total)
+        yield from _table_5(prefix, plans, table_5.xs((units, total)))
+        yield from _table_6(prefix, table_6.xs((units, total)))
+
+
+def _d_optimum(total: int) -> float:
+    """Where the determinant of an end-point plan, a parabola in its coolest count, has its top."""
+    counts = [1, 2, 3]
+    plans = [CHIPS.plan(1, [count, 0, total - count]) for count in counts]
+    values = [CHIPS.criteria["D"].value(CHIPS.model, plan) for plan in plans]
+    square, linear, _ = np.polyfit(counts, values, 2)
+    return float(-linear / (2 * square))
 
 
 def _text(table_4: pd.DataFrame, ks: float) -> Iterator[Cell]:
-    def cell(row: str, value: float | Value, **evidence: Batch) -> Cell:
+    def cell(row: str, value: float | Value | None, **evidence: Batch) -> Cell:
         return Cell("Text", row, "value", value, **evidence)
 
-    wear, rate = chips.coolest_increments(chips.readings()), CHIPS.model.rate(CHIPS.stresses[0])
-    law = replace(CHIPS.model.law, saddlepoint=False)
-    area = {
-        y: integrate.quad(lambda x: np.exp(law.logpdf(x, rate, 1 / CHIPS.precision)), 0, y)[0]
-        for y in np.unique(wear)
-    }
-    by_scipy = stats.kstest(wear, np.vectorize(area.get)).statistic
-    yield cell("KS statistic", ks, finding="ks-statistic", second=by_scipy)
-    yield cell("KS p-value", stats.kstwo.sf(KS_STATISTIC, wear.size))
-    yield cell("KS critical value", stats.kstwo.isf(0.05, wear.size))
-    for kelvin in (323, 373, 383):
+    yield cell("KS statistic", None, finding="ks-statistic", assumed=ks)
+    yield cell("KS p-value", stats.kstwo.sf(KS_STATISTIC, KS_SAMPLE))
+    yield cell("KS critical value", stats.kstwo.isf(0.05, KS_SAMPLE))
+    for kelvin in (323, 373):
         yield cell(f"standardised stress at {kelvin} K", SCALE.standardise(kelvin))
+    yield cell("standardised stress at 383 K", SCALE.standardise(383), kind="identity")
     total = CHIPS.totals[0]
-    for aim, share in CHIPS.shares().items():
-        slack = total * _rounding(lambda settings, aim=aim: settings.shares()[aim])  # type: ignore[misc]
-        yield cell(f"{aim} optimum, coolest", Value(total * share, slack=slack))
-        yield cell(f"{aim} optimum, hottest", Value(total * (1 - share), slack=slack))
+    for_d, for_v = _d_optimum(total), total * CHIPS.shares()["V"]
+    yield cell("D optimum, coolest", for_d, kind="plan")
+    yield cell("D optimum, hottest", total - for_d, kind="plan")
+    slack = total * _rounding(lambda settings: settings.shares()["V"])
+    yield cell("V optimum, coolest", Value(for_v, slack=slack))
+    yield cell("V optimum, hottest", Value(total - for_v, slack=slack))
 
     # The paper quotes gains and losses as differences between efficiencies.
     def points(frame: pd.DataFrame, criterion: str, better: str, worse: str) -> float:
@@ -155,10 +219,7 @@ def _text(table_4: pd.DataFrame, ks: float) -> Iterator[Cell]:
             frame[f"{criterion} efficiency"][better] - frame[f"{criterion} efficiency"][worse]
         )
 
-    plans = chip_plans()
-    second = comparison.average(
-        {n: _closed_form(CHIPS, p) for n, p in plans.items()}, plans, CHIPS.criteria
-    )
+    second = _by_formulas(CHIPS, chip_plans())
     for row, pair in {
         "gain in Det(I) from the D plan, %": ("D", "D, rounded up", "original"),
         "loss in Det(I) from (10, 0, 3), %": ("D", "original", "V, rounded up"),
@@ -182,14 +243,10 @@ def recompute() -> Recomputation:
     ks = chips.ks_statistic(
         replace(CHIPS.model, stress_scale=SCALE), chips.coolest_increments(chips.readings())
     )
-    slack = _rounding(lambda settings: settings.compare(chip_plans(settings)).iloc[:, 1:])
     cells = [
         *_table_3(table_3),
-        *_table("Table 4", "", CHIPS, chip_plans(), table_4, slack),
+        *_table_4(table_4),
+        *_section_5(table_5, table_6),
         *_text(table_4, ks),
     ]
-    for size in SECTION_5.sizes():
-        prefix, plans = "N = {}, M = {}, ".format(*size), SECTION_5.plans(*size)
-        for table, ours in (("Table 5", table_5), ("Table 6", table_6)):
-            cells += _table(table, prefix, SECTION_5, plans, ours.xs(size))
     return Recomputation(cells, findings(table_3, table_4, table_5, table_6, ks))

@@ -1,5 +1,6 @@
 """The LED chip measurements: the fits of Table 3, and how well they fit."""
 
+from collections.abc import Mapping
 from dataclasses import replace
 
 import numpy as np
@@ -27,37 +28,47 @@ def readings() -> Readings:
     return Readings(wide.melt(["time", "stress"], var_name="unit"), start=100, stress_unit="K")
 
 
-def fit_at(data: Readings, power: float | None, saddlepoint: bool) -> Fit:
+def until(data: Readings, month: int) -> Readings:
+    """The readings up to and including a month."""
+    return replace(data, frame=data.frame[data.frame["time"] <= month])
+
+
+def fit_at(
+    data: Readings,
+    power: float | None,
+    saddlepoint: bool,
+    stress_law: str = "arrhenius",
+    use_stress: float = USE_KELVIN,
+) -> Fit:
     """The paper's model at one Tweedie power, or with the power estimated."""
     return fit(
         data,
         "tweedie",
         "linear",
-        use_stress=USE_KELVIN,
+        use_stress=use_stress,
+        stress_law=stress_law,
         tweedie_power=power,
         saddlepoint=saddlepoint,
     )
 
 
-def fits(saddlepoint: bool) -> pd.DataFrame:
-    """Table 3, by the paper's saddlepoint likelihood or by the exact one."""
-    data, rows = readings(), {}
-    for name, power in POWERS.items():
-        found = fit_at(data, power, saddlepoint)
-        model = found.model
-        rows[name] = [
-            model.power,
-            model.rate(),
-            model.slope,
-            model.precision,
-            found.loglik,
-            found.aic,
-        ]
+def fit_table(found: Mapping[str, Fit]) -> pd.DataFrame:
+    """The columns of Table 3, with a row for each fit."""
+    rows = {
+        name: [f.model.power, f.model.rate(), f.model.slope, f.model.precision, f.loglik, f.aic]
+        for name, f in found.items()
+    }
     return pd.DataFrame(rows, index=["ρ", "α", "β", "λ", "Log-likelihood", "AIC"]).T
 
 
+def fits(saddlepoint: bool) -> pd.DataFrame:
+    """Table 3, by the paper's saddlepoint likelihood or by the exact one."""
+    data = readings()
+    return fit_table({name: fit_at(data, power, saddlepoint) for name, power in POWERS.items()})
+
+
 def monthly_cdf(model: Model, wear: Batch, stress: float = COOLEST_KELVIN) -> Array:
-    """The exact chance of at most `wear` in one month, with a batch of models on the first axis."""
+    """The exact chance of a monthly increment of at most `wear`. Models lie on the first axis."""
     rate, dispersion = (np.expand_dims(v, -1) for v in (model.rate(stress), 1 / model.precision))
     return model.law.cdf(np.ravel(wear), rate, dispersion).reshape(*model.shape, *np.shape(wear))
 
@@ -77,16 +88,16 @@ def coolest_increments(data: Readings) -> Array:
 
 
 def ks_statistic(model: Model, wear: Array) -> float:
-    """The Kolmogorov–Smirnov distance between monthly increments and a continuous law."""
+    """The Kolmogorov–Smirnov distance between monthly increments and a continuous distribution."""
     gaps = np.arange(1, wear.size + 1) / wear.size - monthly_cdf(model, np.sort(wear))
     return float(max(gaps.max(), (1 / wear.size - gaps).max()))
 
 
 def rounded_ks_test(found: Fit, replicates: int, seed: int) -> tuple[float, float]:
-    """The distance to the law of rounded increments, and its p-value by parametric bootstrap.
+    """The distance to the distribution of rounded increments, and its bootstrap p-value.
 
     Each simulated test is refitted with ρ fixed before it is rounded, since rounding can give an
-    increment of zero that the law cannot.
+    increment of zero that the model cannot.
     """
     model, counts = found.model, np.arange(10)
 
@@ -105,7 +116,7 @@ def rounded_ks_test(found: Fit, replicates: int, seed: int) -> tuple[float, floa
 
 
 def lack_of_fit(found: Fit) -> tuple[float, float]:
-    """The F statistic and p-value for the Arrhenius curve against a free rate at each temperature."""
+    """The F statistic and p-value for the acceleration relationship against a free rate at each level."""
     model = found.model
     summary = Likelihood.of(found.readings.increments(model), model.law)
     unit_precision = replace(model, precision=1.0).moments(summary.intervals)

@@ -7,7 +7,7 @@ import numpy as np
 from scipy import special
 
 from analysis.core.data.plans import Plan
-from analysis.numerics.arrays import Array, Batch
+from analysis.numerics.arrays import Array
 
 
 def deviance(y: Array, rate: Array, power: float) -> Array:
@@ -37,26 +37,32 @@ def coolest_shares(coolest: float, hottest: float, beta: float, power: float) ->
     return {"D": 0.5, "V": levers[1] / sum(levers)}
 
 
-def mean_information(plan: Plan, alpha: Batch, beta: Batch, power: float) -> list[Array]:
+def mean_information(plan: Plan, alpha: float, beta: float, power: float) -> list[float]:
     """Σ m A s^k for k = 0, 1, 2, times n Δt: equation 16 without its factors of α and λ."""
     stresses, counts = np.array(plan.stresses), np.array(plan.allocation)
-    weights = counts * np.exp((2 - power) * np.multiply.outer(beta, stresses))
+    weights = counts * np.exp((2 - power) * beta * stresses)
     return [plan.units * plan.interval * alpha**-power * (weights @ stresses**k) for k in range(3)]
 
 
 def criteria(
     plan: Plan,
-    alpha: Batch,
-    beta: Batch,
-    precision: Batch,
+    alpha: float,
+    beta: float,
+    precision: float,
     power: float,
     threshold: float,
     p: float,
-) -> dict[str, Array]:
-    """Equations 17 and 21, with the derivatives printed under equation 19."""
-    z, readings = special.ndtri(p), plan.units * sum(plan.allocation)
-    h2 = np.sqrt(alpha**power / precision)
+    as_in_table_5: bool = False,
+) -> dict[str, float]:
+    """Equations 17 and 21, with the derivatives printed under equation 19.
+
+    `as_in_table_5` makes the two departures that give that table's variances: the normal quantile
+    has the other sign, and h₂ has ρ where the paper's formula has η^ρ.
+    """
+    z, h2 = special.ndtri(p), np.sqrt(alpha**power / precision)
     h1 = np.sqrt((z * h2) ** 2 + 4 * alpha * threshold)
+    if as_in_table_5:
+        z, h2 = -z, np.sqrt(power / precision)
     root = h1 + z * h2
     by_alpha = root * (
         (power - 2) * z * alpha**power * root - 4 * precision * alpha * threshold * h2
@@ -64,26 +70,9 @@ def criteria(
     by_alpha /= 4 * precision * alpha**3 * h1 * h2
     by_precision = -z * h2 * root**2 / (4 * precision * alpha**2 * h1)
     plain, linear, square = mean_information(plan, alpha, beta, power)
-    spread = plain * square - linear**2
+    spread, readings = plain * square - linear**2, plan.units * sum(plan.allocation)
     of_alpha, of_precision = square / (precision * spread), 2 * precision**2 / readings
     return {
         "D": readings * alpha**2 * spread / 2,
         "V": by_alpha**2 * of_alpha + by_precision**2 * of_precision,
     }
-
-
-def draw_estimates(
-    plan: Plan,
-    alpha: float,
-    beta: float,
-    precision: float,
-    power: float,
-    size: int,
-    rng: np.random.Generator,
-) -> tuple[Array, Array, Array]:
-    """Estimates of α, β and λ from their small-noise normal and chi-squared laws, with no paths."""
-    plain, linear, square = mean_information(plan, alpha, beta, power)
-    matrix = precision * alpha**2 * np.array([[plain, linear], [linear, square]])
-    log_alpha, betas = rng.multivariate_normal([np.log(alpha), beta], np.linalg.inv(matrix), size).T
-    readings = plan.units * sum(plan.allocation)
-    return np.exp(log_alpha), betas, precision * readings / rng.chisquare(readings - 2, size)

@@ -1,5 +1,6 @@
 """The paper's planning examples as settings of the one model, and a function for each table."""
 
+import itertools
 import logging
 import math
 from collections.abc import Sequence
@@ -100,15 +101,32 @@ class Study:
                 )
         return plans
 
-    def plans(self, units: int, total: int) -> dict[str, Plan]:
-        """The rows of Tables 5 and 6, and any plan by which a search of all levels beats them."""
+    def printed_plans(self, units: int, total: int) -> dict[str, Plan]:
+        """The rows of Tables 5 and 6."""
         even = self.plan(units, comparison.even_allocation(total, len(self.stresses)))
-        plans = {"even": even} | self.theorem_plans(units, total)
+        return {"even": even} | self.theorem_plans(units, total)
+
+    def plans(self, units: int, total: int) -> dict[str, Plan]:
+        """The `printed_plans`, and any plan by which a search of all levels beats them."""
+        plans = self.printed_plans(units, total)
         for name, criterion in self.criteria.items():
-            best = optimal_plan(self.model, even, criterion)
+            best = optimal_plan(self.model, plans["even"], criterion)
             if best not in plans.values():
                 plans[f"{name}, by search"] = best
         return plans
+
+    def closed_form(self, plan: Plan, as_in_table_5: bool = False) -> dict[str, float]:
+        """A plan's criteria by the paper's own formulas, which `formulas.criteria` describes."""
+        values = self.alpha, self.beta, self.precision, self.power
+        return formulas.criteria(plan, *values, self.threshold, self.p, as_in_table_5)
+
+    def best_completion(self, criterion: str, total: int, coolest: int) -> tuple[int, ...]:
+        """The best of all the allocations of `total` inspections that give the first level `coolest`."""
+        levels, plans = len(self.stresses), []
+        for rest in itertools.combinations_with_replacement(range(1, levels), total - coolest):
+            plans.append(self.plan(1, [coolest, *map(rest.count, range(1, levels))]))
+        best = max if criterion == "D" else min
+        return best(plans, key=lambda plan: self.closed_form(plan)[criterion]).allocation
 
     def compare(self, plans: comparison.Plans) -> pd.DataFrame:
         """Large-sample values and efficiencies of `plans`."""
@@ -158,7 +176,7 @@ CHIPS = Study(
 )
 
 
-def chip_plans(settings: Study = CHIPS) -> dict[str, Plan]:
+def chip_plans(settings: Study = CHIPS, original: Sequence[int] = ORIGINAL) -> dict[str, Plan]:
     """The rows of Table 4."""
     units, total = settings.sizes()[0]
-    return {"original": settings.plan(units, ORIGINAL)} | settings.theorem_plans(units, total)
+    return {"original": settings.plan(units, original)} | settings.theorem_plans(units, total)
