@@ -1,8 +1,9 @@
 """The book's notebooks: jupytext sources, and the executed copies stored beside them."""
 
 import hashlib
+import itertools
 from collections import Counter
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from pathlib import Path
 
 import jupytext
@@ -17,9 +18,14 @@ MYST_TAGS = [
     f"{verb}-{part}" for verb in ("hide", "remove") for part in ("input", "output", "cell")
 ]
 EXERCISE_TAGS = ["exercise", "solution", "answer"]
-TAGS = ["parameters", "check", "book-only", "full-width", "scroll-output"]
+TAGS = ["parameters", "check-parameters", "check", "book-only", "full-width", "scroll-output"]
 TAGS += EXERCISE_TAGS + MYST_TAGS
-SOLUTION_PROMPTS = {"code_prompt_show": "Show solution", "code_prompt_hide": "Hide solution"}
+OFF_THE_PAGE = {"check-parameters", "check", "answer", "remove-cell"}
+CHECK_PARAMETERS = """\
+# Convert and check any values that papermill has put above this cell.
+from analysis.compendium.injected import check_parameters
+
+check_parameters(globals())"""
 
 
 def sources(book: Path) -> dict[str, Path]:
@@ -51,7 +57,7 @@ def select(book: Path, only: Sequence[str] = ()) -> dict[str, Path]:
 
 
 def read(source: Path) -> NotebookNode:
-    """The unexecuted notebook of a source, with its tags expanded and ids that do not change."""
+    """The unexecuted notebook of a source, with ids that do not change."""
     notebook = nbformat.v4.new_notebook()
     notebook.metadata.kernelspec = {
         "display_name": "Python 3",
@@ -59,24 +65,38 @@ def read(source: Path) -> NotebookNode:
         "name": "python3",
     }
     notebook.metadata.language_info = {"name": "python", "pygments_lexer": "ipython3"}
+    cells = jupytext.reads(source.read_text(encoding="utf-8-sig"), fmt="py:percent").cells
     seen: Counter[str] = Counter()
-    for cell in jupytext.reads(source.read_text(encoding="utf-8-sig"), fmt="py:percent").cells:
+    for cell in _with_parameter_check(cells):
         seen[cell.source] += 1
         cell.id = hashlib.sha256(f"{seen[cell.source]} {cell.source}".encode()).hexdigest()[:12]
-        cell.metadata = _expand_tags(cell, source)
+        known = [choice(f"cell tag in {source.name}:", tag, TAGS) for tag in tags(cell)]
+        cell.metadata = {"tags": known} if known else {}
         notebook.cells.append(cell)
     return nbformat.from_dict(notebook)
 
 
-def _expand_tags(cell: NotebookNode, source: Path) -> dict:
-    tags = [choice(f"cell tag in {source.name}:", t, TAGS) for t in cell.metadata.get("tags", [])]
-    options = dict(cell.metadata.get("mystnb", {}))
-    if {"check", "answer"} & set(tags):
-        tags.append("remove-cell")
-    if "solution" in tags and cell.cell_type == "code":
-        tags.append("hide-cell")
-        options |= SOLUTION_PROMPTS
-    return {key: value for key, value in {"tags": tags, "mystnb": options}.items() if value}
+def tags(cell: NotebookNode) -> list[str]:
+    """A cell's tags."""
+    return cell["metadata"].get("tags", [])
+
+
+def _with_parameter_check(cells: list[NotebookNode]) -> Iterator[NotebookNode]:
+    for cell in cells:
+        if "check-parameters" not in tags(cell):  # jupytext may have copied it into the source
+            yield cell
+        if "parameters" in tags(cell):
+            metadata = {"tags": ["check-parameters"]}
+            yield nbformat.v4.new_code_cell(CHECK_PARAMETERS, metadata=metadata)
+
+
+def page_runs(notebook: NotebookNode) -> Iterator[tuple[bool, list[NotebookNode]]]:
+    """The cells that a page shows, in runs, each with whether it is a solution."""
+    # An exercise's `answer` cell ends its solution, so cells are left out only after grouping.
+    shown = (cell for cell in notebook.cells if "check" not in tags(cell))
+    for is_solution, run in itertools.groupby(shown, lambda cell: "solution" in tags(cell)):
+        if cells := [cell for cell in run if OFF_THE_PAGE.isdisjoint(tags(cell))]:
+            yield is_solution, cells
 
 
 def title(notebook: NotebookNode) -> str:
@@ -113,7 +133,9 @@ def refresh(book: Path, only: Sequence[str] = (), jobs: int | None = None) -> di
         else:
             write(result.notebook, chosen[name].with_suffix(".ipynb"))
 
-    execution.execute_all({name: read(path) for name, path in chosen.items()}, store, jobs=jobs)
+    # The audits take longest, so they go first and no core is left waiting at the end.
+    names = sorted(chosen, key=lambda name: not name.endswith("/audit"))
+    execution.execute_all({name: read(chosen[name]) for name in names}, store, jobs=jobs)
     return dict(sorted(problems.items()))
 
 

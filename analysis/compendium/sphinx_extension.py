@@ -1,12 +1,16 @@
 """What Sphinx must be told about notebook outputs and computed parts. `_config.yml` loads this."""
 
-import ast
 from pathlib import Path
 
+import nbformat
 from docutils import nodes
 from sphinx.application import Sphinx
 
+from analysis.compendium import notebooks
 from analysis.compendium.site import computed
+from analysis.compendium.site.computed.markup import raw
+
+SOLUTION = ('<details class="adt-solution"><summary>Solution</summary>', "</details>")
 
 
 def _describe_figures(app: Sphinx, doctree: nodes.document) -> None:
@@ -19,27 +23,26 @@ def _describe_figures(app: Sphinx, doctree: nodes.document) -> None:
                 image["alt"] = alt
 
 
-def _without_prose(source: str) -> str:
-    """A cell's code less its top-level calls of `say`."""
-    lines = source.splitlines()
-    for statement in reversed(ast.parse(source).body):
-        if ast.unparse(statement).startswith("say("):
-            del lines[statement.lineno - 1 : statement.end_lineno]
-    return "\n".join(lines).strip()
-
-
-def _tidy_solutions(app: Sphinx, doctree: nodes.document) -> None:
-    """A solution's prose stands under its code, so the code need not spell it out too."""
-    for cell in doctree.findall(nodes.container):
-        if "tag_solution" in cell["classes"]:
-            block = next(cell.findall(nodes.literal_block))
-            block.rawsource = _without_prose(block.astext()) or "# This one needs no code."
-            block[:] = [nodes.Text(block.rawsource)]
+def _as_page(text: str, root: Path) -> str:
+    """A notebook's JSON with only the cells of its page, and each solution in one fold-out."""
+    notebook = nbformat.reads(text, as_version=4)
+    cells = []
+    for is_solution, run in notebooks.page_runs(notebook):
+        if is_solution:
+            opening, closing = (nbformat.v4.new_markdown_cell(raw(html)) for html in SOLUTION)
+            cells += [opening, *run, closing]
+        else:
+            cells += run
+    for cell in cells:
+        if cell.cell_type == "markdown":
+            cell.source = computed.fill(cell.source, root)
+    notebook.cells = cells
+    return nbformat.writes(notebook)
 
 
 def _fill(app: Sphinx, docname: str, source: list[str]) -> None:
     is_notebook = str(app.env.doc2path(docname)).endswith(".ipynb")
-    fill = computed.fill_notebook if is_notebook else computed.fill
+    fill = _as_page if is_notebook else computed.fill
     source[0] = fill(source[0], Path(app.srcdir))
 
 
@@ -55,7 +58,6 @@ def setup(app: Sphinx) -> dict[str, bool]:
     app.connect("source-read", _fill)
     app.connect("build-finished", _offer_ledger)
     app.connect("doctree-read", _describe_figures)
-    app.connect("doctree-read", _tidy_solutions)
     # Sphinx leaves MathJax off a page whose only maths is in a table.
     app.set_html_assets_policy("always")
     return {"parallel_read_safe": True, "parallel_write_safe": True}

@@ -31,10 +31,7 @@ def faults(source: Path) -> list[str]:
 
 
 def _inputs(notebook: NotebookNode) -> list[tuple]:
-    return [
-        (cell.cell_type, cell.source, cell.metadata.get("tags", []), cell.metadata.get("mystnb"))
-        for cell in notebook.cells
-    ]
+    return [(cell.cell_type, cell.source, notebooks.tags(cell)) for cell in notebook.cells]
 
 
 def _is_described(cell: NotebookNode) -> bool:

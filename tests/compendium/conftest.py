@@ -13,11 +13,14 @@ LAMPS = r'''# %% [markdown]
 #
 # The mean is $\mu t$, as {cite:t}`paper` say.
 
+# %% tags=["remove-cell"]
+from typing import Optional
+
 # %% tags=["parameters"]
 units: int = 3  # lamps on test
 totals: list[int] = [10, 20]  # inspections in all
 label: str = "lamp"  # the product's name
-shifts: dict[int, float] | None = None  # added at each level
+shifts: Optional[dict[int, float]] = None  # added at each level
 seed: int = 1  # seed of the random numbers
 
 # %% tags=["hide-input"]
@@ -46,8 +49,14 @@ for word in ("rising", "falling"):
 # %% tags=["book-only"]
 say("As in the paper.")
 
+# %% [markdown] tags=["solution"]
+# Multiply six by seven.
+
 # %% tags=["solution"]
 print(6 * 7)
+
+# %% tags=["check"]
+assert units != 1000
 '''
 
 

@@ -64,7 +64,7 @@ def test_nbval_fails_on_a_changed_digit_and_on_nothing_else(source):
     edit(source.with_suffix(".ipynb"), "<td>3.333</td>", "<td>3.334</td>")
     command = [sys.executable, "-m", "pytest", "--nbval", "--nbval-current-env", "lamps.ipynb"]
     done = subprocess.run(command, cwd=source.parent, capture_output=True, text=True)
-    assert "1 failed, 4 passed" in done.stdout
+    assert "1 failed, 7 passed" in done.stdout
     assert "3.334" in done.stdout
 
 
@@ -101,7 +101,6 @@ def test_notebooks_are_chosen_by_folder_name_or_path(project):
     [
         ('# %% tags=["soluton"]\n1', "Did you mean solution"),
         ('# %% tags=["nbval-skip"]\n1', "Unknown cell tag"),
-        ('# %% [markdown] tags=["solution"]\n# Text', "Tag a code cell"),
     ],
 )
 def test_a_tag_that_would_do_nothing_or_harm_is_refused(tmp_path, cell, message):

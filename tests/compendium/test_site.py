@@ -28,7 +28,10 @@ def test_build_executes_a_copy_and_replaces_an_earlier_site(project, adt):
     page = (out / "book/demo/lamps.html").read_text(encoding="utf-8")
     assert "There are <strong>3</strong>" in page
     assert re.findall(r'<img alt="([^"]*)"', page) == ["A rising line", "A falling line"]
-    assert re.search(r"Show solution((?!</details>).)*42", page, re.DOTALL)
+    (solution,) = re.findall(r"<summary>Solution(.*?)</details>", page, re.DOTALL)
+    assert "Multiply six" in solution
+    assert "42" in solution
+    assert not re.search("1000<|check_parameters", page)
     assert not re.findall(r'<(?:script|link|img)[^>]*(?:src|href)="(?:https?:)?//', page)
 
 

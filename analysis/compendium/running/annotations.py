@@ -34,8 +34,9 @@ class FileName(str):
     """The value of a `Path` parameter. It is absolute, because a kernel runs in another folder."""
 
 
-def _file(value: str) -> FileName:
-    with contextlib.suppress(OSError, RuntimeError):  # a name too long; an unknown ~user
+def _file(value: Any) -> FileName:
+    # The errors are for a name that is too long, an unknown ~user, and a value that is no name.
+    with contextlib.suppress(OSError, RuntimeError, TypeError):
         path = Path(value).expanduser().resolve()
         if path.is_file() and os.access(path, os.R_OK):
             return FileName(path)
@@ -86,7 +87,7 @@ _SCALARS = {
 
 
 def parse(annotation: str) -> Kind:
-    """The kind of value that an annotation such as `list[int] | None` asks for."""
+    """The kind of value that an annotation such as `Optional[list[int]]` asks for."""
     return _kind(ast.parse(annotation, mode="eval").body, outermost=True)
 
 
@@ -96,8 +97,8 @@ def _kind(node: ast.expr, outermost: bool = False) -> Kind:
         return scalar
     match node:
         case ast.Name("Path") if outermost:
-            return Kind(annotated[str, AfterValidator(_file)], "a readable file", "readable files")
-        case ast.BinOp(op=ast.BitOr()):
+            return Kind(annotated[Any, AfterValidator(_file)], "a readable file", "readable files")
+        case ast.BinOp(op=ast.BitOr()) | ast.Subscript(ast.Name("Optional" | "Union")):
             # Text would swallow "none" and "1.5", so it is tried last.
             members = _members(node)
             order = sorted(members, key=lambda m: {"None": 0, "str": 2}.get(ast.unparse(m), 1))
@@ -127,9 +128,16 @@ def _kind(node: ast.expr, outermost: bool = False) -> Kind:
     raise InputError(
         f"A parameter cannot have the type {ast.unparse(node)}. "
         "Use int, float, bool, str, None, a Literal of texts, and lists, dicts or unions of these; "
-        "or Path | None for a file."
+        "or Optional[Path] for a file."
     )
 
 
 def _members(node: ast.expr) -> list[ast.expr]:
-    return _members(node.left) + _members(node.right) if isinstance(node, ast.BinOp) else [node]
+    match node:
+        case ast.BinOp(left, _, right):
+            return _members(left) + _members(right)
+        case ast.Subscript(ast.Name("Optional"), inner):
+            return [*_members(inner), ast.Constant(None)]
+        case ast.Subscript(ast.Name("Union"), inner):
+            return inner.elts if isinstance(inner, ast.Tuple) else [inner]
+    return [node]

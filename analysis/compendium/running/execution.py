@@ -66,7 +66,7 @@ def execute_all(
     *,
     jobs: int | None = None,
 ) -> None:
-    """Run notebooks side by side (by default one a core), handing over each result as it comes."""
+    """Start notebooks in order (by default one a core), and hand over each result as it comes."""
     count = itertools.count(1)
 
     def task(name: str, kernel: Kernel) -> tuple[str, Result]:
@@ -78,9 +78,7 @@ def execute_all(
         log.info("[%d/%d] %s %s %.0f s", next(count), len(notebooks), name, state, result.seconds)
         finished(name, result)
 
-    # The audits take longest, so they go first and no core is left waiting at the end.
-    names = sorted(notebooks, key=lambda name: not name.endswith("/audit"))
-    supervise((partial(task, name) for name in names), announce, jobs=jobs)
+    supervise((partial(task, name) for name in notebooks), announce, jobs=jobs)
 
 
 class _Client(PapermillNotebookClient):

@@ -22,7 +22,10 @@ def render(run: Run) -> str:
     """The report: the settings, then the notebook's prose and outputs with its code folded."""
     book = resources.book_dir()
     markdown = prose.Page(prose.read_citations(book / "references.bib")).to_html
-    body = "\n".join(_cell(cell, markdown) for cell in run.notebook.cells)
+    body = ""
+    for is_solution, cells in notebooks.page_runs(run.notebook):
+        html = "\n".join(_cell(cell, markdown) for cell in cells)
+        body += f"<details><summary>Solution</summary>{html}</details>" if is_solution else html
     before, end_of_title, after = body.partition("</h1>")
     environment = jinja2.Environment(
         loader=jinja2.FileSystemLoader([TEMPLATES, book / "_static"]), autoescape=True
@@ -38,7 +41,7 @@ def render(run: Run) -> str:
 
 def _cell(cell: NotebookNode, markdown: Callable[[str], str]) -> str:
     tags = set(cell.metadata.get("tags", []))
-    if "remove-cell" in tags or tags & SHOWN_AS_SETTINGS or cell.cell_type == "raw":
+    if tags & SHOWN_AS_SETTINGS or cell.cell_type == "raw":
         return ""
     if cell.cell_type == "markdown":
         return markdown(cell.source)
@@ -46,7 +49,7 @@ def _cell(cell: NotebookNode, markdown: Callable[[str], str]) -> str:
     outputs = [] if "remove-output" in tags else cell.outputs
     shown = "\n".join(_output(output, markdown) for output in outputs)
     if "solution" in tags:
-        return f"<details><summary>Show solution</summary>{code}{shown}</details>"
+        return code + shown
     if tags & {"hide-cell", "hide-output"} and shown:
         shown = f"<details><summary>Show results</summary>{shown}</details>"
     return (code and f'<details class="code"><summary>Code</summary>{code}</details>') + shown

@@ -49,6 +49,10 @@ def _sample(grid: Grid, requests: Sequence[Request]) -> list[Request]:
 
 def _opening(request: Request) -> str:
     """The notebook's code as far as the cell after its parameters."""
-    code = [cell for cell in rerun.with_values(request).cells if cell.cell_type == "code"]
+    code = [
+        cell
+        for cell in rerun.with_values(request).cells
+        if cell.cell_type == "code" and "check-parameters" not in cell.metadata.tags
+    ]
     at = next(n for n, cell in enumerate(code) if "injected-parameters" in cell.metadata.tags)
     return "\n".join(cell.source for cell in code[: at + 2])

@@ -3,7 +3,6 @@
 A page asks for one with a line such as `<!-- computed: scoreboard -->`.
 """
 
-import json
 import re
 from collections.abc import Callable
 from pathlib import Path
@@ -31,12 +30,3 @@ def fill(page: str, root: Path) -> str:
         page,
         flags=re.MULTILINE,
     )
-
-
-def fill_notebook(text: str, root: Path) -> str:
-    """The same for the Markdown cells of a notebook's JSON."""
-    notebook = json.loads(text)
-    for cell in notebook["cells"]:
-        if cell["cell_type"] == "markdown":
-            cell["source"] = fill("".join(cell["source"]), root)
-    return json.dumps(notebook)
