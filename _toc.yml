@@ -35,6 +35,7 @@ parts:
           - file: book/he2018/exercises
       - file: book/li2017/index
         sections:
+          - file: book/li2017/posterior
           - file: book/li2017/plans
           - file: book/li2017/claim
           - file: book/li2017/estimates

@@ -1,59 +1,248 @@
 # %% [markdown]
 # # Does replanning pay?
 #
-# *Time: 20 minutes. Assumes: [the sequential scheme](plans.ipynb).*
+# *Time: 40 minutes. Assumes: [the sampler](posterior.ipynb) and
+# [the sequential scheme](plans.ipynb).*
 #
-# Replanning costs something: the oven waits while someone analyses the readings, and no one can
-# book it ahead. {cite:t}`li2017` argue that it repays this when the prior is wrong. They simulate a
-# *fast* and a *slow* product, two prior standard deviations off in every parameter, and run each
-# method five times. In their Table 13 the sequential method has the smaller error in all ten
-# comparisons.
+# Replanning costs something: the oven waits while someone analyses the readings, and no
+# one can book it ahead. {cite:t}`li2017` argue that it repays this when the {term}`prior`
+# is wrong. They simulate a *fast* and a *slow* product, whose parameters lie about two
+# prior standard deviations above and below the means. They test each five times with the
+# *static* plan, which is the first plan kept to the end, and five times sequentially. In
+# their Table 13 the sequential method has the smaller error in all ten comparisons.
 #
-# Five runs can fall either way, so we ran 200.
+# **Would it still win in hundreds of runs, and if so, why?**
 #
 # ## A fair race
 #
-# The paper's sequential method differs from the static one in two ways. It replans, and it refits
-# independent priors between stages. To tell them apart we race all four combinations.
+# The paper's sequential method differs from the static one in two ways. It replans, and
+# it [refits the marginals](posterior.ipynb#what-the-refit-forgets) between stages. To
+# tell the two apart, we give each combination a name.
 #
 # | | Keeps the first plan | Replans |
 # |---|---|---|
 # | **Keeps the joint posterior** | static | sequential, joint |
-# | **Refits marginals** | static, marginals | sequential, marginals (the paper's) |
+# | **Refits the marginals** | static, marginals | sequential, marginals (the paper's) |
 #
-# All start from the plan of the paper's Table 3. Within a replicate they share their random numbers,
-# so that luck cancels from a comparison. The paper gives neither its interval nor what its clock
-# does at a step, so we try three conventions. The first, 1 h with a clock that restarts from zero at
-# each step, is the one that [its printed priors suggest](audit.ipynb). The others take 10 h, with
-# [a running clock or equivalent age](../primer/acceleration.ipynb).
+# We judge an estimate by its *root mean square error* over many simulated tests, which
+# are called *replicates*. Within a replicate the methods share their random numbers, so
+# that luck largely cancels from a comparison.
 #
-# The study takes about ten minutes, so it is stored. This page recomputes one replicate of three
-# cases, and stops if they differ from the store. `make studies` recomputes it all.
+# First, what does replanning choose? We have stored 200 replicates of each product under
+# each of three conventions for what the paper leaves unsaid, with every decision made
+# afresh from the readings. This counts the plans that were run.
 
 # %%
+import numpy as np
+
 from analysis.compendium import studies
-from analysis.papers.li2017 import trials
 
 stored = studies.load("li2017-trials")
-checked = stored.check(range(17, 18), cases=stored.settings["cases"][::4])
-rows = stored.rows
-ratios = trials.ratios(rows, ["setting", "truth"])
+rows = stored.rows  # one row for each simulated test
+runs = rows[rows["truth"].isin(["fast", "slow"])]
+print(runs.groupby(["method", "S3", "S2", "S1", "m3", "m2", "m1"]).size().to_string())
+
+# %% tags=["check"]
+replanned = runs.loc[runs["method"].str.startswith("sequential")]
+assert (
+    replanned[["S3", "S2", "S1", "m3", "m2", "m1"]] == [100, 73, 50, 30, 30, 60]
+).all(axis=None)
+assert stored.check(range(17, 18), cases=stored.settings["cases"][::4]) == 11
 
 # %% [markdown]
-# ## The result
+# The columns S are the temperatures and m the inspections, hottest first. Fast product or
+# slow, replanning made the same choice every time: 30, 30 and 60 inspections at 100, 73
+# and 50 °C. It is the choice that we made
+# [by hand](plans.ipynb#stage-2-plan-what-is-left). In this model cooler is better at all
+# believable parameters, so the best plan sits at the edge of what is on offer, and
+# learning the parameters does not move it.
 #
-# We take each method's root mean square error over the 200 runs, and divide it by the static plan's.
-# Parameters are estimated by their posterior means, and the log of the 10% life by its median.
+# ## A short simulation
+#
+# That lets us run the race with NumPy alone, since we can put the plan (30, 30, 60) in
+# place of the replanning. We simulate 100 replicates of the fast product. As on the last
+# page, [the log-likelihood](plans.ipynb#the-information-in-a-plan) needs only the means
+# of $y$ and of $1/y$ over the three units.
+
+# %%
+mean = np.array([-1.8966, 1.7379, 0.6337, 0.4493])  # the prior's, for a, b, λ and β
+variance = np.array([0.1903, 0.1738, 0.1968, 0.0178])
+fast = np.array([-1.02, 2.57, 1.52, 0.72])  # the truth, from the paper's Table 10
+times, replicates = 10.0 * np.arange(121), 100
+
+
+def simulate(counts):
+    """Each inspection's stress, and each replicate's means of y and 1/y there."""
+    kelvin = np.repeat([100, 73, 50], counts) + 273.15
+    s = (1 / 313.15 - 1 / kelvin) / (1 / 313.15 - 1 / 373.15)
+    a, b, lam, beta = fast
+    L = np.diff(times**beta)
+    shared = np.random.default_rng(1)  # the same random numbers for every plan
+    y = shared.wald(np.exp(a + b * s) * L, lam * L**2, size=(3, replicates, 120))
+    return s, y.mean(axis=0), (1 / y).mean(axis=0)
+
+
+def log_posterior(theta, test, first, last, mean, variance):
+    """For each replicate's θ and prior, given the inspections from first to last."""
+    s, y_mean, inverse_mean = (part[..., first:last] for part in test)
+    a, b, lam, beta = theta.T[:, :, None]
+    mu, L = np.exp(a + b * s), np.diff(times[first : last + 1] ** beta)
+    misfit = y_mean / (2 * mu**2) - L / mu + L**2 * inverse_mean / 2
+    likelihood = 3 * np.sum(0.5 * np.log(lam) + np.log(L) - lam * misfit, axis=1)
+    normal = -((theta - mean) ** 2) / (2 * variance)
+    gamma = (mean**2 / variance - 1) * np.log(theta) - theta * mean / variance
+    return likelihood + normal[:, :2].sum(axis=1) + gamma[:, 2:].sum(axis=1)
+
+
+# %% [markdown]
+# The sampler is [the Metropolis algorithm](posterior.ipynb#a-small-sampler) again, with
+# one chain for each replicate. Eight short runs warm it up and shape its jumps, and a
+# long one gives the means and variances of each replicate's posterior.
+
+# %%
+rng = np.random.default_rng(2)
+
+
+@np.errstate(all="ignore")
+def update(test, first, last, mean, variance):
+    """The posterior means and variances, with a row for each replicate."""
+    known = (test, first, last, mean, variance)
+    theta = mean + np.zeros((replicates, 4))  # each chain starts at its prior's mean
+    height, spread = log_posterior(theta, *known), np.diag([1e-3, 1e-3, 1e-3, 1e-4])
+    for steps in [200] * 8 + [2000]:
+        path = np.empty((steps, replicates, 4))
+        jumps = rng.multivariate_normal(np.zeros(4), spread, (steps, replicates))
+        for step in range(steps):
+            proposal = theta + jumps[step]
+            new_height = log_posterior(proposal, *known)
+            move = np.log(rng.random(replicates)) < new_height - height
+            theta[move], height[move] = proposal[move], new_height[move]
+            path[step] = theta
+        spread = np.cov((path - path.mean(axis=0)).reshape(-1, 4).T)
+    return path.mean(axis=0), path.var(axis=0)
+
+
+# %% [markdown]
+# Two of the methods make one update with all 120 inspections. The paper's method makes
+# three, and passes on only the means and variances.
+
+# %%
+static, replanned = simulate([30, 40, 50]), simulate([30, 30, 60])
+estimates = {
+    "static": update(static, 0, 120, mean, variance)[0],
+    "sequential, joint": update(replanned, 0, 120, mean, variance)[0],
+}
+belief = (mean, variance)
+for first, last in [(0, 30), (30, 60), (60, 120)]:
+    belief = update(replanned, first, last, *belief)
+estimates["sequential, marginals"] = belief[0]
+
+rmse = {}
+print("root mean square error      a     b     λ     β")
+for method, values in estimates.items():
+    rmse[method] = np.sqrt(np.mean((values - fast) ** 2, axis=0))
+    print(f"{method:23}", " ".join(f"{error:.3f}" for error in rmse[method]))
+
+# %% [markdown]
+# The stored study used the package's sampler, other random numbers and real replanning.
+# Its columns `a`, `b`, `λ` and `β` hold each estimate's error, and they tell the same
+# story.
+
+# %%
+same_case = runs[(runs["truth"] == "fast") & (runs["setting"] == "10 h, running")]
+squares = same_case.set_index("method")[["a", "b", "λ", "β"]] ** 2
+stored_rmse = np.sqrt(squares.groupby("method", sort=False).mean())
+print(stored_rmse.round(3))
+
+# %% tags=["check"]
+for method, ours in rmse.items():
+    assert np.allclose(ours, stored_rmse.loc[method], rtol=0.3)
+assert np.allclose(rmse["sequential, joint"], rmse["static"], rtol=0.12)
+assert (rmse["sequential, marginals"] > rmse["static"]).all()
+
+# %% [markdown]
+# With the joint posterior, the replanned test is about as good as the static one. With
+# the paper's refits it is *worse* for all four parameters. The last row shows why: a test
+# that refits but never replans has the same errors as the paper's method. So the refit
+# makes the difference, and the replanning does not.
+#
+# ## The errors in life
+#
+# What an engineer wants is the life. A connector has failed by the time $t$ if its
+# degradation has passed the {term}`threshold` $\omega$. That degradation has the mean
+# $\mu\Lambda$ and the variance $\mu^3\Lambda/\lambda$, and as a sum of many increments it
+# is nearly normal. So a share $p$ has failed when
+#
+# $$
+# \frac{\mu\Lambda - \omega}{\sqrt{\mu^3\Lambda/\lambda}} = z_p ,
+# $$
+#
+# where $z_p$ is the standard normal {term}`quantile`. Multiplying out gives a quadratic
+# in $\sqrt\Lambda$, namely $\Lambda - z_p\sqrt{\mu/\lambda}\sqrt\Lambda - \omega/\mu = 0$.
+# Squaring its positive root, and using $\Lambda = t^\beta$, gives the paper's equation 13:
+#
+# $$
+# t_p = \left[\frac{\mu}{4\lambda}
+#       \left(z_p + \sqrt{z_p^2 + 4\omega\lambda/\mu^2}\right)^2\right]^{1/\beta} .
+# $$
+
+# %%
+from scipy import stats
+
+
+def life(theta, p, threshold=30):
+    """The time in hours by which a share p has failed in use."""
+    a, _, lam, beta = theta.T
+    mu, z = np.exp(a), stats.norm.ppf(p)
+    scaled = mu / (4 * lam) * (z + np.sqrt(z**2 + 4 * threshold * lam / mu**2)) ** 2
+    return scaled ** (1 / beta)
+
+
+print(f"The fast product: 10% fail by {life(fast, 0.1):.0f} h", end=", ")
+print(f"and 99% by {life(fast, 0.99):.0f} h.")
+life_error = {}
+for method, values in estimates.items():
+    life_error[method] = np.sqrt(np.mean((life(values, 0.1) - life(fast, 0.1)) ** 2))
+    print(f"{method:23} error in the 10% life: {life_error[method]:.0f} h")
+
+# %% tags=["check"]
+from analysis.papers.li2017.study import CONNECTORS as connectors
+
+exact = connectors.model(fast).lifetime(30)
+assert np.isclose(life(fast, 0.1), exact.quantile(0.1), rtol=0.02)
+assert life_error["sequential, marginals"] < life_error["static"] < 100
+
+# %% [markdown]
+# The errors are tens of hours. The paper's Table 13 gives errors in life of more than
+# $10^{19}$ for this product, so that column cannot be in hours, and we do not know what
+# it holds.
+#
+# Notice, too, that here the paper's method does *better* than the static plan: its errors
+# in the parameters happen to offset each other. One product under one convention cannot
+# settle the matter, so we turn to the whole study.
+#
+# ## The full study
+#
+# The paper gives neither its interval nor what its time scale does at a step in stress,
+# so the stored study tries three conventions. Under the first, inspections are 1 h apart
+# and the time scale *restarts* from zero at each step, which is what
+# [the paper's printed priors suggest](audit.ipynb). The other two take 10 h. In one the
+# time scale is *running*, as on these pages, and in the other it jumps to the
+# {term}`equivalent age <equivalent time>` at the new stress. The study takes about ten
+# minutes, and `make studies` recomputes it.
+#
+# We divide each method's root mean square error by the static plan's. The life is
+# estimated by its posterior median, and compared on the logarithmic scale.
 
 # %% tags=["hide-input"]
 import matplotlib.pyplot as plt
-import numpy as np
 
 from analysis.compendium.pages import figure, say, table
-from analysis.papers.li2017 import ranges
+from analysis.papers.li2017 import ranges, trials
 from analysis.papers.li2017.study import CONVENTIONS
 
-JOINT, PAPERS, CONTROL = list(trials.METHODS)[1:]
+JOINT, PAPERS = "sequential, joint", "sequential, marginals"
+ratios = trials.ratios(rows, ["setting", "truth"])
 fig, axes = plt.subplots(2, 3, figsize=(7.6, 5.4), sharex=True, sharey=True)
 for pair, truth in zip(axes, ("fast", "slow"), strict=True):
     for ax, setting in zip(pair, CONVENTIONS, strict=True):
@@ -61,153 +250,160 @@ for pair, truth in zip(axes, ("fast", "slow"), strict=True):
         for k, (method, marker) in enumerate(((JOINT, "o"), (PAPERS, "s"))):
             own = case[case["method"] == method]
             bars = (own[["lower", "upper"]].T - own["ratio"]).abs()
+            heights = np.arange(5) + 0.3 * k - 0.15
             ax.errorbar(
-                own["ratio"],
-                np.arange(5) + 0.3 * k - 0.15,
-                xerr=bars,
-                fmt=marker,
-                ms=4,
-                label=method,
+                own["ratio"], heights, xerr=bars, fmt=marker, ms=4, label=method
             )
         ax.axvline(1, color="k", linewidth=1)
-        ax.set(title=f"{truth.capitalize()}: {setting}", xscale="log", ylim=(4.6, -0.6))
+        ax.set(
+            title=f"{truth.capitalize()}\n{setting}", xscale="log", ylim=(4.6, -0.6)
+        )
         ax.set_yticks(range(5), trials.QUANTITIES)
         ax.set_xticks([0.5, 1, 2, 4], ["0.5", "1", "2", "4"])
         ax.minorticks_off()
-fig.supxlabel("Error over that of the static plan (left of the line is better)", fontsize=11)
+fig.supxlabel("Error ÷ the static plan's (left of the line is better)", fontsize=11)
 fig.legend(*ax.get_legend_handles_labels(), loc="outside upper center", ncols=2)
 figure(
     fig,
-    "Bars are 95% intervals. With the joint posterior, replanning changes little. The paper's method "
-    "is better for some quantities and much worse for others.",
-    alt="Six panels of ratios: circles hug the line at one, and squares scatter to both sides",
+    "**Figure 1.** With the joint posterior, replanning changes little. The paper's "
+    "method is better for some quantities and much worse for others. Bars are 95% "
+    "intervals.",
+    alt="Six panels of ratios: circles hug the line at one, and squares lie on both sides",
 )
-
-
-def span(values, spec=".2f"):
-    return f"{values.min():{spec}} to {values.max():{spec}}"
-
-
 wrong = ratios[ratios["truth"].isin(["fast", "slow"])]
 joint, papers = (wrong[wrong["method"] == method] for method in (JOINT, PAPERS))
 sweeps = ranges.clean_sweeps(rows)
-assert sweeps.max() < 0.05
+
+# %% tags=["remove-input"]
 say(f"""
-    Of the paper's method's {len(papers)} ratios, {(papers["upper"] < 1).sum()} are clearly below 1
-    and {(papers["lower"] > 1).sum()} clearly above; they run from {span(papers["ratio"])}. With the
-    joint posterior they run from {span(joint["ratio"])}. Could five runs have given Table 13's clean
-    sweep by luck? Among random choices of five of our pairs, that happens at most
-    {sweeps.max():.1%} of the time. So **we do not find the paper's ranking**. Its runs may differ
-    from ours in some way that it does not state.
+    Of the {len(papers)} ratios of the paper's method, {(papers["upper"] < 1).sum()} are
+    clearly below 1 and {(papers["lower"] > 1).sum()} clearly above. They run from
+    {papers["ratio"].min():.2f} to {papers["ratio"].max():.2f}. With the joint posterior
+    they run from {joint["ratio"].min():.2f} to {joint["ratio"].max():.2f}, and those small
+    gains come from a split that was better from the start. Could five runs have won all
+    ten comparisons by luck? Among random choices of five of our replicates, that happens
+    at most {sweeps.max():.1%} of the time. So **we do not find the paper's ranking**. Its
+    runs may differ from ours in some way that it does not state, and the audit has
+    [one lead](audit.ipynb#a-lead-on-table-13).
 """)
 
 # %% [markdown]
-# ## It is the refit, not the replanning
+# ### When the prior is right
 #
-# The control refits as the paper does, but never changes the plan. If replanning were at work, the
-# two would differ.
+# Why should forgetting ever help? A method that forgets part of the readings leans on the
+# prior in a different way, and for one particular product that bias may happen to point
+# the right way. A fairer test draws a new product from the prior for each replicate. Then
+# the joint posterior's 95% intervals must hold the truth 95% of the time, which also
+# checks our code. The column `covered` says whether the interval for the 10% life did.
+
+# %%
+drawn = rows[
+    (rows["truth"] == "from the prior") & (rows["setting"] == "10 h, running")
+]
+coverage = drawn.groupby("method", sort=False)["covered"].mean()
+print(coverage.to_string())
 
 
 # %% tags=["hide-input"]
-def ratio_table(chosen, caption):
+def ratio_table(chosen, by, caption):
     texts = [f"{r.ratio:.2f}\\\n±{r.ratio * r.se:.2f}" for r in chosen.itertuples()]
-    names = chosen["truth"] + "\\\n" + chosen["setting"]
-    frame = chosen.assign(text=texts, Case=names, Method=chosen["method"])
-    table(frame.pivot_table("text", ["Case", "Method"], "quantity", "first", sort=False), caption)
+    frame = chosen.assign(text=texts)
+    table(frame.pivot_table("text", by, "quantity", "first", sort=False), caption)
 
 
-controlled = wrong[wrong["setting"] != "10 h, equivalent age"]
+others = ratios[ratios["method"] != "static"]
+fair = others[(others["truth"] == trials.DRAWN) & (others["setting"] != "Wiener")]
 ratio_table(
-    controlled[controlled["method"].isin([PAPERS, CONTROL])],
-    "Error over that of the static plan, ± a standard error. Each pair of rows is much alike.",
+    fair,
+    "method",
+    "Error divided by the static plan's, ± a standard error, when the prior is right.",
 )
-runs = rows[rows["truth"].isin(["fast", "slow"]) & (rows["method"] == JOINT)]
-usual = runs.groupby(["S2", "S1", "m2", "m1"]).size().sort_values()
-assert usual.iloc[-1] > 0.99 * len(runs)
-say(f"""
-    There is little to adapt. Replanning from the joint posterior chose
-    {usual.index[-1][0]:g} °C and {usual.index[-1][1]:g} °C, with {usual.index[-1][2]} and
-    {usual.index[-1][3]} inspections, in {usual.iloc[-1] / len(runs):.0%} of its runs, fast product
-    or slow. In this model cooler is better at all believable parameters, so the best plan sits at the
-    edge of what is allowed, and learning the parameters does not move it. Its small gains over
-    the static plan come from mending the first plan's split, which needs no readings at all.
-""")
-
-# %% [markdown]
-# Why should forgetting ever help? A method that forgets readings leans differently on the prior, and
-# for one particular truth that bias may happen to point the right way. A fair test draws a new truth
-# from the prior for each replicate. There the joint posterior's 95% intervals must hold the truth 95%
-# of the time, which also checks our code.
-
-# %% tags=["hide-input"]
-drawn = ratios[(ratios["truth"] == trials.DRAWN) & (ratios["setting"] != "Wiener")]
-ratio_table(drawn[drawn["method"] != "static"], "The same ratios when the prior is right.")
-coverage = rows.pivot_table("covered", ["truth", "setting"], "method", sort=False)
-table(
-    coverage.rename_axis(["Truth", "Setting"]),
-    "How often the 95% interval for the 10% life held the truth. A share near 95% has a standard "
-    "error of 1.5 points. The Wiener rows belong to the next section.",
-    formats=".0%",
+worst = (
+    runs.groupby(["method", "truth", "setting"])["covered"]
+    .mean()
+    .groupby("method")
+    .min()
 )
-assert (coverage.loc[trials.DRAWN, ["static", JOINT]] - 0.95).abs().max().max() < 4 * 0.0154
-fair = coverage.loc[trials.DRAWN, "10 h, running"]
-assert (drawn.loc[drawn["method"] == PAPERS, "ratio"] > 1).all()
+
+# %% tags=["remove-input"]
 say(f"""
-    With a right prior, the refit helps with nothing, and its 95% intervals hold the truth only
-    {fair[PAPERS]:.0%} of the time. With a wrong one, that falls as low as {coverage[PAPERS].min():.0%}.
-    The joint posterior is no cure for a wrong prior either, but its worst is
-    {coverage[JOINT].min():.0%} with replanning, and {coverage["static"].min():.0%} without.
+    A share near 0.95 has a standard error of 0.015 here. With a right prior the refit
+    helps with nothing, and its 95% intervals hold the truth only {coverage[PAPERS]:.0%} of
+    the time. For the fast and slow products that falls as low as {worst[PAPERS]:.0%}. The
+    joint posterior is no cure for a wrong prior either: its worst is {worst[JOINT]:.0%}
+    with replanning, and {worst["static"]:.0%} without.
 """)
 
 # %% [markdown]
 # ## Where replanning does pay
 #
-# Replanning can help only if the best plan depends on something that the early stages reveal. So we
-# built such a case. Keep the oven and the grids, but let the noise be the same at every temperature,
-# as in a Wiener process. A stage that is too cool now shows nothing but noise, and how cool is too
-# cool depends on the slope $b$. Make the prior for $b$ vague, $1.74 \pm 1$, and offer lowest
-# temperatures up to 90 °C. The prior for $\lambda = 1/\sigma^2$ is $25 \pm 10$, and the static plan
-# is the best under this prior. The *steep* product has $b = 3.74$.
+# Replanning can help only if the best plan depends on something that the early stages
+# reveal. So we built such a case. Keep the oven and the grids, but let the noise be the
+# same at every temperature, as in a {term}`Wiener process`. A stage that is too cool then
+# shows nothing but noise, and how cool is too cool depends on the slope $b$. Make the
+# prior for $b$ vague, with a mean of 1.74 and a standard deviation of 1, and offer lowest
+# temperatures up to 90 °C. The prior for $\lambda$ has a mean of 25 and a standard
+# deviation of 10, and the static plan is the best under this prior. We test products
+# drawn from the prior, and a *steep* product with $b = 3.74$.
 
 # %% tags=["hide-input"]
-wiener = rows[(rows["setting"] == "Wiener") & rows["method"].isin(["static", JOINT])]
+wiener = rows[rows["setting"] == "Wiener"]
 fig, ax = plt.subplots(figsize=(7, 3.2))
 for truth, hatch in ((trials.DRAWN, None), ("steep", "//")):
-    lowest = wiener.loc[(wiener["truth"] == truth) & (wiener["method"] == JOINT), "S1"]
-    ax.hist(lowest, np.arange(49, 96, 2), alpha=0.65, hatch=hatch, label=f"truth: {truth}")
-ax.axvline(wiener.loc[wiener["method"] == "static", "S1"].iloc[0], color="k", label="static plan")
-ax.set(xlabel="Temperature chosen for the last stage (°C)", ylabel="Runs")
+    lowest = wiener.loc[
+        (wiener["truth"] == truth) & (wiener["method"] == JOINT), "S1"
+    ]
+    ax.hist(lowest, np.arange(49, 96, 2), alpha=0.65, hatch=hatch, label=truth)
+fixed = wiener.loc[wiener["method"] == "static", "S1"].iloc[0]
+ax.axvline(fixed, color="k", label="static plan")
+ax.set(xlabel="Temperature chosen for the last stage (°C)", ylabel="Replicates")
 ax.legend(loc="upper center")
 figure(
     fig,
-    "Now the readings do move the plan: the steeper the product, the warmer its last stage.",
-    alt="Two histograms of temperatures, one spread widely and one gathered near 80 degrees",
+    "**Figure 2.** Here the readings do move the plan. The steep product gets a much "
+    "warmer last stage than the static plan gives it.",
+    alt="Two histograms of temperatures, one spread widely and one near 80 degrees",
 )
-paying = ratios[(ratios["setting"] == "Wiener") & (ratios["method"] != "static")]
-ratio_table(paying, "Error over that of the static plan, ± a standard error.")
-gains = paying[(paying["method"] == JOINT) & (paying["quantity"] == "log life")].set_index("truth")
-gain = gains.loc["steep"]
-assert gain["upper"] < 1 < gains.loc[trials.DRAWN, "upper"]
+paying = others[others["setting"] == "Wiener"]
+ratio_table(
+    paying,
+    ["truth", "method"],
+    "Error divided by the static plan's, ± a standard error, for the Wiener process.",
+)
+gains = paying[paying["quantity"] == "log life"].set_index(["truth", "method"])
+gain = gains.loc["steep", JOINT]
+
+# %% tags=["remove-input"]
 say(f"""
-    For the steep product, replanning from the joint posterior cuts the error in log life by
-    {1 - gain["ratio"]:.0%} (95% interval {1 - gain["upper"]:.0%} to {1 - gain["lower"]:.0%}). So the
-    paper's idea is sound; its example is one with little to gain. The gain is modest,
-    though we chose this case to favour it. Averaged over the prior, it is too small for
-    200 runs to show. And the refit turns it into a large loss.
+    For the steep product, replanning from the joint posterior cuts the error in log life
+    by {1 - gain["ratio"]:.0%} (95% interval {1 - gain["upper"]:.0%} to
+    {1 - gain["lower"]:.0%}). So the paper's idea is sound, and its example is one with
+    little to gain. The gain is modest, though we chose this case to favour it. Averaged
+    over the prior, it is too small for 200 replicates to show. And the refit turns it
+    into a large loss.
 """)
+
+# %% tags=["check"]
+assert sweeps.max() < 0.05
+assert (coverage[["static", JOINT]] - 0.95).abs().max() < 4 * 0.0154
+assert (fair.loc[fair["method"] == PAPERS, "ratio"] > 1).all()
+assert gain["upper"] < 1 < gains.loc[(trials.DRAWN, JOINT), "upper"]
+assert gains.loc[("steep", PAPERS), "lower"] > 1
+assert np.allclose(
+    stored_rmse.loc["static, marginals"], stored_rmse.loc[PAPERS], rtol=0.03
+)
 
 # %% [markdown]
 # ## What to do on Monday
 #
-# - Find the best plan at a few extreme but believable parameter values. If it hardly changes, fix
-#   the plan and save yourself the trouble.
+# - Find the best plan at a few extreme but believable values of the parameters. If it
+#   hardly changes, fix the plan and save yourself the trouble.
 # - If it does change, replan, and carry the joint posterior.
 # - Compare methods on paired runs, by the hundred, with error bars. The
 #   [simulation page](simulation.ipynb) does so for your own numbers.
 
 # %% tags=["remove-input"]
 say(f"""
-    *Checks: {checked} stored rows were recomputed for this page. Of the {len(rows):,} simulated
-    tests, {rows["poor"].sum()} had a posterior whose draws were worth fewer than the
-    {stored.settings["effective"]} asked for. None was left out.*
+    *Of the {len(rows):,} stored tests, {rows["poor"].sum()} had a posterior whose draws
+    were worth fewer than the {stored.settings["effective"]} asked for. None was left out.*
 """)

@@ -1,277 +1,501 @@
 # %% [markdown]
 # # Plan, observe, update, plan again
 #
-# *Time: 35 minutes. Assumes: [the connector model and its prior](index.ipynb), and
-# [the D criterion](../primer/information.ipynb).*
+# *Time: 50 minutes. Assumes: [from prior to posterior](posterior.ipynb),
+# [Fisher information](../primer/information.ipynb) and
+# [the D criterion](../primer/criteria.ipynb).*
 #
-# All three connectors share one oven, which steps *down* through three temperatures. The hottest
-# stage goes first because it shows wear soonest. What should each stage be?
+# All three connectors share one oven, which steps *down* through three temperatures. The
+# hottest stage of this {term}`step-stress test` goes first, because it shows degradation
+# soonest. **How hot should the other stages be, and how should they share the 120
+# inspections, when you do not know the parameters?**
 #
-# The paper does not say how far apart the inspections are. This page takes 10 h, and keeps the clock
-# $t^\beta$ [running through the steps](../primer/acceleration.ipynb), which is one way to read its
-# equation 6. Its simulated readings are not published either, so our figures are counterparts of its
-# Figures 2 to 6, not copies.
+# The scheme of {cite:t}`li2017` repeats three steps until the test is over.
 #
-# ## A criterion for parameters that you do not know
+# 1. Under the present prior, find the best plan for all the stages that are left.
+# 2. Run only the first of those stages.
+# 3. Update the prior with its readings.
 #
-# The D criterion scores a plan $\eta$ by the determinant of its information $I(\eta, \theta)$. For
-# this model, the score depends on the unknown parameters $\theta$. So draw many believable values
-# from the prior, score the plan under each, and average the logarithms:
+# The last page did steps 2 and 3, and this one does step 1. As there, we inspect every
+# 10 h. We let the time scale $t^\beta$ run on through the steps, which is one way to read
+# the paper's equation 6.
+#
+# ## The information in a plan
+#
+# A plan is good if its readings will pin the parameters down, and the
+# {term}`Fisher information` measures that: it is the expected curvature of the
+# log-likelihood. Write $L = \Delta\Lambda$ for short. Multiplying out the square in
+# [one increment's log-likelihood](index.ipynb#the-likelihood), and dropping what does not
+# depend on the parameters, gives
 #
 # $$
-# \Phi(\eta) = \mathrm{E}_\theta \log \det I(\eta, \theta)
-# \approx \frac1Q \sum_{q=1}^{Q} \log \det I(\eta, \theta_q).
+# \ell = \tfrac12\log\lambda + \log L - \frac{\lambda y}{2\mu^2}
+#        + \frac{\lambda L}{\mu} - \frac{\lambda L^2}{2y} .
+# $$ (li-expanded)
+#
+# The parameters enter through three quantities: $\log\mu = a + bs$, then $\lambda$, and
+# then $L$, which depends on $\beta$. Since $\partial\mu/\partial\log\mu = \mu$, the first
+# derivatives are
+#
+# $$
+# \begin{aligned}
+# \frac{\partial\ell}{\partial\log\mu} &= \frac{\lambda y}{\mu^2} - \frac{\lambda L}{\mu},
+# \qquad
+# \frac{\partial\ell}{\partial L} = \frac1L + \frac{\lambda}{\mu} - \frac{\lambda L}{y}, \\
+# \frac{\partial\ell}{\partial\lambda}
+#   &= \frac{1}{2\lambda} - \frac{y}{2\mu^2} + \frac{L}{\mu} - \frac{L^2}{2y} .
+# \end{aligned}
 # $$
 #
-# This is *Bayesian D-optimality*. Taking logarithms keeps a few lucky draws from deciding the
-# average. A plan that trails by 0.1 needs 2.5% more units to catch up, as there are four parameters.
+# The reading appears only as $y$ and $1/y$, so we need two means. We know that
+# $\mathrm{E}\,y = \mu L$. For the other, recall that the slope of a log-likelihood
+# averages to zero at the true parameters. Setting the mean of $\partial\ell/\partial L$
+# to zero gives $\mathrm{E}(1/y) = 1/(\mu L) + 1/(\lambda L^2)$. Now differentiate once
+# more, change the sign, and put in those means.
 #
-# ## Stage 1: choose among 28 plans
+# | Derivative in | Minus the second derivative | Its mean |
+# |---|---|---|
+# | $\log\mu$, $\log\mu$ | $2\lambda y/\mu^2 - \lambda L/\mu$ | $\lambda L/\mu$ |
+# | $\log\mu$, $\lambda$ | $L/\mu - y/\mu^2$ | $0$ |
+# | $\log\mu$, $L$ | $\lambda/\mu$ | $\lambda/\mu$ |
+# | $\lambda$, $\lambda$ | $1/(2\lambda^2)$ | $1/(2\lambda^2)$ |
+# | $\lambda$, $L$ | $L/y - 1/\mu$ | $1/(\lambda L)$ |
+# | $L$, $L$ | $1/L^2 + \lambda/y$ | $2/L^2 + \lambda/(\mu L)$ |
 #
-# The paper offers seven lowest temperatures, each with the midpoint in 1/kelvin above it and
-# 100 °C on top, and four ways to share the 120 inspections. `CONNECTORS` holds those choices and the
-# last page's prior.
+# The chain rule takes us to $\theta = (a, b, \lambda, \beta)$. A derivative in $a$ is one
+# in $\log\mu$, a derivative in $b$ is $s$ times that, and a derivative in $\beta$ is $L'$
+# times one in $L$, where
+#
+# $$
+# L' = \frac{\partial L}{\partial\beta} = t_1^\beta\log t_1 - t_0^\beta\log t_0
+# $$
+#
+# for an interval from $t_0$ to $t_1$. (The second derivative in $\beta$ has one more
+# term, $L''\,\partial\ell/\partial L$, but its mean is zero.) So one increment's
+# information is the symmetric matrix
+#
+# $$
+# \begin{pmatrix}
+# \frac{\lambda L}{\mu} & \frac{s\lambda L}{\mu} & 0 & \frac{\lambda L'}{\mu} \\
+# \cdot & \frac{s^2\lambda L}{\mu} & 0 & \frac{s\lambda L'}{\mu} \\
+# \cdot & \cdot & \frac{1}{2\lambda^2} & \frac{L'}{\lambda L} \\
+# \cdot & \cdot & \cdot & \frac{2L'^2}{L^2} + \frac{\lambda L'^2}{\mu L}
+# \end{pmatrix} .
+# $$ (li-information)
+#
+# Increments are independent, so the information $I(\eta, \theta)$ of a plan $\eta$ is the
+# sum of this over all inspections and units. That is the paper's equation 9 and its
+# Appendix A. The code takes many values of $\theta$ at once, one in each row.
 
 # %%
-import analysis
-from analysis.papers.li2017.study import CONNECTORS, MEANS, STATIC, SYMBOLS
+import numpy as np
 
-prior = CONNECTORS.prior()
-first = analysis.bayesian_plan(prior, CONNECTORS.plans(), draws=500)
+import analysis
+
+mean = np.array([-1.8966, 1.7379, 0.6337, 0.4493])  # the prior's, for a, b, λ and β
+variance = np.array([0.1903, 0.1738, 0.1968, 0.0178])
+
+
+def schedule(celsius, counts):
+    """The standardised stress and the time, in hours, of each inspection."""
+    kelvin = np.repeat(celsius, counts) + 273.15
+    s = (1 / 313.15 - 1 / kelvin) / (1 / 313.15 - 1 / 373.15)
+    return s, 10.0 * np.arange(1, s.size + 1)
+
+
+def information(theta, celsius, counts, units=3):
+    """A 4 × 4 matrix for each row of theta."""
+    a, b, lam, beta = theta.T[:, :, None]  # the axes are θ and inspection
+    s, t = schedule(celsius, counts)
+    L, dL = np.diff(t**beta, prepend=0), np.diff(t**beta * np.log(t), prepend=0)
+    w, zero = lam / np.exp(a + b * s), np.zeros_like(L)  # w is λ/μ
+    matrix = [
+        [w * L, s * w * L, zero, w * dL],
+        [s * w * L, s**2 * w * L, zero, s * w * dL],
+        [zero, zero, zero + 1 / (2 * lam**2), dL / (lam * L)],
+        [w * dL, s * w * dL, dL / (lam * L), 2 * (dL / L) ** 2 + w * dL**2 / L],
+    ]
+    return units * np.sum(matrix, axis=-1).transpose(2, 0, 1)
+
+
+# %% [markdown]
+# We write a plan hottest stage first. The paper's first plan has 30, 40 and 50
+# inspections at 100, 73 and 50 °C. Here is its information at the prior's means, by hand
+# and from the package.
+
+# %%
+model = analysis.Model(
+    "ig",
+    intercept=mean[0],
+    slope=mean[1],
+    precision=mean[2],
+    time_power=mean[3],
+    stress_scale=analysis.StressScale("arrhenius", use=40, highest=100, unit="C"),
+    equivalent_age=False,  # the time scale runs on through a step
+)
+papers = ((100, 73, 50), (30, 40, 50))
+plan = analysis.Plan(papers[0], units=3, inspections=papers[1], interval=10)
+by_hand = information(mean[None], *papers)[0]
+print(by_hand.round().astype(int))
+print("The package agrees:", np.allclose(by_hand, analysis.information(model, plan)))
+
+# %% tags=["check"]
+assert np.allclose(by_hand, analysis.information(model, plan))
 
 # %% tags=["hide-input"]
 import matplotlib.pyplot as plt
-import numpy as np
-import pandas as pd
 
-from analysis.compendium.pages import figure, say, table
+from analysis.compendium.pages import figure, say
 from analysis.papers.cells import label
-from analysis.papers.li2017 import designs
+
+# %% [markdown]
+# ## A criterion for unknown parameters
+#
+# The {term}`D-optimal` plan makes $\det I$ as large as it can, which makes the confidence
+# region for $\theta$ as small as it can. But {eq}`li-information` depends on $\theta$,
+# which we do not know. So we draw $Q$ believable values from the prior, score the plan
+# under each, and average the logarithms (the paper's equation 8):
+#
+# $$
+# \Phi(\eta) = \mathrm{E}_\theta \log\det I(\eta, \theta)
+# \approx \frac1Q \sum_{q=1}^{Q} \log\det I(\eta, \theta_q).
+# $$ (li-criterion)
+#
+# This is the *Bayesian D criterion*. The logarithm keeps a few draws with huge
+# determinants from deciding the average.
+#
+# What is a difference in $\Phi$ worth? Multiplying the number of units by $c$ multiplies
+# every entry of the $4 \times 4$ matrix by $c$, and so adds $4\log c$ to $\Phi$. A plan
+# that trails by $d$ therefore needs $e^{d/4}$ times the units to catch up: 2.5% more for
+# a gap of 0.1.
+
+# %%
+rng = np.random.default_rng(1)
 
 
-def criterion_figure(ranking, caption, alt):
-    frame = ranking.to_frame().sort_index()
-    frame["lowest"] = frame["stresses"].map(min)
+def draw(mean, variance, size):
+    """Values of θ from independent priors: two normal and two gamma."""
+    normal = rng.normal(mean[:2], np.sqrt(variance[:2]), (size, 2))
+    gamma = rng.gamma((mean**2 / variance)[2:], (variance / mean)[2:], (size, 2))
+    return np.hstack([normal, gamma])
+
+
+def log_det(theta, celsius, counts):
+    return np.log(np.linalg.det(information(theta, celsius, counts)))
+
+
+# %% [markdown]
+# ## Stage 1: choose among 28 plans
+#
+# The paper offers seven lowest temperatures. With each goes a middle one, halfway to
+# 100 °C on the scale of 1/kelvin, and there are four ways to share the inspections. We
+# score all 28 plans on the same 500 draws.
+
+# %%
+pairs = [(73, 50), (76, 55), (78, 60), (81, 65), (84, 70), (87, 75), (89, 80)]
+levels = [(100, middle, lowest) for middle, lowest in pairs]
+splits = [(40, 40, 40), (30, 40, 50), (20, 40, 60), (10, 40, 70)]
+
+theta = draw(mean, variance, 500)
+first = {(c, m): log_det(theta, c, m).mean() for c in levels for m in splits}
+best = max(first, key=first.get)
+print(f"best:        {best}, Φ = {first[best]:.2f}")
+print(f"the paper's: {papers}, Φ = {first[papers]:.2f}")
+
+
+# %% tags=["hide-input"]
+def criterion_figure(scores, caption, alt):
     fig, (left, right) = plt.subplots(1, 2, figsize=(7.4, 3.7))
-    for marker, (split, rows) in zip("osD^", frame.groupby("allocation"), strict=False):
-        style = {"marker": marker, "markersize": 4, "linewidth": 1.2, "capsize": 2}
-        left.errorbar(rows["lowest"], rows["value"], 2 * rows["value_se"], **style)
-        near = rows[rows["gap"] < 0.75]
-        right.errorbar(
-            near["lowest"], -near["gap"], 2 * near["gap_se"], label=label(split), **style
-        )
-    left.set(xlabel="Lowest temperature (°C)", ylabel="Φ", title="Every plan")
-    right.set(xlabel="Lowest temperature (°C)", ylabel="Φ less the best Φ", title="The leaders")
-    fig.legend(loc="outside upper center", ncols=4, title="Inspections, hottest stage first")
+    shares = list(dict.fromkeys(counts for _, counts in scores))
+    for marker, counts in zip("osD^", shares, strict=True):
+        values = [scores[celsius, counts] for celsius in levels]
+        lowest = [celsius[-1] for celsius in levels]
+        left.plot(lowest, values, marker=marker, ms=4, lw=1.2, label=label(counts))
+        right.plot(counts[-1], values[0], marker, ms=8)
+    left.set(
+        xlabel="Lowest temperature (°C)", ylabel="Criterion Φ", title="Every plan"
+    )
+    right.set(xlabel="Inspections in the last stage", title="Those that end at 50 °C")
+    right.set_xticks([counts[-1] for counts in shares])
+    fig.legend(
+        loc="outside upper center", ncols=4, title="Inspections, hottest first"
+    )
     figure(fig, caption, alt)
 
 
 criterion_figure(
     first,
-    "Our version of Figure 2. Cooler is better, and the share of inspections matters much less. Bars "
-    "are two Monte Carlo standard errors: wide for Φ itself, and narrow for the gaps between plans.",
-    alt="Four close falling curves with wide bars, and an enlargement of the top with tiny bars",
+    "**Figure 1.** Our version of the paper's Figure 2. Cooler is better. The share of "
+    "the inspections matters far less: compare the two vertical scales.",
+    alt="Four close falling curves, and an enlargement of their four highest points",
 )
-scores = first.to_frame()
-theirs = scores.loc[first.plans.index(CONNECTORS.plan(STATIC))]
-assert first.best.stresses == (100, 73, 50)
+
+# %% tags=["remove-input"]
 say(f"""
-    The temperatures are the paper's: 100, 73 and 50 °C. Our best split is
-    {first.best.inspections}. The paper's, {STATIC}, trails it by {theirs["gap"]:.3f}, which is
-    worth {np.expm1(theirs["gap"] / 4):.1%} more units. Either will do, and we follow the paper's.
+    The best temperatures are the paper's. Its split trails our best by
+    {first[best] - first[papers]:.3f}, which is worth
+    {np.expm1((first[best] - first[papers]) / 4):.1%} more units. Either will do, and we
+    follow the paper's: the test opens with 30 inspections at 100 °C.
 """)
 
 # %% [markdown]
-# Why does cool win, when cool connectors hardly wear? The IG variance falls as $\mu^3$, faster
-# than the square of the mean. In this model a slow path is also a smooth one, so it gives the
-# *relative* rate more precisely. A real gauge has noise of its own, which the model leaves out. And
-# `fit` warned that [last year's scatter](index.ipynb) does not follow this model.
+# Why does cool win, when cool connectors hardly degrade? In {eq}`li-information`, the
+# information about the log of the rate is $\lambda L/\mu$, which *grows* as the rate
+# falls. The variance of an IG increment shrinks as $\mu^3$, so in this model a slow path
+# is also a very smooth one. A real gauge has noise of its own, which the model leaves
+# out, and [last year's readings](index.ipynb#is-it-the-right-model) do not favour the
+# cube.
 #
-# ### Give every plan the same draws
-#
-# The two panels have such different bars because all plans were scored on the same draws of
-# $\theta$: *common random numbers*. A draw that flatters one plan flatters them all, and cancels
-# from the gap. Section 2.4 of the paper gives each plan draws of its own.
-
-# %% tags=["hide-input"]
-close = (scores["gap"].sort_index() < 0.02).to_numpy()
-chances = {
-    f"{draws} draws": [designs.wins(first, draws, shared)[close].sum() for shared in (True, False)]
-    for draws in (10, 30, 100)
-}
-table(
-    pd.DataFrame(chances, index=["The same draws for all plans", "Fresh draws for each plan"]),
-    "How often the winner is within 0.02 of the best Φ, when our 500 draws are resampled.",
-    formats=".0%",
-)
-
-# %% [markdown]
-# ## Stage 2: update, and plan what is left
-#
-# Run 30 inspections at 100 °C. We simulate them from Table 1's estimates, as the paper does.
-# Bayes' rule then multiplies the prior by the likelihood of the readings, to give the *posterior*.
-# `next_stage` does that, and ranks the plans for the 90 inspections that are left, by the
-# information of the whole test. Given `carry="marginals"`, it updates as the paper does.
+# The package makes the same search, on draws of its own.
 
 # %%
-truth = CONNECTORS.model(MEANS)
-hot = analysis.simulate(truth, CONNECTORS.plan([30], [100]), seed=1)
-second = analysis.next_stage(prior, CONNECTORS, hot, carry="marginals", draws=300, effective=3000)
-print(second.posterior)
+sd = dict(zip(model.parameter_names, np.sqrt(variance), strict=True))
+prior = analysis.Prior.from_moments(model, sd)
+plans = [analysis.Plan(c, units=3, inspections=m, interval=10) for c, m in first]
+ranking = analysis.bayesian_plan(prior, plans, draws=500)
+columns = ["stresses", "allocation", "value", "value_se", "gap", "gap_se"]
+print(ranking.to_frame()[columns].head(4).round(3).to_string(index=False))
+
+# %% tags=["check"]
+assert best[0] == papers[0] == ranking.best.stresses
+assert first[best] - first[papers] < 0.1
+assert (
+    abs(ranking.value - first[best])
+    < 4 * 2**0.5 * ranking.to_frame()["value_se"].max()
+)
 
 # %% [markdown]
-# The posterior has no formula, so it is held as weighted draws. The heading says how many
-# independent draws they are worth, and `mc_error` how far the sampling may have moved each mean.
-# [The reference](../reference/bayesian.md) describes the sampler and its tests.
+# Its `value` is $\Phi$, and `gap` is how far a plan trails the best. The two `_se`
+# columns are their Monte Carlo standard errors. They explain why its $\Phi$ is not quite
+# ours.
 #
-# The paper does not keep the draws. It fits three families of distribution to each parameter, and
-# takes the likeliest as that parameter's next prior. The distribution of one parameter by itself is
-# called its *marginal*, so we call this step *refitting the marginals*.
-
-
-# %% tags=["hide-input"]
-def update_figure(found, caption):
-    refit = found.refit_marginals()
-    fig, axes = plt.subplots(2, 2, figsize=(7, 4.6))
-    for ax, (name, symbol) in zip(axes.flat, SYMBOLS.items(), strict=True):
-        before, draws = found.prior.marginals[name], getattr(found.draws, name)
-        grid = np.linspace(*before.interval(0.998), 241)
-        shading = {"density": True, "color": "0.8", "label": "posterior"}
-        ax.hist(draws, grid[::5], weights=found.weights, **shading)
-        ax.plot(grid, before.pdf(grid), "--", label="prior")
-        ax.plot(grid, refit.marginals[name].pdf(grid), label="refitted: the next prior")
-        ax.axvline(getattr(truth, name), color="k", linewidth=1, label="true value")
-        ax.set(xlabel=symbol, ylabel="Density")
-    fig.legend(*ax.get_legend_handles_labels(), loc="outside upper center", ncols=4)
-    figure(fig, caption, alt="Four histograms, each under a close fitted curve and a wider prior")
-
-
-table(
-    second.posterior.family_fits().rename(index=SYMBOLS),
-    "Log-likelihood per draw of each family, as in Table 4. The largest in a row wins.",
-    formats=".3f",
-)
-update_figure(
-    second.posterior,
-    "Our version of Figure 3. The hot stage teaches much about β, and little about a or b alone.",
-)
-
-# %% [markdown]
-# ### What the refit forgets
+# ## Stage 2: plan what is left
 #
-# Each curve fits its histogram well, yet together they lose much of what was learnt. At 100 °C the
-# rate is $e^{a+b}$, so the readings speak of the *sum* of $a$ and $b$. That knowledge lies in a
-# correlation, and independent priors have none.
+# [The last page](posterior.ipynb#the-next-prior) ran those 30 inspections and refitted
+# the prior. Now 90 inspections are left, and the paper offers the same seven pairs of
+# temperatures with four new splits. We score each choice by the information of the
+# *whole* test, with the finished stage in front. The paper does not say whether it does
+# so, but at stage 3 there is no other way, since one temperature alone cannot tell $a$
+# from $b$.
 
-# %% tags=["hide-input"]
-kept, refit = second.posterior.sample(1500, 1), second.posterior.refit_marginals().sample(1500, 1)
-fig, axes = plt.subplots(1, 2, figsize=(7.4, 3.6))
-pairs = [("intercept", "slope"), ("precision", "time_power")]
-for ax, (x, y) in zip(axes, pairs, strict=True):
-    for draws, name, colour in (
-        (refit, "refitted marginals", "C3"),
-        (kept, "joint posterior", "C0"),
-    ):
-        ax.plot(
-            getattr(draws, x), getattr(draws, y), ".", ms=3, color=colour, alpha=0.5, label=name
-        )
-    ax.set(xlabel=SYMBOLS[x], ylabel=SYMBOLS[y])
-fig.legend(*ax.get_legend_handles_labels(), loc="outside upper center", ncols=2, markerscale=4)
-figure(
-    fig,
-    "The two clouds cast the same shadow on each axis. But the refit brings back combinations that "
-    "the readings had ruled out.",
-    alt="Two panels, each with a narrow slanting cloud of points inside a round one",
-)
-correlations = [np.corrcoef(getattr(kept, x), getattr(kept, y))[0, 1] for x, y in pairs]
-spreads = [np.log(draws.rate(100) * 300**draws.time_power).std() for draws in (kept, refit)]
-say(rf"""
-    The correlations are ${correlations[0]:.2f}$ and ${correlations[1]:.2f}$. Ask for the mean wear
-    after 300 h at 100 °C, the very thing just measured. The joint posterior knows its logarithm to
-    ±{spreads[0]:.2f}, and the refit only to ±{spreads[1]:.2f}. So by default `next_stage` carries
-    the joint posterior: it goes back to the first prior, and uses all the readings so far.
-""")
+# %%
+second_mean = np.array([-1.87, 1.76, 0.99, 0.45])  # from the last page
+second_variance = np.array([0.1056, 0.1033, 0.1988, 0.0011])
+splits = [(30, 45, 45), (30, 40, 50), (30, 35, 55), (30, 30, 60)]
 
-# %% [markdown]
-# ### The second decision
+theta = draw(second_mean, second_variance, 500)
+second = {(c, m): log_det(theta, c, m).mean() for c in levels for m in splits}
+print("best:", max(second, key=second.get))
 
 # %% tags=["hide-input"]
 criterion_figure(
-    second.ranking,
-    "Our version of Figure 4. The readings have narrowed the bars, and left the shape as it was.",
-    alt="Four close falling curves, and an enlargement that puts the longest cool stage on top",
+    second,
+    "**Figure 2.** Our version of the paper's Figure 4. The update has left the shape "
+    "of Figure 1 as it was.",
+    alt="Four close falling curves, and an enlargement with the longest cool stage on top",
 )
+behind = max(second.values()) - second[(100, 73, 50), (30, 35, 55)]
 
-# %%
-second
+# %% tags=["remove-input"]
+say(f"""
+    So the second stage is 30 inspections at 73 °C. The paper's Table 6 has 35, which
+    trails by only {behind:.3f}. That completes one turn of the scheme: plan, observe,
+    update, and plan again.
+""")
 
 # %% [markdown]
 # ## Stage 3: the last temperature
 #
-# Run that stage, and ask again. All that is left to choose is the lowest temperature.
+# After the second stage and another update, only the lowest temperature is left to
+# choose. This time we take up the paper's own numbers: its 35 inspections at 73 °C, and
+# the prior of its Table 8. That table gives a shape and a scale for $\lambda$ and
+# $\beta$, which we turn into means and variances.
 
 # %%
-so_far = CONNECTORS.plan([30, second.inspections], [100, second.stress])
-warm = analysis.simulate(truth, so_far, seed=1)
-third = analysis.next_stage(prior, CONNECTORS, warm, carry="marginals", draws=300, effective=3000)
-third
+shape, scale = np.array([13.19, 259.81]), np.array([0.0548, 0.0017])
+third_mean = np.array([-1.92, 1.72, *(shape * scale)])
+third_variance = np.array([0.06, 0.10, *(shape * scale**2)])
+
+lowest = np.arange(50, 73, 2)
+theta = draw(third_mean, third_variance, 1000)
+third = np.array([log_det(theta, (100, 73, low), (30, 35, 55)) for low in lowest])
+print("best:", lowest[third.mean(axis=1).argmax()], "°C")  # third is plans × draws
+
+# %% tags=["check"]
+assert max(second, key=second.get) == ((100, 73, 50), (30, 30, 60))
+assert (third.argmax(axis=0) == 0).all()
+
+# %% [markdown]
+# Again the coolest level on offer wins, as in the paper's Table 9.
+#
+# ### Give every plan the same draws
+#
+# We have scored all the plans on the same draws of $\theta$, which is called using
+# *common random numbers*. A draw that flatters one plan flatters them all, and cancels
+# from the gaps between them. That is why the package's `gap_se` was so much smaller than
+# its `value_se`. The paper's Section 2.4 gives each plan draws of its own, and does not
+# say how many. To see what that can do, we repeat the last decision 1,000 times on a few
+# of our draws, both ways.
+
+# %%
+strays = {}
+for size in (10, 100):
+    picks = rng.integers(1000, size=(12, 1000, size))  # plans × repeats × draws
+    own = np.array([row[p].mean(axis=1) for row, p in zip(third, picks, strict=True)])
+    same = third[:, picks[0]].mean(axis=2)
+    strays[size] = [np.mean(scores.argmax(axis=0) > 0) for scores in (own, same)]
+    print(
+        f"On {size:3} draws, a warmer level wins {strays[size][0]:3.0%} of the time "
+        f"with own draws, {strays[size][1]:.0%} with the same."
+    )
+
+# %% tags=["check"]
+assert 0.3 < strays[10][0] < 0.5 and 0.02 < strays[100][0] < 0.15
+assert strays[10][1] == strays[100][1] == 0
 
 # %% tags=["hide-input"]
-assert warm.frame.query("stress == 100")["value"].tolist() == hot.frame["value"].tolist()
-update_figure(
-    third.posterior, "Our version of Figure 5: the second stage updates the refitted prior."
-)
-scores = third.ranking.to_frame().sort_index()
-fig, ax = plt.subplots(figsize=(6, 3))
-ax.errorbar(
-    scores["stresses"].map(min), -scores["gap"], 2 * scores["gap_se"], marker="o", capsize=2
-)
-ax.set(xlabel="Last temperature (°C)", ylabel="Φ less the best Φ")
+fig, axes = plt.subplots(1, 2, figsize=(7.4, 3.2), sharey=True)
+for repeat, marker in enumerate("osD"):
+    few = picks[:, repeat, :10]
+    curves = third[:, few[0]], np.take_along_axis(third, few, axis=1)
+    for ax, values in zip(axes, curves, strict=True):
+        ax.plot(lowest, values.mean(axis=1), marker=marker, ms=4, lw=1.2)
+        ax.set_xlabel("Last temperature (°C)")
+axes[0].set(title="The same 10 draws for all plans", ylabel="Estimated Φ")
+axes[1].set(title="10 draws of its own for each")
 figure(
     fig,
-    "Our version of Figure 6. Again the coolest level on offer wins. The error bars are smaller than "
-    "the dots.",
-    alt="A curve that falls steadily from 50 to 72 degrees",
+    "**Figure 3.** Three attempts at the paper's Figure 6. On the left, chance shifts a "
+    "whole curve and leaves its peak at 50 °C. On the right, it can move the peak.",
+    alt="Three smooth parallel falling curves beside three jagged ones",
 )
 
 # %% [markdown]
-# ## The result, and your own test
+# Seven of the ten replanned tests in the paper's Tables 11 and 12 end above 50 °C, where
+# none of [ours](claim.ipynb#the-full-study) does. Noise of this kind could do that,
+# though we cannot show that it did.
 #
-# After the last stage, one posterior from all the readings gives the life in use.
+# ## Two cautions for a reader of the paper
+#
+# ### Expected or observed information
+#
+# The paper's Appendix A writes its matrix as an expectation, but its formulas still hold
+# the increments. They are the *middle* column of our table, the observed information,
+# which Section 2.4 evaluates on simulated readings. At the top of a likelihood that
+# matrix has a positive determinant. At the true $\theta$, which is not the top, it need
+# not. We simulate 1,000 tests of the paper's plan, and differentiate {eq}`li-expanded`
+# numerically [as before](index.ipynb#standard-errors-not-variances).
 
 # %%
-whole = CONNECTORS.plan([*so_far.inspections, third.inspections], [*so_far.stresses, third.stress])
-life = analysis.posterior(prior, analysis.simulate(truth, whole, seed=1)).life(threshold=30, p=0.1)
+theta = draw(mean, variance, 1000)
+s, t = schedule(*papers)
+a, b, lam, beta = theta.T[:, :, None]
+L = np.diff(t**beta, prepend=0)
+y = rng.wald(np.exp(a + b * s) * L, lam * L**2, size=(3, 1000, 120))
+y_mean, inverse_mean = y.mean(axis=0), (1 / y).mean(axis=0)  # over the three units
 
-# %% tags=["hide-input"]
-hours = [round(x, -3) for x in (*life, truth.lifetime(30).quantile(0.1))]
+
+def log_likelihood(theta):
+    a, b, lam, beta = theta.T[:, :, None]
+    mu, L = np.exp(a + b * s), np.diff(t**beta, prepend=0)
+    misfit = y_mean / (2 * mu**2) - L / mu + L**2 * inverse_mean / 2
+    return 3 * np.sum(0.5 * np.log(lam) + np.log(L) - lam * misfit, axis=1)
+
+
+def curvature(u, v, h=1e-4):
+    same = log_likelihood(theta + h * (u + v)) + log_likelihood(theta - h * (u + v))
+    opposite = log_likelihood(theta + h * (u - v)) + log_likelihood(
+        theta - h * (u - v)
+    )
+    return (opposite - same) / (4 * h**2)
+
+
+observed = np.array([[curvature(u, v) for u in np.eye(4)] for v in np.eye(4)]).T
+negative = np.mean(np.linalg.det(observed) < 0)
+print(f"The determinant is negative in {negative:.0%} of the tests.")
+
+# %% tags=["check"]
+assert 0.3 < negative < 0.5
+relative = (observed / (information(theta, *papers) + 1e-9))[:, [0, 1, 3], [0, 1, 3]]
+assert np.allclose(relative.mean(axis=0), 1, atol=0.05)
+
+# %% [markdown]
+# A negative number has no logarithm, so {eq}`li-criterion` cannot be computed that way.
+# The expected information has no such trouble, and needs no simulated readings.
+#
+# ### The size of the criterion
+#
+# Our values of $\Phi$ are near 20. The paper prints $3.8465 \times 10^{10}$ for its first
+# plan and $2.5044 \times 10^{10}$ for its last, and no determinant has a logarithm of
+# that size. A natural guess is that the logarithm was left out, so we try it.
+
+# %%
+dets = np.linalg.det(information(theta, *papers)), np.exp(third[0])
+for name, values in zip(("first plan", "last plan "), dets, strict=True):
+    print(f"{name}  mean log {np.log(values).mean():.1f}, mean {values.mean():.1e}")
+
+# %% tags=["check"]
+assert dets[0].mean() > 3 * dets[1].mean()
+
+# %% [markdown]
+# The mean determinant can reach the printed size, but it has the wrong pattern. The first
+# prior is so wide that a few draws give huge determinants, and the first plan's mean is
+# many times the last's, where the printed ratio is 1.54. We have not found what the
+# printed values are, so do not test your own code against them.
+#
+# ## The whole scheme, with the package
+#
+# For a test of your own, a `StepDown` lists what your oven can do. Here it can hold any
+# of six temperatures, and a stage's inspections come in blocks of 15. `next_stage` takes
+# the first prior and all the readings so far, updates the prior, and ranks every plan for
+# what is left. We let `simulate` play the oven: with a fixed seed, it repeats the earlier
+# stages' readings each time that the test grows.
+
+# %%
+oven = analysis.StepDown(
+    [50, 60, 70, 80, 90, 100],
+    stages=3,
+    units=3,
+    inspections=120,
+    interval=10,
+    block=15,
+)
+celsius, counts, readings = [], [], None
+for _ in range(3):
+    advice = analysis.next_stage(prior, oven, readings, draws=100)
+    print(advice)
+    celsius.append(advice.stress)
+    counts.append(advice.inspections)
+    so_far = analysis.Plan(celsius, units=3, inspections=counts, interval=10)
+    readings = analysis.simulate(model, so_far, seed=1)
+
+life = analysis.posterior(prior, readings).life(threshold=30, p=0.1)
+
+# %% tags=["check"]
+opening = analysis.simulate(model, analysis.Plan([100], 3, counts[:1], 10), seed=1)
+assert readings.frame.query("stress == 100")["value"].tolist() == list(
+    opening.frame["value"]
+)
+assert counts[1] == 15 and celsius[1] in (60, 90) and celsius[2] == 50
+
+# %% tags=["remove-input"]
 say(f"""
-    The 10% life is {hours[0]:,.0f} h, with 95% of the posterior between {hours[2]:,.0f} h and
-    {hours[3]:,.0f} h. The true value is {hours[4]:,.0f} h.
+    At the end, `life.estimate` puts the 10% life in use at {round(life.estimate, -3):,.0f}
+    h, the posterior median. The posterior has 95% of its probability between
+    `life.lower`, {round(life.lower, -3):,.0f} h, and `life.upper`,
+    {round(life.upper, -3):,.0f} h. The true value is
+    {round(model.lifetime(30).quantile(0.1), -3):,.0f} h.
 """)
 
 # %% [markdown]
-# `CONNECTORS` holds the paper's grids. For a test of your own, a `StepDown` lists what your oven can
-# do, with any number of stages. The readings are a table of `unit`, `time`, `value` and `stress`,
-# and need not have kept to the plan.
-
-# %%
-mine = analysis.StepDown(
-    [50, 60, 70, 80, 90, 100], stages=4, units=3, inspections=120, interval=10, block=15
-)
-advice = analysis.next_stage(prior, mine, hot, draws=100)
-assert advice.ranking.best == CONNECTORS.plan([15, 15, 60], [90, 60, 50])
-advice
-
-# %% [markdown]
-# Left free, the criterion gives the middle stages the least that it may, and pushes them as near
-# to 100 °C and 50 °C as it can. Like [Hu's](../hu2015/plans.ipynb), it trusts the model and
-# wants the two ends.
+# Left free, the criterion gives the middle stage the least that it may, and pushes it
+# next to one end of the range. Like [Hu's](../hu2015/plans.ipynb), it trusts the model
+# and wants only the two extremes.
 #
 # ## What to do on Monday
 #
 # - Build the prior from your last fit with `Prior.from_fit`, and widen it on purpose.
-# - Compare plans on the same draws, and read a gap beside its standard error.
-# - Between stages, keep the joint posterior. It costs milliseconds, and a refit loses information.
-# - Keep a middle stage to check the Arrhenius law. No criterion here will ask for one.
+# - Compare plans on the same draws, and read each gap beside its standard error.
+# - Keep a real middle stage to check the Arrhenius relationship. No criterion here will
+#   ask for one.
 # - Before you promise that replanning will help, [see whether it can](claim.ipynb).

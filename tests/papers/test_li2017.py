@@ -185,13 +185,15 @@ def test_leaving_out_the_logarithm_does_not_give_the_printed_ratio_at_longer_int
 
 @pytest.mark.parametrize("command", sorted(set(RERUNS.values())))
 def test_each_rerun_gives_the_ledgers_values(command, judged, tmp_path):
-    assert main(["rerun", *command.split(), "--out", str(tmp_path / "run")]) == 0
+    with pytest.raises(SystemExit, match=r"^0$"):
+        main(["rerun", *command.split(), "--out", str(tmp_path / "run")])
     names = [name for name in RERUNS if RERUNS[name] == command and name.startswith("Table")]
     for name in names:
         stem = {"Table 11": "plans-1", "Table 12": "plans-2"}.get(name, name.replace(" ", "-"))
         (path,) = tmp_path.rglob(f"{stem.lower()}.csv")
         saved = pd.read_csv(path, index_col=0).rename(columns={"exp(Φ) (×10¹⁰)": ranges.PHI})
         saved.index = saved.index.str.replace("truth 1", "fast").str.replace("truth 2", "slow")
+        saved.index = saved.index.str.lstrip("'")  # which keeps +2σ from being a formula
         for cell in judged.rows[judged.rows["table"] == name].itertuples():
             if name == "Table 9" and cell.kind != "plan" and cell.column != ranges.PHI:
                 continue  # the ledger carries the printed Table 6 forward, and a rerun its own
