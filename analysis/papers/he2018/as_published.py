@@ -29,7 +29,7 @@ def sd(study: Study, plan: Plan, slips: Departures = PUBLISHED) -> float:
 
 
 class PublishedAgeing(Ageing):
-    """The information, and so its bounds, with the published derivatives of the clock."""
+    """The information, and so its bounds, with the published derivatives of the time scale."""
 
     def __init__(self, study: Study) -> None:
         super().__init__(study.model, np.array(study.temperatures, dtype=float))

@@ -14,7 +14,7 @@ from analysis.numerics.arrays import Array
 
 
 class Theta(NamedTuple):
-    """θ = (a, b, σ², β): the drift is exp(a + bs), the volatility σ times that, the clock t^β."""
+    """θ = (a, b, σ², β): drift exp(a + bs), volatility σ times the drift, time scale t^β."""
 
     a: float
     b: float

@@ -25,15 +25,15 @@ VARIANCE_POWERS = {"M0": 2, "M1": 0}
 
 
 def stand_in(seed: Seed) -> Readings:
-    """The wear in a test like Table 1's, simulated from its estimates for M0."""
+    """The degradation in a test like Table 1's, simulated from its estimates for M0."""
     return replace(simulate(FITTED.model, TEST, seed), stress_unit="C")
 
 
 def as_wear(readings: Readings, accumulate: bool = False) -> Readings:
-    """The same test as wear from 0, at temperatures in °C.
+    """The same test as degradation from 0, at temperatures in °C.
 
-    `accumulate` takes the wear at each reading for an increment, and sums them. It is no way to
-    analyse a test, only a lead on how Table 1 arose.
+    `accumulate` takes the degradation at each reading for an increment, and sums them. It is no
+    way to analyse a test, and only shows what that mistake does to a fit.
     """
     if "stress" not in readings.frame or readings.stress_unit not in TEMPERATURE_UNITS:
         raise InputError("The readings need a column of temperatures, and its unit: C, K or F.")

@@ -57,8 +57,8 @@ def stress_scale(arrhenius: str, use: float, highest: float) -> StressScale:
 class Study:
     """An LED test, with time in hours and temperatures in °C. The defaults are Section 4's.
 
-    `time_cost` is C_op, the price of one `time_step` of hours. `floor` is the least number of
-    inspections at each temperature. `approximate` takes the life from equation 13.
+    `time_cost` is C_op, the price of one `time_step` of hours. `floor` is the minimum allocation of
+    inspections to each temperature. `approximate` takes the life from equation 13.
     """
 
     a: float = -12.9156
@@ -108,7 +108,7 @@ class Study:
 
     @property
     def model(self) -> Model:
-        """Equations 4 and 5, with the equivalent age of equation 8."""
+        """Equations 4 and 5, with the equivalent time of equation 8."""
         return Model(
             "wiener",
             intercept=self.a,
@@ -141,6 +141,16 @@ class Study:
     def life(self) -> float:
         """ξ, the life that the test is to estimate."""
         return float(self.criterion.target(self.model)[0])
+
+    def with_errors(self, errors: Sequence[float]) -> "Study":
+        """The study with a, b, σ² and β each changed by a percentage, as in Table 4."""
+        if len(errors) != len(self.theta) or min(errors) <= -100:
+            raise InputError(
+                f"Each row of errors needs four percentages above -100, for a, b, variance and "
+                f"beta, not {list(errors)}."
+            )
+        a, b, variance, beta = (v * (1 + e / 100) for v, e in zip(self.theta, errors, strict=True))
+        return replace(self, a=a, b=b, variance=variance, beta=beta)
 
     def plan(self, units: int, steps: int, *inspections: int) -> Plan:
         """The plan that the paper writes (n, f, l₁, l₂, …)."""
@@ -267,20 +277,16 @@ class Study:
 
 
 LEDS = Study()
+IN_KELVIN = replace(LEDS, arrhenius="kelvin")
 THREE_LEVELS = replace(LEDS, temperatures=(25, 65, 105))
 
 
 def cases() -> dict[str, dict[str, tuple[Study, float]]]:
     """The settings and the budget of each row of Tables 2 to 5."""
-
-    def mistaken(errors: Sequence[int]) -> Study:
-        a, b, variance, beta = (v * (1 + e / 100) for v, e in zip(LEDS.theta, errors, strict=True))
-        return replace(LEDS, a=a, b=b, variance=variance, beta=beta)
-
     return {
         "Table 2": {f"budget {budget}": (LEDS, budget) for budget in BUDGETS},
         "Table 3": {f"budget {budget}": (THREE_LEVELS, budget) for budget in BUDGETS},
-        "Table 4": {f"{label(errors)}%": (mistaken(errors), 1500) for errors in ERRORS},
+        "Table 4": {f"{label(errors)}%": (LEDS.with_errors(errors), 1500) for errors in ERRORS},
         "Table 5": {f"{label(t)} °C": (replace(LEDS, temperatures=t), 1500) for t in PAIRS},
     }
 
