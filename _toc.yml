@@ -30,6 +30,7 @@ parts:
         sections:
           - file: book/he2018/models
           - file: book/he2018/plans
+          - file: book/he2018/sensitivity
           - file: book/he2018/simulation
           - file: book/he2018/audit
           - file: book/he2018/exercises

@@ -1,13 +1,18 @@
 # %% [markdown]
 # # He 2018, number by number
 #
-# *Time: 20 minutes. Assumes: [the budget search](plans.ipynb).*
+# *Time: 25 minutes. Assumes: [spending the budget](budget.ipynb).*
 #
 # This page recomputes every number in Tables 1 to 6 of {cite:t}`he2018`, and those in its prose.
 # It fails to build if any verdict moves. `adt audit he2018` does the same in a terminal.
 
 # %%
-from analysis.compendium.audit_pages import check, show_findings, side_by_side
+from analysis.compendium.audit_pages import (
+    check,
+    show_findings,
+    show_rerun,
+    side_by_side,
+)
 from analysis.compendium.ledger import audit
 
 ledger = audit("he2018")
@@ -20,47 +25,38 @@ check(ledger)
 show_findings(ledger)
 
 # %% [markdown]
-# ## The two derivatives
-#
-# Over an interval in which the equivalent age goes from $\rho_0$ to $\rho_1$, the clock gains
-# $\lambda = \rho_1^\beta - \rho_0^\beta$. The power $\beta$ acts on it directly, and also through
-# the age $v$ at which the step began. The two effects add:
-#
-# $$
-# \frac{\partial\lambda}{\partial\beta}
-# = \big(\rho_1^\beta \ln\rho_1 - \rho_0^\beta \ln\rho_0\big)
-# + \beta\big(\rho_1^{\beta-1} - \rho_0^{\beta-1}\big)\frac{\partial v}{\partial\beta}.
-# $$
-#
-# The appendix has the first bracket *times* $\partial v/\partial\beta$. At the first step that would
-# be zero, and there the tables match the correct form.
-#
-# With $Q = \sqrt{z_p^2\sigma^2 + 4\omega e^{-a}}$ and $B = (z_p\sigma + Q)/2$, the appendix rightly has
-#
-# $$
-# \frac{\partial\xi_p}{\partial\sigma^2}
-# = \frac{B^{2/\beta - 1}}{2\beta}\left[\frac{z_p}{\sigma} + \frac{z_p^2}{Q}\right].
-# $$
-#
-# The tables match this with the square brackets removed.
-#
 # ## How we read the paper
 #
+# - **Our values, in bold, have the Arrhenius relationship in kelvin**, which is the stated method.
+#   The values in italics take reciprocals of °C, with the other departures that a finding names.
+# - The chapter's pages also give a third kind of value: correct derivatives on the paper's own °C
+#   scale. That is the fair measure of what the slips in the derivatives cost, because the paper's
+#   $b$ belongs to that scale. To get it, leave `-p arrhenius kelvin` out of a command below.
+# - Tables 2 to 6 start from the printed pilot estimates, so Table 1's departure is not counted again.
 # - Time is in hours, so inspections are $4f$ apart. The cost counts $f$.
-# - Our values keep the paper's approximate life and its stress scale,
-#   $s = (1/20 - 1/S)/(1/20 - 1/105)$ with $S$ in °C.
-# - In Tables 2 to 5, our standard deviation (sd) and cost are those of *our* best plan.
-#   [Spending the budget](plans.ipynb) gives the true sd of the printed plans, and redraws Figure 1.
-# - Plans are $(n, f, l_1, l_2, \dots)$. A part of one counts as reproduced where the two plans happen
-#   to share it.
+# - The life is the paper's approximation, [its equation 13](index.ipynb#the-life-to-be-estimated).
 #
 # ## Table 1: the two models
+#
+# We maximise [the likelihood](leds.ipynb#the-likelihood) of the 75 LEDs, from the stored summary
+# statistics of a public copy. The values in italics use
+# [in-place differences](leds.ipynb#where-the-printed-table-comes-from) for the increments.
 
 # %% tags=["remove-input"]
-side_by_side(ledger, "Table 1", "The variance is $\\sigma^2$ for M0 and $\\sigma_B^2$ for M1.")
+side_by_side(
+    ledger, "Table 1", r"The variance is $\sigma^2$ for M0 and $\sigma_B^2$ for M1."
+)
 
 # %% [markdown]
 # ## Tables 2 and 3: the best plan for each budget
+#
+# Plans are $(n, f, l_1, l_2, \dots)$. Each comes from an exact [search](budget.ipynb#a-plain-search)
+# for the smallest [standard deviation of the estimated life](information.ipynb#the-variance-of-the-estimated-life),
+# which is the column *sd*, in hours. The values in italics come from the same search with
+# [the printed derivatives](information.ipynb#the-printed-derivatives).
+#
+# Our sd and cost are those of *our* best plan. An entry of a plan, or its cost, is marked as
+# reproduced where the two plans happen to share it, and is not counted as a computed result.
 
 # %% tags=["remove-input"]
 PLAN = ["n", "f", "l1", "l2", "l3"]
@@ -69,27 +65,36 @@ side_by_side(ledger, "Table 3", "Table 3: 25 °C, 65 °C and 105 °C.", plan=PLA
 
 # %% [markdown]
 # ## Table 4: other parameters
+#
+# The same search, with each parameter changed by a percentage. The 10% life $\xi$, in hours, depends
+# on neither the stress scale nor the derivatives, and holds in every row.
 
 # %% tags=["remove-input"]
 side_by_side(
     ledger,
     "Table 4",
-    "A budget of 1500, with these errors in $(a, b, \\sigma^2, \\beta)$.",
+    r"A budget of 1,500 dollars, with these errors in $(a, b, \sigma^2, \beta)$.",
     plan=PLAN,
 )
 
 # %% [markdown]
 # ## Table 5: other temperatures
+#
+# The same search, for each pair of temperatures. The paper's Figure 1 plots this table, and
+# [its trends hold](budget.ipynb#which-temperatures).
 
 # %% tags=["remove-input"]
-side_by_side(ledger, "Table 5", "A budget of 1500.", plan=PLAN)
+side_by_side(ledger, "Table 5", "A budget of 1,500 dollars.", plan=PLAN)
+show_rerun(ledger, "Figure 1")
 
 # %% [markdown]
 # ## Table 6: simulated tests
 #
-# The paper summarises 1,000 simulated tests and we summarise 2,000. Means and root mean squared
-# errors (RMSE) are held to four standard errors, so they agree to fewer digits. TS is the
-# theoretical sd of the estimated life $\xi$. Ours follows the printed RMSE; the printed TS does not.
+# Like the paper, we simulate 1,000 tests of each plan and fit each by maximum likelihood. Means and
+# root mean squared errors (RMSE) are held to four standard errors, so they agree to fewer digits.
+# Most are too insensitive to the stress scale to tell kelvin from °C. The errors of $b$ and of the
+# life $\xi$ can tell, and they side with °C. TS is the theoretical sd of the estimated life. The
+# true $\sigma$ is an input, and is not counted as a computed result.
 
 # %% tags=["remove-input"]
 side_by_side(ledger, "Table 6", "Five ways to split 65 inspections of 12 LEDs.")
@@ -97,8 +102,8 @@ side_by_side(ledger, "Table 6", "Five ways to split 65 inspections of 12 LEDs.")
 # %% [markdown]
 # ## Numbers in the prose
 #
-# The pilot estimates come from one simulated test. They are held to four of its standard errors
-# about the values that it was simulated from, which is a weak check.
+# The pilot estimates come from a simulated test that we cannot repeat. The values in square brackets
+# are from one such test of our own. The other numbers repeat Table 2.
 
 # %% tags=["remove-input"]
 side_by_side(ledger, "Text", "Sections 4, 4.1 and 4.4.")

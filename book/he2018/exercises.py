@@ -36,7 +36,10 @@ best
 cool, hot, beta = model.rate(25), model.rate(65), model.time_power
 age = 1000 * (cool / hot) ** (1 / beta)
 wear = hot * (age + 500) ** beta
-for plan in (analysis.Plan([25, 65], 1, [2, 1], 500), analysis.Plan([65, 25], 1, [1, 2], 500)):
+for plan in (
+    analysis.Plan([25, 65], 1, [2, 1], 500),
+    analysis.Plan([65, 25], 1, [1, 2], 500),
+):
     assert abs(model.moments(plan.intervals(model)).mean.sum() / wear - 1) < 1e-9
 say(rf"""
     The age is $1000\,(\eta_{{25}}/\eta_{{65}})^{{1/\beta}}$ = {age:.0f} hours, and the mean wear is
@@ -72,7 +75,9 @@ say(f"""
 from bisect import bisect_left
 
 target, budgets = 0.1 * LEDS.life, range(1500, 2300, 50)
-needed = budgets[bisect_left(budgets, True, key=lambda budget: buy(budget).value <= target**2)]
+needed = budgets[
+    bisect_left(budgets, True, key=lambda budget: buy(budget).value <= target**2)
+]
 say(f"""
     More money never buys a worse plan, so bisection works. The target of {target:.1f} hours takes
     {needed:,} dollars, which gives {buy(needed).value ** 0.5:.1f}. With 50 fewer, the best is

@@ -48,12 +48,19 @@ from analysis.compendium.pages import figure, say, table
 from analysis.papers.he2018.study import LEDS
 
 growing = LEDS.model
-steady = replace(growing, variance_power=0, precision=growing.precision / growing.rate(25) ** 2)
-titles = {"Ordinary, M1: heat adds drift": steady, "The paper's, M0: heat scales all": growing}
+steady = replace(
+    growing, variance_power=0, precision=growing.precision / growing.rate(25) ** 2
+)
+titles = {
+    "Ordinary, M1: heat adds drift": steady,
+    "The paper's, M0: heat scales all": growing,
+}
 fig, axes = plt.subplots(1, 2, figsize=(7, 3.4), sharey=True)
 for ax, (title, model) in zip(axes, titles.items(), strict=True):
     for celsius, colour, style in ((105, "C1", "-"), (25, "C0", "--")):
-        frame = analysis.simulate(model, analysis.Plan([celsius], 8, [50], 40), celsius).frame
+        frame = analysis.simulate(
+            model, analysis.Plan([celsius], 8, [50], 40), celsius
+        ).frame
         wear = frame.pivot(index="time", columns="unit", values="value")
         wear = wear.reindex([0, *wear.index], fill_value=0)
         ax.plot(wear, style, color=colour, linewidth=1)[0].set_label(f"{celsius} °C")
@@ -88,19 +95,28 @@ figure(
 # lives too widely. To see how much, fit both models to one large test of LEDs that follow M0.
 
 # %%
-ovens = analysis.Plan([25, 65, 105], units=[300, 300, 300], inspections=20, interval=100)
+ovens = analysis.Plan(
+    [25, 65, 105], units=[300, 300, 300], inspections=20, interval=100
+)
 large = analysis.simulate(growing, ovens, seed=1)
 settings = {"use_stress": 20, "highest_stress": 105}
 fitted = {
     "True": growing,
-    "M0 fitted": analysis.fit(large, "wiener", "power", variance_power=2, **settings).model,
-    "M1 fitted": analysis.fit(large, "wiener", "power", variance_power=0, **settings).model,
+    "M0 fitted": analysis.fit(
+        large, "wiener", "power", variance_power=2, **settings
+    ).model,
+    "M1 fitted": analysis.fit(
+        large, "wiener", "power", variance_power=0, **settings
+    ).model,
 }
 
 # %% tags=["hide-input"]
 shares = {"1% life": 0.01, "10% life": 0.1, "Median life": 0.5}
 lives = pd.DataFrame(
-    {name: m.lifetime(np.log(2)).quantile(list(shares.values())) for name, m in fitted.items()},
+    {
+        name: m.lifetime(np.log(2)).quantile(list(shares.values()))
+        for name, m in fitted.items()
+    },
     index=list(shares),
 )
 table(lives, "Life in use, in hours, from a test of 900 LEDs.", formats=".0f")
@@ -125,15 +141,21 @@ step, end, beta = 1500, 2200, LEDS.beta
 cool, hot = growing.rate(25), growing.rate(65)
 age = step * (cool / hot) ** (1 / beta)
 hours, after = np.linspace(0, end, 200), np.linspace(0, end - step, 50)
-stepped = growing.moments(analysis.Plan([25, 65], 1, [15, 7], 100).intervals(growing)).mean
+stepped = growing.moments(
+    analysis.Plan([25, 65], 1, [15, 7], 100).intervals(growing)
+).mean
 assert np.isclose(stepped.sum(), hot * (age + end - step) ** beta)
 fig, ax = plt.subplots()
 ax.plot(hours, cool * hours**beta, ":", color="C0", label="always at 25 °C")
 ax.plot(hours, hot * hours**beta, "--", color="C1", label="always at 65 °C")
 ax.plot(age + after, hot * (age + after) ** beta, color="C1", linewidth=6, alpha=0.3)
-ax.plot(np.arange(0, end + 1, 100), np.append(0, stepped.cumsum()), "k", label="stepped")
+ax.plot(
+    np.arange(0, end + 1, 100), np.append(0, stepped.cumsum()), "k", label="stepped"
+)
 level = cool * step**beta
-ax.annotate("", (age, level), (step, level), arrowprops={"arrowstyle": "->", "linewidth": 1.5})
+ax.annotate(
+    "", (age, level), (step, level), arrowprops={"arrowstyle": "->", "linewidth": 1.5}
+)
 ax.plot([age, step], [level] * 2, "ko")
 ax.set(xlabel="Hours", ylabel="Mean wear")
 ax.legend()
@@ -182,9 +204,18 @@ ratio /= family.lifetime(np.log(2)).quantile(0.1)
 excess = approximate.quantile(0.1) / exact.quantile(0.1) - 1
 ax.plot(noise, 100 * (ratio - 1))
 ax.plot(1, 100 * excess, "ko")
-ax.annotate("the paper's LEDs", (1, 100 * excess), (-4, 8), textcoords="offset points", ha="right")
+ax.annotate(
+    "the paper's LEDs",
+    (1, 100 * excess),
+    (-4, 8),
+    textcoords="offset points",
+    ha="right",
+)
 plots.plain_log_axes(ax, "x")
-ax.set(xlabel="σ, as a multiple of the paper's", ylabel="Excess of the approximate\n10% life (%)")
+ax.set(
+    xlabel="σ, as a multiple of the paper's",
+    ylabel="Excess of the approximate\n10% life (%)",
+)
 figure(
     fig,
     "The approximation is close for quiet paths, and flatters noisy ones.",

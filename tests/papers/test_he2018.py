@@ -1,19 +1,29 @@
 """He's formulas against the general model, both searches against the paper's loop, and simulation."""
 
+import hashlib
 import itertools
+import shlex
 from dataclasses import replace
 
 import numpy as np
 import pandas as pd
 import pytest
+from scipy import stats
 
-from analysis import InputError, Readings, information
+from analysis import InputError, Readings, information, resources
 from analysis.core.planning.allocation import allocations
 from analysis.files.bundled import published
 from analysis.methods.budget.space import Boxes, cost_of
-from analysis.papers.he2018 import as_published, formulas, models
+from analysis.papers.he2018 import as_published, audit, formulas, leds, models
 from analysis.papers.he2018.formulas import CORRECT, PUBLISHED
-from analysis.papers.he2018.study import LEDS, THREE_LEVELS, Study, cases
+from analysis.papers.he2018.study import (
+    IN_KELVIN,
+    LEDS,
+    THREE_LEVELS,
+    Study,
+    cases,
+    stability_plans,
+)
 
 PRINTED = published("he2018").set_index(["table", "row", "column"])["printed"].astype(float)
 
@@ -163,6 +173,9 @@ def test_bad_budgets_and_rivals_are_refused():
         LEDS.buy([50, 1000])
     with pytest.raises(InputError, match="each of the 2 temperatures"):
         LEDS.given([4, 10, 19])
+    for errors in ([4, 2], [0, 0, -100, 0]):
+        with pytest.raises(InputError, match="four percentages above -100"):
+            LEDS.with_errors(errors)
 
 
 def test_a_rerun_with_other_prices_limits_and_a_rival(adt, tmp_path):
@@ -191,3 +204,92 @@ def test_table_1_reruns_on_a_readers_file(adt, tmp_path, monkeypatch):
     assert adt("rerun", "he2018/models", "-p", "file", "leds.csv", "--out", "run").status == 0
     expected = models.table_1(models.fit_both(wear, "celsius", 20))
     np.testing.assert_allclose(pd.read_csv("run/fits.csv", index_col=0), expected, rtol=1e-5)
+
+
+def test_the_statistics_are_remade_from_a_file_with_the_right_checksum(tmp_path, monkeypatch):
+    paths = {"A": [0.1, 0.8, 0.6], "B": [0.3, 0.4, 0.5], "C": [0.2, 0.4, 0.9], "D": [0.2, 0.6, 0.9]}
+    kelvin = {"A": 298.15, "B": 298.15, "C": 338.15, "D": 338.15}
+    lines = ["Time (hrs),LED Luminosity,Unit Number,Temperature (K)"]
+    for unit, path in paths.items():
+        lines += [f"{10 * j},{np.exp(-y)},{unit},{kelvin[unit]}" for j, y in enumerate(path, 1)]
+    file = tmp_path / "leds.csv"
+    with pytest.raises(InputError, match="There is no file"):
+        leds.remake(file)
+    file.write_text("\n".join(lines))
+    with pytest.raises(InputError, match="Use an unchanged copy"):
+        leds.remake(file)
+    monkeypatch.setattr(leds, "SHA256", hashlib.sha256(file.read_bytes()).hexdigest())
+    remade = leds.remake(file)
+    by_hand = [  # in place, A is 0.1, 0.7, -0.1 and B is 0.3, 0.1, 0.4
+        [25, 0, 10, 2, 0.2, 0.02, 0.2, 0.02, 0.02, 0],
+        [25, 10, 20, 2, 0.4, 0.18, 0.4, 0.18, 0.08, 1],
+        [25, 20, 30, 2, -0.05, 0.045, 0.15, 0.125, 0.005, 1],
+    ]
+    np.testing.assert_allclose(remade[:3], by_hand)
+    assert remade["failed"].tolist()[3:] == [0, 0, 2]
+    assert list(remade) == list(leds.summary())
+
+
+def test_the_stated_checksum_is_the_one_that_is_checked():
+    notes = resources.data_dir() / "measurements" / "README.md"
+    assert leds.SHA256 in notes.read_text(encoding="utf-8")
+
+
+def test_the_two_sets_of_stored_means_describe_the_same_paths():
+    for _, rows in leds.summary().groupby("celsius"):
+        in_place = rows["in_place_mean"]
+        np.testing.assert_allclose(in_place + in_place.shift(fill_value=0), rows["mean"].cumsum())
+
+
+@pytest.mark.parametrize(
+    ("arrhenius", "in_place", "beta", "logliks"),
+    [  # from SciPy's normal density and Nelder-Mead, on the 2,175 readings themselves
+        ("kelvin", False, 0.768681, [3958.22931, 3767.74647]),
+        ("celsius", False, 0.761970, [3906.51382, 3760.68865]),
+        ("celsius", True, 1.491674, [1594.93702, 1502.81929]),
+    ],
+)
+def test_the_statistics_give_the_fits_of_the_full_readings(arrhenius, in_place, beta, logliks):
+    table = models.table_1(leds.fits(arrhenius, in_place))
+    assert table["loglik"].tolist() == pytest.approx(logliks, abs=1e-5)
+    assert table["β"]["M0"] == pytest.approx(beta, abs=1e-6)
+
+
+def test_the_real_leds_contradict_the_printed_parameters():
+    last = leds.summary().query("celsius == 25").iloc[-1]
+    share = LEDS.model.lifetime(LEDS.threshold, 25).cdf(last["end"])
+    assert stats.binom.cdf(last["failed"], last["count"], share) < 1e-100
+
+
+def rerun(adt, name, folder):
+    assert adt("rerun", *shlex.split(audit.RERUNS[name]), "--out", folder).status == 0
+    return lambda table: pd.read_csv(folder / f"{table}.csv")
+
+
+def test_the_command_for_table_1_gives_the_ledgers_values(adt, tmp_path):
+    table = rerun(adt, "Table 1", tmp_path)("table-1").set_index("model")
+    np.testing.assert_allclose(table[:2], models.table_1(leds.fits("kelvin")), rtol=1e-6)
+
+
+@pytest.mark.parametrize(
+    ("command", "tables"),
+    [
+        ("Table 2", {"Table 2": "plans"}),
+        ("Table 3", {"Table 3": "plans"}),
+        ("Figure 1", {"Table 4": "table-4", "Table 5": "table-5"}),
+    ],
+)
+def test_the_commands_for_the_plans_give_the_ledgers_values(adt, tmp_path, command, tables):
+    saved = rerun(adt, command, tmp_path)
+    for name, file in tables.items():
+        assert audit.RERUNS[name] == audit.RERUNS[command]
+        rows = cases()[name].values()
+        expected = [replace(s, arrhenius="kelvin").best(budget).value ** 0.5 for s, budget in rows]
+        assert saved(file)["sd"].tolist() == pytest.approx(expected)
+
+
+def test_the_command_for_table_6_gives_the_ledgers_values(adt, tmp_path):
+    rivals = rerun(adt, "Table 6", tmp_path)("simulated")[1:]
+    expected = IN_KELVIN.simulated(stability_plans(), audit.REPLICATES, audit.SEED)
+    numbers = expected.columns.drop("plan")
+    np.testing.assert_allclose(rivals[numbers], expected[numbers], rtol=1e-6)
