@@ -96,7 +96,7 @@ def log_posterior(theta, test, first, last, mean, variance):
 
 # %% [markdown]
 # The sampler is [the Metropolis algorithm](posterior.ipynb#a-small-sampler) again, with
-# one chain for each replicate. Eight short runs warm it up and shape its jumps, and a
+# one chain for each replicate. Six short runs warm it up and shape its jumps, and a
 # long one gives the means and variances of each replicate's posterior.
 
 # %%
@@ -109,7 +109,7 @@ def update(test, first, last, mean, variance):
     known = (test, first, last, mean, variance)
     theta = mean + np.zeros((replicates, 4))  # each chain starts at its prior's mean
     height, spread = log_posterior(theta, *known), np.diag([1e-3, 1e-3, 1e-3, 1e-4])
-    for steps in [200] * 8 + [2000]:
+    for steps in [200] * 6 + [1200]:
         path = np.empty((steps, replicates, 4))
         jumps = rng.multivariate_normal(np.zeros(4), spread, (steps, replicates))
         for step in range(steps):
@@ -206,9 +206,9 @@ for method, values in estimates.items():
     print(f"{method:23} error in the 10% life: {life_error[method]:.0f} h")
 
 # %% tags=["check"]
-from analysis.papers.li2017.study import CONNECTORS as connectors
+from analysis.papers.li2017.study import CONNECTORS
 
-exact = connectors.model(fast).lifetime(30)
+exact = CONNECTORS.model(fast).lifetime(30)
 assert np.isclose(life(fast, 0.1), exact.quantile(0.1), rtol=0.02)
 assert life_error["sequential, marginals"] < life_error["static"] < 100
 

@@ -87,10 +87,6 @@ check_answer(precision_mean, expected=moments[0])
 
 
 # %% tags=["exercise"]
-def sample_slope(steps, jump_sd, rng):
-    """Return an array of `steps` draws from the posterior of b."""
-
-
 slope_moments = None  # your answer
 
 

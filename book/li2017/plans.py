@@ -480,8 +480,8 @@ assert counts[1] == 15 and celsius[1] in (60, 90) and celsius[2] == 50
 
 # %% tags=["remove-input"]
 say(f"""
-    At the end, `life.estimate` puts the 10% life in use at {round(life.estimate, -3):,.0f}
-    h, the posterior median. The posterior has 95% of its probability between
+    At the end, `life.estimate` puts the 10% life in use at
+    {round(life.estimate, -3):,.0f} h, the posterior median. The posterior has 95% of its probability between
     `life.lower`, {round(life.lower, -3):,.0f} h, and `life.upper`,
     {round(life.upper, -3):,.0f} h. The true value is
     {round(model.lifetime(30).quantile(0.1), -3):,.0f} h.
