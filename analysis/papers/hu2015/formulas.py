@@ -18,7 +18,7 @@ def estimates(readings: Readings) -> tuple[float, float, float]:
 
 
 def coolest_shares(coolest: float, hottest: float) -> dict[str, float]:
-    """Proposition 2: the best share of inspections at the coolest level, for each aim."""
+    """Proposition 2: the best share of inspections at the coolest level, for each criterion."""
     low, high = coolest**2 + 1, hottest**2 + 1
     return {
         "D": 0.5,
@@ -65,7 +65,7 @@ def criteria(
 def draw_estimates(
     plan: Plan, alpha: float, sigma: float, size: int, rng: np.random.Generator
 ) -> tuple[Array, Array]:
-    """Estimates of α and σ from their exact normal and chi-squared laws, with no paths drawn."""
+    """Estimates of α and σ from their exact normal and chi-squared distributions."""
     readings, design = plan.units * sum(plan.allocation), np.vander(plan.stresses, 2)
     moments = design.T * plan.allocation @ design * plan.units * plan.interval
     alphas = rng.normal(alpha, sigma * np.sqrt(np.linalg.inv(moments)[1, 1]), size)

@@ -5,7 +5,6 @@ import math
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
 
-import numpy as np
 import pandas as pd
 
 from analysis.core.data.plans import Plan
@@ -24,12 +23,23 @@ STEP_ENDS = (1104, 3120, 5808, 8110, 9118)  # hours
 HOURS_BETWEEN_INSPECTIONS = 168
 ORIGINAL = (7, 12, 16, 14, 6)
 
+_CRITERION_OF_ROW = {"D": "D", "MTTF and quantile": "MTTF", "A": "A"}
 _log = logging.getLogger(__name__)
 
 
 def paper_parameters(model: Model) -> tuple[Batch, Batch, Batch]:
     """(α, β, σ), in which the paper takes determinants and traces."""
     return model.intercept, model.slope, model.precision**-0.5
+
+
+def check_original(original: Sequence[int], levels: int) -> None:
+    """Refuse an allocation of inspections with which the best plans cannot be compared."""
+    counts = [whole("Each of original", count, least=0) for count in original]
+    if len(counts) != levels or sum(count > 0 for count in counts) < 2 or sum(counts) < 3:
+        raise InputError(
+            f"original must give the inspections at each of the {levels} stresses, at least three "
+            f"in all and at two stresses or more, not {counts}."
+        )
 
 
 @dataclass(frozen=True)
@@ -89,7 +99,7 @@ class Study:
         return self.plan(comparison.even_allocation(total, len(self.stresses)))
 
     def floors(self, total: int) -> list[int]:
-        """The least number of inspections at each level. Only the two ends have a floor."""
+        """The least number of inspections at each level. Only the two ends have a minimum."""
         least = math.ceil(round(self.floor * total, 9))
         return [least, *[0] * (len(self.stresses) - 2), least]
 
@@ -100,18 +110,32 @@ class Study:
 
     def plans(self, total: int) -> dict[str, Plan]:
         """The rows of Tables 2 and 3. One plan is best for both criteria about life."""
-        names = {"D": "D", "MTTF and quantile": "MTTF", "A": "A"}
-        return {"even": self.even(total)} | {row: self.best(total, c) for row, c in names.items()}
+        best = {row: self.best(total, name) for row, name in _CRITERION_OF_ROW.items()}
+        return {"even": self.even(total)} | best
 
-    def rounded_plans(self) -> dict[str, Plan]:
-        """The rows of Table 1: the original plan, and Proposition 2 rounded to whole numbers."""
-        total, plans = sum(ORIGINAL), {"original": self.plan(ORIGINAL)}
-        least = self.floors(total)[0]
-        for name, share in formulas.coolest_shares(self.stresses[0], self.stresses[-1]).items():
-            count = np.clip(share * total, least, total - least)
-            for way, cool in (("down", math.floor(count)), ("up", math.ceil(count))):
-                row = name if cool == count else f"{name}, rounded {way}"
-                plans[row] = self.plan([cool, *[0] * (len(ORIGINAL) - 2), total - cool])
+    def rounded_plans(self, original: Sequence[int] = ORIGINAL) -> dict[str, Plan]:
+        """The rows of Table 1: the `original` plan, and the best plans with as many inspections.
+
+        Where Proposition 2 gives a fraction, the paper lists both roundings. Each is found here by
+        a search over all levels, in which one end must get at least its share, rounded up.
+        """
+        check_original(original, len(self.stresses))
+        plans, total = {"original": self.plan(original)}, sum(original)
+        least = self.floors(total)
+        for row, share in formulas.coolest_shares(self.stresses[0], self.stresses[-1]).items():
+            coolest = round(min(max(share * total, least[0]), total - least[-1]), 9)
+            minimums = {row: least}
+            if coolest != int(coolest):
+                minimums = {
+                    f"{row}, rounded down": [*least[:-1], math.ceil(total - coolest)],
+                    f"{row}, rounded up": [math.ceil(coolest), *least[1:]],
+                }
+            criterion = self.criteria[_CRITERION_OF_ROW[row]]
+            for name, floors in minimums.items():
+                if max(floors) < total:  # one level alone cannot give the slope
+                    plans[name] = optimal_plan(
+                        self.model, self.even(total), criterion, floors=floors
+                    )
         return plans
 
     def compare(self, plans: comparison.Plans) -> pd.DataFrame:
