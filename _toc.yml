@@ -15,7 +15,10 @@ parts:
     chapters:
       - file: book/hu2015/index
         sections:
+          - file: book/hu2015/information
+          - file: book/hu2015/life
           - file: book/hu2015/plans
+          - file: book/hu2015/lamps
           - file: book/hu2015/simulation
           - file: book/hu2015/audit
           - file: book/hu2015/exercises
