@@ -115,8 +115,8 @@ lamps_with_check = np.ceil(lamps / efficiency)
 
 # %% tags=["solution", "remove-input"]
 say(f"""
-    The plan is {checked.inspections}, with an efficiency of {efficiency:.2f}, so it needs
-    {lamps_with_check:.0f} lamps. That is cheap insurance against a wrong model.
+    The plan is {checked.inspections}, with an efficiency of {efficiency:.2f}, so it
+    needs {lamps_with_check:.0f} lamps. That is cheap insurance against a wrong model.
 """)
 
 # %% tags=["answer"]
@@ -170,7 +170,7 @@ check_answer(lamps_needed, np.ceil(one_lamp / target**2))
 
 # %% tags=["exercise"]
 def estimated_mttf(inspections, rng):
-    """Simulate one test with these inspections, and return its estimate of the MTTF."""
+    """Simulate one test of this plan, and return its estimate of the MTTF."""
 
 
 simulated_variance = None  # your answer
@@ -180,8 +180,8 @@ simulated_variance = None  # your answer
 
 
 # %% tags=["solution"]
-def estimated_mttf(inspections, rng):
-    """Simulate one test with these inspections, and return its estimate of the MTTF."""
+def estimated_mttf(inspections, rng):  # noqa: F811
+    """Simulate one test of this plan, and return its estimate of the MTTF."""
     x = np.repeat(stresses, inspections)
     y = rng.normal((alpha + beta * x) * dt, sigma * np.sqrt(dt), size=(lamps, x.size))
     beta_hat = np.mean((x - x.mean()) * y) / (dt * x.var())
@@ -195,8 +195,8 @@ simulated_variance = np.var(
 
 # %% tags=["solution", "remove-input"]
 say(f"""
-    We get {simulated_variance:.2f}. A variance from 5,000 draws has a standard error of
-    about {np.sqrt(2 / 5000):.0%}, so this printed number passes the test.
+    We get {simulated_variance:.2f}. A variance from 5,000 draws has a standard error
+    of about {np.sqrt(2 / 5000):.0%}, so this printed number passes the test.
 """)
 
 # %% tags=["answer"]

@@ -19,6 +19,8 @@ from scipy import stats
 
 import analysis
 
+rng = np.random.default_rng(2015)  # the same random numbers on every run
+
 # %% tags=["hide-input"]
 import matplotlib.pyplot as plt
 
@@ -117,7 +119,6 @@ lamps, dt, threshold = 22, 4.26, np.log(2)
 stresses, inspections = [0, 0.25, 0.5, 0.75, 1], [7, 12, 16, 14, 6]
 
 x = np.repeat(stresses, inspections)  # the stress before each of the 55 inspections
-rng = np.random.default_rng(2015)
 y = rng.normal((alpha + beta * x) * dt, sigma * np.sqrt(dt), size=(lamps, x.size))
 paths = y.cumsum(axis=1)  # one row a lamp, one column an inspection
 
@@ -140,7 +141,8 @@ start.set(xlabel="Inspection", xlim=(0, 10))
 figure(
     fig,
     "**Figure 1.** The degradation paths of 22 simulated lamps. Left: the paths "
-    "steepen at each step in temperature. Right: the first ten inspections, enlarged.",
+    "steepen at each step in temperature. Right: the first ten inspections, "
+    "enlarged.",
     alt="Paths that steepen at four steps in heat, and a close view in which all of "
     "them cross the threshold within ten inspections",
 )
@@ -148,12 +150,12 @@ figure(
 # %% tags=["remove-input"]
 say(f"""
     Figure 1 shows something odd. Every simulated lamp has crossed the threshold by
-    inspection {(paths >= threshold).argmax(axis=1).max() + 1} of 55, and at the end the
-    degradation is about {paths[:, -1].mean():.0f}, which would mean no light at all.
-    That follows from the paper's values: even at 25 °C a lamp gains
-    {alpha * dt:.2f} an inspection, and it fails at {threshold:.2f}. The real lamps are
-    described as dimming very slowly, so **read these values as a worked example, and
-    not as a portrait of those lamps.**
+    inspection {(paths >= threshold).argmax(axis=1).max() + 1} of 55, and at the end
+    the degradation is about {paths[:, -1].mean():.0f}, which would mean no light at
+    all. That follows from the paper's values: even at 25 °C a lamp gains
+    {alpha * dt:.2f} an inspection, and it fails at {threshold:.2f}. The real lamps
+    are described as dimming very slowly, so **read these values as a worked example,
+    and not as a portrait of those lamps.**
 """)
 
 # %% [markdown]
@@ -313,11 +315,9 @@ def life(alpha, sigma):
 true_life, estimated_life = life(alpha, sigma), life(alpha_hat, sigma_hat)
 ten_percent = fit.life(threshold=threshold, p=0.1)  # the package, with an interval
 
-print(f"MTTF:     true {true_life.mean():.2f}, estimated {estimated_life.mean():.2f}")
-print(
-    f"10% life: true {true_life.ppf(0.1):.2f}, estimated {estimated_life.ppf(0.1):.2f}"
-)
-print(f"10% life by the package: {ten_percent.estimate:.2f}")
+for name, lives in {"true": true_life, "estimated": estimated_life}.items():
+    print(f"{name:>9}: MTTF {lives.mean():.2f}, 10% life {lives.ppf(0.1):.2f}")
+print(f"The package estimates the 10% life as {ten_percent.estimate:.2f}.")
 
 # %% tags=["check"]
 assert np.isclose(ten_percent.estimate, estimated_life.ppf(0.1), rtol=1e-6)
@@ -359,15 +359,16 @@ figure(
 what_held(
     "hu2015",
     held="""
-        The proof that the best plan uses only the coolest and the hottest temperature,
-        the rule for sharing the inspections between them, and every best plan in the
-        tables. Three of the paper's four measures of precision hold too, apart from one
-        column that is off by less than 1%, and one simulated average that cannot be
-        checked.
+        The proof that the best plan uses only the coolest and the hottest
+        temperature, the rule for sharing the inspections between them, and every best
+        plan in the tables. Three of the paper's four measures of precision hold too,
+        apart from one column that is off by less than 1%, and one simulated average
+        that cannot be checked.
     """,
     did_not="""
-        The fourth measure, the variance of the estimated 10% life, is several times too
-        small in all three tables. Once it is corrected, the plan matters almost as much
-        for that life as for the mean life, where the paper finds that it hardly matters.
+        The fourth measure, the variance of the estimated 10% life, is several times
+        too small in all three tables. Once it is corrected, the plan matters almost
+        as much for that life as for the mean life, where the paper finds that it
+        hardly matters.
     """,
 )

@@ -243,8 +243,8 @@ values = {
 names = ["C1: determinant", "C2: variance of the estimated MTTF", "C3: trace"]
 table(
     pd.DataFrame(values, index=names),
-    "Three criteria for two plans. The paper's Table 1 has the same values, to within "
-    "rounding. The variance of the estimated MTTF is in squared time units.",
+    "Three criteria for two plans. The paper's Table 1 has the same values, to "
+    "within rounding. The variance of the estimated MTTF is in squared time units.",
 )
 
 # %% tags=["check"]
@@ -305,10 +305,10 @@ np.allclose(analysis.information(model, plan)[:2, :2], information(original)[:2,
 # %% tags=["remove-input"]
 say(rf"""
     For the lamps this is {2 / (lamps * 55 * sigma**4):,.0f}, while the variances of
-    $\hat\alpha$ and $\hat\beta$ add up to {np.trace(covariance[:2, :2]):.7f}. The trace
-    is then nearly all $\operatorname{{Var}}(\hat\lambda)$, which no plan can change, so
-    all plans look equally good. To get the paper's criterion, we must tell `Criterion`
-    to use the paper's parameters.
+    $\hat\alpha$ and $\hat\beta$ add up to {np.trace(covariance[:2, :2]):.7f}. The
+    trace is then nearly all $\operatorname{{Var}}(\hat\lambda)$, which no plan can
+    change, so all plans look equally good. To get the paper's criterion, we must tell
+    `Criterion` to use the paper's parameters.
 """)
 
 

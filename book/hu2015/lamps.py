@@ -58,8 +58,8 @@ life = study.model.lifetime(threshold).quantile(p)
 yours, best = compared.loc["original"], compared.loc[compared["quantile"].idxmin()]
 say(f"""
     The {100 * p:g}% life is {life:.4g}, in the time units of `interval`. Your plan
-    estimates it with a standard error of {yours["quantile"] ** 0.5:.3g}. The best plan
-    in the table for that life is {best["allocation"]}, with a standard error of
+    estimates it with a standard error of {yours["quantile"] ** 0.5:.3g}. The best
+    plan in the table for that life is {best["allocation"]}, with a standard error of
     {best["quantile"] ** 0.5:.3g}. So your plan's efficiency for it is
     {yours["quantile efficiency"]:.0%}.
 """)

@@ -83,9 +83,10 @@ ax.set(xlabel="Time in use (time units)", ylabel="Share failed, F(t)")
 ax.legend()
 figure(
     fig,
-    "**Figure 1.** A larger drift lifts the curve $F$, which then reaches 10% earlier. "
-    "The move to the left is the rise divided by the slope of the curve.",
-    alt="Two rising curves, with one arrow up and one arrow left from the lower curve",
+    "**Figure 1.** A larger drift lifts the curve $F$, which then reaches 10% "
+    "earlier. The move to the left is the rise divided by the slope of the curve.",
+    alt="Two rising curves, with one arrow up and one arrow left from the lower "
+    "curve",
 )
 
 # %% [markdown]
@@ -207,7 +208,7 @@ assert np.allclose(derivatives(t_p), by_nudging, rtol=1e-6)
 
 # %%
 def variance_terms(inspections, t):
-    """What the errors in α and in σ each add to the variance of an estimated quantile."""
+    """What α and σ each add to the variance of the estimate of the quantile t."""
     x = np.repeat(stresses, inspections)
     n = lamps * x.size
     of_alpha = sigma**2 / (n * dt) * np.mean(x**2) / x.var()
@@ -223,7 +224,8 @@ columns = [r"From $\hat\alpha$", r"From $\hat\sigma$"]
 shown = pd.DataFrame(terms, index=columns).T.assign(Total=pd.Series(calculated))
 table(
     shown.rename_axis("Plan"),
-    "The variance of the estimated 10% life, in squared time units, and its two parts.",
+    "The variance of the estimated 10% life, in squared time units, and its two "
+    "parts.",
     formats=".4f",
 )
 
@@ -282,9 +284,10 @@ fig.legend(*axes[0].get_legend_handles_labels(), loc="outside upper center", nco
 figure(
     fig,
     "**Figure 2.** Estimates from 4,000 simulated tests of each plan, under normal "
-    "curves with our variance and with the paper's. The printed variances are far too "
-    "small, and nearly equal. The real ones are clearly different.",
-    alt="Two histograms, each matched by a wide normal curve and missed by a narrow one",
+    "curves with our variance and with the paper's. The printed variances are far "
+    "too small, and nearly equal. The real ones are clearly different.",
+    alt="Two histograms, each matched by a wide normal curve and missed by a narrow "
+    "one",
 )
 
 # %% tags=["remove-input"]
@@ -295,11 +298,11 @@ say(f"""
     {calculated["original"] / printed["original"]:.0f} times the printed one for the
     original plan, and {calculated["best"] / printed["best"]:.1f} times for the best.
 
-    This changes one of the paper's conclusions. It gives the original plan an efficiency
-    of 0.9054, and remarks that the plan is not crucial for this criterion. The
-    efficiency is really **{efficiency:.2f}**: the original plan would need
-    {np.ceil(lamps / efficiency):.0f} lamps to do what the best plan does with {lamps}.
-    The correction makes the paper's own case for planning stronger.
+    This changes one of the paper's conclusions. It gives the original plan an
+    efficiency of 0.9054, and remarks that the plan is not crucial for this criterion.
+    The efficiency is really **{efficiency:.2f}**: the original plan would need
+    {np.ceil(lamps / efficiency):.0f} lamps to do what the best plan does with
+    {lamps}. The correction makes the paper's own case for planning stronger.
 """)
 
 # %% [markdown]

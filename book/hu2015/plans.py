@@ -74,10 +74,11 @@ ax.set(xlim=(-0.04, 1.14), ylim=(-0.1, 1.05))
 ax.legend()
 figure(
     fig,
-    "**Figure 1.** Moving straight up keeps the mean stress and increases the spread, "
-    "which improves all four criteria. It can go on until the top edge, where only the "
-    "two end temperatures are used.",
-    alt="A lens-shaped region, with an arrow from the original plan up to its top edge",
+    "**Figure 1.** Moving straight up keeps the mean stress and increases the "
+    "spread, which improves all four criteria. It can go on until the top edge, "
+    "where only the two end temperatures are used.",
+    alt="A lens-shaped region, with an arrow from the original plan up to its top "
+    "edge",
 )
 
 # %% [markdown]
@@ -349,8 +350,9 @@ show_efficiencies(
     compared,
     gains,
     "Efficiencies of the original plan and of three best plans, as in the paper's "
-    "Table 1. Only the last column differs from print, as [the last page](life.ipynb) "
-    "found. You can [rerun the whole table](lamps.ipynb) with your own numbers.",
+    "Table 1. Only the last column differs from print, as [the last "
+    "page](life.ipynb) found. You can [rerun the whole table](lamps.ipynb) with your "
+    "own numbers.",
 )
 
 # %% tags=["check"]
@@ -376,8 +378,10 @@ figure(
     fig,
     "**Figure 2.** The efficiency of each two-level plan, against the best plan that "
     "the minimum allocation allows. The determinant and the trace have flat tops, so "
-    "rounding costs almost nothing. The two lives gain from every extra cool inspection.",
-    alt="Two domed curves that peak near the middle, and two that rise almost straight",
+    "rounding costs almost nothing. The two lives gain from every extra cool "
+    "inspection.",
+    alt="Two domed curves that peak near the middle, and two that rise almost "
+    "straight",
 )
 
 # %% [markdown]
@@ -412,8 +416,9 @@ in_lamps = efficiencies(candidates) ** [1 / 3, 1, 1, 1]
 show_efficiencies(
     candidates,
     in_lamps,
-    "The A-optimal plan, which the paper suggests as a compromise, and the two maximin "
-    "plans. In this table the efficiency for the determinant is the cube root.",
+    "The A-optimal plan, which the paper suggests as a compromise, and the two "
+    "maximin plans. In this table the efficiency for the determinant is the cube "
+    "root.",
 )
 
 # %% tags=["remove-input"]
