@@ -26,11 +26,11 @@ def comparison_table(frame: pd.DataFrame, caption: str, name: str) -> None:
         pairs = zip(frame[criterion], frame[column], strict=True)
         shown[criterion] = [f"{scientific(value)} ({share:.2f})" for value, share in pairs]
     table(
-        shown,
+        shown.rename(columns=_heading),
         f"{caption} Efficiencies are in brackets.",
         name=name,
         saved=frame,
-        classes=dict.fromkeys(shown.columns[1:], ["wraps"] * len(shown)),
+        classes=dict.fromkeys(map(_heading, shown.columns[1:]), ["wraps"] * len(shown)),
     )
     if "left out" in frame and (lost := int(frame["left out"].sum())):
         say(f"""
@@ -39,6 +39,17 @@ def comparison_table(frame: pd.DataFrame, caption: str, name: str) -> None:
             or below zero. The averages therefore flatter the plans.
             :::
         """)
+
+
+def _heading(column: str) -> str:
+    """What a column holds, where its name alone would mislead."""
+    headings = {
+        "D": "Determinant (D)",
+        "A": "Trace (A)",
+        "MTTF": "Variance of estimated MTTF",
+        "quantile": "Variance of estimated quantile",
+    }
+    return headings.get(column, column)
 
 
 def promise_figure(

@@ -173,6 +173,7 @@ def estimated_mttf(inspections, rng):
     """Simulate one test of this plan, and return its estimate of the MTTF."""
 
 
+one_estimate = estimated_mttf([7, 12, 16, 14, 6], np.random.default_rng(1))  # a trial
 simulated_variance = None  # your answer
 
 # %% [markdown] tags=["solution"]
@@ -180,7 +181,7 @@ simulated_variance = None  # your answer
 
 
 # %% tags=["solution"]
-def estimated_mttf(inspections, rng):  # noqa: F811
+def estimated_mttf(inspections, rng):
     """Simulate one test of this plan, and return its estimate of the MTTF."""
     x = np.repeat(stresses, inspections)
     y = rng.normal((alpha + beta * x) * dt, sigma * np.sqrt(dt), size=(lamps, x.size))
