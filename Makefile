@@ -6,16 +6,21 @@ VENV ?= .venv
 RUN := "$(VENV)/bin/python" -m
 INSTALL := -c constraints.txt -e ".[cluster,test,lint]"
 PEERS := -c constraints.txt surpyval tweedie
+LAB := -c constraints.txt jupyterlab
 READY := $(shell [ "$(VENV)" = .venv ] && [ ! -L .venv ] && echo .venv/.installed)
 
-.PHONY: book test bench check-wheel check-git check-release notebooks studies lint setup constraints
+.PHONY: book lab test bench check-wheel check-git check-release notebooks studies lint setup constraints
 
 book: setup  ## run every notebook afresh and build the site in _build/html
 	$(RUN) analysis build
 
+lab: setup  ## open your own copies of the notebooks, kept in notebooks/, in JupyterLab
+	$(RUN) uv pip install -q --python "$(VENV)" $(LAB) || $(RUN) pip install -q $(LAB)
+	$(RUN) analysis notebooks --out notebooks
+	$(RUN) jupyterlab notebooks/index.ipynb $(LAB_OPTIONS)
+
 test: setup  ## run the tests, and check every notebook against its stored outputs
-	$(RUN) pytest -q -n2 --dist loadscope --nbval --nbval-current-env --doctest-modules \
-		tests book analysis
+	$(RUN) pytest -q -n2 --dist loadscope --nbval --doctest-modules tests book analysis
 
 bench: setup  ## time the package beside its peers, in minutes: all, or ONLY="fits density"
 	$(RUN) uv pip install -q --python "$(VENV)" $(PEERS) || $(RUN) pip install -q $(PEERS)

@@ -26,11 +26,13 @@ sphinx:
     bibtex_reference_style: author_year
     html_static_path: [book/_static]
     html_css_files: [adt.css, site.css]
+    html_js_files: [scrolling.js]
     html_context: {default_mode: auto}
     html_show_copyright: false
     html_theme_options:
       navbar_persistent: []  # with the default, the sidebar button is dead on phones
       use_download_button: true
+    math_numfig: false  # equations are numbered within a page
     myst_heading_anchors: 3
     nb_code_prompt_show: Show code
     nb_code_prompt_hide: Hide code

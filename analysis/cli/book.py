@@ -35,14 +35,23 @@ def notebooks(
         typer.Argument(metavar="[NAME]...", help="Notebooks or folders. Default: all."),
     ] = None,
     jobs: Jobs = None,
+    out: Annotated[
+        Path | None,
+        typer.Option(metavar="DIR", help="Run nothing, and put copies to work in here."),
+    ] = None,
 ) -> None:
-    """Refresh the stored notebooks from their sources."""
+    """Refresh the stored notebooks from their sources, or copy them for a reader."""
     from analysis.compendium.notebooks import refresh
+    from analysis.compendium.site import downloads
 
+    if out is not None:
+        written, kept = downloads.copy(resources.book_dir(), out, only or ())
+        typer.echo(f"Wrote {written} files in {out}, and left the {kept} that were there already.")
+        return
     if not resources.in_checkout():
         raise InputError(
             "`adt notebooks` rewrites the book's own files, so it needs a checkout. "
-            "`adt build` runs the notebooks of an installed copy."
+            "Add --out DIR for copies of your own."
         )
     _exit_on(refresh(resources.book_dir(), only or (), jobs))
 

@@ -57,7 +57,16 @@ def select(book: Path, only: Sequence[str] = ()) -> dict[str, Path]:
 
 
 def read(source: Path) -> NotebookNode:
-    """The unexecuted notebook of a source, with ids that do not change."""
+    """The unexecuted notebook of a source."""
+    cells = jupytext.reads(source.read_text(encoding="utf-8-sig"), fmt="py:percent").cells
+    for cell in cells:
+        known = [choice(f"cell tag in {source.name}:", tag, TAGS) for tag in tags(cell)]
+        cell.metadata = {"tags": known} if known else {}
+    return new(list(_with_parameter_check(cells)))
+
+
+def new(cells: list[NotebookNode]) -> NotebookNode:
+    """A notebook of these cells, with ids that are the same every time."""
     notebook = nbformat.v4.new_notebook()
     notebook.metadata.kernelspec = {
         "display_name": "Python 3",
@@ -65,20 +74,22 @@ def read(source: Path) -> NotebookNode:
         "name": "python3",
     }
     notebook.metadata.language_info = {"name": "python", "pygments_lexer": "ipython3"}
-    cells = jupytext.reads(source.read_text(encoding="utf-8-sig"), fmt="py:percent").cells
     seen: Counter[str] = Counter()
-    for cell in _with_parameter_check(cells):
+    for cell in cells:
         seen[cell.source] += 1
         cell.id = hashlib.sha256(f"{seen[cell.source]} {cell.source}".encode()).hexdigest()[:12]
-        known = [choice(f"cell tag in {source.name}:", tag, TAGS) for tag in tags(cell)]
-        cell.metadata = {"tags": known} if known else {}
-        notebook.cells.append(cell)
+    notebook.cells = cells
     return nbformat.from_dict(notebook)
 
 
 def tags(cell: NotebookNode) -> list[str]:
     """A cell's tags."""
     return cell["metadata"].get("tags", [])
+
+
+def myst(output: NotebookNode) -> str:
+    """The prose of an output as it was written, or nothing if it is not prose."""
+    return output.get("metadata", {}).get("myst") or output.get("data", {}).get("text/markdown", "")
 
 
 def _with_parameter_check(cells: list[NotebookNode]) -> Iterator[NotebookNode]:
@@ -116,7 +127,8 @@ def write(notebook: NotebookNode, path: Path) -> None:
         # Sphinx sees a cell's metadata but not an output's; `sphinx_extension` reads this.
         if alts := [extra["image/png"].get("alt", "") for extra in extras if "image/png" in extra]:
             cell.metadata["alt_texts"] = alts
-    path.write_text(nbformat.writes(stored) + "\n", encoding="utf-8", newline="\n")
+    text = nbformat.writes(stored) + "\n"
+    path.write_text(text, encoding="utf-8", errors="backslashreplace", newline="\n")
 
 
 def refresh(book: Path, only: Sequence[str] = (), jobs: int | None = None) -> dict[str, str]:

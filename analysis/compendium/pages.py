@@ -16,7 +16,7 @@ from matplotlib.figure import Figure
 from numpy.typing import ArrayLike
 from PIL import Image
 
-from analysis.compendium import tables
+from analysis.compendium import plain_markdown, tables
 from analysis.plots import use_style
 
 __all__ = ["check_answer", "figure", "literal", "say", "table"]
@@ -34,12 +34,16 @@ use_style()
 def say(markdown: str) -> None:
     """Show computed prose, written in MyST Markdown without headings. Indentation is removed."""
     text = _NEGATIVE.sub(lambda found: found[1] or "−", textwrap.dedent(markdown).strip())
-    publish_display_data({"text/markdown": text})
+    plain = plain_markdown.convert(
+        text
+    )  # for a notebook editor; the site and reports take the MyST
+    publish_display_data({"text/markdown": plain}, {} if plain == text else {"myst": text})
 
 
 def literal(text: object) -> str:
     """Escape a user's text, so that prose, a caption or a table shows it as it was typed."""
-    return re.sub(r"([!-/:-@\[-`{-~])", r"\\\1", " ".join(str(text).split()))
+    legible = str(text).encode(errors="replace").decode()  # a file's name need not be UTF-8
+    return re.sub(r"([!-/:-@\[-`{-~])", r"\\\1", " ".join(legible.split()))
 
 
 def table(

@@ -1,16 +1,12 @@
 """What Sphinx must be told about notebook outputs and computed parts. `_config.yml` loads this."""
 
+import zipfile
 from pathlib import Path
 
-import nbformat
 from docutils import nodes
 from sphinx.application import Sphinx
 
-from analysis.compendium import notebooks
-from analysis.compendium.site import computed
-from analysis.compendium.site.computed.markup import raw
-
-SOLUTION = ('<details class="adt-solution"><summary>Solution</summary>', "</details>")
+from analysis.compendium.site import computed, downloads, notebook_pages, wheel
 
 
 def _describe_figures(app: Sphinx, doctree: nodes.document) -> None:
@@ -23,27 +19,27 @@ def _describe_figures(app: Sphinx, doctree: nodes.document) -> None:
                 image["alt"] = alt
 
 
-def _as_page(text: str, root: Path) -> str:
-    """A notebook's JSON with only the cells of its page, and each solution in one fold-out."""
-    notebook = nbformat.reads(text, as_version=4)
-    cells = []
-    for is_solution, run in notebooks.page_runs(notebook):
-        if is_solution:
-            opening, closing = (nbformat.v4.new_markdown_cell(raw(html)) for html in SOLUTION)
-            cells += [opening, *run, closing]
-        else:
-            cells += run
-    for cell in cells:
-        if cell.cell_type == "markdown":
-            cell.source = computed.fill(cell.source, root)
-    notebook.cells = cells
-    return nbformat.writes(notebook)
-
-
 def _fill(app: Sphinx, docname: str, source: list[str]) -> None:
-    is_notebook = str(app.env.doc2path(docname)).endswith(".ipynb")
-    fill = _as_page if is_notebook else computed.fill
-    source[0] = fill(source[0], Path(app.srcdir))
+    if str(app.env.doc2path(docname)).endswith(".ipynb"):
+        source[0] = notebook_pages.as_page(source[0], Path(app.srcdir), docname)
+    else:
+        source[0] = computed.fill(source[0], Path(app.srcdir))
+
+
+def _offer_downloads(app: Sphinx, error: Exception | None) -> None:
+    """Put readers' notebooks where the download buttons point, and the package beside them."""
+    if error is not None:
+        return
+    root, site = Path(app.srcdir), Path(app.outdir)
+    names = [page.removeprefix("book/") for page in sorted(app.env.found_docs)]
+    files = downloads.files(root / "book", names)
+    with zipfile.ZipFile(site / "notebooks.zip", "w", zipfile.ZIP_DEFLATED) as archive:
+        for name, content in files.items():
+            archive.writestr(f"notebooks/{name}", content, zipfile.ZIP_DEFLATED)
+            if name.endswith(".ipynb"):
+                (site / "_sources" / "book" / name).write_bytes(content)
+    if notebook_pages.INSTALLING in app.env.found_docs:
+        wheel.write(root, site)
 
 
 def _offer_ledger(app: Sphinx, error: Exception | None) -> None:
@@ -57,6 +53,7 @@ def setup(app: Sphinx) -> dict[str, bool]:
     """Register with Sphinx."""
     app.connect("source-read", _fill)
     app.connect("build-finished", _offer_ledger)
+    app.connect("build-finished", _offer_downloads)
     app.connect("doctree-read", _describe_figures)
     # Sphinx leaves MathJax off a page whose only maths is in a table.
     app.set_html_assets_policy("always")

@@ -4,7 +4,7 @@
 # %% [markdown] tags=["book-only"]
 # *Time: 10 minutes. Assumes: [what a demonstration test is](../zhang2017/index.ipynb).*
 #
-# A customer wants evidence that 98% of your door seals last five years, and wants it within eight
+# Suppose that a customer wants evidence that 98% of your door seals last five years, and wants it within eight
 # weeks. **What is the cheapest test that shows it, and what counts as a pass?**
 #
 # ```console
@@ -12,59 +12,57 @@
 # ```
 #
 # That command prints the test and writes this page, computed from your spec, as a report. This is
-# the spec, {download}`demonstrate.yml <examples/demonstrate.yml>`.
+# the example's spec, {download}`demonstrate.yml <examples/demonstrate.yml>`.
 # [The reference](../reference/specs.md) lists every key.
 #
 # ```{literalinclude} examples/demonstrate.yml
 # :language: yaml
 # :start-at: "title:"
 # ```
-
-# %% tags=["remove-cell"]
-from pathlib import Path
-
-# %% tags=["parameters", "remove-input"]
-spec: Path | None = None  # the spec that was reviewed; by default, an example
-
-# %% tags=["remove-input"]
-from analysis import resources
-
-examples = resources.book_dir() / "workbench" / "examples"
-spec = spec or examples / "demonstrate.yml"
-
-# %% [markdown] tags=["book-only"]
+#
 # In Python it is one call, which takes a spec's path or a dict of the same shape. The result has the
 # `test`, the `decision`, and each table below as a DataFrame.
 
+# %% tags=["remove-cell"]
+from pathlib import Path
+from typing import Optional
+
+# %% tags=["parameters"]
+spec: Optional[Path] = None  # the spec to review; with none, the example
+
 # %%
 import analysis
+from analysis import resources
 
-review = analysis.review_demonstration(spec)
+examples = resources.book_dir() / "workbench" / "examples"
+review = analysis.review_demonstration(spec or examples / "demonstrate.yml")
+
+# %% tags=["hide-input"]
+from analysis.compendium import review_pages
+from analysis.compendium.pages import figure
+from analysis.plots import reviews as review_plots
 
 # %% [markdown]
 # ## The answer
 
 # %% tags=["remove-input"]
-from analysis.compendium import review_pages
-from analysis.compendium.pages import figure
-from analysis.plots import reviews as review_plots
-
 review_pages.answer(review)
 review_pages.tables(review, "decision")
 
 # %% [markdown]
 # ## The limits
 #
-# No unit need fail. The test asks whether the units wear clearly less than those of a *borderline*
-# product, one that only just meets the requirement.
+# No unit need fail in a {term}`demonstration test`. It asks whether the units degrade clearly less
+# than those of a *borderline* product, one that only just meets the requirement.
 
 # %% tags=["remove-input"]
 review_pages.tables(review, "schedule")
 figure(
     review_plots.limits(review),
-    "The limits, as shares of the borderline product's mean wear at the same time. Between them the "
-    "test goes on. They meet at the last inspection, so it always ends in a decision.",
-    alt="Limits for passing and failing against time, beside a borderline and a good product",
+    "**Figure 1.** The limits, as shares of the borderline product's mean "
+    "degradation at the same time. Between them the test goes on. They meet at the "
+    "last inspection, so the test always ends in a decision.",
+    alt="Limits for passing and failing, beside a borderline and a good product",
 )
 
 # %% [markdown]
@@ -73,9 +71,10 @@ figure(
 # %% tags=["remove-input"]
 figure(
     review_plots.operating_characteristic(review),
-    "The operating characteristic. A test holds the consumer's risk if it runs under the "
-    "requirement's mark, and the producer's if it runs over the good product's.",
-    alt="The chance of a pass falls as the true share of failures rises, past two marked points",
+    "**Figure 2.** The chance of a pass, which is called the operating "
+    "characteristic. The test holds the consumer's risk if the curve runs under the "
+    "requirement's mark, and the producer's risk if it runs over the good product's.",
+    alt="The chance of a pass falls as the true share of failures rises",
 )
 review_pages.tables(review, "operating-characteristic", "simulation")
 
@@ -94,7 +93,7 @@ review_pages.notes(review)
 #
 # Once the test has begun, write its size into the spec and name the file of readings, as in
 # {download}`demonstrate-readings.yml <examples/demonstrate-readings.yml>`. The same command then
-# says pass, fail or continue. Here are two weeks of simulated readings,
+# says pass, fail or continue. That example has two weeks of simulated readings of door seals,
 # {download}`seals.csv <examples/seals.csv>`.
 
 # %% tags=["book-only"]
@@ -114,4 +113,4 @@ review_pages.tables(judged, "decision")
 # 2. Set the margin from what you know of the acceleration. Given a saved fit, the command warns
 #    if the margin is too small for it.
 # 3. Keep the spec as it was agreed: only put `test` in place of `search`, and add `readings`.
-# 4. Read every unit at every inspection. Leaving out the most worn would bias the decision.
+# 4. Read every unit at every inspection. Leaving out the most degraded units would bias the decision.

@@ -2,64 +2,81 @@
 # # Life from degradation readings
 
 # %% [markdown] tags=["book-only"]
-# *Time: 15 minutes. Assumes: [the four processes](../primer/processes.ipynb) and
+# *Time: 20 minutes. Assumes: [the four processes](../primer/processes.ipynb) and
 # [acceleration](../primer/acceleration.ipynb).*
 #
-# You have a spreadsheet of readings from a test, and nothing has failed at the stress that matters.
-# **How long will the product last in use, and how far can you trust the answer?**
+# You have a spreadsheet of {term}`degradation` readings from a test, and nothing has
+# failed at the stress that matters. **How long will the product last in use, and how
+# far can you trust the answer?**
+#
+# The example is {download}`springs.csv <examples/springs.csv>`, a simulated test of 18
+# connector springs that lose force as they age. A spring fails when its reading reaches
+# the {term}`threshold` of 15, and its {term}`use stress` is 40 °C. These lines are a
+# whole analysis. Copy them, and put in your own file and your own two numbers.
+#
+# ```python
+# import analysis
+#
+# readings = analysis.read("springs.csv")
+# fit = analysis.fit(readings, use_stress=40)
+# print(fit.summary(threshold=15))
+# ```
+#
+# This command does the same, and also writes the results below as a report:
 #
 # ```console
 # $ adt fit springs.csv --threshold 15 --use-stress 40 --report springs-report
 # ```
 #
-# That command prints the answer and writes this page, computed from your file, as a report. Here
-# it runs on {download}`springs.csv <examples/springs.csv>`, a simulated test of 18 connector springs
-# that lose force as they age. {download}`fit.yml <examples/fit.yml>` explains the usual settings, and
-# [the reference](../reference/fitting.md) lists them all.
+# ## The analysis, with every setting
+#
+# Most files need only the first three settings. The others are for a file that is laid
+# out unusually, or for holding part of the model fixed.
+# {download}`fit.yml <examples/fit.yml>` explains the usual ones, and
+# [the reference](../reference/fitting.md) describes them all.
 
 # %% tags=["remove-cell"]
 from pathlib import Path
+from typing import Optional
 
-# %% tags=["parameters", "hide-input"]
-file: Path | None = None  # the readings; with none, the example of the springs
-threshold: float | None = None  # the value at which a unit fails
-use_stress: float | None = None  # the stress to predict at
+# %% tags=["parameters"]
+file: Optional[Path] = None  # the readings; with none, the example of the springs
+threshold: Optional[float] = None  # the value at which a unit fails
+use_stress: Optional[float] = None  # the stress to predict at
 quantiles: list[float] = [0.1]  # shares failed, for the quantiles of life
 confidence: float = 0.95  # of every interval
 process: str = "auto"  # wiener, gamma, ig, tweedie or auto
 time_scale: str = "auto"  # linear, power or auto
-stress_law: str | None = None  # arrhenius, power or exponential
-variance_power: float | None = None  # variance grows as the rate to this power
-tweedie_power: float | None = None  # holds the Tweedie power, which is otherwise estimated
+stress_law: Optional[str] = None  # arrhenius, power or exponential
+variance_power: Optional[float] = None  # variance grows as the rate to this power
+tweedie_power: Optional[float] = None  # holds the Tweedie power, or else it is fitted
 intervals: str = "corrected"  # corrected, delta or bootstrap
 replicates: int = 1999  # simulated tests, for the bootstrap
 seed: int = 0  # of the bootstrap
-start: float | None = None  # the value at time 0, if it was not read
-transform: str | None = None  # log, to model the values' logarithm
-stress_unit: str | None = None  # C, K or F, if the header does not say
-unit_column: str | None = None  # the header of the unit names
-time_column: str | None = None  # the header of the times
-value_column: str | None = None  # the header of the readings
-stress_column: str | None = None  # the header of the stresses
-sheet: str | None = None  # a workbook's sheet
-decimal: str | None = None  # point or comma
-date_order: str | None = None  # dmy, mdy or ymd
-encoding: str | None = None  # of a text file
+start: Optional[float] = None  # the value at time 0, if it was not read
+transform: Optional[str] = None  # log, to model the values' logarithm
+stress_unit: Optional[str] = None  # C, K or F, if the header does not say
+unit_column: Optional[str] = None  # the header of the unit names
+time_column: Optional[str] = None  # the header of the times
+value_column: Optional[str] = None  # the header of the readings
+stress_column: Optional[str] = None  # the header of the stresses
+sheet: Optional[str] = None  # a workbook's sheet
+decimal: Optional[str] = None  # point or comma
+date_order: Optional[str] = None  # dmy, mdy or ymd
+encoding: Optional[str] = None  # of a text file
 
-# %% tags=["remove-input"]
+# %% [markdown] tags=["book-only"]
+# First, read the file. `analysis.read` works out which column holds what, and an
+# argument left at `None` is one that it decides for itself.
+
+# %%
+import analysis
 from analysis import resources
 
-if file is None:
+if file is None:  # use the example that comes with the package
     file = resources.book_dir() / "workbench" / "examples" / "springs.csv"
     threshold = 15 if threshold is None else threshold
     use_stress = 40 if use_stress is None else use_stress
-
-# %% [markdown] tags=["book-only"]
-# In Python it takes three calls:
-# `analysis.fit(analysis.read("springs.csv"), use_stress=40).summary(threshold=15)`.
-
-# %% tags=["hide-input"]
-import analysis
 
 readings = analysis.read(
     file,
@@ -75,6 +92,14 @@ readings = analysis.read(
     date_order=date_order,
     encoding=encoding,
 )
+
+# %% [markdown] tags=["book-only"]
+# Then fit. Where the process or the {term}`time scale` is `"auto"`, each candidate is
+# fitted by {term}`maximum likelihood`, and the one with the least {term}`AIC` is kept.
+# Everything below is drawn from `summary`. Its tables are pandas DataFrames, such as
+# `summary.lives`, `summary.parameters` and `summary.ranking`.
+
+# %%
 fit = analysis.fit(
     readings,
     process,
@@ -83,25 +108,38 @@ fit = analysis.fit(
     stress_law=stress_law,
     variance_power=variance_power,
     tweedie_power=tweedie_power,
-).using(intervals, replicates=replicates, seed=seed)
+)
+fit = fit.using(intervals, replicates=replicates, seed=seed)
 summary = fit.summary(threshold, quantiles, confidence=confidence)
+
+# %% tags=["hide-input"]
+from analysis.compendium import fit_pages
+from analysis.compendium.pages import figure, literal, say
+from analysis.plots import fits as fit_plots
+
+# Not every file gives every figure, so they are numbered here.
+drawn = {
+    "reliability": not summary.reliability.empty,
+    "paths": True,
+    "stress": fit.model.stress_scale is not None and fit.converged,
+    "residuals": True,
+}
+names = [name for name in drawn if drawn[name]]
+label = {name: f"**Figure {n}.**" for n, name in enumerate(names, start=1)}
 
 # %% [markdown]
 # ## The answer
 
 # %% tags=["remove-input"]
-from analysis.compendium import fit_pages
-from analysis.compendium.pages import figure, literal, say
-from analysis.plots import fits as fit_plots
-
 fit_pages.answer(summary)
 
 # %% tags=["remove-input"]
-if not summary.reliability.empty:
+if drawn["reliability"]:
     figure(
         fit_plots.reliability(summary),
-        f"Reliability {summary.where}. The slope of the curve shows how much units differ by "
-        "chance, and the width of the band how well this test has placed it.",
+        f"{label['reliability']} Reliability {summary.where}. The slope of the curve "
+        "shows how much units differ by chance, and the width of the band shows how "
+        "well this test has placed the curve.",
         alt="A falling S-shaped curve in a band, with a bar at each quantile of life",
     )
 
@@ -111,50 +149,61 @@ if not summary.reliability.empty:
 # Check first that the file was read as you meant it.
 
 # %% tags=["remove-input"]
-say("\n".join(f"- {literal(note.replace(str(file), file.name))}" for note in readings.notes))
+say(
+    "\n".join(
+        f"- {literal(note.replace(str(file), file.name))}" for note in readings.notes
+    )
+)
+
+# %% tags=["remove-input"]
 figure(
     fit_plots.paths(summary),
-    "The readings, moved to a common start, over the fitted model. About "
-    f"{100 * confidence:g}% of them should lie in the band, and no unit should pull steadily away "
-    f"from the rest. At most {fit_plots.MOST_PANELS} histories of stress are drawn, with "
-    f"{fit_plots.MOST_PATHS} units each.",
-    alt="Paths of the readings against time, with the fitted path and a band around it",
+    f"{label['paths']} The readings, moved to a common start, over the fitted model. "
+    f"About {100 * confidence:g}% of them should lie in the band, and no unit should "
+    f"pull steadily away from the rest. At most {fit_plots.MOST_PANELS} histories of "
+    f"stress are drawn, with {fit_plots.MOST_PATHS} units each.",
+    alt="Degradation paths against time, with the fitted path and a band around it",
 )
 
 # %% [markdown]
 # ## The model
 #
-# Every candidate says that a unit gains wear in independent random steps. They differ in the law of
-# a step: the *Wiener* process allows a reading to fall back, the *gamma* and *inverse Gaussian* (ig)
-# processes do not, and the *Tweedie* process has a power that tunes it between and beyond those
-# two. On the *linear* time scale wear is steady; on the *power* scale it slows or quickens with age.
+# Every candidate says that a unit degrades by independent random
+# {term}`increments <increment>`. The candidates differ in the distribution of an
+# increment. The *Wiener* process allows a reading to fall back, and the *gamma* and
+# *inverse Gaussian* (ig) processes do not. The *Tweedie* process has a power that tunes
+# it between and beyond those two. On the *linear* time scale degradation is steady, and
+# on the *power* time scale it slows or quickens with age.
 
 # %% tags=["remove-input"]
 fit_pages.ranking(summary)
 fit_pages.parameters(summary)
 
 # %% tags=["remove-input"]
-if fit.model.stress_scale is not None and fit.converged:
+if drawn["stress"]:
     figure(
         fit_plots.stress_relation(summary),
-        "The rate of wear at each stress, and the fitted law with its interval. Life in use rests "
-        "on where the line meets the use stress, so the pooled rates should lie on it.",
-        alt="Rates of wear at the tested stresses, and a line that carries them to the use stress",
+        f"{label['stress']} The degradation rate at each stress, and the fitted "
+        "acceleration relationship with its interval. Life in use rests on where the "
+        "line meets the use stress, so the pooled rates should lie on the line.",
+        alt="Rates at the tested stresses, and a line carried on to the use stress",
     )
 
 # %% [markdown]
 # ## Checks on the model
 #
-# A residual places one increment within its fitted law, on the scale of a standard normal variable.
-# If the model is right, the residuals look like independent draws of one.
+# A residual says where one increment lies within its fitted distribution, on the scale
+# of a standard normal variable. If the model is right, the residuals look like
+# independent draws of such a variable.
 
 # %% tags=["remove-input"]
 figure(
     fit_plots.residuals(summary),
-    "Top left: the points should follow the line. Top right: there should be no trend and no "
-    "funnel. Bottom left: about 95% of units should lie in the grey band, or else units differ in "
-    "rate. Bottom right: a cloud that slopes down is the mark of measurement error.",
-    alt="Residuals against normal quantiles, against time, by unit and against the one before",
+    f"{label['residuals']} Top left: the points should follow the line. Top right: "
+    "there should be no trend and no funnel. Bottom left: about 95% of units should "
+    "lie in the grey band, or else units differ in rate. Bottom right: a cloud that "
+    "slopes down is the mark of measurement error.",
+    alt="Residuals against normal quantiles, time, unit and the residual before",
 )
 
 # %% [markdown]

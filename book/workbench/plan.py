@@ -5,7 +5,7 @@
 # *Time: 15 minutes. Assumes: [what makes a plan good](../primer/information.ipynb), and
 # [a fit to your readings](fit.ipynb) or a guess at the life.*
 #
-# You have 24 springs, four ovens and twelve weeks. **Where should the springs go, and how well will
+# Suppose that you have 24 springs, four ovens and twelve weeks. **Where should the springs go, and how well will
 # you know the life at the end?**
 #
 # ```console
@@ -14,7 +14,7 @@
 # ```
 #
 # The second command prints a plan and writes this page, computed from your spec, as a report. This
-# is the spec, {download}`plan.yml <examples/plan.yml>`:
+# is the example's spec, {download}`plan.yml <examples/plan.yml>`:
 #
 # ```{literalinclude} examples/plan.yml
 # :language: yaml
@@ -25,36 +25,34 @@
 # guesses and a budget. For a test that has begun, start from
 # {download}`plan-underway.yml <examples/plan-underway.yml>`. [The reference](../reference/specs.md)
 # lists every key.
-
-# %% tags=["remove-cell"]
-from pathlib import Path
-
-# %% tags=["parameters", "remove-input"]
-spec: Path | None = None  # the spec that was reviewed; by default, an example
-
-# %% tags=["remove-input"]
-from analysis import resources
-
-spec = spec or resources.book_dir() / "workbench" / "examples" / "plan.yml"
-
-# %% [markdown] tags=["book-only"]
+#
 # In Python it is one call, which takes a spec's path or a dict of the same shape. The result has the
 # `plan`, and each table below as a DataFrame.
 
+# %% tags=["remove-cell"]
+from pathlib import Path
+from typing import Optional
+
+# %% tags=["parameters"]
+spec: Optional[Path] = None  # the spec to review; with none, the example
+
 # %%
 import analysis
+from analysis import resources
 
-review = analysis.review_plan(spec)
+examples = resources.book_dir() / "workbench" / "examples"
+review = analysis.review_plan(spec or examples / "plan.yml")
 
-# %% [markdown]
-# ## The answer
-
-# %% tags=["remove-input"]
+# %% tags=["hide-input"]
 from analysis.compendium import review_pages
 from analysis.compendium.pages import figure
 from analysis.plots import reviews as review_plots
 from analysis.workbench.plan_tables import checklist
 
+# %% [markdown]
+# ## The answer
+
+# %% tags=["remove-input"]
 review_pages.answer(review)
 
 # %% [markdown]
@@ -64,17 +62,17 @@ review_pages.answer(review)
 review_pages.tables(review, "schedule")
 figure(
     review_plots.schedule(review),
-    "What the test should look like if the planning values are right. The lines give the mean at "
-    "each inspection, and the bands two standard deviations of one unit. If the real means leave "
-    "their bands, plan again.",
-    alt="The expected reading against time at each stress, in bands, and the failure threshold",
+    "**Figure 1.** What the test should look like if the planning values are right. "
+    "The lines give the mean at each inspection, and the bands two standard "
+    "deviations of one unit. If the real means leave their bands, plan again.",
+    alt="The expected reading against time at each stress, with the threshold",
 )
 
 # %% [markdown]
 # ## What it assumes
 #
-# The best plan depends on the very things that the test is to measure, so it starts from planning
-# values. They decide where the effort goes. They do not enter the fit to the new readings.
+# The best plan depends on the very things that the test is to measure, so it starts from
+# {term}`planning values`. They decide where the effort goes. They do not enter the fit to the new readings.
 
 # %% tags=["remove-input"]
 review_pages.tables(review, "assumptions")
@@ -83,8 +81,8 @@ review_pages.notes(review)
 # %% [markdown]
 # ## What it will tell you
 #
-# A high stress gives clear wear, and a low one shortens the reach to the stress in use. The search
-# weighs the two.
+# A high stress gives degradation that stands well clear of the noise. A low stress shortens the
+# extrapolation to the {term}`use stress`. The search weighs one against the other.
 
 # %% tags=["remove-input"]
 review_pages.tables(review, "precision", "comparison")
@@ -98,17 +96,18 @@ review_pages.tables(review, "precision", "comparison")
 # %% tags=["remove-input"]
 figure(
     review_plots.precision(review),
-    f"Where {100 * review.spec.confidence:g}% of the estimates fall, with their median. The vertical "
-    "line is the truth. A shorter bar is a better plan, and the two bars of a plan should match.",
-    alt="For each plan, a bar for the promised range of estimates and one for the simulated range",
+    f"**Figure 2.** Where {100 * review.spec.confidence:g}% of the estimates fall, "
+    "with their median. The vertical line is the true value. A shorter bar is a "
+    "better plan, and the two bars of a plan should match.",
+    alt="For each plan, bars for the promised and the simulated range of estimates",
 )
 review_pages.tables(review, "simulation")
 
 # %% [markdown]
 # ## If the planning values are wrong
 #
-# An efficiency near 100% means that you would have done no better had you known. The factor shows
-# what the error would do to the precision all the same.
+# An {term}`efficiency` near 100% means that you could have planned no better had you known the true
+# values. Even then the precision may change, and the interval's factor shows by how much.
 
 # %% tags=["remove-input"]
 review_pages.tables(review, "sensitivity")
@@ -122,11 +121,12 @@ review_pages.show("inspections", checklist(review))
 # %% [markdown] tags=["book-only"]
 # ## What to do on Monday
 #
-# 1. Offer only stresses at which the product wears as it does in use. The search usually favours the
+# 1. Offer only stresses at which the product degrades as it does in use. The search usually favours the
 #    highest that you offer, and cannot know that it is too high.
-# 2. Give a middle stress a floor. It costs a little precision, and without it nothing can show that
-#    the stress law is wrong.
-# 3. If the factor is too wide to decide on, change the test now. Four times the units halve its log.
+# 2. Give a middle stress a minimum allocation. It costs a little precision, and without it nothing can show that
+#    the {term}`acceleration relationship` is wrong.
+# 3. If the interval is too wide to decide on, change the test before it starts. With four times as
+#    many units, the interval for the logarithm of the life is half as wide.
 # 4. Part of the way through, add `readings:` to the same spec and plan the rest.
 #
 # If the customer wants a yes or a no, and not a life, [plan a demonstration](demonstrate.ipynb)

@@ -15,7 +15,10 @@ SOURCES = notebooks.sources(BOOK)
 
 @pytest.mark.parametrize("name", SOURCES)
 def test_the_stored_notebook_is_current_executed_and_described(name):
-    assert stored.faults(SOURCES[name]) == [], f"Run: make notebooks ONLY={name}"
+    assert stored.faults(SOURCES[name]) == [], (
+        f"Run: make notebooks ONLY={name}\n"
+        f"If you edited the notebook and not its source, first: jupytext --sync book/{name}.ipynb"
+    )
 
 
 @pytest.mark.parametrize("name", SOURCES)

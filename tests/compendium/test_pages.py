@@ -113,7 +113,7 @@ def test_a_figure_is_small_opaque_captioned_and_closed(shown):
     fig, ax = plt.subplots()
     ax.plot(np.random.default_rng(1).normal(size=(30, 6)).cumsum(axis=0))
     pages.figure(fig, "Paths.", "Six lines")
-    (data, metadata), (caption,) = shown
+    (data, metadata), (caption, _) = shown
     png = base64.b64decode(data["image/png"])
     assert len(png) < 50_000
     assert Image.open(io.BytesIO(png)).convert("RGBA").getpixel((0, 0)) == (255, 255, 255, 255)

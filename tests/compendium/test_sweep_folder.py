@@ -1,6 +1,9 @@
 """What a sweep keeps, reuses and refuses. A stand-in takes the kernels' place."""
 
+import errno
 import json
+import os
+import sys
 from pathlib import Path
 
 import pytest
@@ -124,8 +127,8 @@ def test_a_changed_grid_reuses_finished_runs(sweep):
     [
         ("--sweep seed 1,2 -p scale 3", "unrelated.txt", "scale is 3, not 2"),
         ("--sweep scale 2,3", "unrelated.txt", "seed is no longer swept"),
-        ("--sweep seed 1,2", "book/draws.py", "the notebook's source is"),
-        ("--sweep seed 1,2", "data/readings.csv", "the book's data is"),
+        ("--sweep seed 1,3", "book/draws.py", "the notebook's source is"),
+        ("--sweep seed 1,3", "data/readings.csv", "the book's data is"),
         ("--sweep seed 1,2", "mine.csv", "mine.csv have changed"),
     ],
 )
@@ -141,6 +144,35 @@ def test_a_different_sweep_is_refused_by_name_unless_forced(sweep, arguments, ed
     done = sweep(f"{arguments} -p file mine.csv --force")
     assert (done.status, len(done.ran), len(results())) == (0, 2, 3)
     assert Path("out/runs/seed=1/notes.txt").read_text() == "mine"
+
+
+def gain_a_parameter():
+    Path("book/draws.py").write_text(SOURCE.replace("scale:", "shift: int = 0  # added\nscale:"))
+
+
+def test_a_finished_sweep_opens_under_later_code_and_is_not_relabelled(sweep):
+    sweep("--sweep seed 1..3")
+    before = everything()
+    gain_a_parameter()
+    assert sweep("--sweep seed 2 -p shift 0").status == 0
+    assert results()[1:] == ["2,draws,4"]
+    done = sweep("--sweep seed 1..3")
+    assert (done.status, done.ran, everything()) == (0, [], before)
+    assert "Another version made them" in done.err
+    assert sweep("--sweep seed 1..3 --reports").status == 0
+    assert "<code>shift" not in Path("out/runs/seed=1/report.html").read_text(encoding="utf-8")
+    assert sweep("--sweep seed 1..3 --force").ran == [1, 2, 3]
+    assert manifest()["settings"]["shift"] == 0
+
+
+@pytest.mark.parametrize("arguments", ["1,2 -p shift 1", "1,2 --sweep shift 0", "1..3", "1,2,4"])
+def test_runs_of_two_versions_are_never_mixed(sweep, arguments):
+    sweep("--sweep seed 1..3", failing=[3])
+    before = everything()
+    gain_a_parameter()
+    done = sweep(f"--sweep seed {arguments}")
+    assert (done.status, done.ran, everything()) == (2, [], before)
+    assert "the notebook's source is" in done.err
 
 
 def test_a_file_that_left_the_grid_is_still_watched(sweep):
@@ -205,6 +237,34 @@ def test_two_sweeps_cannot_share_a_folder(sweep):
     with first.opened():
         done = sweep("--sweep seed 1")
     assert (done.status, "Another sweep is running" in done.err) == (2, True)
+
+
+@pytest.mark.parametrize("code", [errno.ENOLCK, errno.EOPNOTSUPP, errno.ENOSYS, errno.EINVAL])
+def test_a_disk_that_cannot_lock_or_sync_still_takes_one_sweep_at_a_time(sweep, monkeypatch, code):
+    def refusing(code):
+        def refuse(*_):
+            raise OSError(code, os.strerror(code))
+
+        return refuse
+
+    monkeypatch.setattr(pytest.importorskip("fcntl"), "flock", refusing(code))
+    monkeypatch.setattr(os, "fsync", refusing(errno.EOPNOTSUPP))
+    first = folder.Folder(Path("out"), grid.build(rerun.prepare("draws", {}), {"seed": "1"}))
+    with first.opened():
+        done = sweep("--sweep seed 1")
+    assert (done.status, "Another sweep is running" in done.err) == (2, True)
+    assert sweep("--sweep seed 1").ran == [1]
+
+
+@pytest.mark.skipif(sys.platform != "linux", reason="Other systems allow no such name.")
+def test_names_that_are_not_utf8_are_kept_and_resumed(sweep):
+    odd = os.fsdecode(b"caf\xe9.csv")
+    for name in (odd, f"data/{odd}", "b.csv"):
+        Path(name).write_text("1")
+    assert sweep(f"--sweep file {odd},b.csv --reports").ran == [1, 1]
+    assert manifest()["swept"]["file"][0] == str(Path(odd).resolve())
+    done = sweep(f"--sweep file {odd},b.csv")
+    assert (done.status, done.ran) == (0, [])
 
 
 def test_awkward_values_get_folders_of_their_own(sweep):

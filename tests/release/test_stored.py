@@ -103,13 +103,22 @@ def test_a_rerun_folder_is_known_and_is_replaced_by_the_same_tables(adt, tmp_pat
     pd.testing.assert_frame_equal(pd.read_csv(folder / name), pd.read_csv(STORED / "rerun" / name))
 
 
-def test_a_sweep_is_known_and_loses_nothing(adt, tmp_path):
+def test_a_finished_sweep_opens_whole_and_is_gathered_again(adt, tmp_path):
     folder = shutil.copytree(STORED / "sweep", tmp_path / "sweep")
+    (folder / "results.csv").unlink()
     done = adt(*uses.SWEEP, "--out", folder)
-    assert "not part of a readable sweep" not in done.err
+    assert done.status == 0, done.err
+    assert "2 finished earlier, 0 to do" in done.err
     assert contents(folder / "runs") == contents(STORED / "sweep" / "runs")
     assert (folder / "results.csv").read_bytes() == (STORED / "sweep/results.csv").read_bytes()
-    assert load(folder / "sweep.json")["runs"] == load(STORED / "sweep/sweep.json")["runs"]
+    assert load(folder / "sweep.json") == load(STORED / "sweep/sweep.json")
+
+
+def test_a_sweep_takes_no_runs_of_a_later_version_and_loses_nothing(adt, tmp_path):
+    folder = shutil.copytree(STORED / "sweep", tmp_path / "sweep")
+    done = adt(*uses.RERUN, "--sweep", "seed", "1..3", "--out", folder)
+    assert (done.status, "the code of analysis is" in done.err) == (2, True)
+    assert contents(folder) == contents(STORED / "sweep")
 
 
 def test_a_new_sweep_has_the_released_keys_and_columns(adt, tmp_path):

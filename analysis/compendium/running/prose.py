@@ -11,11 +11,11 @@ from markdown_it.renderer import RendererHTML
 from markdown_it.token import Token
 from myst_parser.config.main import MdParserConfig
 from myst_parser.parsers.mdit import create_md_parser
-from pybtex.database import parse_file
-from pybtex.richtext import Text
+
+from analysis.compendium import citations
+from analysis.compendium.plain_markdown import CALLOUTS
 
 EXTENSIONS = {"amsmath", "colon_fence", "deflist", "dollarmath"}
-CALLOUTS = {"attention", "caution", "danger", "hint", "important", "note", "tip", "warning"}
 BOOK_ONLY = {"bibliography", "contents", "figure", "image", "tableofcontents", "toctree"}
 OPTIONS = re.compile(r"\A(---\n.*?\n---\n|(:[\w-]+:[^\n]*\n)*)", re.DOTALL)
 
@@ -37,17 +37,6 @@ class Page:
         """A displayed equation with the next number."""
         number = self.equations.setdefault(label, len(self.equations) + 1)
         return _maths(rf"{tex} \tag{{{number}}}", display=True)
-
-
-def read_citations(bibliography: Path) -> dict[str, tuple[str, str]]:
-    """The authors and the year of each entry of a BibTeX file."""
-    found = {}
-    for key, entry in parse_file(bibliography).entries.items() if bibliography.exists() else ():
-        people = entry.persons.get("author", [])
-        names = [str(Text.from_latex(" ".join(person.last_names))) for person in people]
-        authors = f"{names[0]} et al." if len(names) > 2 else " and ".join(names)
-        found[key] = (authors or key, entry.fields.get("year", ""))
-    return found
 
 
 def _maths(tex: str, display: bool) -> str:
@@ -89,10 +78,7 @@ class _Renderer(RendererHTML):
         if name in ("sub", "sup"):
             return f"<{name}>{escape(content)}</{name}>"
         if name.startswith("cite"):
-            cited = [env["page"].citations.get(k.strip(), (k, "")) for k in content.split(",")]
-            if name.startswith("cite:t"):
-                return escape(", ".join(f"{authors} ({year})" for authors, year in cited))
-            return escape(f"({'; '.join(f'{authors}, {year}' for authors, year in cited)})")
+            return escape(citations.cite(name, content, env["page"].citations))
         if name == "eq":
             return escape(f"({env['page'].equations.get(content, content)})")
         return escape(re.sub(r"\s*<[^<>]*>$", "", content))

@@ -53,6 +53,6 @@ def _digest(folder: Path, paths: Iterable[Path]) -> str:
     digest = hashlib.sha256()
     for name in sorted(path.relative_to(folder).as_posix() for path in paths if path.is_file()):
         if "/." not in f"/{name}":  # editors and file managers leave hidden files about
-            digest.update(f"\0{name}\0".encode())
+            digest.update(f"\0{name}\0".encode(errors="surrogateescape"))
             digest.update((folder / name).read_bytes().replace(b"\r\n", b"\n"))
     return digest.hexdigest()[:12]

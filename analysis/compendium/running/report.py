@@ -9,7 +9,7 @@ import jinja2
 from nbformat import NotebookNode
 
 from analysis import resources
-from analysis.compendium import notebooks
+from analysis.compendium import citations, notebooks
 from analysis.compendium.running import prose
 from analysis.compendium.running.rerun import Run
 
@@ -21,7 +21,7 @@ SHOWN_AS_SETTINGS = {"parameters", "injected-parameters"}
 def render(run: Run) -> str:
     """The report: the settings, then the notebook's prose and outputs with its code folded."""
     book = resources.book_dir()
-    markdown = prose.Page(prose.read_citations(book / "references.bib")).to_html
+    markdown = prose.Page(citations.read(book)).to_html
     body = ""
     for is_solution, cells in notebooks.page_runs(run.notebook):
         html = "\n".join(_cell(cell, markdown) for cell in cells)
@@ -64,7 +64,7 @@ def _output(output: NotebookNode, markdown: Callable[[str], str]) -> str:
         return f'<img src="data:image/png;base64,{data["image/png"]}" alt="{alt}"{width}>'
     if "text/html" in data:
         return data["text/html"]
-    if text := data.get("text/markdown") or data.get("text/latex"):
+    if text := notebooks.myst(output) or data.get("text/latex"):
         return markdown(text)
     if output.get("name") == "stderr":
         return ""  # gathered at the top of the report

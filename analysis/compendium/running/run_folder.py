@@ -1,10 +1,12 @@
 """The folder that a rerun leaves. Its `run.json` lists the files that the rerun owns."""
 
+import errno
 import json
 import os
 import tempfile
 from collections.abc import Iterable
 from contextlib import suppress
+from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
@@ -19,6 +21,7 @@ from analysis.files import folders
 FORMAT = "adt-run"
 FORMAT_VERSION = 1
 RECORD, REPORT, NOTEBOOK = "run.json", "report.html", "notebook.ipynb"
+CANNOT_SYNC = {errno.EINVAL, errno.ENOSYS, errno.EOPNOTSUPP}  # as some network disks answer
 
 
 def check(folder: Path, *, force: bool = False, names: Iterable[str] = ()) -> None:
@@ -69,6 +72,12 @@ def add_report(request: Request, folder: Path) -> None:
     record = read(folder)
     notebook = nbformat.reads((folder / NOTEBOOK).read_text(encoding="utf-8"), as_version=4)
     warnings, facts = "\n".join(record["warnings"]), ("versions", "started", "seconds")
+    # The notebook may have gained parameters since, and the run knew nothing of those.
+    known = {
+        name: each for name, each in request.parameters.items() if name in record["parameters"]
+    }
+    given = {name: value for name, value in request.given.items() if name in known}
+    request = replace(request, parameters=known, given=given)
     run = Run(request, notebook, {}, None, warnings, *(record[fact] for fact in facts))
     record["files"] = list(dict.fromkeys([REPORT, *record["files"]]))
     with tempfile.TemporaryDirectory(prefix=".adt-", dir=folder) as staging:
@@ -98,10 +107,15 @@ def write_text(path: Path, text: str) -> None:
     """Write UTF-8 through to the disk, so that a renamed file is whole even after a power cut."""
     # Without a byte-order mark, Excel garbles Greek letters.
     encoding = "utf-8-sig" if path.suffix == ".csv" and not text.isascii() else "utf-8"
-    with path.open("w", encoding=encoding, newline="\n") as file:
+    # A file's name may hold bytes that are not UTF-8. JSON reads their escapes back as they were.
+    with path.open("w", encoding=encoding, errors="backslashreplace", newline="\n") as file:
         file.write(text)
         file.flush()
-        os.fsync(file.fileno())
+        try:
+            os.fsync(file.fileno())
+        except OSError as error:
+            if error.errno not in CANNOT_SYNC:
+                raise
 
 
 def _json(record: dict[str, Any]) -> str:

@@ -24,7 +24,8 @@ def gather(swept: Sequence[str], runs: Sequence[tuple[Mapping[str, Any], Sequenc
     for _, paths in runs:
         for path in paths:
             columns |= dict.fromkeys(_distinct(next(_rows(path), []), leading))
-    texts = pd.DataFrame([[as_text(point[n]) for n in swept] for point, _ in runs], columns=swept)
+    values = [[as_text(point[name]) for name in swept] for point, _ in runs]
+    texts = pd.DataFrame(values, columns=swept, dtype=object)
     _, *points = csv.reader(io.StringIO(tables.to_csv(texts)))  # now safe in a spreadsheet
 
     out = io.StringIO()

@@ -40,6 +40,12 @@ def sweep(
             pending = folder.pending()
             count = itertools.count(total - len(pending) + 1)
             log.info("Runs: %d finished earlier, %d to do", total - len(pending), len(pending))
+            if folder.other_version:
+                log.info(
+                    "Another version made them, and they stay as they are; --force runs all again."
+                    "\n  %s",
+                    "\n  ".join(folder.other_version),
+                )
 
             def keep(run: Run) -> None:
                 _check_unchanged(folder, run.request)
