@@ -12,6 +12,7 @@ import subprocess
 import sys
 import sysconfig
 import venv
+import zipfile
 from dataclasses import dataclass
 from pathlib import Path
 
@@ -156,3 +157,11 @@ def test_build(adt):
     assert (site / "index.html").is_file()
     names = notebooks.sources(resources.book_dir())
     assert [name for name in names if not (site / "book" / f"{name}.html").is_file()] == []
+
+    # The site's own wheel is this package again, file for file.
+    with zipfile.ZipFile(next(site.glob("*.whl"))) as wheel:
+        packed = {
+            name.removeprefix("analysis/") for name in wheel.namelist() if "dist-info" not in name
+        }
+    files = (p for p in adt.package.rglob("*") if p.is_file() and "__pycache__" not in p.parts)
+    assert packed == {path.relative_to(adt.package).as_posix() for path in files}

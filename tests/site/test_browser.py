@@ -25,7 +25,39 @@ BROWSERS = ("chromium", "chromium-browser", "google-chrome", "chrome")
 QUIET = ["--disable-background-networking", "--disable-component-update", "--disable-sync"]
 # The theme declares one constant twice, and search cannot fetch its excerpts from a disk.
 HARMLESS = re.compile("THEBE_JS_URL|Failed to fetch")
-PHONE = {"width": 375, "height": 700}
+PHONE, DESKTOP = {"width": 375, "height": 700}, {"width": 1280, "height": 900}
+# The widest of the usual fonts, and the one that a bare Linux machine has.
+DEJAVU = """{
+    const sheet = new CSSStyleSheet();
+    sheet.replaceSync(`:root {
+        --pst-font-family-base: "DejaVu Sans" !important;
+        --pst-font-family-heading: "DejaVu Sans" !important;
+        --pst-font-family-monospace: "DejaVu Sans Mono" !important;
+    }`);
+    document.adoptedStyleSheets = [sheet];
+}"""
+UNFOLD = """() => {
+    document.querySelectorAll("article details").forEach(fold => fold.open = true);
+    document.querySelectorAll(".toggle-hidden").forEach(fold => fold.classList.remove("toggle-hidden"));
+}"""
+# What a reader cannot see whole: wider than its box, or sticking out of the column.
+CUT_OFF = """async (cueWillDo) => {
+    for (let frame = 0; frame < 3; frame++) await new Promise(requestAnimationFrame);
+    const article = document.querySelector("article"), edge = article.getBoundingClientRect().right;
+    const overflow = box => getComputedStyle(box).overflowX;
+    const isClipped = box => box !== article && (overflow(box) !== "visible" || isClipped(box.parentElement));
+    const hasCue = box => {
+        const cue = (box.closest(".math") ?? box).previousElementSibling;
+        return cue?.matches(".adt-scroll-cue") && cue.offsetHeight > 0 && overflow(box) !== "hidden";
+    };
+    const tooWide = [...article.querySelectorAll(":not(mjx-container *, pre *, td, tr)")].filter(box =>
+        box.clientWidth > 20 && box.scrollWidth > box.clientWidth + 2 && overflow(box) !== "visible"
+        && !box.matches("input, select") && !(cueWillDo && hasCue(box)));
+    const stickingOut = [...article.querySelectorAll("table, pre, img, mjx-math")].filter(box =>
+        box.getBoundingClientRect().right > edge + 2 && !isClipped(box.parentElement));
+    return [...tooWide, ...stickingOut].map(box =>
+        `${box.tagName} ${box.className}, ${box.scrollWidth} px: ${box.textContent.trim().slice(0, 60)}`);
+}"""
 
 
 @pytest.fixture(scope="module")
@@ -51,6 +83,7 @@ def site(browser, tmp_path_factory):
 def visit(browser, site):
     """Opens a page offline, and fails the test if it asks for an outside or missing file."""
     page, faults = browser.new_page(), []
+    page.add_init_script(DEJAVU)
     page.on("requestfailed", lambda r: r.resource_type == "fetch" or faults.append(r.url))
     page.on("request", lambda r: r.url.startswith(("file:", "data:")) or faults.append(r.url))
     page.on("pageerror", lambda e: HARMLESS.search(e.message) or faults.append(e.message))
@@ -79,8 +112,9 @@ def is_broken(link):
 
 
 @pytest.mark.parametrize("name", PAGES)
-def test_a_page_is_whole_and_fits_a_phone(visit, name):
-    page = visit(name, PHONE)
+def test_a_page_is_whole_and_fits_a_desktop_and_a_phone(visit, name):
+    page = visit(name, DESKTOP)
+    page.evaluate(UNFOLD)
     links = set(page.eval_on_selector_all("a[href]", "all => all.map(a => a.href)"))
     assert [link for link in links if link.startswith("file:") and is_broken(link)] == []
     unseen = "all => all.filter(i => !i.naturalWidth || !i.alt.includes(' ')).map(i => i.src)"
@@ -92,7 +126,45 @@ def test_a_page_is_whole_and_fits_a_phone(visit, name):
         return copy.textContent;
     }""")
     assert re.findall(r"\\[a-z(]+|\]\(|\*\*|\$[a-zA-Z]\S*\$", prose) == []  # markup left unrendered
+    assert page.evaluate(CUT_OFF, False) == []
+    page.set_viewport_size(PHONE)
+    assert page.evaluate(CUT_OFF, True) == []
     assert page.evaluate("document.documentElement.scrollWidth") <= PHONE["width"]
+
+
+@pytest.mark.parametrize(
+    "html",
+    [
+        f'<div class="adt-table"><table><tr>{"<td>1234.5</td>" * 30}</tr></table></div>',
+        rf'<div class="math mathjax_process">\[{"x + " * 60} y\]</div>',
+        f'<div class="highlight"><pre style="white-space: pre">{"x + " * 60}</pre></div>',
+    ],
+    ids=["table", "formula", "code"],
+)
+def test_what_is_too_wide_is_caught_and_gets_a_cue(visit, html):
+    page = visit("book/reference/bibliography", DESKTOP)
+    page.evaluate(
+        "html => document.querySelector('article').insertAdjacentHTML('beforeend', html)", html
+    )
+    page.evaluate("MathJax.typesetPromise()")
+    assert page.evaluate(CUT_OFF, False) != []
+    page.set_viewport_size(PHONE)
+    assert page.evaluate(CUT_OFF, True) == []
+    page.add_style_tag(content=".adt-scroll-cue { display: none }")
+    assert page.evaluate(CUT_OFF, True) != []
+
+
+def test_headings_shrink_in_order(visit):
+    page = visit("book/reference/command-line")
+    styles = [
+        page.locator(f"article h{level}").first.evaluate(
+            "h => ['fontSize', 'fontWeight'].map(key => parseFloat(getComputedStyle(h)[key]))"
+        )
+        for level in (1, 2, 3)
+    ]
+    sizes, weights = zip(*styles, strict=True)
+    assert sizes[0] > sizes[1] > sizes[2]
+    assert weights[0] >= weights[1] >= weights[2]
 
 
 def test_search_finds_a_term(visit):
@@ -135,18 +207,29 @@ def test_the_explorer_agrees_with_the_package(visit, setting):
     expect(page.locator("#explorer [role=status]")).to_contain_text("Use at least two")
 
 
-def test_a_solution_unfolds(visit):
-    solution = visit("book/hu2015/exercises").locator(".tag_solution").first
-    answer = solution.get_by_text("The cool end gets")
-    expect(answer).to_be_hidden()
-    solution.get_by_text("Show solution").click()
-    expect(answer).to_be_visible()
+def test_a_solution_unfolds_whole_and_is_a_download_of_its_own(visit, site):
+    page = visit("book/teaching/assignment")
+    solution = page.locator(".adt-solution")
+    parts = [
+        solution.get_by_text(text) for text in ("The fit tries", "optimal_plan", "Mark against")
+    ]
+    for part in parts:
+        expect(part).to_be_hidden()
+    solution.locator("summary").first.click()
+    for part in parts:
+        expect(part).to_be_visible()
+    button = page.locator("a.btn-download-source-button").first.evaluate("a => a.href")
+    links = page.eval_on_selector_all(".adt-downloads a[download]", "all => all.map(a => a.href)")
+    blank, solved = (Path(url2pathname(urlsplit(link).path)).read_text("utf-8") for link in links)
+    assert button == links[0]
+    assert ("The fit tries" in blank, "The fit tries" in solved) == (False, True)
 
 
 def test_the_menu_works_on_a_phone(visit):
     page = visit("book/index", PHONE)
-    link = page.locator(".bd-sidebar-primary a", has_text="Why measure wear?")
+    link = page.locator(".bd-sidebar-primary a[href$='primer/wear.html']")
     expect(link).not_to_be_in_viewport()
+    title = link.text_content().strip()
     page.locator("button.primary-toggle:visible").first.click()
     link.click()
-    expect(page.locator("article h1")).to_contain_text("Why measure wear?")
+    expect(page.locator("article h1")).to_contain_text(title)

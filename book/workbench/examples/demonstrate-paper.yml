@@ -13,7 +13,7 @@ model:                    # the procedure needs this process and this variance p
   time_power: 0.61
   intercept: -5.1         # raw parameters: the log of the rate in use,
   slope: 0.577            # the rise in that log at stress.highest,
-  precision: 3.53         # and the gamma law's rate, the paper's beta
+  precision: 3.53         # and the gamma distribution's rate, the paper's beta
 threshold: 3
 time_unit: hours
 stress: {unit: K, use: 293, highest: 671}

@@ -13,11 +13,11 @@ requirement:
 
 model:                    # or `fit: FILE.json`, from adt fit --json
   process: gamma
-  life: 90000             # when the mean wear reaches the threshold in use
+  life: 90000             # when the mean degradation reaches the threshold in use
   time_power: 0.6
-  variance_power: 1       # heat only speeds up the clock
+  variance_power: 1       # heat only speeds up the time scale
   activation_energy_of_life: 0.55   # in eV
-  scatter: 0.12           # by then, wear has a standard deviation of 12% of its mean
+  scatter: 0.12           # by then, its standard deviation is 12% of its mean
 
 threshold: 25             # compression set, in per cent, from 0
 time_unit: hours
@@ -27,7 +27,7 @@ stress:
   use: 30
   levels: [70, 80, 90]    # the ovens on offer
 
-margin: 0.03              # hold the consumer's risk even if wear on test is 3% slower than assumed
+margin: 0.03              # hold the consumer's risk if units on test degrade 3% slower
 
 costs: {unit: 40, reading: 5, time: 1}   # with none, the test has the fewest units
 

@@ -7,8 +7,8 @@ model:
   process: wiener         # readings may bounce back; gamma or ig if they cannot
   life: 60000             # when the mean reading reaches the threshold in use; or rate
   activation_energy: 0.45 # in eV; or acceleration_factor, with stress.highest
-  scatter: 0.08           # by then, wear has a standard deviation of 8% of its mean
-  # time_power: 0.5       # if wear slows with age; leave it out if wear is steady
+  scatter: 0.08           # by then, its standard deviation is 8% of its mean
+  # time_power: 0.5       # if degradation slows with age; leave it out if steady
 
 start: 100                # light output of a new module, in per cent
 threshold: 70             # it has failed at 70
@@ -16,7 +16,7 @@ transform: log            # output decays exponentially
 time_unit: hours
 
 stress:
-  unit: C                 # C, K or F; for another stress, give its unit and a law
+  unit: C                 # C, K or F; for another stress, give its unit and the key law
   use: 45
   levels: [65, 85, 105]   # the steps, in the order that they are run
 
