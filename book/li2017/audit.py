@@ -133,15 +133,21 @@ def span(cell):
     return " to ".join(dict.fromkeys([short(cell.lower), short(cell.upper)]))
 
 
+def among(cell):
+    text = span(cell)
+    if len(text) > 14:
+        text = text.replace(" to ", " to\\\n")
+    if cell.inside:
+        text = f"**{text}**"
+    return f"{text}\\\n{cell.below:.0%}"
+
+
 def among_ours(name, caption, rows="", found=placed):
     cells = found[(found["table"] == name) & found["row"].str.startswith(rows)]
     cells = cells.assign(
         Number=cells["row"].str.removeprefix(rows) + "\\\n" + cells["column"],
         Printed=cells["printed"].str.replace("-", "−"),
-        text=[
-            f"{f'**{span(c)}**' if c.inside else span(c)}\\\n{c.below:.0%}"
-            for c in cells.itertuples()
-        ],
+        text=list(map(among, cells.itertuples())),
     )
     wide = cells.pivot_table(
         "text", ["Number", "Printed"], "setting", aggfunc="first", sort=False

@@ -279,8 +279,8 @@ say(f"""
     Of the {len(papers)} ratios of the paper's method, {(papers["upper"] < 1).sum()} are
     clearly below 1 and {(papers["lower"] > 1).sum()} clearly above. They run from
     {papers["ratio"].min():.2f} to {papers["ratio"].max():.2f}. With the joint posterior
-    they run from {joint["ratio"].min():.2f} to {joint["ratio"].max():.2f}, and those small
-    gains come from a split that was better from the start. Could five runs have won all
+    they run from {joint["ratio"].min():.2f} to {joint["ratio"].max():.2f}, and since the
+    choice never varied, those small gains needed no readings. Could five runs have won all
     ten comparisons by luck? Among random choices of five of our replicates, that happens
     at most {sweeps.max():.1%} of the time. So **we do not find the paper's ranking**. Its
     runs may differ from ours in some way that it does not state, and the audit has

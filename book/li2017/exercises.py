@@ -22,9 +22,7 @@ prior = analysis.Prior.from_moments(fit.model, dict(zip(names, sd, strict=True))
 
 a, b, lam, beta = -1.9, 1.74, 0.63, 0.45
 y = np.array([3.1, 0.5, 1.4, 0.3, 0.9])  # increments, in %
-span = np.diff(
-    (10.0 * np.arange(6)) ** beta
-)  # their ΔΛ, with 10 h between inspections
+span = np.diff((10.0 * np.arange(6)) ** beta)  # their ΔΛ, 10 h apart
 
 # %% tags=["hide-input"]
 from analysis.compendium.pages import check_answer, say

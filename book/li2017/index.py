@@ -133,9 +133,8 @@ def standardise(celsius):
     return (1 / 313.15 - 1 / (celsius + 273.15)) / (1 / 313.15 - 1 / 373.15)
 
 
-before = frame.groupby("unit")[["time", "value"]].shift(
-    fill_value=0
-)  # previous reading
+# Each unit's previous reading, or zero before its first.
+before = frame.groupby("unit")[["time", "value"]].shift(fill_value=0)
 start, end = before["time"].to_numpy(), frame["time"].to_numpy()
 y = (frame["value"] - before["value"]).to_numpy()
 s = standardise(frame["stress"].to_numpy())
@@ -150,7 +149,8 @@ def log_likelihood(theta):
 
 # %% [markdown]
 # The {term}`maximum likelihood` estimates are the parameters that make this largest.
-# SciPy minimises, so we hand it the negative. Then we ask the package for the same fit.
+# SciPy minimises, so we hand it the negative. Then we ask the package for the same fit:
+# `"ig"` names the process, and `"power"` the time scale.
 
 
 # %%
@@ -167,7 +167,7 @@ def maximise(function):
 
 
 estimates = maximise(log_likelihood)
-fit = analysis.fit(readings, "ig", "power", use_stress=40, equivalent_age=False)
+fit = analysis.fit(readings, "ig", "power", use_stress=40)
 print("by hand:", estimates.round(4))
 print("package:", fit.parameters()["estimate"].to_numpy()[:4].round(4))
 
@@ -231,6 +231,7 @@ fits = {
 variants = pd.DataFrame(
     {name: connectors.table_1(each) for name, each in fits.items()}
 )
+variants.columns = [name.replace(", ", ",\\\n") for name in variants]
 variants.index = [*SYMBOLS, *(f"se of {symbol}" for symbol in SYMBOLS)]
 printed = [-1.8966, 1.7379, 0.6337, 0.4493, 0.1903, 0.1738, 0.1968, 0.0178]
 table(
@@ -357,9 +358,9 @@ say(f"""
 # A prior says which values of the parameters you would find believable for the *new*
 # connectors. The paper takes the four as independent: normal for $a$ and $b$, and gamma
 # for $\lambda$ and $\beta$, which must be positive. Each gets a mean $m$ and a variance
-# $v$ from Table 1. A gamma distribution with shape $k$ and scale $c$ has the mean $kc$
-# and the variance $kc^2$. Dividing the second by the first gives $c = v/m$, and then
-# $k = m/c = m^2/v$.
+# $\sigma^2$ from Table 1. A gamma distribution with shape $k$ and scale $c$ has the mean $kc$
+# and the variance $kc^2$. Dividing the second by the first gives $c = \sigma^2/m$, and
+# then $k = m/c = m^2/\sigma^2$.
 
 # %%
 mean = estimates.round(4)

@@ -72,7 +72,8 @@
 #
 # for an interval from $t_0$ to $t_1$. (The second derivative in $\beta$ has one more
 # term, $L''\,\partial\ell/\partial L$, but its mean is zero.) So one increment's
-# information is the symmetric matrix
+# information is this symmetric matrix, in which a dot stands for the entry across the
+# diagonal:
 #
 # $$
 # \begin{pmatrix}
@@ -355,7 +356,7 @@ assert strays[10][1] == strays[100][1] == 0
 
 # %% tags=["hide-input"]
 fig, axes = plt.subplots(1, 2, figsize=(7.4, 3.2), sharey=True)
-for repeat, marker in enumerate("osD"):
+for repeat, marker in enumerate("osD^"):
     few = picks[:, repeat, :10]
     curves = third[:, few[0]], np.take_along_axis(third, few, axis=1)
     for ax, values in zip(axes, curves, strict=True):
@@ -365,9 +366,9 @@ axes[0].set(title="The same 10 draws for all plans", ylabel="Estimated Φ")
 axes[1].set(title="10 draws of its own for each")
 figure(
     fig,
-    "**Figure 3.** Three attempts at the paper's Figure 6. On the left, chance shifts a "
+    "**Figure 3.** Four attempts at the paper's Figure 6. On the left, chance shifts a "
     "whole curve and leaves its peak at 50 °C. On the right, it can move the peak.",
-    alt="Three smooth parallel falling curves beside three jagged ones",
+    alt="Smooth parallel falling curves beside four jagged ones",
 )
 
 # %% [markdown]
@@ -380,7 +381,8 @@ figure(
 # ### Expected or observed information
 #
 # The paper's Appendix A writes its matrix as an expectation, but its formulas still hold
-# the increments. They are the *middle* column of our table, the observed information,
+# the increments. They come from the *middle* column of our table, and so give
+# the observed information,
 # which Section 2.4 evaluates on simulated readings. At the top of a likelihood that
 # matrix has a positive determinant. At the true $\theta$, which is not the top, it need
 # not. We simulate 1,000 tests of the paper's plan, and differentiate {eq}`li-expanded`
@@ -402,15 +404,17 @@ def log_likelihood(theta):
     return 3 * np.sum(0.5 * np.log(lam) + np.log(L) - lam * misfit, axis=1)
 
 
-def curvature(u, v, h=1e-4):
-    same = log_likelihood(theta + h * (u + v)) + log_likelihood(theta - h * (u + v))
-    opposite = log_likelihood(theta + h * (u - v)) + log_likelihood(
-        theta - h * (u - v)
-    )
+h = 1e-4
+nudges = h * np.eye(4)
+
+
+def curvature(u, v):
+    same = log_likelihood(theta + u + v) + log_likelihood(theta - u - v)
+    opposite = log_likelihood(theta + u - v) + log_likelihood(theta - u + v)
     return (opposite - same) / (4 * h**2)
 
 
-observed = np.array([[curvature(u, v) for u in np.eye(4)] for v in np.eye(4)]).T
+observed = np.array([[curvature(u, v) for u in nudges] for v in nudges]).T
 negative = np.mean(np.linalg.det(observed) < 0)
 print(f"The determinant is negative in {negative:.0%} of the tests.")
 

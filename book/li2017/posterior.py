@@ -10,7 +10,7 @@
 #
 # ## The first stage's readings
 #
-# Like {cite:t}`li2017`, we have no oven, so we simulate the readings. The *true*
+# We simulate the readings, as {cite:t}`li2017` do. The *true*
 # parameters are last year's estimates, which are also the means of the prior. The paper
 # does not say how far apart its inspections are, and we take 10 h. NumPy calls the
 # inverse Gaussian distribution `wald`, and takes its mean $\mu\,\Delta\Lambda$ and its
@@ -31,9 +31,8 @@ s = 1.0  # the standardised stress at 100 °C
 rng = np.random.default_rng(1)
 a, b, lam, beta = mean  # the true values
 span = np.diff(times**beta)  # ΔΛ of each interval
-y = rng.wald(
-    np.exp(a + b * s) * span, lam * span**2, size=(3, 30)
-)  # a row for each unit
+# The increments, with a row for each unit.
+y = rng.wald(np.exp(a + b * s) * span, lam * span**2, size=(3, 30))
 
 # %% tags=["hide-input"]
 import matplotlib.pyplot as plt
@@ -79,11 +78,13 @@ figure(
 #
 # The first term is [the last page's log-likelihood](index.ipynb#the-likelihood). The
 # second is a sum over the four independent priors. Leaving out constants again, a normal
-# prior with mean $m$ and variance $v$ adds $-(x - m)^2/2v$ at the value $x$. A gamma
-# density is proportional to $x^{k-1}e^{-x/c}$, with shape $k = m^2/v$ and scale
-# $c = v/m$, so it adds $(k - 1)\log x - x/c$.
+# prior with mean $m$ and variance $\sigma^2$ adds $-(x - m)^2/(2\sigma^2)$ at the value $x$. A gamma
+# density is proportional to $x^{k-1}e^{-x/c}$, with shape $k = m^2/\sigma^2$ and scale
+# $c = \sigma^2/m$, so it adds $(k - 1)\log x - x/c$.
 #
-# We write the functions to take many values of $\theta$ at once, one in each row.
+# We write the functions to take many values of $\theta$ at once, one in each row. Each
+# `None` in an index adds an axis of length one, along which NumPy repeats the values. That
+# pairs every $\theta$ with every unit and every interval, without a loop.
 
 
 # %%
@@ -117,8 +118,8 @@ def log_posterior(theta):
 #    reverse must be equally likely, as they are for a normal jump with mean zero.
 # 2. Work out the ratio $r = p(\theta' \mid y) / p(\theta \mid y)$. The unknown constant
 #    of {eq}`li-log-posterior` cancels from it.
-# 3. If $r \ge 1$, move to $\theta'$. Otherwise move there with probability $r$, or else
-#    stay. Record where you are, whether you moved or not.
+# 3. If $r \ge 1$, move to $\theta'$. If $r < 1$, move there with probability $r$, and
+#    otherwise stay. Record where you are, whether you moved or not.
 #
 # In the long run the walk, which is called a *chain*, spends its time in each region in
 # proportion to that region's posterior probability.
