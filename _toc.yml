@@ -21,8 +21,15 @@ parts:
           - file: book/hu2015/exercises
       - file: book/yan2023/index
         sections:
+          - file: book/yan2023/family
+          - file: book/yan2023/saddlepoint
           - file: book/yan2023/exact
+          - file: book/yan2023/checks
+          - file: book/yan2023/weights
+          - file: book/yan2023/variance
           - file: book/yan2023/plans
+          - file: book/yan2023/fits
+          - file: book/yan2023/chip-plans
           - file: book/yan2023/simulation
           - file: book/yan2023/audit
           - file: book/yan2023/exercises

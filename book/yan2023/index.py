@@ -1,50 +1,42 @@
 # %% [markdown]
 # # Yan 2023: which process, and does it matter?
 #
-# *Time: 20 minutes. Assumes: [the Tweedie family](../primer/processes.ipynb),
-# [likelihood](../primer/information.ipynb) and [the Hu chapter](../hu2015/index.ipynb).*
+# *Time: 20 minutes. Assumes: [the four processes](../primer/processes.ipynb) and
+# [acceleration](../primer/acceleration.ipynb).*
 #
-# Five LED chips have spent 13 months in an oven, and have only ever grown dimmer. A Wiener process
-# would let them recover, so it looks wrong; but should you use a gamma process, or an inverse
-# Gaussian one? **Can the data choose, and does the choice change how to run the next test?**
+# Five LED chips have spent 13 months in an oven, and have only ever grown dimmer. A
+# {term}`Wiener process` would let them recover, so it looks wrong. But should you use a
+# {term}`gamma process`, or an {term}`inverse Gaussian process`? **Can the data choose, and does the
+# choice change how to run the next test?**
 #
-# {cite:t}`yan2023` put all three in one family, estimate where in it the chips lie, and derive the
-# best step-stress plan for the whole family.
-
-# %% tags=["remove-input"]
-from analysis.compendium.audit_pages import what_held
-
-what_held(
-    "yan2023",
-    held="The Tweedie fit, Theorem 2, every recommended plan, and the determinants of Tables 4 and 5.",
-    did_not="""
-        Theorem 1, that the two end levels are always best, is true of the paper's examples but not
-        in general. No variance of the 10% life reproduces in Tables 4 or 5, and over half of the
-        simulated values in Table 6 lie outside simulation error.
-    """,
-)
-
-# %% [markdown]
+# {cite:t}`yan2023` put all three processes in one family, estimate where in that family the chips
+# lie, and derive the best plan for a {term}`step-stress test` (SSADT) for the whole family at once.
+# This page sets out their data and their model. The pages after it derive each result.
+#
 # ## The measurements
 #
-# Each chip's light output was read monthly, as a percentage of its starting value, while the
-# temperature rose in two steps. A chip fails at 50%, and is used at 298 K. The paper credits the
-# data to Shen and Gao (2015).
-
-# %%
-import analysis
-from analysis.papers.yan2023 import chips
-
-readings = chips.readings()
-readings
+# Each chip's light output was read once a month, as a percentage of its starting value. The oven
+# was at 323 K for seven months, at 373 K for four and at 383 K for two. A chip is used at 298 K,
+# and it has failed once its output is down to 50%. The data are the paper's Table 2, which credits
+# them to Shen and Gao (2015).
 
 # %% tags=["hide-input"]
 import matplotlib.pyplot as plt
-import numpy as np
 
 from analysis import plots
-from analysis.compendium.pages import figure, say, table
+from analysis.compendium.audit_pages import what_held
+from analysis.compendium.pages import figure
 
+# %%
+import numpy as np
+
+from analysis.papers.yan2023 import chips
+
+readings = chips.readings()
+output = readings.frame["value"].to_numpy().reshape(5, 13)  # a row for each chip
+print(output.astype(int))
+
+# %% tags=["hide-input"]
 fig, ax = plt.subplots()
 plots.paths(ax, readings, step_label="{:.0f} K".format)
 ax.axhline(50, color="C1", linestyle="--")
@@ -52,168 +44,168 @@ ax.text(0.2, 51, "failure", color="C1")
 ax.set(xlabel="Month", ylabel="Light output (%)")
 figure(
     fig,
-    "The five chips (the paper's Figure 2). None has failed, and none ever brightens. The last step "
-    "speeds them up, but the first seems not to.",
-    alt="Five falling paths of light output over 13 months, ending between 55% and 62%",
+    "**Figure 1.** The five chips (the paper's Figure 2). None has failed, and none "
+    "ever brightens. They dim faster after the second rise in temperature, but not "
+    "visibly after the first.",
+    alt="Five falling paths of light output over 13 months, ending from 55% to 62%",
 )
 
 # %% [markdown]
-# ## One family of processes
+# A chip's {term}`degradation` $Y(t)$ is the output that it has lost by month $t$, in percentage
+# points. It starts at 0, and the chip fails when it reaches the {term}`threshold` $\xi = 50$. The
+# model describes the {term}`increments <increment>`, which are the losses from one reading to the
+# next. The package lists them in `readings.steps`, in the column called `wear`.
+
+# %%
+increments = -np.diff(output, prepend=100)
+print(increments.astype(int))
+print("As in the package:", np.array_equal(increments.ravel(), readings.steps["wear"]))
+
+# %% tags=["check"]
+assert np.array_equal(increments.ravel(), readings.steps["wear"])
+assert increments.min() == 1 and increments.size == 65
+
+# %% [markdown]
+# These 65 whole numbers are all the data that we have. Every one is positive, and there are more
+# small values than large ones.
 #
-# Call the light lost *wear*. In a month at wear rate $\eta$ (the primer's $\mu$), every process here
-# adds an independent amount with
+# ## The model
+#
+# The paper's model has three parts.
+#
+# **The increments.** Increments over separate intervals are independent. If a chip degrades at the
+# mean rate $\eta$, then its increment $y$ over an interval of length $\Delta t$ has
 #
 # $$
-# \text{mean } \eta, \qquad \text{variance } \eta^{\rho} / \lambda .
+# \operatorname{E}(y) = \eta\,\Delta t, \qquad
+# \operatorname{Var}(y) = \frac{\eta^{\rho}\,\Delta t}{\lambda}.
+# $$ (yan-moments)
+#
+# The precision $\lambda$ sets how much noise there is, and the power $\rho$ sets how the noise
+# grows with the rate. The power also fixes the shape of the distribution, as
+# [the next page](family.ipynb) shows: $\rho = 0$ gives the Wiener process, $\rho = 2$ the gamma
+# process and $\rho = 3$ the inverse Gaussian process. A process of this kind is called a
+# {term}`Tweedie process`.
+#
+# **The effect of temperature.** The rate follows the {term}`Arrhenius relationship`. In terms of the
+# {term}`standardised stress` $s$, which runs from 0 in use to 1 at the highest temperature, it is
+#
+# $$
+# \eta = \alpha\,e^{\beta s}, \qquad s = \frac{1/298 - 1/S}{1/298 - 1/383},
 # $$
 #
-# These are the *Tweedie* laws. The power $\rho$ says how noise grows with the rate, and it also fixes
-# the shape of the law: $\rho = 0$ is the Wiener process, $2$ the gamma and $3$ the inverse Gaussian.
-# Between 1 and 2, wear comes in a random number of separate shocks, and a month may have none.
-
-# %% tags=["hide-input"]
-from analysis.model.laws import Law
-
-NAMES = {0: "Wiener", 1.5: "shocks", 2: "gamma", 3: "inverse Gaussian"}
-wear = np.linspace(-2.005, 9, 500)
-fig, ax = plt.subplots(figsize=(7, 3.6))
-for (power, name), style in zip(NAMES.items(), ["-", "--", "-.", ":"], strict=True):
-    density = np.exp(Law(power).logpdf(wear, mean=2.7, dispersion=2.2 / 2.7**power))
-    ax.plot(wear, density, style, label=f"ρ = {power}, {name}")
-ax.set(xlabel="Wear in one month (points of light output)", ylabel="Density")
-ax.legend()
-figure(
-    fig,
-    "Four laws with the same mean and variance, close to the chips' at 323 K. As ρ rises, small "
-    "losses become rare and large ones more common. Only the Wiener law lets wear be negative.",
-    alt="Four density curves, from a symmetric bell to a peak with a long right tail",
-)
-
-# %% [markdown]
-# Heat raises the rate by the Arrhenius law, $\eta = \alpha e^{\beta s}$. The standardised stress $s$
-# is linear in $1/\text{kelvin}$, and runs from 0 at 298 K to 1 at 383 K. Under step stress, a chip
-# keeps the wear that it has and carries on at the new rate.
-
-# %% tags=["hide-input"]
-months, ends = np.array([0, 7, 11, 13]), []
-fig, ax = plt.subplots(figsize=(7, 3.6))
-for k, rate in enumerate([1, 2.5, 5]):
-    ax.plot([0, 13], [0, 13 * rate], ":", color=f"C{k}", label=f"held at stress {k + 1}")
-    ends.append(sum(ends[-1:]) + rate * (months[k + 1] - months[k]))
-    ax.plot(months[k : k + 2], [0, *ends][k : k + 2], color=f"C{k}", linewidth=3)
-ax.set(xlabel="Time", ylabel="Mean wear", ylim=(0, 35), xticks=months[1:], yticks=[])
-ax.set_xticklabels([r"$\tau_1$", r"$\tau_2$", r"$\tau_3$"])
-ax.legend()
-figure(
-    fig,
-    "A sketch of step stress (after the paper's Figure 1). Each thick piece is parallel to the path "
-    "of a unit held at that stress from the start.",
-    alt="A thick line that bends upward twice, beside three dotted straight lines from the origin",
-)
-
-# %% [markdown]
-# ## Fitting the family
-#
-# Most Tweedie densities have no formula. The paper uses a simple formula that comes close, the
-# *saddlepoint* approximation, and so do we on this page; [the next](exact.ipynb) asks what that
-# costs.
+# where $S$ is the temperature in kelvin (the paper's equations 8 and 9). So $\alpha$ is the rate in
+# use, and $e^\beta$ is the {term}`acceleration factor` at 383 K.
 
 # %%
-fit = analysis.fit(readings, "tweedie", "linear", use_stress=298, saddlepoint=True)
-table_3 = chips.fits(saddlepoint=True)
-
-# %% tags=["hide-input"]
-table(
-    table_3.rename(index={"TED": "Tweedie", "IG": "Inverse Gaussian"}),
-    "The paper's Table 3, recomputed. AIC charges 2 for each parameter, and smaller is better.",
-    formats={"ρ": ".3f", "Log-likelihood": ".2f", "AIC": ".2f"},
-)
-powers = np.linspace(1.1, 5, 27)
-profile = [chips.fit_at(readings, power, saddlepoint=True).loglik for power in powers]
-fig, ax = plt.subplots(figsize=(7, 3.6))
-ax.plot(powers, profile)
-ax.plot(table_3["ρ"], table_3["Log-likelihood"], "o")
-offsets = {"Tweedie": (0, 7), "Wiener": (0, 7), "gamma": (-52, 2), "inverse Gaussian": (6, 4)}
-for (name, offset), (_, row) in zip(offsets.items(), table_3.iterrows(), strict=True):
-    ax.annotate(name, (row["ρ"], row["Log-likelihood"]), offset, textcoords="offset points")
-ax.axvspan(0, 1, color="0.5", alpha=0.12, linewidth=0)
-ax.text(0.5, -122, "no law", ha="center")
-ax.set(xlabel="Tweedie power, ρ", ylabel="Best log-likelihood", ylim=(None, -115.5))
-figure(
-    fig,
-    "The best fit at each power (the paper's Figure 3). The Wiener process is far behind, but the top "
-    "is broad.",
-    alt="A dome of log-likelihood peaking just above 2, with the Wiener point far below",
-)
-say(f"""
-    The best power is {fit.model.power:.2f}. Freeing it gains only
-    {fit.loglik - table_3["Log-likelihood"]["Gamma"]:.2f} in log-likelihood over the gamma process,
-    which therefore wins on AIC.
-""")
+kelvin = np.array([323, 373, 383])
+s = (1 / 298 - 1 / kelvin) / (1 / 298 - 1 / 383)
+print(s.round(4))
 
 # %% [markdown]
-# ## Does it fit?
-#
-# AIC only ranks models, and all of them may be bad. The paper compares the 35 increments at 323 K
-# with the fitted law by a Kolmogorov–Smirnov test, which takes the largest gap between the two
-# distribution functions. But the readings are whole numbers, so their distribution is a staircase
-# that no smooth curve can follow. The fair comparison is with the law of *rounded* increments.
-
-# %%
-increments = chips.coolest_increments(readings)
-plain = chips.ks_statistic(fit.model, increments)
-distance, p_value = chips.rounded_ks_test(fit, replicates=1000, seed=1)
+# **The steps.** When the temperature rises, a chip keeps the degradation that it has and carries on
+# at the new rate (the paper's equation 11). An increment therefore depends only on the temperature
+# during its own month, and the order of the temperatures does not matter to the model.
 
 # %% tags=["hide-input"]
-grid, counts = np.linspace(0, 8, 200), np.arange(9)
-fig, ax = plt.subplots(figsize=(7, 3.6))
-ax.ecdf(increments, label="the 35 increments")
-ax.plot(grid, chips.monthly_cdf(fit.model, grid), ":", label="fitted law")
-ax.step(
-    counts, chips.rounded_cdf(fit.model, counts), "--", where="post", label="fitted law, rounded"
-)
-ax.set(xlabel="Wear in one month at 323 K (points)", ylabel="Share at or below", ylim=(0, 1.03))
-ax.legend()
-figure(
-    fig,
-    "Most of the gap to the smooth curve is rounding. The two staircases agree well.",
-    alt="An observed staircase, a smooth curve through its risers, and a fitted staircase close to it",
-)
-say(f"""
-    The gap to the smooth curve is {plain:.3f}; the paper prints 0.12198, which we could not recover.
-    The gap between the staircases is {distance:.3f}, and {p_value:.0%} of simulated tests do worse.
-    So we agree with the paper: at 323 K, the law fits.
-""")
-
-# %% [markdown]
-# That test looks at one temperature, and cannot check the Arrhenius law. Three temperatures can.
-
-# %%
-statistic, arrhenius_p = chips.lack_of_fit(fit)
-assert arrhenius_p < 0.001
-
-# %% tags=["hide-input"]
-rates = readings.steps.groupby("stress")["wear"].agg(["mean", "sem"])
-kelvin = np.linspace(298, 388, 50)
+months, rates = np.array([0, 7, 11, 13]), np.array([1, 2.5, 5])
+reached = np.append(0, np.cumsum(rates * np.diff(months)))
 fig, ax = plt.subplots(figsize=(7, 3.4))
-ax.plot(kelvin, fit.model.rate(kelvin), label="fitted Arrhenius curve")
-ax.errorbar(rates.index, rates["mean"], 2 * rates["sem"], fmt="o", label="mean ± 2 standard errors")
-ax.set(xlabel="Temperature (K)", ylabel="Wear per month (points)", ylim=(0, None))
-ax.legend(loc="upper left")
+for k, rate in enumerate(rates):
+    ax.plot([0, 13], [0, 13 * rate], ":", color=f"C{k}", label=f"held at level {k + 1}")
+    ax.plot(months[k : k + 2], reached[k : k + 2], color=f"C{k}", linewidth=3)
+ax.set(xlabel="Time", ylabel="Mean degradation", ylim=(0, 35), yticks=[])
+ax.set_xticks(months[1:], [r"$\tau_1$", r"$\tau_2$", r"$\tau_3$"])
+ax.legend()
 figure(
     fig,
-    "Fifty degrees change nothing, and ten more double the rate. No Arrhenius curve does that.",
-    alt="Three mean rates with error bars; the fitted curve misses the middle and the last",
+    "**Figure 2.** A sketch of step stress, after the paper's Figure 1. Each thick "
+    "piece is parallel to the mean path of a unit held at that level from the start.",
+    alt="A thick line that bends upward twice, beside three dotted straight lines",
 )
-life = fit.life(threshold=50, p=0.1)
-say(f"""
-    A test against a free rate at each temperature gives $p = {arrhenius_p:.4f}$. The model puts the
-    10% life at 298 K at {life.estimate:.1f} months, with a 95% interval from {life.lower:.1f} to
-    {life.upper:.1f}; but that interval assumes the curve. We follow the paper in using the fit to
-    illustrate planning, and would not base a warranty on it.
-""")
 
 # %% [markdown]
-# Next: [exact likelihoods and an interval for ρ](exact.ipynb), then
-# [the best plan and where the paper's theorem fails](plans.ipynb), a
-# [simulation to rerun](simulation.ipynb), [the audit](audit.ipynb) and [exercises](exercises.ipynb).
+# ## Why the power matters for planning
+#
+# To plan a test is to decide how many inspections to make at each temperature, and an inspection is
+# worth more where it measures the rate more accurately. Divide the standard deviation in
+# {eq}`yan-moments` by the mean, for an interval of one month:
+#
+# $$
+# \text{relative noise} = \frac{\sqrt{\eta^\rho/\lambda}}{\eta}
+# = \frac{\eta^{\rho/2 - 1}}{\sqrt\lambda}.
+# $$
+#
+# Suppose that heat multiplies the rate by nine. Here is what that does to the relative noise.
+
+# %%
+for rho in (0, 2, 3):
+    print(f"rho = {rho}: the relative noise is multiplied by {9 ** (rho / 2 - 1):.2f}")
+
+# %% [markdown]
+# For a Wiener process the hot readings are by far the more accurate, and for an inverse Gaussian
+# process the cool ones are. At $\rho = 2$ all are equally good. That one fact lies behind both of
+# the paper's theorems, and behind the failure of the first.
+#
+# ## The way through the chapter
+#
+# The first four pages ask which process the chips follow.
+#
+# 1. [The Tweedie family](family.ipynb) derives all the distributions from one equation.
+# 2. [The saddlepoint formula](saddlepoint.ipynb) gives them one approximate density, and fits it.
+# 3. [How well is ρ known?](exact.ipynb) repeats the fit with exact densities.
+# 4. [Does the model fit?](checks.ipynb) tests the distribution, and the effect of temperature.
+#
+# The next three plan a test.
+#
+# 5. [Every reading has a weight](weights.ipynb) derives the information, and how to share the
+#    inspections between two temperatures. That is the paper's Theorem 2.
+# 6. [The variance of the estimated life](variance.ipynb) puts a figure on each plan.
+# 7. [When the end levels are not enough](plans.ipynb) asks whether the lowest and highest
+#    temperatures are always the two to use. The paper's Theorem 1 says that they are.
+#
+# Three pages rerun [the fits](fits.ipynb), [the plans for the chips](chip-plans.ipynb) and
+# [the simulation](simulation.ipynb) with your own settings. [The audit](audit.ipynb) and
+# [the exercises](exercises.ipynb) close the chapter.
+#
+# ## Notation
+#
+# This chapter uses the paper's symbols, so that you can read the two side by side. Take care with
+# $\beta$ and $\omega$, which mean other things in the primer.
+#
+# | Paper | Meaning | Package | Primer |
+# |---|---|---|---|
+# | $\eta$ | Mean rate of degradation | `model.rate(stress)` | $\mu$ |
+# | $\alpha$ | Rate in use | `exp(intercept)` | $e^a$ |
+# | $\beta$ | Slope of the log rate | `slope` | $b$ |
+# | $\lambda$ | Precision; the paper says "dispersion" | `precision` | |
+# | $\rho$ | Tweedie power | `tweedie_power` | $\rho$ and $q$ |
+# | $\omega$ | Tilt of a distribution | | |
+# | $\xi$ | Failure threshold | `threshold` | $\omega$ |
+# | $s_1, \dots, s_\gamma$ | The $\gamma$ standardised stress levels | `stresses` | |
+# | $n$ or $N$ | Units on test | `units` | |
+# | $m_k$, $M$ | Inspections at level $k$, and in all | `inspections` | |
+# | $p_k$ | The share $m_k/M$ | | |
+# | $\Delta t$ | Time between inspections | `interval` | |
+# | $t_p$ | Time by which a share $p$ fails | `quantile(p)` | |
+#
+# The primer lets the power $q$ of the rate in the variance differ from the power $\rho$ that names
+# the distribution. In this paper they are always equal, and the {term}`time scale` is plain time.
+#
+# ## What the chapter finds
+
+# %% tags=["remove-input"]
+what_held(
+    "yan2023",
+    held="""
+        The Tweedie fit to the chips, the information matrix, the rule for sharing
+        inspections between two temperatures, and the best plans in both of the
+        paper's examples.
+    """,
+    did_not="""
+        The lowest and highest temperatures are not always the best two to use. The
+        variances of the chips' estimated life are printed about nine times too large,
+        and two of them are exchanged. The simulation is not described fully enough
+        to be verified.
+    """,
+)

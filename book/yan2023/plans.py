@@ -1,200 +1,388 @@
 # %% [markdown]
 # # When the end levels are not enough
 #
-# *Time: 25 minutes. Assumes: [the Tweedie fit](index.ipynb) and [Hu's plans](../hu2015/plans.ipynb).*
+# *Time: 45 minutes. Assumes: [the weights](weights.ipynb) and
+# [the variance of the estimated life](variance.ipynb).*
 #
-# You can run five more chips for 13 months. How long should they stay at each temperature?
+# Your oven offers four temperatures. **Is it always best to use only the lowest and the highest?**
+# It was for the chips, and it was in [Hu's chapter](../hu2015/plans.ipynb). The paper's Theorem 1 says
+# that it is so for every {term}`Tweedie process`, under both of its criteria. On this page we find a
+# case in which it is not, locate the step at which the proof fails, and prove a version that is true.
 #
-# ## Readings now have weights
-#
-# The parameters describe a line for the *logarithm* of the rate, $\ln\eta = \ln\alpha + \beta s$. A
-# reading fixes that logarithm with a variance equal to its squared relative noise,
-# $\eta^{\rho-2}/\lambda$. So we are again fitting a straight line, but a reading at stress $s$ has
-# the weight
-#
-# $$
-# w(s) \propto e^{(2-\rho)\beta s}.
-# $$
-#
-# For the gamma process all readings weigh the same, and Hu's results carry over. Below $\rho = 2$
-# hot readings weigh more; above it, cool ones do. The paper calls its two criteria D, for the
-# determinant, and V, for the variance of the 10% life (the primer's quantile criterion), and states
-# two theorems.
-#
-# **Theorem 1.** For either criterion, the best plan uses only the coolest and hottest levels.
-#
-# **Theorem 2.** With those levels at $s_1$ and $s_k$, the coolest's share of the inspections
-# is $1/2$ for D, and for V it is
+# We need these results from the earlier pages. A reading at the stress $s_k$ has the weight
 #
 # $$
-# \frac{s_k \sqrt{w(s_k)}}{s_1 \sqrt{w(s_1)} + s_k \sqrt{w(s_k)}} .
+# A_k = \alpha^{-\rho}\,e^{c\,s_k}, \qquad c = (2-\rho)\,\beta .
 # $$
 #
-# ## The chips
-
-# %%
-import analysis
-from analysis.papers.yan2023.study import CHIPS, chip_plans
-
-original = CHIPS.plan(units=5, inspections=[7, 4, 2])
-searched = {
-    name: analysis.optimal_plan(CHIPS.model, original, c) for name, c in CHIPS.criteria.items()
-}
-assert all(plan in chip_plans().values() for plan in searched.values())
+# A plan with the shares $p_k$ has the sums $S_j = \sum_k p_kA_ks_k^j$. Criterion D asks for a large
+# $G = S_0S_2 - S_1^2$, and criterion V asks for a small $S_2/G$. We call a plan that uses only the lowest
+# and highest levels an *end-point plan*.
 
 # %% tags=["hide-input"]
 import matplotlib.pyplot as plt
+
+from analysis.compendium.pages import figure, say
+
+# %%
+import itertools
+
 import numpy as np
-import pandas as pd
+from scipy import stats
 
-from analysis.compendium.comparison_pages import comparison_table
-from analysis.compendium.pages import figure, say, table
-from analysis.papers.cells import label
-
-table_4 = CHIPS.compare(chip_plans())
-comparison_table(
-    table_4, "The paper's Table 4, recomputed; V is in months squared.", name="table-4"
-)
-say(f"""
-    Theorem 2 gives the cool end {13 * CHIPS.shares()["D"]:.1f} months for D and
-    {13 * CHIPS.shares()["V"]:.2f} for V. A search of every plan on all three levels finds
-    {label(searched["D"].inspections)} and {label(searched["V"].inspections)}, so both theorems hold
-    here. The gain is modest: the original plan is already {table_4["V efficiency"]["original"]:.0%}
-    efficient for the 10% life. It is also the only one that could reveal
-    [the fault in the Arrhenius curve](index.ipynb).
-""")
+import analysis
 
 # %% [markdown]
-# The paper's variances are about nine times ours. If ours are right, they should match the scatter
-# of the estimated life over repeats of the test. The formula is for large tests, so we try both 5
-# chips and 50.
-
-# %%
-from dataclasses import replace
-
-criterion, rows = CHIPS.criteria["V"], {}
-for units in (5, 50):
-    plan = replace(original, units=units)
-    refits = analysis.refit(CHIPS.model, plan, replicates=1500, seed=1)
-    lives = refits.model.lifetime(50, approximate=True).quantile(0.1)
-    rows[units] = [lives.var(), criterion.value(CHIPS.model, plan), 102.7117 * 5 / units]
-    assert abs(rows[units][0] / rows[units][1] - 1) < 0.2
-
-# %% tags=["hide-input"]
-table(
-    pd.DataFrame(rows, index=["Simulated", "Ours", "From the paper"]).T.rename_axis("Chips"),
-    "Variance of the estimated 10% life under the original plan, over 1,500 simulated tests.",
-    formats=".3g",
-)
-
-# %% [markdown]
-# ## A counterexample to Theorem 1
+# ## A counterexample
 #
-# Take the paper's own simulation settings, with four levels and 12 inspections, and change one
-# thing: make the process Wiener, which the family includes.
+# Take the settings of the paper's Section 5: four levels, 12 inspections, $\alpha = 2$, $\beta = 2.5$
+# and $\lambda = 50$. There are few enough plans to try them all. We leave out those that use a single
+# level, since they cannot estimate a slope.
 
 # %%
-from analysis.papers.yan2023.study import SECTION_5
+s = np.array([0.25, 0.5, 0.75, 1])
+alpha, beta, lam = 2, 2.5, 50
 
-wiener = replace(SECTION_5, power=0)
-counterexample = wiener.against_end_points()
-assert (counterexample["efficiency"] < 0.8).all()
+plans = np.array([m for m in itertools.product(range(12), repeat=4) if sum(m) == 12])
+is_end_point = (plans[:, 1] == 0) & (plans[:, 2] == 0)
 
-# %% tags=["hide-input"]
-shown = counterexample.assign(optimum=counterexample["optimum"].map(label))
-table(
-    shown.set_axis(["True optimum", "Efficiency of the best end-point plan"], axis=1),
-    "Inspections at s = ¼, ½, ¾ and 1, for ρ = 0 and β = 2.5. Neither optimum uses the coolest level.",
-    formats=".3f",
-)
+
+def sums(inspections, c):
+    """S0, S1 and S2 of one plan or of many, without their common factor alpha^-rho."""
+    weighted = np.array(inspections) / 12 * np.exp(c * s)
+    return [weighted @ s**j for j in range(3)]
+
+
+def g(inspections, c):
+    s0, s1, s2 = sums(inspections, c)
+    return s0 * s2 - s1**2
+
+
+def report(name, merit):
+    """Print the best of all plans, and the best end-point plan's merit against it."""
+    best, best_end = merit.argmax(), np.where(is_end_point, merit, 0).argmax()
+    print(f"{name}: best {plans[best]}, best end-point {plans[best_end]},", end=" ")
+    print(f"ratio {merit[best_end] / merit[best]:.3f}")
+
+
+print(len(plans), "plans")
+for rho in (1.8, 0):
+    report(f"rho = {rho:3}", g(plans, c=(2 - rho) * beta))
 
 # %% [markdown]
-# To see why, keep half of the inspections at $s = 1$ and slide the other half. The determinant is
-# proportional to $w(s)\,w(1)\,(1-s)^2$. Moving away lengthens the lever, but if the weight falls
-# fast enough, the far readings are too noisy to hold it.
+# At the paper's $\rho = 1.8$, the best plan is an end-point plan, as the theorem says. Then we changed
+# one thing, and made the process Wiener, which the family includes. **The best plan no longer uses the
+# lowest level**, and the best end-point plan reaches only 0.645 of its determinant. That is the plain
+# ratio which the paper uses as its efficiency. The usual D-efficiency is its cube root, 0.86, since
+# there are three parameters.
+#
+# The same happens for criterion V. Here is
+# [the variance of the estimated 10% life](variance.ipynb#its-variance) for three units, with $\rho = 0$
+# and a threshold of 50.
+
+# %%
+z, h2 = stats.norm.ppf(0.1), np.sqrt(1 / lam)
+h1 = np.sqrt(z**2 * h2**2 + 4 * alpha * 50)
+life = ((z * h2 + h1) / (2 * alpha)) ** 2
+by_alpha, by_lam = -2 * life**1.5 / h1, -life * z * h2 / (lam * h1)
+
+s2_over_g = sums(plans, c=2 * beta)[2] / g(plans, c=2 * beta)
+variances = (by_alpha**2 * s2_over_g / lam + by_lam**2 * 2 * lam**2) / (3 * 12)
+report("V", 1 / variances)
+
+# %% [markdown]
+# The theorem's plan would need $1/0.782 = 1.28$ times the units to match the best one. The package
+# agrees on both counts. A criterion's `efficiency` compares a plan with a reference plan.
+
+# %%
+wiener = analysis.Model("wiener", intercept=np.log(alpha), slope=beta, precision=lam)
+even = analysis.Plan(s, units=3, inspections=[3, 3, 3, 3])
+ends = analysis.Plan([0.25, 1], units=3, inspections=[6, 6])
+criteria = {
+    "D": analysis.Criterion("D"),
+    "V": analysis.Criterion("quantile", threshold=50, p=0.1, approximate=True),
+}
+found = {}
+for name, criterion in criteria.items():
+    best = analysis.optimal_plan(wiener, even, criterion)
+    best_end = analysis.optimal_plan(wiener, ends, criterion)
+    found[name] = criterion.efficiency(wiener, best_end, reference=best)
+    print(f"{name}: best {best.inspections}, ratio {found[name]:.3f}")
+
+# %% tags=["check"]
+assert np.isclose(found["D"], g(plans[is_end_point], 5).max() / g(plans, 5).max())
+assert np.isclose(found["V"], variances.min() / variances[is_end_point].min())
+assert np.allclose([found["D"], found["V"]], [0.645, 0.782], atol=5e-4)
+assert round(found["D"] ** (1 / 3), 2) == 0.86
+assert is_end_point[g(plans, 0.5).argmax()]
+assert plans[g(plans, 5).argmax()].tolist() == [0, 6, 0, 6]
+
+# %% [markdown]
+# ## Why it happens
+#
+# Keep half of the inspections at $s = 1$, and put the other half at a lower level $s$ of our choice. By
+# [the formula for two levels](weights.ipynb#theorem-2-sharing-the-inspections-between-two-levels), $G$ is
+# proportional to
+#
+# $$
+# e^{cs}\,(1 - s)^2 .
+# $$
+#
+# Two effects pull against each other. Lowering $s$ puts the levels further apart, which helps to fix
+# the slope. But when $c > 0$ it also lowers the weight, because the slow degradation there is lost in
+# the noise.
 
 # %% tags=["hide-input"]
-s = np.linspace(0.25, 1, 200)
-fig, ax = plt.subplots(figsize=(7, 3.6))
-for power, style in ((1.8, "-"), (1, "--"), (0, "-.")):
-    determinant = np.exp((2 - power) * 2.5 * s) * (1 - s) ** 2
-    name = "ρ near 1" if power == 1 else f"ρ = {power}"
-    (line,) = ax.plot(s, determinant / determinant.max(), style, label=name)
-    ax.plot(s[determinant.argmax()], 1, "o", color=line.get_color())
-ax.set(
-    xlabel="Standardised stress of the cooler level, s", ylabel="Determinant, relative to its best"
-)
+lower = np.linspace(0.25, 1, 301)
+fig, ax = plt.subplots(figsize=(7, 3.5))
+for rho, style in ((1.8, "-"), (1.2, "--"), (0, "-.")):
+    value = np.exp((2 - rho) * beta * lower) * (1 - lower) ** 2
+    (line,) = ax.plot(lower, value / value.max(), style, label=f"ρ = {rho}")
+    ax.plot(lower[value.argmax()], 1, "o", color=line.get_color())
+ax.set(xlabel="Standardised stress of the lower level, s", ylabel="G, relative to its best")
 ax.legend()
 figure(
     fig,
-    "With β = 2.5. At the paper's ρ = 1.8, cooler is always better. For the Wiener process the best "
-    "cooler level is well inside the range.",
+    "**Figure 1.** The determinant as the lower level moves, with β = 2.5. For ρ = 1.8 "
+    "and 1.2, the lowest level on offer is best. For the Wiener process the best is "
+    "well inside the range.",
     alt="Two curves that fall from the left edge, and one that peaks at a stress of 0.6",
 )
 
 # %% [markdown]
-# Setting the derivative to zero puts the best pair of levels a distance $2/|(2-\rho)\beta|$ apart. If
-# the range on offer is wider than that, part of it should go unused.
+# The logarithm of this expression has the derivative $c - 2/(1 - s)$, which is zero when $1 - s = 2/c$.
+# So the best two levels lie a distance $2/|c|$ apart. If the range on offer is wider than that, some of
+# it should go unused. In the counterexample $c = 5$, so the ideal lower level is 0.6, and the search
+# chose the nearest one. When $\rho > 2$, $c$ is negative and the picture is reversed: it is the hot end
+# that should be given up.
 #
-# ## Past the paper: a map of where it fails
+# ## The step at which the proof fails
 #
-# The weights depend on $\rho$ and $\beta$ only through $(2-\rho)\beta$. So one run of searches along
-# that product maps the whole plane.
+# The paper's Appendix A treats several ranges of $\rho$ in the same way. We follow its first case,
+# criterion D with $\rho \le 2$. Then $A(s)$, $sA(s)$ and $s^2A(s)$ never fall as $s$ rises. Start from any
+# plan, and make two end-point plans from it:
+#
+# - the *hot* plan moves all the middle inspections to the highest level, which can only raise each of
+#   the three sums;
+# - the *cool* plan moves them to the lowest level, which can only lower each sum.
+#
+# In $G = S_0S_2 - S_1^2$, the product is added and the square is subtracted. To bound $G$ from above, the
+# appendix therefore takes the product from one plan and the square from the other:
+#
+# $$
+# G \le S_0^{\text{hot}}\,S_2^{\text{hot}} - \big(S_1^{\text{cool}}\big)^2 .
+# $$ (yan-bound)
+#
+# This inequality is true, and its right side mentions only the two end levels. The theorem would follow
+# if that right side were the $G$ of an end-point plan. **But it mixes the sums of two different plans,
+# so it need not be the $G$ of any plan.** The middle inspections cannot be moved to both ends at once.
+# Here are the numbers for our counterexample.
 
 # %%
-products = np.linspace(-12, 12, 97)
-searches = [
-    replace(SECTION_5, power=0 if c > 0 else 4, beta=abs(c) / 2).against_end_points()
-    for c in products
-]
-efficiency = pd.DataFrame([search["efficiency"] for search in searches], index=products)
+plan, hot, cool = [0, 6, 0, 6], [0, 0, 0, 12], [6, 0, 0, 6]
+bound = sums(hot, 5)[0] * sums(hot, 5)[2] - sums(cool, 5)[1] ** 2
+
+print(f"The bound:          {bound:6.0f}")
+for name, inspections in {"our": plan, "the hot": hot, "the cool": cool}.items():
+    print(f"{'G of ' + name + ' plan:':19} {abs(g(inspections, 5)):6.0f}")
+
+# %% tags=["check"]
+assert bound > 100 * g(plans, 5).max() and g(plan, 5) > g(cool, 5) > g(hot, 5)
+
+# %% [markdown]
+# The bound holds with a great deal to spare, and yet both of the plans from which it was built are
+# worse than ours. The argument for criterion V mixes the same two plans, and has the same gap.
+#
+# ## A version that is true
+#
+# The theorem needs a condition, which limits how much the weight changes across the range.
+#
+# :::{note}
+# **The end levels are best when the weights are even enough.** Let $k = (2-\rho)\,\beta\,(s_\gamma - s_1)$,
+# so that the weights at the two ends differ by the factor $e^k$. If $|k| \le 2$, then no sharing of the
+# inspections over the levels from $s_1$ to $s_\gamma$ beats the end-point plans of Theorem 2, for D or for V.
+# :::
+#
+# Like Theorem 2, this treats the shares as continuous. For D the limit of 2 cannot be raised: beyond
+# it, the range is wider than $2/|c|$, and a level just inside the lightly weighted end does better than
+# the end itself.
+#
+# :::{admonition} Proof for D
+# :class: dropdown
+# Measure the position of a level by $u = (s - s_1)/(s_\gamma - s_1)$, which runs from 0 to 1. Its weight is
+# then proportional to $e^{ku}$. Changing from $s$ to $u$ multiplies every plan's $G$ by the same constant,
+# since $G$ depends on the levels' positions only through their squared differences. So we may work with
+# $u$ and $e^{ku}$, and then the end-point plan with equal shares has $G = e^k/4$.
+#
+# For any plan, define three sums over its levels:
+#
+# $$
+# \begin{aligned}
+# P &= \textstyle\sum p\,e^{ku}(1-u)^2 = S_0 - 2S_1 + S_2, \\
+# Q &= \textstyle\sum p\,e^{ku}u^2 = S_2, \\
+# R &= \textstyle\sum p\,e^{ku}u(1-u) = S_1 - S_2 .
+# \end{aligned}
+# $$
+#
+# Multiplying out shows that $G = PQ - R^2$, so $G \le PQ$. A product of two numbers is at most the square
+# of their mean, and we apply that to $P$ and $e^{-k}Q$:
+#
+# $$
+# G \le e^k\left(\frac{P + e^{-k}Q}{2}\right)^2 = \frac{e^k}{4}\Big(\sum p\,f(u)\Big)^2,
+# $$
+#
+# where $f(u) = (1-u)^2e^{ku} + u^2e^{-k(1-u)}$. The shares add up to 1, so we are done if $f(u) \le 1$.
+#
+# As a function of $k$, $f$ is a sum of exponentials and so is convex. Its largest value for $|k| \le 2$ is
+# therefore at $k = 2$ or $k = -2$, and exchanging $u$ with $1 - u$ turns one of those cases into the other.
+# At $k = 2$, the claim $f \le 1$ says that
+#
+# $$
+# h(u) = e^{-2u} - (1-u)^2 - e^{-2}u^2 \ge 0 .
+# $$
+#
+# Now $h(0) = h'(0) = 0$ and $h(1) = 0$. The second derivative, $4e^{-2u} - 2 - 2e^{-2}$, starts positive and
+# changes sign once. So $h$ rises from zero, turns once, and comes back to zero at $u = 1$. It is never
+# negative in between.
+# :::
+#
+# :::{admonition} Proof for V
+# :class: dropdown
+# The ratio $S_2/G$ is the variance of the intercept in a weighted regression in which the point at level
+# $j$ has the variance $1/(p_jA_j)$. That intercept is a combination of the points with some coefficients
+# $a_j$. It is exact for points that lie on a straight line, so $\sum a_jL(s_j) = L(0)$ for every straight
+# line $L$. Because the shares add up to 1, the Cauchy–Schwarz inequality gives
+#
+# $$
+# \frac{S_2}{G} = \sum_j \frac{a_j^2}{p_jA_j} \ge \Big(\sum_j \frac{|a_j|}{\sqrt{A_j}}\Big)^2 .
+# $$
+#
+# Choose the line $L$ that equals $1/\sqrt{A_1}$ at $s_1$ and $-1/\sqrt{A_\gamma}$ at $s_\gamma$. Suppose for the
+# moment that $|L(s)| \le 1/\sqrt{A(s)}$ across the range. Then the last sum is at least
+# $\sum a_jL(s_j) = L(0)$, and every plan has
+#
+# $$
+# \frac{S_2}{G} \ge L(0)^2
+# = \left(\frac{s_\gamma/\sqrt{A_1} + s_1/\sqrt{A_\gamma}}{s_\gamma - s_1}\right)^2 .
+# $$
+#
+# Putting Theorem 2's share into the two-level formula for $S_2/G$ gives exactly this value, so that plan
+# is best.
+#
+# It remains to check what we supposed. Use $u$ as in the proof for D, and take $k \ge 0$; for negative $k$,
+# exchange the two ends. After dividing by $1/\sqrt{A_1}$, we need
+#
+# $$
+# \big|1 - u\,(1 + e^{-k/2})\big| \le e^{-ku/2}.
+# $$
+#
+# Where the line is negative, its size is at most $e^{-k/2}$, so the inequality holds. Where it is positive,
+# note that the convex curve $e^{-ku/2}$ lies above its tangent $1 - ku/2$. So it is enough that
+# $k/2 \le 1 + e^{-k/2}$. That is true up to $k = 2.56$, and in particular up to $k = 2$.
+# :::
+#
+# Both of the paper's examples meet the condition easily, so the plans that it recommends are right.
+
+# %%
+examples = {  # rho, beta and the lowest level
+    "The chips": (2.18069, 0.52675, 0.3487525),
+    "Section 5": (1.8, 2.5, 0.25),
+    "The counterexample": (0, 2.5, 0.25),
+}
+for name, (power, slope, lowest) in examples.items():
+    print(f"{name:19} k = {(2 - power) * slope * (1 - lowest):5.2f}")
+
+# %% tags=["check"]
+# The two bounds, against plans on levels drawn at random.
+rng = np.random.default_rng(1)
+levels, shares = rng.uniform(0.25, 1, (20_000, 3)), rng.dirichlet([1] * 3, 20_000)
+levels[:, 0], levels[::2, 2] = 0.25, 1
+levels[::4, 0] = rng.uniform(0.25, 0.4, 5000)
+for k in (-3, -2, -1, 0, 1, 2, 3):
+    weighted = shares * np.exp(k / 0.75 * levels)
+    s0, s1, s2 = (np.sum(weighted * levels**j, axis=1) for j in range(3))
+    first, last = np.exp(k / 0.75 * np.array([0.25, 1]))
+    d_holds = np.all(s0 * s2 - s1**2 <= first * last * 0.75**2 / 4)
+    least = ((first**-0.5 + 0.25 * last**-0.5) / 0.75) ** 2
+    v_holds = np.all(s2 >= least * (s0 * s2 - s1**2))
+    assert d_holds == v_holds == (abs(k) <= 2)
+assert 2.55 / 2 < 1 + np.exp(-2.55 / 2) and 2.565 / 2 > 1 + np.exp(-2.565 / 2)
+
+# %% [markdown]
+# ## A map of where it fails
+#
+# The weights depend on $\rho$ and $\beta$ only through $c$. So one run of searches along $c$ covers every
+# process and every acceleration, for these four levels.
+
+# %%
+products = np.linspace(-12, 12, 193)
+kept = np.array([g(plans[is_end_point], c).max() / g(plans, c).max() for c in products])
 
 # %% tags=["hide-input"]
-power, beta = np.meshgrid(np.linspace(0, 4, 201), np.linspace(0, 6, 151))
-surface = np.interp((2 - power * (power > 1)) * beta, products, efficiency["D"])
+power, slope = np.meshgrid(np.linspace(0, 4, 201), np.linspace(0, 6, 151))
+surface = np.interp((2 - power * (power > 1)) * slope, products, kept)
 fig, ax = plt.subplots(figsize=(7, 4.2))
-bands = ax.contourf(power, beta, surface, [0, 0.25, 0.5, 0.75, 0.9, 0.999, 1.001], cmap="Blues_r")
-bar = fig.colorbar(bands, label="D-efficiency of the best end-point plan", ticks=bands.levels[:-1])
+edges = [0, 0.25, 0.5, 0.75, 0.9, 0.999, 1.001]
+bands = ax.contourf(power, slope, surface, edges, cmap="Blues_r")
+bar = fig.colorbar(bands, label="Share of the best determinant", ticks=edges[:-1])
 bar.ax.set_yticklabels(["0", "0.25", "0.5", "0.75", "0.9", "1"])
 ax.axvspan(0.15, 1.02, color="0.85", linewidth=0)
-ax.text(0.55, 5.4, "no law", ha="center")
+ax.text(0.58, 5.2, "no such\nprocess", ha="center")
 marks = {"the chips": (2.18, 0.53), "Section 5": (1.8, 2.5), "counterexample": (0.07, 2.5)}
 for name, point in marks.items():
     ax.plot(*point, "o", color="C1")
     ax.annotate(name, point, (6, 4), textcoords="offset points")
-ax.set(xlabel="Tweedie power, ρ", ylabel="Acceleration, β")
+ax.set(xlabel="Tweedie power, ρ", ylabel="Slope of the log rate, β")
 ax.grid(visible=False)
 figure(
     fig,
-    "Theorem 1 for D, with Section 5's four levels. It holds in the palest region, which contains both "
-    "of the paper's examples. The strip at the left edge is the Wiener process.",
-    alt="A map that is pale around ρ = 2 and darkens towards the upper left and upper right corners",
+    "**Figure 2.** How much of the best determinant the best end-point plan keeps, "
+    "with four levels and 12 inspections. Theorem 1 holds in the palest region. The "
+    "strip at the left edge stands for the Wiener process, ρ = 0.",
+    alt="A map that is pale around ρ = 2 and darkens towards both upper corners",
 )
 
-fig, ax = plt.subplots(figsize=(7, 3.4))
-ax.plot(efficiency["D"], label="D")
-ax.plot(efficiency["V"], "--", label="V")
-ax.set(xlabel="(2 − ρ) β", ylabel="Efficiency of the end points", ylim=(0, 1.05))
-ax.legend()
-figure(
-    fig,
-    "Both criteria along the product (ρ = 4 on the left, ρ = 0 on the right). V holds over a slightly "
-    "wider range, and then fails too.",
-    alt="Two curves that equal 1 in the middle and fall on each side, D faster than V",
-)
-limit = 4 * np.log(9 / 4)  # where the levels (½, 1) overtake (¼, 1)
-assert ((efficiency["D"] > 1 - 1e-9) == (np.abs(products) < limit)).all()
+# %% tags=["remove-input"]
+limit = 4 * np.log(9 / 4)  # where the levels (1/2, 1) overtake (1/4, 1)
 say(f"""
-    With these levels, the end points are D-optimal while $|(2-\\rho)\\beta|$ is below {limit:.2f}.
-    A Wiener process passes that limit once its hottest rate is {np.exp(limit / 2):.0f} times its rate
-    in use, which is a mild accelerated test.
+    Our condition guarantees the end points up to $|c| = 2/0.75 = {2 / 0.75:.2f}$. With only
+    four levels on offer they last a little longer, until the next level overtakes the
+    end one at $|c| = {limit:.2f}$. A Wiener process passes that limit once its hottest rate
+    is {np.exp(limit / 2):.0f} times its rate in use, which is a mild accelerated test.
 """)
+
+# %% tags=["check"]
+assert np.all((kept > 1 - 1e-9) == (np.abs(products) < 4 * np.log(9 / 4)))
+
+# %% [markdown]
+# ## Not every gamma process is safe
+#
+# At $\rho = 2$ we have $k = 0$ whatever the acceleration, so the end levels are always best for the
+# paper's gamma process. The reason is that its variance is proportional to the *square* of the rate:
+# stress changes the scale of the gamma distribution. In the primer's notation, $q = 2$.
+#
+# Another gamma process is also in common use, in which stress changes the shape and leaves the scale
+# alone. [Zhang's chapter](../zhang2017/index.ipynb) uses it. Its variance is proportional to the rate
+# itself, so $q = 1$ and its relative noise falls as the rate rises. Its hot readings weigh more, and the
+# end levels can lose. In the package, $q$ is the `variance_power`.
+
+# %%
+gamma_plans = {}
+for q in (2, 1):
+    gamma = analysis.Model("gamma", intercept=0, slope=5, precision=50, variance_power=q)
+    gamma_plans[q] = analysis.optimal_plan(gamma, even, criteria["D"]).inspections
+    print(f"q = {q}: {gamma_plans[q]}")
+
+# %% tags=["check"]
+assert gamma_plans == {2: (6, 0, 0, 6), 1: (0, 6, 0, 6)}
 
 # %% [markdown]
 # ## What to do on Monday
 #
-# - For a gamma process, or whenever $|(2-\rho)\beta|$ is below about 2, use the end levels and
-#   Theorem 2.
-# - Otherwise search every level with `optimal_plan`. It takes a fraction of a second.
-# - A pilot will leave $\rho$ uncertain, so check the plan at both ends of its interval.
-# - Keep a third level if you can afford it. These very data needed one.
+# - Work out $k = (2-\rho)\,\beta\,(s_\gamma - s_1)$ from your planning values. If it lies between $-2$ and
+#   2, use the end levels and Theorem 2.
+# - Otherwise, search all the levels with `optimal_plan`. It takes a fraction of a second.
+# - Find out how the variance grows with the rate. The name of the distribution does not tell you.
+# - A pilot test will leave $\rho$ uncertain, so check your plan at both ends of its interval.
+# - Keep a third level if you can afford it, as the paper also advises.
+#   [These very data](checks.ipynb#does-the-rate-follow-the-fitted-curve) needed one.

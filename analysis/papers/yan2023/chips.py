@@ -37,15 +37,14 @@ def fit_at(
     data: Readings,
     power: float | None,
     saddlepoint: bool,
-    stress_law: str = "arrhenius",
-    use_stress: float = USE_KELVIN,
+    stress_law: str = "arrhenius"
 ) -> Fit:
     """The paper's model at one Tweedie power, or with the power estimated."""
     return fit(
         data,
         "tweedie",
         "linear",
-        use_stress=use_stress,
+        use_stress=USE_KELVIN,
         stress_law=stress_law,
         tweedie_power=power,
         saddlepoint=saddlepoint,

@@ -106,14 +106,18 @@ class Study:
         even = self.plan(units, comparison.even_allocation(total, len(self.stresses)))
         return {"even": even} | self.theorem_plans(units, total)
 
-    def plans(self, units: int, total: int) -> dict[str, Plan]:
-        """The `printed_plans`, and any plan by which a search of all levels beats them."""
-        plans = self.printed_plans(units, total)
+    def with_optima(self, plans: dict[str, Plan]) -> dict[str, Plan]:
+        """`plans` of one size, and any plan by which a search of all levels beats them."""
+        plans, start = dict(plans), next(iter(plans.values()))
         for name, criterion in self.criteria.items():
-            best = optimal_plan(self.model, plans["even"], criterion)
+            best = optimal_plan(self.model, start, criterion)
             if best not in plans.values():
                 plans[f"{name}, by search"] = best
         return plans
+
+    def plans(self, units: int, total: int) -> dict[str, Plan]:
+        """The rows of Tables 5 and 6, with any better plan."""
+        return self.with_optima(self.printed_plans(units, total))
 
     def closed_form(self, plan: Plan, as_in_table_5: bool = False) -> dict[str, float]:
         """A plan's criteria by the paper's own formulas, which `formulas.criteria` describes."""
