@@ -8,7 +8,12 @@
 # It fails to build if any verdict moves. `adt audit yan2023` does the same in a terminal.
 
 # %%
-from analysis.compendium.audit_pages import check, show_findings, show_rerun, side_by_side
+from analysis.compendium.audit_pages import (
+    check,
+    show_findings,
+    show_rerun,
+    side_by_side,
+)
 from analysis.compendium.ledger import audit
 
 ledger = audit("yan2023")
@@ -74,7 +79,9 @@ side_by_side(ledger, "Table 4", "Five chips and 13 inspections.", plan=PLAN)
 
 # %% tags=["remove-input"]
 for units in (3, 20, 35, 50):
-    side_by_side(ledger, "Table 5", f"{units} units.", plan=PLAN, rows=f"N = {units}, ")
+    side_by_side(
+        ledger, "Table 5", f"{units} units.", plan=PLAN, rows=f"N = {units}, "
+    )
 
 # %% [markdown]
 # ## Table 6: four levels, simulated
@@ -87,7 +94,9 @@ for units in (3, 20, 35, 50):
 
 # %% tags=["remove-input"]
 for units in (3, 20, 35, 50):
-    side_by_side(ledger, "Table 6", f"{units} units.", plan=PLAN, rows=f"N = {units}, ")
+    side_by_side(
+        ledger, "Table 6", f"{units} units.", plan=PLAN, rows=f"N = {units}, "
+    )
 
 # %% [markdown]
 # ## Numbers in the prose

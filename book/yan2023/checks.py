@@ -62,7 +62,9 @@ print("How often 1, 2, ... occur:", np.bincount(cool.astype(int))[1:])
 # %%
 tests = 2000
 plan = analysis.Plan([323], units=5 * tests, inspections=[7])
-paths = analysis.simulate(model, plan, seed=1).frame["value"].to_numpy().reshape(-1, 7)
+paths = (
+    analysis.simulate(model, plan, seed=1).frame["value"].to_numpy().reshape(-1, 7)
+)
 rounded = np.diff(paths.round(), prepend=0).reshape(tests, 35)
 
 whole = np.arange(10)
@@ -112,7 +114,9 @@ assert p_value > chips.rounded_ks_test(fit, replicates=400, seed=1)[1] > 0.3
 # relationship which carries us to 298 K. Look first at the mean increments.
 
 # %% tags=["hide-input"]
-fig, (left, right) = plt.subplots(1, 2, figsize=(7, 3.5), sharey=True, layout="constrained")
+fig, (left, right) = plt.subplots(
+    1, 2, figsize=(7, 3.5), sharey=True, layout="constrained"
+)
 levels = readings.steps.groupby("stress")["wear"].agg(["mean", "sem"])
 curve = np.linspace(298, 388, 50)
 left.plot(curve, model.rate(curve), label="fitted rate")

@@ -77,6 +77,8 @@ say(f"""
 
 # %% tags=["remove-input"]
 if table_4.index.str.endswith("by search").any():
-    say("**At these settings the search found a plan outside those of the theorems.**")
+    say(
+        "**At these settings the search found a plan outside those of the theorems.**"
+    )
 else:
     say("At these settings the search found nothing better than the plans above.")

@@ -175,20 +175,26 @@ def shock_density(y, eta, lam, rho):
     nu = lam * eta ** (2 - rho) / (2 - rho)
     a, b = (2 - rho) / (rho - 1), (rho - 1) * eta ** (rho - 1) / lam
     j = np.arange(1, 60)[:, None]  # more shocks than this are too rare to matter
-    return np.sum(stats.poisson.pmf(j, nu) * stats.gamma.pdf(y, j * a, scale=b), axis=0)
+    return np.sum(
+        stats.poisson.pmf(j, nu) * stats.gamma.pdf(y, j * a, scale=b), axis=0
+    )
 
 
 rates, near_one = exact.model.rate(kelvin), {}
 for rho in (1.1, 1.05, 1.02, 1.01):
     trials = np.linspace(0.9, 1.5, 31)  # values of lambda
-    near_one[rho] = max(np.log(shock_density(y, rates, lam, rho)).sum() for lam in trials)
+    near_one[rho] = max(
+        np.log(shock_density(y, rates, lam, rho)).sum() for lam in trials
+    )
     print(f"rho = {rho:.2f}: log-likelihood {near_one[rho]:.0f}")
 print(f"The fit above: log-likelihood {exact.loglik:.0f}")
 
 # %% tags=["check"]
 assert near_one[1.01] > exact.loglik + 20 and near_one[1.1] < exact.loglik
 shocks = analysis.Model("tweedie", tweedie_power=1.05, intercept=0, precision=1).law
-assert np.allclose(np.log(shock_density(y, rates, 1, 1.05)), shocks.logpdf(y, rates, 1))
+assert np.allclose(
+    np.log(shock_density(y, rates, 1, 1.05)), shocks.logpdf(y, rates, 1)
+)
 
 # %% tags=["hide-input"]
 grid = np.linspace(0.2, 7.5, 1500)

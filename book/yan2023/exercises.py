@@ -90,7 +90,8 @@ say(f"""
 # %% tags=["answer"]
 check_answer(
     cooler_slope,
-    np.log(y[kelvin == 373].mean() / y[kelvin == 323].mean()) / np.ptp(s[kelvin < 383]),
+    np.log(y[kelvin == 373].mean() / y[kelvin == 323].mean())
+    / np.ptp(s[kelvin < 383]),
 )
 
 # %% [markdown]
@@ -129,7 +130,9 @@ def exact_life(threshold):
 for threshold in (50, 5, 1):
     exact = exact_life(threshold)
     normal = gamma.lifetime(threshold, approximate=True).quantile(0.1)
-    print(f"threshold {threshold:2}: exact {exact:6.3f}, error {normal / exact - 1:+.1%}")
+    print(
+        f"threshold {threshold:2}: exact {exact:6.3f}, error {normal / exact - 1:+.1%}"
+    )
 
 # %% [markdown] tags=["solution"]
 # Reaching 50 takes many months' increments, whose sum is nearly normal. A threshold that a single month
@@ -171,7 +174,11 @@ say(f"""
 
 # %% tags=["answer"]
 reference = analysis.refit(
-    tweedie, analysis.Plan([323, 373, 383], 20, [7, 4, 2]), 600, 0, estimate_power=True
+    tweedie,
+    analysis.Plan([323, 373, 383], 20, [7, 4, 2]),
+    600,
+    0,
+    estimate_power=True,
 )
 check_answer(power_sd, reference.model.power.std(), rtol=0.25)
 
@@ -258,7 +265,9 @@ studies = [Study(alpha=1, beta=np.log(50), power=power) for power in (0, 2)]
 optima = [study.against_end_points()["optimum"]["V"] for study in studies]
 values = [[st.closed_form(st.plan(5, m))["V"] for m in optima] for st in studies]
 check_answer(
-    efficiencies, [values[0][0] / values[0][1], values[1][1] / values[1][0]], rtol=0.03
+    efficiencies,
+    [values[0][0] / values[0][1], values[1][1] / values[1][0]],
+    rtol=0.03,
 )
 
 # %% [markdown]

@@ -238,7 +238,9 @@ print(f"no shock  {np.mean(draws == 0):.3f}, in theory {np.exp(-nu):.3f}")
 # and it takes the mean and the dispersion, which for one unit of time is $1/\lambda$.
 
 # %%
-model = analysis.Model("tweedie", tweedie_power=rho, intercept=np.log(eta), precision=lam)
+model = analysis.Model(
+    "tweedie", tweedie_power=rho, intercept=np.log(eta), precision=lam
+)
 limits = np.array([1, 3, 6])
 by_draws = np.mean(draws[:, None] <= limits, axis=0)
 by_package = model.law.cdf(limits, mean=eta, dispersion=1 / lam)

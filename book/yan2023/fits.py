@@ -83,7 +83,9 @@ figure(
 
 # %% tags=["hide-input"]
 table_3 = chips.fit_table(fits)
-table(table_3, "The four fits. A smaller AIC is better.", formats=".2f", name="table-3")
+table(
+    table_3, "The four fits. A smaller AIC is better.", formats=".2f", name="table-3"
+)
 
 # %% tags=["remove-input"]
 say(f"The best AIC is that of the **{table_3['AIC'].idxmin()}** row.")

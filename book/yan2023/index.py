@@ -59,7 +59,9 @@ figure(
 # %%
 increments = -np.diff(output, prepend=100)
 print(increments.astype(int))
-print("As in the package:", np.array_equal(increments.ravel(), readings.steps["wear"]))
+print(
+    "As in the package:", np.array_equal(increments.ravel(), readings.steps["wear"])
+)
 
 # %% tags=["check"]
 assert np.array_equal(increments.ravel(), readings.steps["wear"])
@@ -112,7 +114,9 @@ months, rates = np.array([0, 7, 11, 13]), np.array([1, 2.5, 5])
 reached = np.append(0, np.cumsum(rates * np.diff(months)))
 fig, ax = plt.subplots(figsize=(7, 3.4))
 for k, rate in enumerate(rates):
-    ax.plot([0, 13], [0, 13 * rate], ":", color=f"C{k}", label=f"held at level {k + 1}")
+    ax.plot(
+        [0, 13], [0, 13 * rate], ":", color=f"C{k}", label=f"held at level {k + 1}"
+    )
     ax.plot(months[k : k + 2], reached[k : k + 2], color=f"C{k}", linewidth=3)
 ax.set(xlabel="Time", ylabel="Mean degradation", ylim=(0, 35), yticks=[])
 ax.set_xticks(months[1:], [r"$\tau_1$", r"$\tau_2$", r"$\tau_3$"])
@@ -140,7 +144,9 @@ figure(
 
 # %%
 for rho in (0, 2, 3):
-    print(f"rho = {rho}: the relative noise is multiplied by {9 ** (rho / 2 - 1):.2f}")
+    print(
+        f"rho = {rho}: the relative noise is multiplied by {9 ** (rho / 2 - 1):.2f}"
+    )
 
 # %% [markdown]
 # For a Wiener process the hot readings are by far the more accurate, and for an inverse Gaussian

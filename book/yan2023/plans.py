@@ -139,7 +139,10 @@ for rho, style in ((1.8, "-"), (1.2, "--"), (0, "-.")):
     value = np.exp((2 - rho) * beta * lower) * (1 - lower) ** 2
     (line,) = ax.plot(lower, value / value.max(), style, label=f"ρ = {rho}")
     ax.plot(lower[value.argmax()], 1, "o", color=line.get_color())
-ax.set(xlabel="Standardised stress of the lower level, s", ylabel="G, relative to its best")
+ax.set(
+    xlabel="Standardised stress of the lower level, s",
+    ylabel="G, relative to its best",
+)
 ax.legend()
 figure(
     fig,
@@ -316,7 +319,9 @@ assert 2.55 / 2 < 1 + np.exp(-2.55 / 2) and 2.565 / 2 > 1 + np.exp(-2.565 / 2)
 
 # %%
 products = np.linspace(-12, 12, 193)
-kept = np.array([g(plans[is_end_point], c).max() / g(plans, c).max() for c in products])
+kept = np.array(
+    [g(plans[is_end_point], c).max() / g(plans, c).max() for c in products]
+)
 
 # %% tags=["hide-input"]
 power, slope = np.meshgrid(np.linspace(0, 4, 201), np.linspace(0, 6, 151))
@@ -328,7 +333,11 @@ bar = fig.colorbar(bands, label="Share of the best determinant", ticks=edges[:-1
 bar.ax.set_yticklabels(["0", "0.25", "0.5", "0.75", "0.9", "1"])
 ax.axvspan(0.15, 1.02, color="0.85", linewidth=0)
 ax.text(0.58, 5.2, "no such\nprocess", ha="center")
-marks = {"the chips": (2.18, 0.53), "Section 5": (1.8, 2.5), "counterexample": (0.07, 2.5)}
+marks = {
+    "the chips": (2.18, 0.53),
+    "Section 5": (1.8, 2.5),
+    "counterexample": (0.07, 2.5),
+}
 for name, point in marks.items():
     ax.plot(*point, "o", color="C1")
     ax.annotate(name, point, (6, 4), textcoords="offset points")
@@ -369,7 +378,9 @@ assert np.all((kept > 1 - 1e-9) == (np.abs(products) < 4 * np.log(9 / 4)))
 # %%
 gamma_plans = {}
 for q in (2, 1):
-    gamma = analysis.Model("gamma", intercept=0, slope=5, precision=50, variance_power=q)
+    gamma = analysis.Model(
+        "gamma", intercept=0, slope=5, precision=50, variance_power=q
+    )
     gamma_plans[q] = analysis.optimal_plan(gamma, even, criteria["D"]).inspections
     print(f"q = {q}: {gamma_plans[q]}")
 

@@ -186,7 +186,9 @@ def fit_with_power(rho):
 # that profile, gives the estimate of $\rho$. We set our result beside the package's.
 
 # %%
-search = optimize.minimize_scalar(lambda rho: -fit_with_power(rho)[3], bounds=(1.1, 5))
+search = optimize.minimize_scalar(
+    lambda rho: -fit_with_power(rho)[3], bounds=(1.1, 5)
+)
 by_hand = np.array([search.x, *fit_with_power(search.x)])
 
 fit = analysis.fit(readings, "tweedie", "linear", use_stress=298, saddlepoint=True)
@@ -199,7 +201,9 @@ for name, values in {"by hand": by_hand, "package": by_package}.items():
 
 # %% tags=["check"]
 assert np.allclose(by_hand, by_package, rtol=1e-4)
-assert np.allclose(by_hand, [2.18069, 2.25606, 0.52675, 4.023736, -117.2488], rtol=1e-4)
+assert np.allclose(
+    by_hand, [2.18069, 2.25606, 0.52675, 4.023736, -117.2488], rtol=1e-4
+)
 
 # %% [markdown]
 # These are the paper's estimates. In the call to `analysis.fit`, `"linear"` says that the time scale
@@ -232,10 +236,14 @@ ax.plot(grid, [fit_with_power(rho)[3] for rho in grid])
 ax.plot(table_3["ρ"], table_3["Log-likelihood"], "o")
 offsets = [(0, 7), (0, 7), (-52, 2), (6, 4)]
 for (name, row), offset in zip(table_3.iterrows(), offsets, strict=True):
-    ax.annotate(name, (row["ρ"], row["Log-likelihood"]), offset, textcoords="offset points")
+    ax.annotate(
+        name, (row["ρ"], row["Log-likelihood"]), offset, textcoords="offset points"
+    )
 ax.axvspan(0, 1, color="0.5", alpha=0.12, linewidth=0)
 ax.text(0.5, -124, "no such\nprocess", ha="center")
-ax.set(xlabel="Tweedie power, ρ", ylabel="Profile log-likelihood", ylim=(None, -115.5))
+ax.set(
+    xlabel="Tweedie power, ρ", ylabel="Profile log-likelihood", ylim=(None, -115.5)
+)
 figure(
     fig,
     "**Figure 2.** The best fit at each power (the paper's Figure 3). The Wiener "

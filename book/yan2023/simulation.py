@@ -60,14 +60,22 @@ asymptotic = study.asymptotic()
 # its size.
 
 # %% tags=["hide-input"]
-from analysis.compendium.comparison_pages import comparison_table, promise_figure, promise_summary
+from analysis.compendium.comparison_pages import (
+    comparison_table,
+    promise_figure,
+    promise_summary,
+)
 from analysis.compendium.pages import say
 
-comparison_table(asymptotic, "The criteria at the true parameters.", name="asymptotic")
+comparison_table(
+    asymptotic, "The criteria at the true parameters.", name="asymptotic"
+)
 
 # %% tags=["remove-input"]
 if asymptotic.index.get_level_values("plan").str.endswith("by search").any():
-    say("**At these settings the search found a plan outside those of the theorems.**")
+    say(
+        "**At these settings the search found a plan outside those of the theorems.**"
+    )
 else:
     say("At these settings the search found nothing better than the plans above.")
 
@@ -83,7 +91,9 @@ else:
 
 # %% tags=["hide-input"]
 comparison_table(
-    simulated, f"The criteria at the estimates: means of {replicates:,} tests.", name="simulated"
+    simulated,
+    f"The criteria at the estimates: means of {replicates:,} tests.",
+    name="simulated",
 )
 
 # %% [markdown]

@@ -50,7 +50,9 @@ mean = chips["alpha"] * t
 crossing = np.interp(threshold, mean + spread, t)
 fig, ax = plt.subplots(figsize=(7, 3.4))
 ax.plot(t, mean, label="mean degradation")
-ax.fill_between(t, mean - spread, mean + spread, alpha=0.2, label="middle 80% of chips")
+ax.fill_between(
+    t, mean - spread, mean + spread, alpha=0.2, label="middle 80% of chips"
+)
 ax.axhline(threshold, color="C1", linestyle="--", label="threshold")
 ax.plot([crossing, crossing], [0, threshold], "k:")
 ax.text(crossing + 0.3, 4, "10% life")
@@ -129,7 +131,9 @@ def life_derivatives(alpha, lam, rho):
 def avar(inspections, units, alpha, beta, lam, rho, s, derivatives=life_derivatives):
     """The asymptotic variance of the estimated 10% life."""
     total = sum(inspections)
-    weighted = np.array(inspections) / total * alpha**-rho * np.exp((2 - rho) * beta * s)
+    weighted = (
+        np.array(inspections) / total * alpha**-rho * np.exp((2 - rho) * beta * s)
+    )
     s0, s1, s2 = (np.sum(weighted * s**j) for j in range(3))
     by_alpha, by_lam = derivatives(alpha, lam, rho)
     from_alpha = by_alpha**2 * s2 / (lam * (s0 * s2 - s1**2))
@@ -152,7 +156,10 @@ model = analysis.Model(
 original = analysis.Plan(chips["s"], units=5, inspections=[7, 4, 2])
 criterion = analysis.Criterion("quantile", threshold=50, p=0.1, approximate=True)
 
-by_hand = [life(chips["alpha"], chips["lam"], chips["rho"]), avar([7, 4, 2], 5, **chips)]
+by_hand = [
+    life(chips["alpha"], chips["lam"], chips["rho"]),
+    avar([7, 4, 2], 5, **chips),
+]
 by_package = [
     model.lifetime(threshold, approximate=True).quantile(0.1),
     criterion.value(model, original),
@@ -308,7 +315,11 @@ def as_changed(alpha, lam, rho):
     return paper_derivatives(alpha, lam, rho, -z, np.sqrt(rho / lam))
 
 
-table_5 = {(3, 3, 3, 3): 1.5268, (6, 0, 0, 6): 1.0285, (10, 0, 0, 2): 0.7204}  # 3 units
+table_5 = {
+    (3, 3, 3, 3): 1.5268,
+    (6, 0, 0, 6): 1.0285,
+    (10, 0, 0, 2): 0.7204,
+}  # 3 units
 routes = (life_derivatives, as_stated, as_changed)
 print("plan             ours   stated  changed  printed")
 for plan, value in table_5.items():
@@ -333,7 +344,11 @@ for plan, value in table_5.items():
 # measure the real error of the estimate.
 
 # %%
-table_6 = {(3, 3, 3, 3): 0.6477, (6, 0, 0, 6): 0.6242, (10, 0, 0, 2): 0.4725}  # 3 units
+table_6 = {
+    (3, 3, 3, 3): 0.6477,
+    (6, 0, 0, 6): 0.6242,
+    (10, 0, 0, 2): 0.4725,
+}  # 3 units
 truth = life(section_5["alpha"], section_5["lam"], section_5["rho"])
 errors = {}
 print("plan          mean squared error  formula  Table 6")

@@ -34,10 +34,7 @@ def until(data: Readings, month: int) -> Readings:
 
 
 def fit_at(
-    data: Readings,
-    power: float | None,
-    saddlepoint: bool,
-    stress_law: str = "arrhenius"
+    data: Readings, power: float | None, saddlepoint: bool, stress_law: str = "arrhenius"
 ) -> Fit:
     """The paper's model at one Tweedie power, or with the power estimated."""
     return fit(
