@@ -45,7 +45,15 @@ show_findings(ledger)
 # equation 13 directly, with code that the package's model does not share.
 
 # %% tags=["remove-input"]
-side_by_side(ledger, "Table 3", "Four processes fitted to the chips.")
+from dataclasses import replace
+
+is_estimate = ledger.rows["column"].isin(["ρ", "α", "β", "λ"])
+estimates = replace(ledger, rows=ledger.rows[is_estimate], reruns={})
+side_by_side(
+    estimates, "Table 3", "Four processes fitted to the chips: the estimates."
+)
+likelihoods = replace(ledger, rows=ledger.rows[~is_estimate])
+side_by_side(likelihoods, "Table 3", "The same four fits: how well they fit.")
 
 # %% [markdown]
 # The paper's Figure 2 plots the readings, and its Figure 3 the profile log-likelihood. We redraw them
@@ -77,11 +85,17 @@ side_by_side(ledger, "Table 4", "Five chips and 13 inspections.", plan=PLAN)
 # [two changes to the derivatives](variance.ipynb#the-papers-second-example).
 # The paper prints each plan once for all sample sizes, so it stands here under the first.
 
+
 # %% tags=["remove-input"]
-for units in (3, 20, 35, 50):
-    side_by_side(
-        ledger, "Table 5", f"{units} units.", plan=PLAN, rows=f"N = {units}, "
-    )
+def show_sizes(name):
+    for total in (12, 24, 36):
+        caption, rows = f"3 units, {total} inspections.", f"N = 3, M = {total}, "
+        side_by_side(ledger, name, caption, plan=PLAN, rows=rows)
+    for units in (20, 35, 50):
+        side_by_side(ledger, name, f"{units} units.", rows=f"N = {units}, ")
+
+
+show_sizes("Table 5")
 
 # %% [markdown]
 # ## Table 6: four levels, simulated
@@ -93,10 +107,7 @@ for units in (3, 20, 35, 50):
 # [The simulation page](simulation.ipynb) does the same.
 
 # %% tags=["remove-input"]
-for units in (3, 20, 35, 50):
-    side_by_side(
-        ledger, "Table 6", f"{units} units.", plan=PLAN, rows=f"N = {units}, "
-    )
+show_sizes("Table 6")
 
 # %% [markdown]
 # ## Numbers in the prose

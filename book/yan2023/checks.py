@@ -13,6 +13,8 @@ import matplotlib.pyplot as plt
 
 from analysis.compendium.pages import figure, say
 
+# isort: split
+
 # %%
 import numpy as np
 from scipy import optimize, stats
@@ -93,12 +95,12 @@ figure(
 )
 
 # %% tags=["remove-input"]
-refitted_p = chips.rounded_ks_test(fit, replicates=1000, seed=1)[1]
+refitted_p = chips.rounded_ks_test(fit, replicates=400, seed=1)[1]
 say(f"""
     This p-value is a little generous, because the model was fitted to the same data
     that it is tested on. The audit allows for that by refitting each simulated test,
-    and gets $p = {refitted_p:.1f}$. Either way we agree with the paper's conclusion: at
-    323 K, there is no evidence against the fitted distribution.
+    and gets $p = {refitted_p:.1f}$. Either way we agree with the paper's conclusion:
+    at 323 K, there is no evidence against the fitted distribution.
 """)
 
 # %% tags=["check"]
@@ -131,7 +133,8 @@ figure(
     "**Figure 2.** Left: the mean at each temperature, with two standard errors on "
     "each side. A rise of 50 K changes nothing, and 10 K more doubles the rate. "
     "Right: the same data by month. The last month stands well apart.",
-    alt="Mean increments by temperature and by month; the fitted rate misses the last",
+    alt="Mean increments by temperature and by month; the fitted rate misses the "
+    "last",
 )
 
 # %% [markdown]
@@ -204,8 +207,8 @@ life = fit.life(threshold=50, p=0.1)
 say(f"""
     The model puts the 10% life at 298 K at {life.estimate:.1f} months, with a 95%
     interval from {life.lower:.1f} to {life.upper:.1f}. That interval assumes that the
-    model is right. We follow the paper in using the fit to illustrate planning, but we
-    would not base a warranty on it.
+    model is right. We follow the paper in using the fit to illustrate planning, but
+    we would not base a warranty on it.
 """)
 
 # %% [markdown]

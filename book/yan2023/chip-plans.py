@@ -34,7 +34,7 @@ whole("units", units)
 used = [count for count in original if whole("Each of original", count, least=0)]
 if len(original) != len(stresses) or len(used) < 2 or sum(used) < 3:
     raise analysis.InputError(
-        f"original must give the inspections at each of the {len(stresses)} stresses, "
+        f"original must give inspections for each of the {len(stresses)} stresses, "
         f"with 3 or more in all and at least two levels in use, not {original}."
     )
 study = Study(
@@ -71,8 +71,8 @@ comparison_table(table_4, "The two criteria for each plan.", name="table-4")
 say(f"""
     Of the {sum(original)} inspections, Theorem 2 gives the lowest level
     {sum(original) * study.shares()["D"]:.2f} for D and
-    {sum(original) * study.shares()["V"]:.2f} for V. For the {100 * p:g}% life, the given
-    plan is {table_4["V efficiency"]["original"]:.0%} efficient.
+    {sum(original) * study.shares()["V"]:.2f} for V. For the {100 * p:g}% life, the
+    given plan is {table_4["V efficiency"]["original"]:.0%} efficient.
 """)
 
 # %% tags=["remove-input"]

@@ -13,6 +13,8 @@ import pandas as pd
 
 from analysis.compendium.pages import figure, say, table
 
+# isort: split
+
 # %%
 import numpy as np
 from scipy import optimize, stats
@@ -57,7 +59,7 @@ s = (1 / 298 - 1 / kelvin) / (1 / 298 - 1 / 383)
 # The denominator is Stirling's approximation to the gamma function $\Gamma$, and $1/(12\lambda)$ is
 # its known relative error. Every increment therefore adds about $1/(12\lambda)$ too much to the
 # log-likelihood, whatever its value. The paper's gamma fit has $\lambda = 3.36$, so 65 increments
-# add 1.6, which takes 3.2 off the {term}`AIC`. The inverse Gaussian fit gains nothing, because for it
+# add about 1.6, which takes about 3.2 off the {term}`AIC`. The inverse Gaussian fit gains nothing, because for it
 # the formula is exact.
 #
 # ## Gamma or inverse Gaussian?
@@ -140,8 +142,8 @@ ax.set(xlabel="Tweedie power, ρ", ylabel="Profile log-likelihood")
 ax.legend()
 figure(
     fig,
-    "**Figure 1.** The two profiles cross at ρ = 3, where the approximation is exact. "
-    "It flatters smaller powers, and so pulls the estimate to the left.",
+    "**Figure 1.** The two profiles cross at ρ = 3, where the approximation is "
+    "exact. It flatters smaller powers, and so pulls the estimate to the left.",
     alt="Two log-likelihood domes; the exact one is lower and peaks further right",
 )
 
@@ -149,7 +151,7 @@ figure(
 # The interval takes in the gamma process, the inverse Gaussian process and some of the shock
 # processes. These data say little more than that the chips do not follow a Wiener process.
 #
-# A simulation tells the same story. `analysis.refit` runs a test many times on a model that we treat
+# A simulation also shows how loosely five chips fix the power. `analysis.refit` runs a test many times on a model that we treat
 # as the truth, and fits each simulated test. We use the paper's fit and the paper's method.
 
 # %%
@@ -234,7 +236,8 @@ table(
     frame[["estimate", "lower", "upper"]].set_axis(
         ["10% life", "Lower limit", "Upper limit"], axis=1
     ),
-    "The estimated 10% life at 298 K and its 95% interval, in months, at five powers.",
+    "The estimated 10% life at 298 K and its 95% interval, in months, at five "
+    "powers.",
     formats=".1f",
 )
 

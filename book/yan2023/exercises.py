@@ -9,6 +9,8 @@
 # %% tags=["hide-input"]
 from analysis.compendium.pages import check_answer, say
 
+# isort: split
+
 # %%
 import numpy as np
 from scipy import integrate, optimize, stats
@@ -81,10 +83,10 @@ cooler_slope = optimize.minimize(total_deviance, [1, 0.5]).x[1]
 
 # %% tags=["solution", "remove-input"]
 say(f"""
-    The slope is {cooler_slope:.2f}, against {gamma.slope:.2f} with all the data. Up to
-    373 K there is no sign that heat speeds up the degradation at all. The whole of the
-    fitted acceleration comes from the last two months, so the engineer should examine
-    the chips, and the records of those months, before extrapolating.
+    The slope is {cooler_slope:.2f}, against {gamma.slope:.2f} with all the data. Up
+    to 373 K there is no sign that heat speeds up the degradation at all. The whole of
+    the fitted acceleration comes from the last two months, so the engineer should
+    examine the chips, and the records of those months, before extrapolating.
 """)
 
 # %% tags=["answer"]
@@ -117,7 +119,7 @@ def exact_life(threshold):
 
 
 # %% tags=["solution"]
-def exact_life(threshold):
+def exact_life(threshold):  # noqa: F811
     """The 10% life in use of the fitted gamma process, in months."""
     alpha, lam = gamma.rate(), gamma.precision
 
@@ -129,10 +131,8 @@ def exact_life(threshold):
 
 for threshold in (50, 5, 1):
     exact = exact_life(threshold)
-    normal = gamma.lifetime(threshold, approximate=True).quantile(0.1)
-    print(
-        f"threshold {threshold:2}: exact {exact:6.3f}, error {normal / exact - 1:+.1%}"
-    )
+    error = gamma.lifetime(threshold, approximate=True).quantile(0.1) / exact - 1
+    print(f"threshold {threshold:2}: exact {exact:6.3f}, error {error:+.1%}")
 
 # %% [markdown] tags=["solution"]
 # Reaching 50 takes many months' increments, whose sum is nearly normal. A threshold that a single month
@@ -169,7 +169,7 @@ say(f"""
     The standard deviation is {power_sd:.2f}, so a 95% interval would reach about
     {2 * power_sd:.1f} to each side. The two processes are 1 apart, so 20 chips would
     usually tell them apart. Use exact densities for the real analysis, since the
-    saddlepoint formula pulls the estimate down.
+    saddlepoint formula can shift the estimate.
 """)
 
 # %% tags=["answer"]

@@ -5,13 +5,15 @@
 #
 # The normal, gamma and inverse Gaussian densities look quite unlike one another. **How can one
 # number, $\rho$, turn each into the next, and what lies between them?** On this page we start from
-# the requirement that the variance be a power of the mean, and find that it leaves exactly one
-# distribution for each power. This is the content of the paper's Section 2.1.
+# the requirement that the variance be a power of the mean, and from one simple way of
+# building a family. Together they leave exactly one distribution for each power. This is the content of the paper's Section 2.1.
 
 # %% tags=["hide-input"]
 import matplotlib.pyplot as plt
 
 from analysis.compendium.pages import figure, say
+
+# isort: split
 
 # %%
 import numpy as np
@@ -256,7 +258,7 @@ assert abs(np.mean(draws == 0) - np.exp(-nu)) < 0.002
 # %% [markdown]
 # As $\rho$ rises towards 2, the shocks become more numerous and smaller, and their sum becomes the
 # gamma process. Above 2 the increments are positive and continuous, but only at $\rho = 3$ does the
-# density have a simple formula. No distribution has a power between 0 and 1.
+# density have a simple formula. No such family has a power between 0 and 1.
 #
 # :::{admonition} Why there is a gap between 0 and 1
 # :class: dropdown
@@ -286,8 +288,8 @@ grid = np.linspace(-2.005, 13, 700)
 fig, (plain, logged) = plt.subplots(1, 2, figsize=(7, 3.5), layout="constrained")
 curves = {}
 for (power, name), style in zip(names.items(), ["-", "--", "-.", ":"], strict=True):
-    law = analysis.Model("tweedie", tweedie_power=power, intercept=0, precision=1).law
-    curves[power] = np.exp(law.logpdf(grid, 2.7, 2.2 / 2.7**power))
+    one = analysis.Model("tweedie", tweedie_power=power, intercept=0, precision=1)
+    curves[power] = np.exp(one.law.logpdf(grid, 2.7, 2.2 / 2.7**power))
     plain.plot(grid, curves[power], style, label=f"ρ = {power}, {name}")
     logged.semilogy(grid, curves[power], style)
 plain.set(xlabel="Increment (points)", ylabel="Density", xlim=(-2, 8))
@@ -295,9 +297,10 @@ logged.set(xlabel="Increment (points)", ylabel="Density, log scale", ylim=(1e-5,
 fig.legend(loc="outside upper center", ncols=2)
 figure(
     fig,
-    "**Figure 2.** Four members with mean 2.7 and variance 2.2, which are close to the "
-    "chips' at 323 K. As ρ rises, the peak moves to the left (left panel) and the far "
-    "right tail grows heavier (right panel). Only the normal allows negative values.",
+    "**Figure 2.** Four members with mean 2.7 and variance 2.2, which are close to "
+    "the chips' at 323 K. As ρ rises, the peak moves to the left (left panel) and "
+    "the far right tail grows heavier (right panel). Only the normal allows "
+    "negative values.",
     alt="Four densities on a plain and a log scale, from symmetric to right-skewed",
 )
 
@@ -309,10 +312,10 @@ for power, member in members.items():
 
 # %% tags=["remove-input"]
 say(f"""
-    For the chips, the standard deviation is about {np.sqrt(2.2) / 2.7:.2f} of the mean.
-    The skewness is then {2 * np.sqrt(2.2) / 2.7:.1f} for a gamma process and
-    {3 * np.sqrt(2.2) / 2.7:.1f} for an inverse Gaussian one, and 65 increments will not
-    tell those apart easily.
+    For the chips, the standard deviation is about {np.sqrt(2.2) / 2.7:.2f} of the
+    mean. The skewness is then {2 * np.sqrt(2.2) / 2.7:.1f} for a gamma process and
+    {3 * np.sqrt(2.2) / 2.7:.1f} for an inverse Gaussian one, and 65 increments will
+    not tell those apart easily.
 """)
 
 # %% [markdown]

@@ -27,6 +27,8 @@ from analysis import plots
 from analysis.compendium.audit_pages import what_held
 from analysis.compendium.pages import figure
 
+# isort: split
+
 # %%
 import numpy as np
 
@@ -124,7 +126,8 @@ ax.legend()
 figure(
     fig,
     "**Figure 2.** A sketch of step stress, after the paper's Figure 1. Each thick "
-    "piece is parallel to the mean path of a unit held at that level from the start.",
+    "piece is parallel to the mean path of a unit held at that level from the "
+    "start.",
     alt="A thick line that bends upward twice, beside three dotted straight lines",
 )
 

@@ -9,7 +9,8 @@
 # that it is so for every {term}`Tweedie process`, under both of its criteria. On this page we find a
 # case in which it is not, locate the step at which the proof fails, and prove a version that is true.
 #
-# We need these results from the earlier pages. A reading at the stress $s_k$ has the weight
+# We need these results from the earlier pages. The levels are $s_1 < \dots < s_\gamma$, and a reading at
+# $s_k$ has the weight
 #
 # $$
 # A_k = \alpha^{-\rho}\,e^{c\,s_k}, \qquad c = (2-\rho)\,\beta .
@@ -23,6 +24,8 @@
 import matplotlib.pyplot as plt
 
 from analysis.compendium.pages import figure, say
+
+# isort: split
 
 # %%
 import itertools
@@ -48,7 +51,7 @@ is_end_point = (plans[:, 1] == 0) & (plans[:, 2] == 0)
 
 
 def sums(inspections, c):
-    """S0, S1 and S2 of one plan or of many, without their common factor alpha^-rho."""
+    """S0, S1 and S2 of one plan or many, without their common factor alpha^-rho."""
     weighted = np.array(inspections) / 12 * np.exp(c * s)
     return [weighted @ s**j for j in range(3)]
 
@@ -76,7 +79,7 @@ for rho in (1.8, 0):
 # ratio which the paper uses as its efficiency. The usual D-efficiency is its cube root, 0.86, since
 # there are three parameters.
 #
-# The same happens for criterion V. Here is
+# The same happens for criterion V. The next cell computes
 # [the variance of the estimated 10% life](variance.ipynb#its-variance) for three units, with $\rho = 0$
 # and a threshold of 50.
 
@@ -146,10 +149,11 @@ ax.set(
 ax.legend()
 figure(
     fig,
-    "**Figure 1.** The determinant as the lower level moves, with β = 2.5. For ρ = 1.8 "
-    "and 1.2, the lowest level on offer is best. For the Wiener process the best is "
-    "well inside the range.",
-    alt="Two curves that fall from the left edge, and one that peaks at a stress of 0.6",
+    "**Figure 1.** The determinant as the lower level moves, with β = 2.5. For ρ = "
+    "1.8 and 1.2, the lowest level on offer is best. For the Wiener process the "
+    "best is well inside the range.",
+    alt="Two curves that fall from the left edge, and one that peaks at a stress "
+    "of 0.6",
 )
 
 # %% [markdown]
@@ -174,7 +178,7 @@ figure(
 #
 # $$
 # G \le S_0^{\text{hot}}\,S_2^{\text{hot}} - \big(S_1^{\text{cool}}\big)^2 .
-# $$ (yan-bound)
+# $$
 #
 # This inequality is true, and its right side mentions only the two end levels. The theorem would follow
 # if that right side were the $G$ of an end-point plan. **But it mixes the sums of two different plans,
@@ -201,8 +205,8 @@ assert bound > 100 * g(plans, 5).max() and g(plan, 5) > g(cool, 5) > g(hot, 5)
 # The theorem needs a condition, which limits how much the weight changes across the range.
 #
 # :::{note}
-# **The end levels are best when the weights are even enough.** Let $k = (2-\rho)\,\beta\,(s_\gamma - s_1)$,
-# so that the weights at the two ends differ by the factor $e^k$. If $|k| \le 2$, then no sharing of the
+# **The end levels are best when the weights are even enough.** Let $\delta = (2-\rho)\,\beta\,(s_\gamma - s_1)$,
+# so that the weights at the two ends differ by the factor $e^\delta$. If $|\delta| \le 2$, then no sharing of the
 # inspections over the levels from $s_1$ to $s_\gamma$ beats the end-point plans of Theorem 2, for D or for V.
 # :::
 #
@@ -213,32 +217,32 @@ assert bound > 100 * g(plans, 5).max() and g(plan, 5) > g(cool, 5) > g(hot, 5)
 # :::{admonition} Proof for D
 # :class: dropdown
 # Measure the position of a level by $u = (s - s_1)/(s_\gamma - s_1)$, which runs from 0 to 1. Its weight is
-# then proportional to $e^{ku}$. Changing from $s$ to $u$ multiplies every plan's $G$ by the same constant,
+# then proportional to $e^{\delta u}$. Changing from $s$ to $u$ multiplies every plan's $G$ by the same constant,
 # since $G$ depends on the levels' positions only through their squared differences. So we may work with
-# $u$ and $e^{ku}$, and then the end-point plan with equal shares has $G = e^k/4$.
+# $u$ and $e^{\delta u}$, and then the end-point plan with equal shares has $G = e^\delta/4$.
 #
 # For any plan, define three sums over its levels:
 #
 # $$
 # \begin{aligned}
-# P &= \textstyle\sum p\,e^{ku}(1-u)^2 = S_0 - 2S_1 + S_2, \\
-# Q &= \textstyle\sum p\,e^{ku}u^2 = S_2, \\
-# R &= \textstyle\sum p\,e^{ku}u(1-u) = S_1 - S_2 .
+# P &= \textstyle\sum p\,e^{\delta u}(1-u)^2 = S_0 - 2S_1 + S_2, \\
+# Q &= \textstyle\sum p\,e^{\delta u}u^2 = S_2, \\
+# R &= \textstyle\sum p\,e^{\delta u}u(1-u) = S_1 - S_2 .
 # \end{aligned}
 # $$
 #
 # Multiplying out shows that $G = PQ - R^2$, so $G \le PQ$. A product of two numbers is at most the square
-# of their mean, and we apply that to $P$ and $e^{-k}Q$:
+# of their mean, and we apply that to $P$ and $e^{-\delta}Q$:
 #
 # $$
-# G \le e^k\left(\frac{P + e^{-k}Q}{2}\right)^2 = \frac{e^k}{4}\Big(\sum p\,f(u)\Big)^2,
+# G \le e^\delta\left(\frac{P + e^{-\delta}Q}{2}\right)^2 = \frac{e^\delta}{4}\Big(\sum p\,f(u)\Big)^2,
 # $$
 #
-# where $f(u) = (1-u)^2e^{ku} + u^2e^{-k(1-u)}$. The shares add up to 1, so we are done if $f(u) \le 1$.
+# where $f(u) = (1-u)^2e^{\delta u} + u^2e^{-\delta(1-u)}$. The shares add up to 1, so we are done if $f(u) \le 1$.
 #
-# As a function of $k$, $f$ is a sum of exponentials and so is convex. Its largest value for $|k| \le 2$ is
-# therefore at $k = 2$ or $k = -2$, and exchanging $u$ with $1 - u$ turns one of those cases into the other.
-# At $k = 2$, the claim $f \le 1$ says that
+# As a function of $\delta$, $f$ is a sum of exponentials and so is convex. Its largest value for $|\delta| \le 2$ is
+# therefore at $\delta = 2$ or $\delta = -2$, and exchanging $u$ with $1 - u$ turns one of those cases into the other.
+# At $\delta = 2$, the claim $f \le 1$ says that
 #
 # $$
 # h(u) = e^{-2u} - (1-u)^2 - e^{-2}u^2 \ge 0 .
@@ -272,16 +276,16 @@ assert bound > 100 * g(plans, 5).max() and g(plan, 5) > g(cool, 5) > g(hot, 5)
 # Putting Theorem 2's share into the two-level formula for $S_2/G$ gives exactly this value, so that plan
 # is best.
 #
-# It remains to check what we supposed. Use $u$ as in the proof for D, and take $k \ge 0$; for negative $k$,
+# It remains to check what we supposed. Use $u$ as in the proof for D, and take $\delta \ge 0$; for negative $\delta$,
 # exchange the two ends. After dividing by $1/\sqrt{A_1}$, we need
 #
 # $$
-# \big|1 - u\,(1 + e^{-k/2})\big| \le e^{-ku/2}.
+# \big|1 - u\,(1 + e^{-\delta/2})\big| \le e^{-\delta u/2}.
 # $$
 #
-# Where the line is negative, its size is at most $e^{-k/2}$, so the inequality holds. Where it is positive,
-# note that the convex curve $e^{-ku/2}$ lies above its tangent $1 - ku/2$. So it is enough that
-# $k/2 \le 1 + e^{-k/2}$. That is true up to $k = 2.56$, and in particular up to $k = 2$.
+# Where the line is negative, its size is at most $e^{-\delta/2}$, so the inequality holds. Where it is positive,
+# note that the convex curve $e^{-\delta u/2}$ lies above its tangent $1 - \delta u/2$. So it is enough that
+# $\delta/2 \le 1 + e^{-\delta/2}$. That is true up to about $\delta = 2.56$, and in particular up to $\delta = 2$.
 # :::
 #
 # Both of the paper's examples meet the condition easily, so the plans that it recommends are right.
@@ -293,7 +297,7 @@ examples = {  # rho, beta and the lowest level
     "The counterexample": (0, 2.5, 0.25),
 }
 for name, (power, slope, lowest) in examples.items():
-    print(f"{name:19} k = {(2 - power) * slope * (1 - lowest):5.2f}")
+    print(f"{name:19} delta = {(2 - power) * slope * (1 - lowest):6.3f}")
 
 # %% tags=["check"]
 # The two bounds, against plans on levels drawn at random.
@@ -309,7 +313,8 @@ for k in (-3, -2, -1, 0, 1, 2, 3):
     least = ((first**-0.5 + 0.25 * last**-0.5) / 0.75) ** 2
     v_holds = np.all(s2 >= least * (s0 * s2 - s1**2))
     assert d_holds == v_holds == (abs(k) <= 2)
-assert 2.55 / 2 < 1 + np.exp(-2.55 / 2) and 2.565 / 2 > 1 + np.exp(-2.565 / 2)
+half = np.array([2.555, 2.565]) / 2
+assert (half <= 1 + np.exp(-half)).tolist() == [True, False]
 
 # %% [markdown]
 # ## A map of where it fails
@@ -354,10 +359,11 @@ figure(
 # %% tags=["remove-input"]
 limit = 4 * np.log(9 / 4)  # where the levels (1/2, 1) overtake (1/4, 1)
 say(f"""
-    Our condition guarantees the end points up to $|c| = 2/0.75 = {2 / 0.75:.2f}$. With only
-    four levels on offer they last a little longer, until the next level overtakes the
-    end one at $|c| = {limit:.2f}$. A Wiener process passes that limit once its hottest rate
-    is {np.exp(limit / 2):.0f} times its rate in use, which is a mild accelerated test.
+    Our condition guarantees the end points up to $|c| = 2/0.75 = {2 / 0.75:.2f}$.
+    With only four levels on offer they last a little longer, until the next level
+    overtakes the end one at $|c| = {limit:.2f}$. A Wiener process passes that limit
+    once its hottest rate is {np.exp(limit / 2):.0f} times its rate in use, which is a
+    mild accelerated test.
 """)
 
 # %% tags=["check"]
@@ -366,7 +372,7 @@ assert np.all((kept > 1 - 1e-9) == (np.abs(products) < 4 * np.log(9 / 4)))
 # %% [markdown]
 # ## Not every gamma process is safe
 #
-# At $\rho = 2$ we have $k = 0$ whatever the acceleration, so the end levels are always best for the
+# At $\rho = 2$ we have $\delta = 0$ whatever the acceleration, so the end levels are always best for the
 # paper's gamma process. The reason is that its variance is proportional to the *square* of the rate:
 # stress changes the scale of the gamma distribution. In the primer's notation, $q = 2$.
 #
@@ -390,7 +396,7 @@ assert gamma_plans == {2: (6, 0, 0, 6), 1: (0, 6, 0, 6)}
 # %% [markdown]
 # ## What to do on Monday
 #
-# - Work out $k = (2-\rho)\,\beta\,(s_\gamma - s_1)$ from your planning values. If it lies between $-2$ and
+# - Work out $\delta = (2-\rho)\,\beta\,(s_\gamma - s_1)$ from your planning values. If it lies between $-2$ and
 #   2, use the end levels and Theorem 2.
 # - Otherwise, search all the levels with `optimal_plan`. It takes a fraction of a second.
 # - Find out how the variance grows with the rate. The name of the distribution does not tell you.

@@ -15,6 +15,8 @@ import pandas as pd
 
 from analysis.compendium.pages import figure, say, table
 
+# isort: split
+
 # %%
 import numpy as np
 from scipy import optimize, stats
@@ -39,7 +41,7 @@ for ax, (mean, title) in zip(axes, titles.items(), strict=True):
     ax.semilogy(grid, true.pdf(grid), label="gamma density")
     ax.semilogy(grid, normal.pdf(grid), "--", label="normal approximation")
     ax.plot(7, true.pdf(7), "o", color="C0")
-    ax.plot(7, normal.pdf(7), "x", color="C1")
+    ax.plot(7, normal.pdf(7), "s", color="C1")
     ax.set(xlabel="Increment (points)", title=title, ylim=(3e-4, 0.6))
 axes[0].set(ylabel="Density, log scale")
 axes[1].legend(loc="lower right")
@@ -48,7 +50,8 @@ figure(
     "**Figure 1.** We want the density at 7. On the left, 7 is in the tail, and the "
     "normal curve is far too low. On the right, the distribution has been tilted so "
     "that 7 is its mean, and the two marks almost coincide.",
-    alt="A gamma density and a normal curve, apart at 7 before tilting and equal after",
+    alt="A gamma density and a normal curve, apart at 7 before tilting and equal "
+    "after",
 )
 
 # %% [markdown]
@@ -171,7 +174,7 @@ s = (1 / 298 - 1 / kelvin) / (1 / 298 - 1 / 383)
 
 
 def fit_with_power(rho):
-    """The estimates of alpha, beta and lambda at one power, and the log-likelihood."""
+    """The best alpha, beta and lambda at one power, and their log-likelihood."""
 
     def total_deviance(line):
         return deviance(y, np.exp(line[0] + line[1] * s), rho).sum()
@@ -248,7 +251,8 @@ figure(
     fig,
     "**Figure 2.** The best fit at each power (the paper's Figure 3). The Wiener "
     "process is far behind, but the top of the curve is broad.",
-    alt="A dome of log-likelihood peaking just above 2, with the Wiener point far below",
+    alt="A dome of log-likelihood peaking just above 2, with the Wiener point far "
+    "below",
 )
 
 # %% tags=["check"]
@@ -260,10 +264,11 @@ aic, loglik = table_3["AIC"], table_3["Log-likelihood"]
 say(f"""
     Freeing the power gains only {loglik["Tweedie"] - loglik["Gamma"]:.2f} in
     log-likelihood over the gamma process, so the gamma process has the best AIC. It
-    leads the inverse Gaussian process by {aic["Inverse Gaussian"] - aic["Gamma"]:.1f},
-    and the Wiener process by {aic["Wiener"] - aic["Gamma"]:.0f}. The paper finds the same
-    order, and keeps the Tweedie fit for its flexibility. Its Wiener and gamma rows differ
-    a little from ours, as [the audit](audit.ipynb#table-3-the-fits) explains.
+    leads the inverse Gaussian process by
+    {aic["Inverse Gaussian"] - aic["Gamma"]:.1f}, and the Wiener process by
+    {aic["Wiener"] - aic["Gamma"]:.0f}. The paper finds the same order, and keeps the
+    Tweedie fit for its flexibility. Its Wiener and gamma rows differ a little from
+    ours, as [the audit](audit.ipynb#table-3-the-fits) explains.
 """)
 
 # %% [markdown]

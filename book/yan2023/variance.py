@@ -14,6 +14,8 @@ import pandas as pd
 
 from analysis.compendium.pages import figure, say, table
 
+# isort: split
+
 # %%
 import numpy as np
 from scipy import stats
@@ -24,9 +26,10 @@ threshold = 50
 z = stats.norm.ppf(0.1)  # -1.28, the 10% point of the standard normal distribution
 
 # The planning values and stress levels of the paper's two examples
-chips = dict(alpha=2.25606, beta=0.52675, lam=4.023736, rho=2.18069)
+chips = {"alpha": 2.25606, "beta": 0.52675, "lam": 4.023736, "rho": 2.18069}
 chips["s"] = np.array([0.3487525, 0.9060085, 1])
-section_5 = dict(alpha=2, beta=2.5, lam=50, rho=1.8, s=np.array([0.25, 0.5, 0.75, 1]))
+section_5 = {"alpha": 2, "beta": 2.5, "lam": 50, "rho": 1.8}
+section_5["s"] = np.array([0.25, 0.5, 0.75, 1])
 
 # %% [markdown]
 # ## The 10% life
@@ -62,7 +65,8 @@ figure(
     fig,
     "**Figure 1.** One chip in ten lies above the band. The 10% life is the time at "
     "which the top of the band reaches the threshold.",
-    alt="A rising line in a widening band, whose top meets the threshold near month 19",
+    alt="A rising line in a widening band, whose top meets the threshold near "
+    "month 19",
 )
 
 # %% [markdown]
@@ -111,7 +115,7 @@ figure(
 # \end{aligned}
 # $$
 #
-# In the code, the interval $\Delta t$ is 1.
+# In the code, the interval $\Delta t$ is 1, and `**chips` passes the chips' values by name.
 
 
 # %%
@@ -188,7 +192,7 @@ ours = {plan: avar(plan, 5, **chips) for plan in printed}
 
 # %% tags=["hide-input"]
 frame = pd.DataFrame(
-    {"Our variance": list(ours.values()), "Printed variance": list(printed.values())},
+    {"Our variance": ours.values(), "Printed variance": printed.values()},
     index=[str(plan) for plan in printed],
 )
 frame["Our efficiency"] = min(ours.values()) / frame["Our variance"]
@@ -223,7 +227,9 @@ assert round(ours[10, 0, 3] / ours[7, 4, 2], 2) == 0.80
 # So let us repeat it. To keep the code short, we make two simplifications. We draw gamma increments
 # with the model's mean and variance. And we fit the line by weighted least squares through the
 # logarithms of the mean increments, with $\lambda$ estimated from the scatter at each level. In large
-# samples, that line is as precise as the maximum likelihood one.
+# samples, that line is as precise as the maximum likelihood one. If $T_0$ and $T_1$ are the sums $S_0$
+# and $S_1$ with each term multiplied by its log mean increment, then the line's intercept is
+# $(S_2T_0 - S_1T_1)/G$.
 
 
 # %%
@@ -330,7 +336,7 @@ for plan, value in table_5.items():
 for plan, value in table_5.items():
     row = [avar(plan, 3, **section_5, derivatives=route) for route in routes]
     assert np.isclose(row[0], row[1]) and abs(row[2] - value) < 1e-4
-    assert round(value / row[0], 1) == 1.1
+    assert round(value / row[0], 2) == 1.07
 
 # %% [markdown]
 # [The audit](audit.ipynb#table-5-four-levels-in-theory) shows that the same two changes give all 48
@@ -370,13 +376,14 @@ for plan, value in table_6.items():
 
 # %% tags=["remove-input"]
 say(f"""
-    - Quote the square root of the variance. Five chips give a life of {by_hand[0]:.0f}
-      months a standard error of {np.sqrt(ours[7, 4, 2]):.1f} months under the original
-      plan, and of {np.sqrt(ours[10, 0, 3]):.1f} months under the best one.
-    - The variance is proportional to $1/n$. To halve the standard error takes four times
-      the chips, which no choice of plan can match here.
-    - Before you size a test from a formula, simulate it once. A few lines will catch a
-      factor of nine.
+    - Quote the square root of the variance. Five chips give a life of
+      {by_hand[0]:.0f} months a standard error of {np.sqrt(ours[7, 4, 2]):.1f} months
+      under the original plan, and of {np.sqrt(ours[10, 0, 3]):.1f} months under the
+      best one.
+    - The variance is proportional to $1/n$. To halve the standard error takes four
+      times the chips, which no choice of plan can match here.
+    - Before you size a test from a formula, simulate it once. A few lines will catch
+      a factor of nine.
 """)
 
 # %% [markdown]

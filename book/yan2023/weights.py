@@ -16,6 +16,8 @@ import matplotlib.pyplot as plt
 
 from analysis.compendium.pages import figure, say
 
+# isort: split
+
 # %%
 import numpy as np
 
@@ -47,10 +49,12 @@ for ax, power in zip(axes, (0, 2, 3), strict=True):
 axes[0].set(ylabel="Log rate, ln η")
 figure(
     fig,
-    "**Figure 1.** The same line, with β = 2.5, measured by three processes. The bars "
-    "show the noise of a reading, scaled so that each panel's longest is the same. The "
-    "accurate readings are the hot ones for ρ = 0, and the cool ones for ρ = 3.",
-    alt="Three rising lines whose error bars shrink, stay equal, and grow with stress",
+    "**Figure 1.** The same line, with β = 2.5, measured by three processes. The "
+    "bars show the noise of a reading, scaled so that each panel's longest is the "
+    "same. The accurate readings are the hot ones for ρ = 0, and the cool ones for "
+    "ρ = 3.",
+    alt="Three rising lines whose error bars shrink, stay equal, and grow with "
+    "stress",
 )
 
 # %% [markdown]
@@ -247,7 +251,7 @@ matrices = np.array([information([m, 0, 13 - m]) for m in cool])
 determinant, variance = np.linalg.det(matrices), np.linalg.inv(matrices)[:, 0, 0]
 fig, ax = plt.subplots(figsize=(7, 3.4))
 ax.plot(cool, determinant / determinant.max(), label="D: determinant")
-ax.plot(cool, variance.min() / variance, "--", label="V: 1 / variance of estimated α")
+ax.plot(cool, variance.min() / variance, "--", label="V: 1 / Avar of estimated α")
 ax.plot(6.5, 1, "o", color="C0")
 ax.plot(13 * share, 1, "o", color="C1")
 ax.set(xlabel="Months at 323 K, with the rest of the 13 at 383 K", ylim=(0, 1.06))
@@ -283,9 +287,9 @@ assert best["V"].inspections == (10, 0, 3)
 
 # %% tags=["remove-input"]
 say(f"""
-    The search agrees with the theorem, and leaves the middle temperature unused. For D,
-    (7, 0, 6) and (6, 0, 7) tie. The chips' weights hardly vary: a reading at 383 K is
-    worth {(root_weights[-1] / root_weights[0]) ** 2:.2f} of one at 323 K.
+    The search agrees with the theorem, and leaves the middle temperature unused. For
+    D, (7, 0, 6) and (6, 0, 7) tie. The chips' weights hardly vary: a reading at 383 K
+    is worth {(root_weights[-1] / root_weights[0]) ** 2:.2f} of one at 323 K.
 """)
 
 # %% [markdown]

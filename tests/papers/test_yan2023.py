@@ -1,5 +1,7 @@
 """Yan's fits against a separate recomputation, and the claims in its findings."""
 
+import json
+import runpy
 from dataclasses import replace
 
 import numpy as np
@@ -7,9 +9,10 @@ import pandas as pd
 import pytest
 import statsmodels.api as sm
 
-from analysis import InputError, Plan, refit, simulate
+from analysis import InputError, Plan, refit, resources, simulate
+from analysis.compendium import pages
 from analysis.files.bundled import published
-from analysis.papers.yan2023 import chips, findings, formulas
+from analysis.papers.yan2023 import audit, chips, findings, formulas
 from analysis.papers.yan2023.study import CHIPS, SECTION_5, Study, chip_plans
 
 PRINTED = (
@@ -133,6 +136,47 @@ def test_table_6s_determinants_straddle_the_theory():
 def test_estimating_the_power_does_not_give_table_6():
     even = replace(SECTION_5, units=[3], totals=[12]).simulated(200, 0, estimate_power=True).iloc[0]
     assert even["V"] - 4 * even["V se"] > 0.6477
+
+
+@pytest.fixture(scope="module")
+def ledger_values():
+    """Our value of each printed number, from the stored audit page, which nbval keeps current."""
+    notebook = json.loads((resources.book_dir() / "yan2023/audit.ipynb").read_bytes())
+    outputs = [output for cell in notebook["cells"] for output in cell.get("outputs", [])]
+    (record,) = [o["metadata"]["ledger"] for o in outputs if "ledger" in o.get("metadata", {})]
+    rows = pd.DataFrame(**json.loads(record["rows"])).set_index(["table", "row", "column"])
+    return rows["computed"].fillna(rows["assumed"])
+
+
+def default_run(table, monkeypatch):
+    monkeypatch.setattr(pages, "publish_display_data", lambda *_: None)
+    page = audit.RERUNS[table].split()[0]
+    return runpy.run_path(str(resources.book_dir() / f"{page}.py"))
+
+
+def assert_in_ledger(frame, values, table, prefix=""):
+    columns = {"D": "Det(I)", "V": "Avar", "D efficiency": "RE of Det(I)"}
+    for column, heading in (columns | {"V efficiency": "RE of Avar"}).items():
+        expected = [values[table, prefix + row, heading] for row in frame.index]
+        np.testing.assert_allclose(frame[column], expected, rtol=1e-6)
+
+
+def test_the_reruns_of_tables_3_and_4_give_the_ledgers_values(ledger_values, monkeypatch):
+    fits = default_run("Table 3", monkeypatch)["table_3"].set_axis(list(chips.POWERS))
+    for (row, column), value in ledger_values["Table 3"].items():
+        assert fits[column][row] == pytest.approx(value, rel=1e-5)
+    assert_in_ledger(default_run("Table 4", monkeypatch)["table_4"], ledger_values, "Table 4")
+
+
+def test_the_rerun_of_tables_5_and_6_gives_the_ledgers_values(ledger_values, monkeypatch):
+    # The command only adds the two larger samples, whose random numbers are drawn afterwards.
+    command = f"yan2023/simulation -p units {','.join(map(str, SECTION_5.units))}"
+    assert audit.RERUNS["Table 5"] == audit.RERUNS["Table 6"] == command
+    run = default_run("Table 5", monkeypatch)
+    for table, name in (("Table 5", "asymptotic"), ("Table 6", "simulated")):
+        for size in run["study"].sizes():
+            prefix = "N = {}, M = {}, ".format(*size)
+            assert_in_ledger(run[name].xs(size), ledger_values, table, prefix)
 
 
 @pytest.mark.parametrize(

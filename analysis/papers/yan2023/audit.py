@@ -1,6 +1,5 @@
 """Every number of Tables 3 to 6 and of the prose, recomputed."""
 
-import itertools
 from collections.abc import Callable, Iterator
 from dataclasses import replace
 from functools import partial
@@ -12,7 +11,7 @@ from scipy import optimize, stats
 from analysis.core.model.stress import StressScale
 from analysis.numerics.arrays import Batch
 from analysis.papers import comparison
-from analysis.papers.cells import Cell, Kind, Printed, Recomputation, Value
+from analysis.papers.cells import Cell, Printed, Recomputation, Value
 from analysis.papers.yan2023 import chips, formulas
 from analysis.papers.yan2023.findings import findings
 from analysis.papers.yan2023.study import CHIPS, SECTION_5, Study, chip_plans
@@ -36,10 +35,14 @@ NOT_COMPUTED = {
     "Table 2": "The measurements of the five chips",
     "Figure 1": "A sketch of a degradation path under step stress",
 }
-REPLICATES, SEED = 1000, 1
+REPLICATES, PAPER_REPLICATES, SEED = 1000, 1000, 1
 SCALE = StressScale("arrhenius", chips.USE_KELVIN, 383, "K")
-#: The printed column of each criterion.
-HEADINGS = {"D": "Det(I)", "V": "Avar"}
+#: The findings that apply to each table's determinants and to its variances.
+FINDINGS = {
+    "Table 4": (None, "table-4-avar"),
+    "Table 5": (None, "table-5-avar"),
+    "Table 6": ("table-6-det", "table-6-avar"),
+}
 #: The two rows of Table 4 whose variances stand in each other's place.
 SWAPPED = {"D, rounded up": "D, rounded down", "D, rounded down": "D, rounded up"}
 #: Printed results that later numbers start from: each row's β, and the test statistic.
@@ -131,48 +134,42 @@ def _plan_cells(table: str, prefix: str, settings: Study, total: int) -> Iterato
             yield Cell(table, prefix + name, f"m{level}", count, kind="plan")
 
 
-def _entries(ours: pd.DataFrame) -> Iterator[tuple[str, str, str, Kind]]:
-    """Each number in a table of plans: its row, our column, the printed column, and its kind."""
-    for name, (criterion, heading) in itertools.product(ours.index, HEADINGS.items()):
-        yield name, criterion, heading, "result"
-        efficiency = f"{criterion} efficiency"
-        is_best = np.isclose(ours[efficiency][name], 1, rtol=1e-9)
-        yield name, efficiency, f"RE of {heading}", "identity" if is_best else "result"
+def _cells(
+    table: str, prefix: str, ours: pd.DataFrame, second: pd.DataFrame, slack: Batch = None
+) -> Iterator[Cell]:
+    """The criteria and efficiencies of one group of plans."""
+    of_d, of_v = FINDINGS[table]
+    columns = {"D": ("Det(I)", of_d), "V": ("Avar", of_v)}
+    replicates = REPLICATES, PAPER_REPLICATES
+    return comparison.table_cells(table, prefix, columns, ours, second, slack, replicates)
 
 
 def _table_4(ours: pd.DataFrame) -> Iterator[Cell]:
-    second = _by_formulas(CHIPS, chip_plans())
     slack = _rounding(lambda settings: _by_formulas(settings, chip_plans(settings)))
     yield from _plan_cells("Table 4", "", CHIPS, CHIPS.totals[0])
-    for name, key, heading, kind in _entries(ours):
-        value = Value(ours[key][name], slack=slack[key][name])
-        cell = Cell("Table 4", name, heading, value, kind=kind, second=second[key][name])
-        if key == "V efficiency" and name in SWAPPED:
-            yield replace(cell, finding="swapped-rows", as_published=ours[key][SWAPPED[name]])
+    for cell in _cells("Table 4", "", ours, _by_formulas(CHIPS, chip_plans()), slack):
+        if cell.column == "RE of Avar" and cell.row in SWAPPED:
+            other = ours["V efficiency"][SWAPPED[cell.row]]
+            yield replace(cell, finding="swapped-rows", as_published=other)
         else:
-            yield replace(cell, finding="table-4-avar" if key.startswith("V") else None)
+            yield cell
 
 
 def _table_5(prefix: str, plans: comparison.Plans, ours: pd.DataFrame) -> Iterator[Cell]:
     second = _by_formulas(SECTION_5, plans)
     departed = _by_formulas(SECTION_5, plans, as_in_table_5=True)
-    for name, key, heading, kind in _entries(ours):
-        cell = Cell(
-            "Table 5", prefix + name, heading, ours[key][name], kind=kind, second=second[key][name]
-        )
-        if key.startswith("V"):
-            cell = replace(cell, finding="table-5-avar", as_published=departed[key][name])
-        yield cell
+    both = (_cells("Table 5", prefix, values, second) for values in (ours, departed))
+    for cell, changed in zip(*both, strict=True):
+        yield replace(cell, as_published=changed.computed) if "Avar" in cell.column else cell
 
 
 def _table_6(prefix: str, ours: pd.DataFrame) -> Iterator[Cell]:
     """The paper does not describe its simulation, so ours stands beside it as an assumption."""
-    for name, key, heading, kind in _entries(ours):
-        cell = Cell("Table 6", prefix + name, heading, ours[key][name], kind=kind)
-        if kind == "result":
-            finding = "table-6-avar" if key.startswith("V") else "table-6-det"
-            cell = replace(cell, computed=None, assumed=cell.computed, finding=finding)
-        yield cell
+    for cell in _cells("Table 6", prefix, ours, ours):
+        if cell.kind == "result":
+            yield replace(cell, computed=None, assumed=cell.computed, second=None)
+        else:
+            yield replace(cell, second=None)
 
 
 def _section_5(table_5: pd.DataFrame, table_6: pd.DataFrame) -> Iterator[Cell]:

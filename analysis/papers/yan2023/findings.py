@@ -29,9 +29,9 @@ def _theorem_1() -> Finding:
         f"With ρ = 3 and β = 4 the D-optimum is {label(ig['optimum']['D'])}, and the ratio "
         f"{ig['efficiency']['D']:.3f}.",
         effect="The theorem holds in both of the paper's examples, and whenever |(2 − ρ)β| times "
-        "the range of standardised stress is at most 2. That includes the paper's gamma process, "
-        "whose variance is proportional to the square of the rate. It need not include a gamma "
-        "process whose variance is proportional to the rate itself.",
+        "the range of standardised stress is at most 2, as the chapter proves. That includes the "
+        "paper's gamma process, whose variance is proportional to the square of the rate. It need "
+        "not include a gamma process whose variance is proportional to the rate itself.",
         summary=f"The paper's Theorem 1 says that a step-stress test should use only its lowest and "
         f"highest stress. That is right in its two examples, but not in general. With its "
         f"simulation settings and a Wiener process, the best plan skips the lowest stress, and the "
@@ -224,7 +224,7 @@ def _about_the_fit(table_3: pd.DataFrame, ks: float) -> dict[str, Finding]:
             effect="None: the order by AIC is the same.",
         ),
         "last-digits": Finding(
-            "Three estimates in Table 3 differ in their last two digits",
+            "Three estimates in Table 3 differ in their last digits",
             impact="minor",
             cause="Each is consistent with being calculated from the other estimates in its row after "
             "they had been rounded for print.",
