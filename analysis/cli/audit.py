@@ -14,7 +14,7 @@ if TYPE_CHECKING:
 
 
 def _summary(ledger: "Ledger") -> str:
-    from analysis.fitting.summary import wrap
+    from analysis.reports.terminal import wrap
 
     counts = ledger.counts().rename_axis(None)
     counts.loc["All"] = counts.sum()

@@ -8,14 +8,7 @@ import pandas as pd
 
 from analysis import plots
 from analysis.compendium.pages import figure, say, table
-from analysis.compendium.tables import significant
-
-
-def scientific(value: float) -> str:
-    """Four significant digits, with any power of ten raised."""
-    digits, _, power = significant(value).partition("e")
-    raised = str(int(power or 0)).translate(str.maketrans("-0123456789", "⁻⁰¹²³⁴⁵⁶⁷⁸⁹"))
-    return f"{digits}×10{raised}" if power else digits
+from analysis.reports import numbers
 
 
 def comparison_table(frame: pd.DataFrame, caption: str, name: str) -> None:
@@ -23,8 +16,9 @@ def comparison_table(frame: pd.DataFrame, caption: str, name: str) -> None:
     shown = frame[["allocation"]].copy()
     for column in frame.columns[frame.columns.str.endswith(" efficiency")]:
         criterion = column.removesuffix(" efficiency")
-        pairs = zip(frame[criterion], frame[column], strict=True)
-        shown[criterion] = [f"{scientific(value)} ({share:.2f})" for value, share in pairs]
+        values = [numbers.figure(value, style=numbers.COLUMN) for value in frame[criterion]]
+        pairs = zip(map(numbers.typeset, values), frame[column], strict=True)
+        shown[criterion] = [f"{value} ({share:.2f})" for value, share in pairs]
     table(
         shown,
         f"{caption} Efficiencies are in brackets.",

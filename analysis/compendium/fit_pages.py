@@ -6,8 +6,8 @@ import numpy as np
 import pandas as pd
 
 from analysis.compendium.pages import literal, say, table
-from analysis.compendium.tables import significant
 from analysis.fitting.summary import Summary
+from analysis.reports.numbers import COLUMN, PROSE, figure
 
 UNITS_SHOWN = 12
 _ENDS = {"estimate": "Estimate", "se": "Standard error", "lower": "Lower", "upper": "Upper"}
@@ -31,7 +31,7 @@ def _figure(value: float) -> str:
     """Four digits, with commas where they help."""
     if not np.isfinite(value):
         return "infinity" if value > 0 else "unknown"
-    return f"{float(f'{value:.4g}'):,.0f}" if 1e3 <= value < 1e10 else significant(value)
+    return figure(value, style=PROSE if value >= 1000 else COLUMN)
 
 
 def box(kind: str, texts: Iterable[str]) -> None:

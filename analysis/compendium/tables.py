@@ -12,13 +12,13 @@ import pandas as pd
 from markdown_it import MarkdownIt
 from mdit_py_plugins.dollarmath import dollarmath_plugin
 
+from analysis.reports.numbers import COLUMN, MISSING, figure, typeset
+
 Format = str | Callable[[Any], str] | None
 Formats = Format | Mapping[Any, Format]
 Classes: TypeAlias = pd.DataFrame | Mapping[Any, Iterable[str | None]] | None
 
-DIGITS = 4
 LONG_TEXT = 24
-MISSING = "–"
 NUMERAL = re.compile(r"[-+−]?(\d[\d,]*\.?\d*|\.\d+)([eE][-+]?\d+)?%?")
 
 _inline = MarkdownIt("commonmark", {"html": False}).disable(["image", "autolink"])
@@ -72,15 +72,6 @@ def to_csv(frame: pd.DataFrame) -> str:
     header = [_inert(" ".join(map(str, name)).strip()) for name in parts]
     rows = [[_inert(value) for value in row] for row in flat.itertuples(index=False, name=None)]
     return pd.DataFrame(rows, columns=header, dtype=object).to_csv(index=False, lineterminator="\n")
-
-
-def significant(value: float) -> str:
-    """`value` to four significant digits, with an exponent only if it is very large or small."""
-    rounded = f"{value:.{DIGITS - 1}e}"
-    exponent = int(rounded.partition("e")[2])
-    if not -4 <= exponent < 6:
-        return rounded
-    return f"{float(rounded):.{max(DIGITS - 1 - exponent, 0)}f}" if value else "0"
 
 
 def _shows_index(frame: pd.DataFrame) -> bool:
@@ -139,19 +130,11 @@ def _cells(values: Iterable[Any], spec: Format, text: Callable[[str], str]) -> l
         if math.isinf(value):
             return "∞" if value > 0 else "−∞"
         if spec is not None:
-            return _typeset(text(_apply(spec, value)))
+            return typeset(text(_apply(spec, value)), html=True)
         whole = all_whole or isinstance(value, numbers.Integral)
-        return _typeset(str(int(value)) if whole else significant(value))
+        return typeset(str(int(value)) if whole else figure(value, style=COLUMN), html=True)
 
     return [cell(value) for value in values]
-
-
-def _typeset(number: str) -> str:
-    """Real minus signs and powers of ten, and no sign on a zero."""
-    number = re.sub(r"^-(?=0\.?0*(?![\d.,]))", "", number)
-    if power := re.fullmatch(r"([-+]?[\d.]+)e([-+]\d+)", number):
-        return f"{power[1]}×10<sup>{int(power[2])}</sup>".replace("-", "−")
-    return re.sub(r"^-", "−", number)
 
 
 def _header_rows(

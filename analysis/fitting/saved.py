@@ -1,38 +1,21 @@
 """A fit as plain data, and back again as the planning values and prior of the next test."""
 
-import math
-from collections.abc import Mapping
 from dataclasses import asdict, dataclass
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
-import pandas as pd
 
 from analysis.core.model.process import Model
 from analysis.core.model.stress import StressScale
 from analysis.errors import InputError, number, whole
 from analysis.numerics.arrays import Array
+from analysis.reports.records import plain
 
 if TYPE_CHECKING:
     from analysis.fitting.summary import Summary
 
 FORMAT, FORMAT_VERSION = "adt-fit", 1
 _REMEDY = "Save it afresh with: adt fit FILE --json > fit.json"
-
-
-def plain(value: Any) -> Any:
-    """Lists, dicts and Python's own numbers, with None for what JSON cannot hold."""
-    if isinstance(value, pd.DataFrame):
-        value = value.to_dict("records")
-    if isinstance(value, np.ndarray | np.generic):
-        value = value.tolist()
-    if isinstance(value, Mapping):
-        return {key: plain(item) for key, item in value.items()}
-    if isinstance(value, list | tuple):
-        return [plain(item) for item in value]
-    if isinstance(value, float):
-        return value if math.isfinite(value) else None
-    return value if value is None or isinstance(value, int) else str(value)
 
 
 def to_dict(summary: "Summary") -> dict[str, Any]:

@@ -1,7 +1,5 @@
 """Everything that is reported about a fit, as tables, as text and as plain data."""
 
-import shutil
-import textwrap
 from dataclasses import dataclass
 from typing import TYPE_CHECKING, Any
 
@@ -13,6 +11,7 @@ from analysis.core.inference.confidence import Estimate
 from analysis.fitting import ranking, saved
 from analysis.methods.checks import diagnostics
 from analysis.numerics.arrays import Batch
+from analysis.reports.terminal import as_text, cell, wrap
 
 if TYPE_CHECKING:
     from analysis.fitting.result import Fit
@@ -24,22 +23,6 @@ METHOD_NAMES = {
 }
 CLOSE_AIC = 2
 _UNITS_SHOWN = 10
-
-
-def wrap(text: str, first: str = "", rest: str = "") -> str:
-    width = min(100, shutil.get_terminal_size((100, 24)).columns)
-    printable = "".join(c if c.isprintable() else " " for c in text)
-    return textwrap.fill(
-        printable, width, initial_indent=first, subsequent_indent=rest, break_on_hyphens=False
-    )
-
-
-def _number(value: float) -> str:
-    return f"{value:.0f}" if 1e5 <= abs(value) < 1e9 else f"{value:.5g}"
-
-
-def as_text(frame: pd.DataFrame, index: bool = True) -> str:
-    return textwrap.indent(frame.to_string(float_format=_number, na_rep="-", index=index), "  ")
 
 
 def _ranking(fit: "Fit", wear: float, share: float) -> pd.DataFrame:
@@ -64,7 +47,7 @@ def _rival(table: pd.DataFrame, life: pd.Series) -> list[str]:
     rival = outside.loc[outside["life"].idxmin()]
     return [
         f"The {rival['process']} process on the {rival['time_scale']} time scale fits "
-        f"about as well, and puts the {100 * life.name:g}% life at {_number(rival['life'])}, outside "
+        f"about as well, and puts the {100 * life.name:g}% life at {cell(rival['life'])}, outside "
         f"the interval. The interval takes the chosen process as known. Unless you know the "
         f"process on other grounds, fit that model too and take the more cautious answer."
     ]

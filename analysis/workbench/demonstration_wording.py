@@ -6,7 +6,7 @@ import numpy as np
 import pandas as pd
 
 from analysis.files.tables.table import counted
-from analysis.workbench.dimensions import figure, figures, percents
+from analysis.reports.numbers import figure, figures, percents
 from analysis.workbench.results import Exhibit
 
 if TYPE_CHECKING:

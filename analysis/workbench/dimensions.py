@@ -1,8 +1,7 @@
 """Units of time and stress: stated by the user or a header, checked against each other, and shown."""
 
-import math
 import re
-from collections.abc import Iterable, Mapping
+from collections.abc import Mapping
 
 from analysis.errors import InputError
 from analysis.files.tables.table import quoted
@@ -49,21 +48,3 @@ def agree(what: str, ours: str | None, theirs: str | None, where: str) -> None:
             f"The spec has {what} in {quoted(ours)}, but {where} has it in {quoted(theirs)}. "
             f"Nothing is converted for you: use one unit throughout."
         )
-
-
-def figure(value: float, digits: int = 4) -> str:
-    """A number for a sentence or a cell."""
-    if math.isnan(value):
-        return "–"
-    rounded = float(f"{value:.{digits}g}")
-    return f"{rounded:,.12g}" if 1e-4 <= abs(rounded) < 1e12 else f"{rounded:g}"
-
-
-def figures(values: Iterable[float], digits: int = 4) -> list[str]:
-    """A column of numbers as text."""
-    return [figure(value, digits) for value in values]
-
-
-def percents(values: Iterable[float], decimals: int = 0) -> list[str]:
-    """A column of shares as text."""
-    return ["–" if math.isnan(value) else f"{value:.{decimals}%}" for value in values]

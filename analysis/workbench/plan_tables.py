@@ -5,7 +5,7 @@ from typing import TYPE_CHECKING
 
 import pandas as pd
 
-from analysis.workbench.dimensions import figures, percents
+from analysis.reports.numbers import figures, percents
 from analysis.workbench.plan_wording import QUANTITIES, criterion
 from analysis.workbench.results import Exhibit
 

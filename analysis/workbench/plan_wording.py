@@ -5,7 +5,7 @@ from typing import TYPE_CHECKING
 import numpy as np
 
 from analysis.files.tables.table import counted, listing
-from analysis.workbench.dimensions import figure
+from analysis.reports.numbers import figure
 
 if TYPE_CHECKING:
     from analysis.workbench.plan_review import PlanReview

@@ -17,8 +17,8 @@ from analysis.fitting.parameters import BOLTZMANN
 from analysis.fitting.saved import SavedFit
 from analysis.methods.design import sensitivity as doubt
 from analysis.numerics.arrays import Array
+from analysis.reports.numbers import figure
 from analysis.workbench import dimensions as units
-from analysis.workbench.dimensions import figure
 from analysis.workbench.planning_values import Gauge, from_fit, from_values, gauge_of, scale_of
 
 _PROCESSES = {"wiener": "Wiener", "gamma": "gamma", "ig": "inverse Gaussian", "tweedie": "Tweedie"}

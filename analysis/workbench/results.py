@@ -9,8 +9,8 @@ import pandas as pd
 
 from analysis.files.spec_checks import FORMAT_VERSION
 from analysis.files.specs import Spec
-from analysis.fitting.saved import plain
-from analysis.fitting.summary import as_text, wrap
+from analysis.reports.records import plain
+from analysis.reports.terminal import as_text, wrap
 from analysis.workbench.product import Product
 
 _ROWS = 30  # of a table on a terminal
