@@ -13,11 +13,11 @@ from analysis.errors import InputError
 from analysis.files.spec_checks import Source
 from analysis.files.specs import DemonstrationSpec
 from analysis.methods.demonstration.fixed_risk import Demonstration
+from analysis.methods.demonstration.hardening import Hardening
 from analysis.methods.demonstration.procedure import Decision
 from analysis.methods.demonstration.requirement import Costs, Requirement, clock
 from analysis.methods.demonstration.sizing import demonstration_plan
-from analysis.papers.zhang2017.hardening import Hardening
-from analysis.papers.zhang2017.rules import PaperTest
+from analysis.methods.demonstration.stopping_rules import PaperTest
 from analysis.workbench import demonstration_wording
 from analysis.workbench.product import Product
 from analysis.workbench.results import Exhibit, Review
