@@ -11,7 +11,9 @@ from analysis.core.model.stress import TEMPERATURE_UNITS
 from analysis.errors import InputError, choice, number
 from analysis.files.tables import framing, headers, layouts, roles, sources
 from analysis.files.tables.dates import DATE_ORDERS
-from analysis.files.tables.table import Table, counted, listing, quoted, rows_named
+from analysis.files.tables.table import Table
+from analysis.reports.numbers import counted
+from analysis.reports.wording import listing, quoted, rows_named
 
 _SCALES = {"C": "°C", "K": "kelvin", "F": "°F"}
 _STRESS_UNIT = "--stress-unit / stress_unit="

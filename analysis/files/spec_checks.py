@@ -18,8 +18,8 @@ from pydantic import (
 )
 
 from analysis.errors import InputError, choice
-from analysis.files.tables.table import quoted
 from analysis.files.yaml_files import read_mapping
+from analysis.reports.wording import quoted
 
 FORMAT_VERSION = 1
 Source = str | os.PathLike[str] | Mapping[str, Any]

@@ -55,7 +55,7 @@ def percents(values: Iterable[float], decimals: int = 0) -> list[str]:
 
 def counted(count: int, noun: str) -> str:
     """Such as "1 unit" or "2 units"."""
-    return f"{count} {noun}" if count == 1 else f"{count} {noun}s"
+    return f"{count} {noun}" if count == 1 else f"{count:,} {noun}s"
 
 
 def typeset(number: str, *, html: bool = False) -> str:

@@ -15,7 +15,7 @@ from analysis.methods.budget.optimum import BudgetPlan, budget_plan
 from analysis.methods.budget.space import cost_of
 from analysis.methods.demonstration.requirement import Costs
 from analysis.methods.design import sensitivity as doubt
-from analysis.methods.design.objectives import Aim, bayesian_best
+from analysis.methods.design.objectives import PlanningCriteria, bayesian_best
 from analysis.methods.sequential.interim import Progress, Remainder
 from analysis.numerics.arrays import Array
 from analysis.workbench.product import Product
@@ -67,11 +67,13 @@ class Problem:
         return self.spec.quantiles or list(saved.shares if saved else []) or [0.1]
 
     @cached_property
-    def aim(self) -> Aim:
+    def aim(self) -> PlanningCriteria:
         """The criteria at the planning values. For Bayesian D, that is plain D."""
         names = ["D"] if self.bayesian else self.spec.criterion
         wear, share = self.product.gauge.wear, self.shares[0]
-        return Aim(self.product.model, [Criterion(n, threshold=wear, p=share) for n in names])
+        return PlanningCriteria(
+            self.product.model, [Criterion(n, threshold=wear, p=share) for n in names]
+        )
 
     @property
     def costs(self) -> Costs | None:
@@ -250,14 +252,12 @@ class Problem:
 
     def choose(self) -> Choice:
         """Search for the best plan."""
-        aim, bought = self.aim, self.spec.budget is not None and self.progress is None
+        bought = self.spec.budget is not None and self.progress is None
         if bought:
-            found = self._bought(list(aim.criteria))
-            alone = [self._bought([c]) for c in aim.criteria] if len(aim.criteria) > 1 else [found]
-            ideal = np.array([aim.losses(one.plan)[k] for k, one in enumerate(alone)])
-            choice = Choice(found.plan, ideal, found.optimal)
+            found = self._bought(list(self.aim.criteria))
+            choice = Choice(found.plan, np.array(found.ideal), found.optimal)
         else:
-            choice = Choice(*aim.solve(self._sized(), self.floors))
+            choice = Choice(*self.aim.solve(self._sized(), self.floors))
         if not self.bayesian:
             return choice
         ranking, proved = bayesian_best(self.belief, choice.plan, self.floors, self.spec.seed)

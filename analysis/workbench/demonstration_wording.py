@@ -5,8 +5,7 @@ from typing import TYPE_CHECKING
 import numpy as np
 import pandas as pd
 
-from analysis.files.tables.table import counted
-from analysis.reports.numbers import figure, figures, percents
+from analysis.reports.numbers import counted, figure, figures, percents
 from analysis.workbench.results import Exhibit
 
 if TYPE_CHECKING:

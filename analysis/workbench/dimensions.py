@@ -4,7 +4,7 @@ import re
 from collections.abc import Mapping
 
 from analysis.errors import InputError
-from analysis.files.tables.table import quoted
+from analysis.reports.wording import quoted
 
 _TIMES = {
     "seconds": "s|secs?|seconds?",

@@ -15,7 +15,7 @@ from analysis.files.spec_checks import Source
 from analysis.files.specs import PlanSpec
 from analysis.methods.bayes.design import bayesian_plan
 from analysis.methods.design import sensitivity as doubt
-from analysis.methods.design.objectives import DRAWS, MOST_WORK, Aim
+from analysis.methods.design.objectives import DRAWS, MOST_WORK, PlanningCriteria
 from analysis.methods.design.precision import Lives
 from analysis.methods.sequential.interim import inspections_of
 from analysis.numerics.arrays import Array
@@ -151,7 +151,7 @@ class PlanReview(Review):
         )
 
     def _case(self, quantity: str, model: Model) -> dict[str, Any]:
-        product, aim = self.product, Aim(model, self.problem.aim.criteria)
+        product, aim = self.product, PlanningCriteria(model, self.problem.aim.criteria)
         with np.errstate(all="ignore"):
             life = self.lives.only(self.focus).expected(model, [self.plan])[0].iloc[0]
             best, ideal, _ = aim.solve(self.plan, self.problem.floors, MOST_WORK / 20)

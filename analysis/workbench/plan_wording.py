@@ -4,8 +4,8 @@ from typing import TYPE_CHECKING
 
 import numpy as np
 
-from analysis.files.tables.table import counted, listing
-from analysis.reports.numbers import figure
+from analysis.reports.numbers import counted, figure
+from analysis.reports.wording import listing
 
 if TYPE_CHECKING:
     from analysis.workbench.plan_review import PlanReview

@@ -7,7 +7,7 @@ import numpy as np
 import pytest
 
 from analysis import Criterion, InputError, Model, Plan, optimal_plan, simulate
-from analysis.core.planning import allocation
+from analysis.numerics import integer_search
 
 CRITERIA = [
     Criterion("D"),
@@ -48,7 +48,7 @@ def test_pruning_changes_nothing(seed, monkeypatch):
     plan = Plan(np.sort(rng.uniform(0, 1, 5)), 3, [5] * 5)
     criterion, floors = [*CRITERIA, CRITERIA][seed % 5], rng.integers(0, 2, 5)
     pruned = optimal_plan(model, plan, criterion, floors=floors)
-    monkeypatch.setattr(allocation, "_FEW", math.inf)
+    monkeypatch.setattr(integer_search, "_FEW", math.inf)
     assert pruned == optimal_plan(model, plan, criterion, floors=floors)
 
 
@@ -70,7 +70,7 @@ def test_several_criteria_maximise_the_worst_efficiency():
 
 
 def test_allocations_lists_each_split_once():
-    found = np.concatenate(list(allocation.allocations(60, [1, 0, 2, 0, 0])))
+    found = np.concatenate(list(integer_search.allocations(60, [1, 0, 2, 0, 0])))
     assert len(np.unique(found, axis=0)) == len(found) == math.comb(57 + 4, 4)
     assert np.all(found.sum(axis=1) == 60)
 

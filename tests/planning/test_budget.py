@@ -110,7 +110,7 @@ def test_no_plan_in_a_box_is_below_its_bound(name, stepped):
         splits = np.vstack(list(allocations(total, [0, 0, 0])))
         plans = Boxes(*(np.full(len(splits), size) for size in sizes), splits, splits)
         with np.errstate(invalid="ignore"):
-            losses = [search.losses[0](tests.information(plans)) for search in searches]
+            losses = [search.objective(tests.information(plans))[:, 0] for search in searches]
         covered = np.zeros(len(splits), dtype=int)
         while boxes.units.size:
             boxes = boxes.take(rng.permutation(len(boxes.units)))

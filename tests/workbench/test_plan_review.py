@@ -11,7 +11,7 @@ from scipy import stats
 import analysis
 from analysis import Criterion, InputError, Plan, resources
 from analysis.methods.design import sensitivity as doubt
-from analysis.methods.design.objectives import Aim
+from analysis.methods.design.objectives import PlanningCriteria
 from analysis.workbench.plan_tables import checklist
 
 EXAMPLES = resources.book_dir() / "workbench" / "examples"
@@ -181,7 +181,9 @@ def test_a_budget_is_spent_by_the_budget_search_which_says_if_it_gave_up():
 def test_a_search_too_large_to_finish_is_good_and_is_not_called_optimal():
     found = review({"inspections": 30}, {"time_power": 0.7})
     aim, floors = found.problem.aim, found.problem.floors
-    rough, _, proved = Aim(aim.model, aim.criteria).solve(found.plans["even"], floors, work=1)
+    rough, _, proved = PlanningCriteria(aim.model, aim.criteria).solve(
+        found.plans["even"], floors, work=1
+    )
     assert found.optimal and not proved
     assert aim.losses(rough) - aim.losses(found.plan) < 0.01
     assert not review({"inspections": 200}, {"time_power": 0.7}).optimal

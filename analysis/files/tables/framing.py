@@ -8,7 +8,8 @@ import numpy as np
 from analysis.errors import InputError
 from analysis.files.tables import headers
 from analysis.files.tables.numerals import is_number, looks_numeric
-from analysis.files.tables.table import HEAD_ROWS, Table, as_name, as_text, quoted, rows_named
+from analysis.files.tables.table import HEAD_ROWS, Table, as_name, as_text
+from analysis.reports.wording import quoted, rows_named
 
 _UNIT_OF_MEASURE = re.compile(r"[(\[].*[)\]]|\D{1,20}")
 

@@ -11,16 +11,9 @@ from analysis.files.tables import dates, headers
 from analysis.files.tables.framing import is_stress_row
 from analysis.files.tables.numerals import Numbers, read_numbers
 from analysis.files.tables.roles import Roles, option
-from analysis.files.tables.table import (
-    MAX_READINGS,
-    Column,
-    Table,
-    as_name,
-    as_text,
-    counted,
-    listing,
-    quoted,
-)
+from analysis.files.tables.table import MAX_READINGS, Column, Table, as_name, as_text
+from analysis.reports.numbers import counted
+from analysis.reports.wording import listing, quoted
 
 #: What loggers write in place of a reading.
 _SENTINELS = [-999, -999.9, -9999, -99999, 9999, 99999, 9.9e37, 9.91e37]

@@ -1,7 +1,7 @@
 """A table of cells as a file holds them, with the file's own row numbers and headers."""
 
 import unicodedata
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable
 from dataclasses import dataclass, field
 from typing import Any, NamedTuple
 
@@ -9,6 +9,7 @@ import numpy as np
 import pandas as pd
 
 from analysis.errors import InputError
+from analysis.reports.wording import listing, quoted
 
 MAX_READINGS = 5_000_000
 MAX_CELLS = 30_000_000
@@ -125,23 +126,3 @@ def as_text(cell: Any) -> str:
 def as_name(cell: Any) -> str:
     """A header or a unit's name, without the differences in spaces and accents that cannot be seen."""
     return unicodedata.normalize("NFC", " ".join(as_text(cell).split()))
-
-
-def quoted(text: str) -> str:
-    """Users' text for a message: short, and with control characters spelt out."""
-    return repr(text if len(text) <= 60 else text[:57] + "...")
-
-
-def listing(items: Sequence[Any] | np.ndarray, most: int = 6) -> str:
-    """The first few items in words: "1, 2 and 3"."""
-    words = [str(item) for item in items[:most]]
-    words += [f"{len(items) - most:,} more"] * (len(items) > most)
-    return " and ".join(filter(None, [", ".join(words[:-1]), *words[-1:]]))
-
-
-def rows_named(rows: Sequence[int] | np.ndarray) -> str:
-    return f"{'row' if len(rows) == 1 else 'rows'} {listing(rows)}"
-
-
-def counted(count: int, noun: str) -> str:
-    return f"{count:,} {noun}{'' if count == 1 else 's'}"

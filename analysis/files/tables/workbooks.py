@@ -13,7 +13,8 @@ import openpyxl
 
 from analysis.errors import InputError, choice
 from analysis.files.tables.numerals import Percentage, looks_numeric
-from analysis.files.tables.table import HEAD_ROWS, Column, Table, check_size, listing, quoted
+from analysis.files.tables.table import HEAD_ROWS, Column, Table, check_size
+from analysis.reports.wording import listing, quoted
 
 MAX_UNZIPPED_BYTES = 100_000_000
 

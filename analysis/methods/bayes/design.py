@@ -1,7 +1,6 @@
 """Bayesian design: rank plans by a criterion averaged over what the parameters might be."""
 
 import logging
-import math
 import time
 from collections import defaultdict
 from collections.abc import Iterator, Sequence
@@ -14,24 +13,27 @@ from analysis.core.data.plans import Plan
 from analysis.core.inference.information import identifying_information, information
 from analysis.core.model.intervals import Intervals
 from analysis.core.model.process import Model
-from analysis.core.planning.allocation import allocations, floor_list
+from analysis.core.planning.allocation import floor_list
 from analysis.core.planning.criteria import Criterion
 from analysis.errors import InputError, whole
 from analysis.methods.bayes.posterior import Posterior
 from analysis.methods.bayes.priors import Prior
 from analysis.numerics.arrays import Array, Batch, Seed
+from analysis.numerics.integer_search import TIE, allocations, count_splits
+from analysis.reports.display import Display, Displayed
 
 D_OPTIMAL = Criterion("D")
 MOST_PLANS = 20_000
 _BLOCK = 16_000  # intervals × draws evaluated at a time: few enough to stay in the cache
 _MOST_WORK = 400_000_000  # intervals × draws in one ranking: about a minute
 _LEFT_OUT = 0.01  # share of the draws that may be left out without a warning
+_REPORT_SECONDS = 5
 
 _log = logging.getLogger(__name__)
 
 
 @dataclass(frozen=True, eq=False, repr=False)
-class Ranking:
+class Ranking(Displayed):
     """Plans under an averaged criterion. `losses` has a row for each plan and a column for each draw.
 
     A loss is −log det or a log variance, and ∞ for a plan that cannot identify the model.
@@ -47,7 +49,7 @@ class Ranking:
     @property
     def _winner(self) -> int:
         means = self.losses.mean(axis=1)
-        return int(np.argmax(means <= means.min() + 1e-9))  # rounding must not break a tie
+        return int(np.argmax(means <= means.min() + TIE))  # rounding must not break a tie
 
     @property
     def best(self) -> Plan:
@@ -83,14 +85,9 @@ class Ranking:
         frame = pd.DataFrame(columns).sort_values("gap", kind="stable")
         return frame.assign(efficiency=np.exp(-frame["gap"]))
 
-    def __repr__(self) -> str:
-        top = self.to_frame().head().to_string(index=False, float_format="{:.4g}".format)
+    def _display(self) -> Display:
         title = f"The best of {len(self.plans)} plans, by Bayesian {self.criterion.name}"
-        return "\n".join([title, top, *(f"Warning: {text}" for text in self.warnings)])
-
-    def _repr_html_(self) -> str:
-        top = self.to_frame().head().to_html(index=False, float_format="{:.4g}".format)
-        return top + "".join(f"<p><b>Warning:</b> {text}</p>" for text in self.warnings)
+        return Display(title, self.to_frame().head(), self.warnings)
 
 
 def splits(total: int, floors: Sequence[int], block: int) -> list[Array]:
@@ -100,7 +97,7 @@ def splits(total: int, floors: Sequence[int], block: int) -> list[Array]:
         raise InputError(
             f"The floors add up to {sum(floors)}, but there are only {total} to share."
         )
-    if (count := math.comb(blocks + len(floors) - 1, blocks)) > MOST_PLANS:
+    if (count := count_splits(total, floors, block)) > MOST_PLANS:
         raise InputError(
             f"{count:,} plans are too many to rank. Raise block, or offer fewer levels."
         )
@@ -129,11 +126,14 @@ def _batches(designs: Sequence[Intervals], draws: int) -> Iterator[tuple[list[in
             yield part, replace(designs[part[0]], **fields)
 
 
-def _wearing(models: Model, designs: Sequence[Intervals], criterion: Criterion) -> Array:
+def _degrading(models: Model, designs: Sequence[Intervals], criterion: Criterion) -> Array:
     """Which draws give a positive rate of wear wherever one is needed."""
     stresses = np.concatenate([design.stress for design in designs])
-    needed = [] if models.law.normal else [stresses.min(), stresses.max()]
-    needed += [None] * (criterion.name in ("mttf", "quantile"))
+    needed: list[float | None] = []
+    if not models.law.normal:
+        needed += [stresses.min(), stresses.max()]
+    if criterion.name in ("mttf", "quantile"):
+        needed.append(None)  # the stress in use
     with np.errstate(over="ignore"):
         rates = np.reshape([models.rate(stress) for stress in needed], (-1, *models.shape))
     return np.asarray((rates > 0).all(axis=0))
@@ -158,7 +158,7 @@ def rank(
             f"larger block does, or use fewer draws."
         )
     models = belief.sample(draws, seed)
-    usable = _wearing(models, [*designs, *([done] if done else [])], criterion)
+    usable = _degrading(models, [*designs, *([done] if done else [])], criterion)
     if usable.sum() < max(2, draws / 2):
         raise InputError(
             "Under most of the prior, the rate of wear is not positive at the stresses that "
@@ -171,7 +171,7 @@ def rank(
     for part, intervals in _batches(designs, losses.shape[1]):
         with np.errstate(all="ignore"):
             losses[part] = matrices_loss(known + information(models, intervals))
-        if time.monotonic() - reported > 5:
+        if time.monotonic() - reported > _REPORT_SECONDS:
             reported = time.monotonic()
             _log.info("%d of %d plans", part[-1] + 1, len(plans))
     # A draw so extreme that even the steadiest plan is singular cannot tell the plans apart.

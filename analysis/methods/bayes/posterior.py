@@ -20,17 +20,28 @@ from analysis.methods.bayes.priors import FAMILIES, Prior, families_for
 from analysis.numerics import importance
 from analysis.numerics.arrays import Array, Batch, Seed
 from analysis.numerics.matrices import invert
+from analysis.reports.display import Display, Displayed
 
 #: An effective sample size below this is poor, however few were asked for.
 LEAST_EFFECTIVE = 100
 _BLOCK = 12_000  # numbers in one evaluation of the likelihood: few enough to stay in the cache
-_LENGTHS = np.array([0, 2, 1, 0.5, 0.2, 0.05, 0.01, 1e-3, 1e-5])[:, None]
+_LEAST_AGREEMENT = 0.001
+_LEAST_WEIGHT = 1e-15  # of a draw that is kept
+_LOG_LIMIT = 300  # keeps exp() finite
+
+# The search for the mode
+_STARTS = 31  # random points tried beside the prior's median
+_MOST_STEPS = 200
+_LENGTHS = np.array([0, 2, 1, 0.5, 0.2, 0.05, 0.01, 1e-3, 1e-5])[:, None]  # tried along each step
+_LONGEST_STEP = 4  # in the log of a positive parameter
+_LEAST_GAIN = 0.01  # in log density, for the search to go on
+_NUDGE = 1e-5  # of the prior's spread, for the slope of its log density
 
 _log = logging.getLogger(__name__)
 
 
 @dataclass(frozen=True, eq=False, repr=False)
-class Posterior:
+class Posterior(Displayed):
     """p(θ | x), as weighted draws: one row of `values` and one of the `weights` for each.
 
     `warnings` says so if the draws are too few to trust.
@@ -164,19 +175,16 @@ class Posterior:
             marginals[name] = FAMILIES[family][0](*fits[family][1])
         return Prior(self.model, marginals)
 
-    def _headline(self) -> str:
-        return (
+    def _display(self) -> Display:
+        headline = (
             f"Posterior for the {self.prior.model.process} process: {len(self.weights)} draws, "
             f"worth {self.effective_size:.0f}"
-            + "; POOR SAMPLE" * bool(self.warnings)
-            + "; THE READINGS CONTRADICT THE PRIOR" * (not self.agreement >= 0.001)
         )
-
-    def __repr__(self) -> str:
-        return f"{self._headline()}\n{self.parameters().to_string(float_format='{:.3g}'.format)}"
-
-    def _repr_html_(self) -> str:
-        return f"<p>{self._headline()}</p>{self.parameters().to_html(float_format='{:.3g}'.format)}"
+        if self.warnings:
+            headline += "; POOR SAMPLE"
+        if not self.agreement >= _LEAST_AGREEMENT:
+            headline += "; THE READINGS CONTRADICT THE PRIOR"
+        return Display(headline, self.parameters(), digits=3)
 
 
 @dataclass(frozen=True)
@@ -187,10 +195,12 @@ class _Target:
     likelihood: Likelihood
 
     def values(self, points: Array) -> Array:
-        return np.where(self.prior.positive, np.exp(np.clip(points, -300, 300)), points)
+        return np.where(
+            self.prior.positive, np.exp(np.clip(points, -_LOG_LIMIT, _LOG_LIMIT)), points
+        )
 
     def log_prior(self, points: Array) -> Array:
-        jacobian = np.minimum(points[:, self.prior.positive], 300).sum(axis=1)
+        jacobian = np.minimum(points[:, self.prior.positive], _LOG_LIMIT).sum(axis=1)
         return self.prior.log_density(self.values(points)) + jacobian
 
     def __call__(self, points: Array) -> Array:
@@ -202,15 +212,23 @@ class _Target:
         )
         return np.where(np.isfinite(total), total, -np.inf)
 
+    def _prior_slope(self, point: Array, spread: Array) -> Array:
+        nudges = _NUDGE * np.diag(spread)
+        up, down = self.log_prior(point + np.vstack([nudges, -nudges])).reshape(2, -1)
+        with np.errstate(all="ignore"):
+            return np.nan_to_num((up - down) / (2 * _NUDGE * spread), posinf=0, neginf=0)
+
     def laplace(self, rng: np.random.Generator) -> tuple[Array, Array]:
         """The mode, by Fisher scoring, and the inverse of the information there."""
         marks = self.prior.quantiles([0.16, 0.5, 0.84])
         marks[:, self.prior.positive] = np.log(np.maximum(marks[:, self.prior.positive], 1e-130))
         spread = (marks[2] - marks[0]) / 2
         curvature = np.linalg.inv(self.prior.correlations) / np.outer(spread, spread)
-        trials = marks[1] + spread * np.vstack([0 * spread, rng.normal(size=(31, spread.size))])
-        nudges, scale = 1e-5 * np.diag(spread), np.diag(spread**2)
-        for step_number in range(200):
+        trials = marks[1] + spread * np.vstack(
+            [np.zeros_like(spread), rng.normal(size=(_STARTS, spread.size))]
+        )
+        scale = np.diag(spread**2)
+        for step_number in range(_MOST_STEPS):
             heights = self(trials)
             if np.isneginf(heights).all():
                 raise InputError(
@@ -218,18 +236,19 @@ class _Target:
                     "positive at their stresses, and that it is in their units of time and wear."
                 )
             point = trials[heights.argmax()]
-            if step_number and heights.max() - heights[0] < 0.01:
+            if step_number and heights.max() - heights[0] < _LEAST_GAIN:
                 break
             values = self.values(point)
             _, score, matrix = self.likelihood.derivatives(self.prior.models(values))
             chain = np.where(self.prior.positive, values, 1.0)
-            up, down = self.log_prior(point + np.vstack([nudges, -nudges])).reshape(2, -1)
+            slope = self._prior_slope(point, spread)
             with np.errstate(all="ignore"):
-                slope = np.nan_to_num((up - down) / (2e-5 * spread), posinf=0, neginf=0)
                 inverse = invert(matrix * np.outer(chain, chain) + curvature)[0]
                 scale = inverse if np.isfinite(inverse).all() else scale
                 step = np.nan_to_num(scale @ (score * chain + slope), posinf=0, neginf=0)
-            trials = point + _LENGTHS * step / max(1, np.abs(step[self.prior.positive]).max() / 4)
+            trials = point + _LENGTHS * step / max(
+                1, np.abs(step[self.prior.positive]).max() / _LONGEST_STEP
+            )
         return point, (scale + scale.T) / 2
 
 
@@ -253,7 +272,7 @@ def update(prior: Prior, increments: Increments, effective: int, seed: Seed) -> 
         )
         _log.warning(warnings[0])
     weights = importance.normalised(log_weights)
-    kept = weights > 1e-15
+    kept = weights > _LEAST_WEIGHT
     return Posterior(prior, target.values(points[kept]), weights[kept], None, tuple(warnings))
 
 

@@ -15,6 +15,7 @@ from analysis.core.model.process import Model
 from analysis.errors import InputError, choice, number, whole, within
 from analysis.fitting.result import Fit
 from analysis.numerics.arrays import Array, Batch, Seed
+from analysis.reports.display import Display, Displayed
 
 POSITIVE = ("precision", "time_power")
 
@@ -55,7 +56,7 @@ def _check_names(model: Model, given: Mapping[str, Any], what: str) -> None:
 
 
 @dataclass(frozen=True, eq=False, repr=False)
-class Prior:
+class Prior(Displayed):
     """A distribution over the parameters of a `model`, π(θ).
 
     Most priors come from `from_moments` or `from_fit`.
@@ -211,12 +212,7 @@ class Prior:
         lower, upper = self.quantiles([tail(confidence), 1 - tail(confidence)])
         return frame.assign(lower=lower, upper=upper)
 
-    def _headline(self) -> str:
+    def _display(self) -> Display:
         kind = "independent" if self.correlation is None else "correlated"
-        return f"Prior for the {self.model.process} process, with {kind} parameters"
-
-    def __repr__(self) -> str:
-        return f"{self._headline()}\n{self.parameters().to_string(float_format='{:.3g}'.format)}"
-
-    def _repr_html_(self) -> str:
-        return f"<p>{self._headline()}</p>{self.parameters().to_html(float_format='{:.3g}'.format)}"
+        headline = f"Prior for the {self.model.process} process, with {kind} parameters"
+        return Display(headline, self.parameters(), digits=3)

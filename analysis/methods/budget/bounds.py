@@ -19,6 +19,7 @@ from analysis.numerics.arrays import Array
 
 #: The least and the greatest value of something over a box.
 Range = tuple[Array, Array]
+_FEWEST_RUNS, _MOST_RUNS = 4, 40  # into which a level's readings are grouped
 
 
 class Outline(NamedTuple):
@@ -57,20 +58,29 @@ class Additive:
 
     def work(self, boxes: Boxes) -> Array:
         """About how many intervals' worth of computing a box or a plan takes."""
-        length = 2 + boxes.inspections * (self.model.time_power is not None)
-        return length * self.stresses.size
+        if self.model.time_power is None:
+            return np.full(len(boxes.inspections), 2 * self.stresses.size)
+        return (2 + boxes.inspections) * self.stresses.size
 
     def _per_level(self, boxes: Boxes) -> Array:
         """What one more of the allocation adds at each stress: boxes × stresses × matrix."""
-        timed = self.model.time_power is not None
         shared = boxes.units if self.stepped else boxes.inspections
+        if self.model.time_power is None:  # every reading at a stress tells the same
+            return (
+                self._of_one_unit(boxes.interval, np.ones_like(shared))
+                * shared[:, None, None, None]
+            )
+        return self._of_one_unit(boxes.interval, shared)
+
+    def _of_one_unit(self, intervals: Array, inspections: Array) -> Array:
+        """The information of one unit at each stress, computed once for each distinct schedule."""
         # As a complex number, an interval and a count sort as one key.
-        keys, which = np.unique(boxes.interval + 1j * shared * timed, return_inverse=True)
-        interval, position = keys.real[:, None, None], np.arange(shared.max() if timed else 1)
-        count = position < np.maximum(keys.imag, 1)[:, None, None]
-        stress = self.stresses[:, None] + 0 * interval
+        keys, which = np.unique(intervals + 1j * inspections, return_inverse=True)
+        interval, position = keys.real[:, None, None], np.arange(inspections.max())
+        count = position < keys.imag[:, None, None]
+        stress = self.stresses[:, None] + np.zeros_like(interval)
         each = information(self.model, Intervals(stress, position * interval, interval, count))
-        return each[which] * (1 if timed else shared[:, None, None, None])
+        return each[which]
 
     def information(self, plans: Boxes) -> Array:
         """The information of single plans."""
@@ -87,6 +97,32 @@ class Additive:
         return Outline(np.einsum("pl,plij->pij", middle, each), ceiling)
 
 
+class _Term(NamedTuple):
+    """One of the two parts of a reading's information, `weight` × g gᵀ, for each run of readings.
+
+    `gradient` is the middle of the range of g. It strays `factor` times as far as ∇ log ΔΛ does.
+    """
+
+    weight: Array
+    gradient: Array
+    factor: float
+
+    def ceiling(self, probe: Array, slack: Array) -> Array:
+        """The most that one reading adds to tr(UᵀIU), if Uᵀ∇ log ΔΛ can stray by `slack`."""
+        longest = np.abs(probe.mT @ self.gradient) + abs(self.factor) * slack
+        return self.weight * (longest**2).sum(axis=1)
+
+    def information(self, count: Array) -> Array:
+        """Roughly the information of so many readings in each run."""
+        return (self.gradient * (self.weight * count)[:, None]) @ self.gradient.mT
+
+
+def _by_box(values: Array) -> Array:
+    """From last axes of stresses, runs and boxes to one row a box, with every run along the last."""
+    runs = values.reshape(*values.shape[:-3], -1, values.shape[-1])
+    return np.ascontiguousarray(np.moveaxis(runs, -1, 0))
+
+
 class Ageing:
     """Step-stress tests on a power clock, where what a reading tells depends on the steps before.
 
@@ -99,7 +135,8 @@ class Ageing:
         # An exact Tweedie law's dispersion weight is not known to be monotone.
         self.bounded = not model.law.needs_values
         power, names = model.time_power, model.parameter_names
-        once = Intervals(stresses, 0 * stresses, 1 + 0 * stresses, 1 + 0 * stresses)
+        ones = np.ones_like(stresses)
+        once = Intervals(stresses, np.zeros_like(stresses), ones, ones)
         at_start = replace(model, equivalent_age=False).checked_moments(once, gradients=True)
         self.rate, self.log_dispersion = at_start.mean, at_start.log_dispersion
         self.by_dispersion = at_start.log_dispersion_gradient
@@ -118,7 +155,9 @@ class Ageing:
     def _blocks(self, boxes: Boxes) -> Array:
         """How many runs to group each level's readings in: more, as a box narrows."""
         widest = (boxes.high - boxes.low).max(axis=1)
-        return np.minimum(np.clip(boxes.inspections // (widest + 1), 4, 40), boxes.inspections)
+        return np.minimum(
+            np.clip(boxes.inspections // (widest + 1), _FEWEST_RUNS, _MOST_RUNS), boxes.inspections
+        )
 
     def work(self, boxes: Boxes) -> Array:
         """About how many intervals' worth of computing a box or a plan takes."""
@@ -129,8 +168,8 @@ class Ageing:
         """The information of single plans. Shorter ones are padded with readings of no units."""
         position, interval = np.arange(plans.inspections.max()), plans.interval[:, None]
         level = sum(position >= end[:, None] for end in np.cumsum(plans.low, axis=1).T[:-1])
-        count = plans.units[:, None] * (position < plans.inspections[:, None])
-        stress = self.stresses[level + 0 * count]
+        count = np.where(position < plans.inspections[:, None], plans.units[:, None], 0)
+        stress = self.stresses[np.broadcast_to(level, count.shape)]
         steps = Intervals(stress, position * interval, interval, count, position)
         return information(self.model, steps)
 
@@ -160,47 +199,49 @@ class Ageing:
         slopes = self.clock_slopes((young[1], old[1]), (steepest, old[2]), age_slopes)
         return ordered(young[0], old[0]), slopes
 
+    def _runs(self, boxes: Boxes) -> tuple[Array, Array]:
+        """The first reading and the size of each run: stresses × runs × boxes."""
+        spacing = np.linspace(0, 1, self._blocks(boxes).max() + 1) ** 2  # early ages differ most
+        edges = np.ceil(boxes.high.T[:, None] * spacing[:, None])
+        return edges[:, :-1], np.diff(edges, axis=1)
+
+    def _terms(self, elapsed: Range, slope: Array) -> tuple[_Term, _Term]:
+        """A reading's information, (m²/v) ∇log m ∇log mᵀ + w ∇log φ ∇log φᵀ, at its largest weights.
+
+        `elapsed` is the range of ΔΛ, and `slope` the middle of that of ∇ log ΔΛ.
+        """
+        law, stretch = self.model.law, 1 - self.model.power
+        rate, log_dispersion = self.rate[:, None, None], self.log_dispersion[:, None, None]
+        sharpness = rate ** (2 - law.power) / np.exp(log_dispersion) * elapsed[1]
+        weight = np.full(sharpness.shape, 0.5)
+        if law.corrected:
+            ends = [log_dispersion + stretch * np.log(end) for end in elapsed]
+            weight = np.maximum(*(law.dispersion_weight(1.0, end) for end in ends))
+        by_mean = self.by_rate.T[..., None, None] + slope
+        by_dispersion = self.by_dispersion.T[..., None, None] + stretch * slope
+        return (
+            _Term(_by_box(sharpness), _by_box(by_mean), 1),
+            _Term(_by_box(weight), _by_box(by_dispersion), stretch),
+        )
+
     def outline(self, boxes: Boxes, middle: Array) -> Outline:
         """The outline of boxes, given an allocation in the `middle` of each."""
-        law, stretch = self.model.law, 1 - self.model.power
-        spacing = np.linspace(0, 1, self._blocks(boxes).max() + 1) ** 2  # early ages differ most
-        edges = np.ceil(boxes.high.T[:, None] * spacing[:, None])  # stresses × runs × boxes
-        first, size = edges[:, :-1], np.diff(edges, axis=1)
-        clock, (low, high) = self._ranges(boxes, first, first + np.maximum(size - 1, 0))
-
-        def flat(values: Array) -> Array:
-            """One row a box, and along the last axis every run at every stress."""
-            runs = values.reshape(*values.shape[:-3], -1, len(middle))
-            return np.ascontiguousarray(np.moveaxis(runs, -1, 0))
+        first, size = self._runs(boxes)
+        elapsed, (low, high) = self._ranges(boxes, first, first + np.maximum(size - 1, 0))
+        mean, dispersion = self._terms(elapsed, (high + low) / 2)
+        reach = _by_box(high - low) / 2
 
         def taken(allocation: Array) -> Array:
-            return flat(np.clip(allocation.T[:, None] - first, 0, size))
-
-        # A reading's information is (m²/v) ∇log m ∇log mᵀ + w ∇log φ ∇log φᵀ.
-        rate, log_dispersion = self.rate[:, None, None], self.log_dispersion[:, None, None]
-        sharpness = rate ** (2 - law.power) / np.exp(log_dispersion) * clock[1]
-        weight = np.full(size.shape, 0.5)
-        if law.corrected:
-            ends = [log_dispersion + stretch * np.log(end) for end in clock]
-            weight = np.maximum(*(law.dispersion_weight(1.0, end) for end in ends))
-        slope, reach = (high + low) / 2, flat(high - low) / 2
-        terms = [
-            (flat(sharpness), flat(self.by_rate.T[..., None, None] + slope), 1),
-            (flat(weight), flat(self.by_dispersion.T[..., None, None] + stretch * slope), stretch),
-        ]
+            return _by_box(np.clip(allocation.T[:, None] - first, 0, size))
 
         def ceiling(probe: Array) -> Array:
             slack, sure = np.abs(probe.mT) @ reach, taken(boxes.low)
-            by_mean, by_dispersion = (
-                scale * ((np.abs(probe.mT @ gradient) + abs(factor) * slack) ** 2).sum(axis=1)
-                for scale, gradient, factor in terms
-            )
-            values = by_mean + by_dispersion
-            return boxes.units * _greatest_sum(values, sure, flat(size) - sure, boxes.inspections)
+            values = mean.ceiling(probe, slack) + dispersion.ceiling(probe, slack)
+            optional = _by_box(size) - sure
+            return boxes.units * _greatest_sum(values, sure, optional, boxes.inspections)
 
         count = taken(middle) * boxes.units[:, None]
-        rough = [(g * (scale * count)[:, None]) @ g.mT for scale, g, _ in terms]
-        return Outline(rough[0] + rough[1], ceiling)
+        return Outline(mean.information(count) + dispersion.information(count), ceiling)
 
 
 def designs(model: Model, stresses: Array, stepped: bool) -> Additive | Ageing:

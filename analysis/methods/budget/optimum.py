@@ -8,48 +8,47 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from analysis.core.data.plans import Plan
-from analysis.core.inference.information import identifying_information
+from analysis.core.inference.information import identifying_information, information
 from analysis.core.model.process import Model
-from analysis.core.planning.allocation import allocations, floor_list
+from analysis.core.planning.allocation import floor_list
 from analysis.core.planning.criteria import Criterion, criterion_list
+from analysis.core.planning.maximin import Objective, maximin
 from analysis.errors import InputError, number, whole, within
 from analysis.methods.budget.bounds import designs
 from analysis.methods.budget.search import Search
 from analysis.methods.budget.space import ROUNDING, Boxes, Space, cost_of
 from analysis.methods.demonstration.requirement import Costs
+from analysis.numerics.integer_search import allocations
+from analysis.reports.display import Display, Displayed
 
 
 @dataclass(frozen=True, repr=False)
-class BudgetPlan:
+class BudgetPlan(Displayed):
     """What `budget_plan` found.
 
     `value` is the criterion's determinant or variance; for a list of criteria, it is the worst of
     the plan's efficiencies. `optimal` is true only if every other plan was tried or proved no better.
+    `ideal` is the least log loss that each criterion could have alone.
     """
 
     plan: Plan
     cost: float
     value: float
     optimal: bool
+    ideal: tuple[float, ...] = ()
 
-    def _headline(self) -> str:
-        status = (
-            "Proved optimal"
-            if self.optimal
-            else "The best found, NOT proved optimal (the search was too large to finish: raise "
-            "the effort, lengthen the time step, set limits or offer fewer stresses)"
-        )
-        return (
+    def _display(self) -> Display:
+        status = "Proved optimal"
+        if not self.optimal:
+            status = (
+                "The best found, NOT proved optimal (the search was too large to finish: raise "
+                "the effort, lengthen the time step, set limits or offer fewer stresses)"
+            )
+        headline = (
             f"{status}: interval {self.plan.interval:g}, cost {self.cost:g}, "
             f"criterion {self.value:.5g}"
         )
-
-    def __repr__(self) -> str:
-        schedule = self.plan.to_frame().to_string(index=False, float_format="{:g}".format)
-        return f"{self._headline()}\n{schedule}"
-
-    def _repr_html_(self) -> str:
-        return f"<p>{self._headline()}</p>{self.plan._repr_html_()}"
+        return Display(headline, self.plan.to_frame(), digits=6)
 
 
 def _check_space(space: Space) -> None:
@@ -173,13 +172,14 @@ def budget_plan(
     _check_space(space)
     effort, tests = number("effort", effort, 0), designs(model, levels, stepped)
 
-    searches = [Search(space, tests, [c]) for c in criteria]
-    proofs = [_solve(search, effort) for search in searches]
+    def search(objective: Objective) -> tuple[Plan, bool]:
+        found = Search(space, tests, objective.criteria, objective.ideal)
+        proved = _solve(found, effort)
+        return found.plan, proved
+
+    plan, ideal, optimal = maximin(model, criteria, search)
     if len(criteria) == 1:
-        plan = searches[0].plan
-        return BudgetPlan(
-            plan, cost_of(costs, plan), float(criteria[0].value(model, plan)), proofs[0]
-        )
-    search = Search(space, tests, criteria, [alone.loss for alone in searches])
-    optimal = _solve(search, effort) and all(proofs)
-    return BudgetPlan(search.plan, cost_of(costs, search.plan), math.exp(-search.loss), optimal)
+        value = float(criteria[0].value(model, plan))
+    else:
+        value = math.exp(-Objective(model, criteria, ideal)(information(model, plan)).max())
+    return BudgetPlan(plan, cost_of(costs, plan), value, optimal, tuple(ideal.tolist()))

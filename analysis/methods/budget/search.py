@@ -1,4 +1,4 @@
-"""The search for the best affordable plan: climb to a good one, then beat it or prove it best."""
+"""The search for the best affordable plan: find a good one, then beat it or prove it best."""
 
 import logging
 import time
@@ -8,15 +8,24 @@ import numpy as np
 
 from analysis.core.data.plans import Plan
 from analysis.core.planning.criteria import Criterion
+from analysis.core.planning.maximin import Objective
 from analysis.methods.budget.bounds import Additive, Ageing
 from analysis.methods.budget.space import Boxes, Space
 from analysis.numerics.arrays import Array
+from analysis.numerics.integer_search import neighbours
 from analysis.numerics.matrices import invert
 
 WORK = 30_000_000  # intervals evaluated in one search at an effort of 1
 _CHUNK = 40_000  # intervals evaluated at a time
+_SMALL_CHUNK = 2000  # so few that boxes of any size may share them
+_ALIKE = 0.6  # boxes share a chunk if their work is at least this share of the largest's
+_OVERHEAD = 1000  # the fixed work of a chunk, in intervals
+_GRID = 9  # numbers of units, and intervals, that the first coarse grid tries
+_LEAST_GAIN = 1e-7  # in the log of the criterion, for the local search to go on
+_NUDGE = 1e-7  # of a matrix's diagonal
+_REPORT_SECONDS = 5
 _MOST_AT_ONCE = 500_000  # a single plan of more intervals would take too much memory
-_LONGEST_CLIMB = 5000  # inspections, where each adds to the work
+_LONGEST_TRIED = 5000  # inspections, where each adds to the work
 _TIE = 1e-10  # in the log of the criterion
 _MARGIN = 1e-6  # by which a bound must exceed the best, to allow for rounding
 _log = logging.getLogger(__name__)
@@ -30,11 +39,11 @@ class Search:
         space: Space,
         designs: Additive | Ageing,
         criteria: Sequence[Criterion],
-        ideal: Sequence[float] = (0.0,),
+        ideal: Array | None = None,
     ) -> None:
         model = designs.model
-        self.space, self.designs, self.criteria, self.ideal = space, designs, criteria, ideal
-        self.losses = [c.log_loss(model) for c in criteria]
+        self.space, self.designs = space, designs
+        self.objective = Objective(model, criteria, ideal)
         self.jacobians = [model.gradient(c.target) for c in criteria]
         self.best: Boxes | None = None
         self.loss, self.cost, self.work = np.inf, np.inf, 0
@@ -45,22 +54,19 @@ class Search:
         order = np.argsort(-work, kind="stable")
         falling, at = -work[order], 0
         while at < order.size:
-            alike = max(np.searchsorted(falling, falling[at] * 0.6), at + 2000 // -falling[at])
+            alike = max(
+                np.searchsorted(falling, falling[at] * _ALIKE), at + _SMALL_CHUNK // -falling[at]
+            )
             end = max(at + 1, min(alike, at + _CHUNK // -falling[at]))
-            self.work += int(-falling[at]) * len(order[at:end]) + 1000
+            self.work += int(-falling[at]) * len(order[at:end]) + _OVERHEAD
             yield boxes.take(order[at:end])
             at = end
-
-    def _loss(self, matrices: Array) -> Array:
-        with np.errstate(invalid="ignore", divide="ignore"):
-            each = [f(matrices) - ideal for f, ideal in zip(self.losses, self.ideal, strict=True)]
-        return np.max(each, axis=0)
 
     def attempt(self, plans: Boxes) -> None:
         """Evaluate single plans, and keep the best so far; of equals, the cheapest."""
         enough = plans.units * plans.inspections >= len(self.designs.model.parameter_names)
         for chunk in self._chunks(plans.take(enough)):
-            loss = self._loss(self.designs.information(chunk))
+            loss = self.objective(self.designs.information(chunk)).max(axis=-1)
             cost = self.space.cost(chunk.units, chunk.inspections, chunk.interval)
             row = np.where(loss <= loss.min() + _TIE, cost, np.inf).argmin()
             tied = np.isfinite(loss[row]) and loss[row] <= self.loss + _TIE
@@ -73,9 +79,10 @@ class Search:
             middle, ceiling = self.designs.outline(boxes, self.space.pick(boxes).low)
             size = middle.shape[-1]
             # Any probe gives a true bound, so a singular middle may be nudged until it has an inverse.
-            covariance = invert(middle * (1 + 1e-7 * np.eye(size)))[0]
+            covariance = invert(middle * (1 + _NUDGE * np.eye(size)))[0]
             floor = np.full(len(middle), -np.inf)
-            for c, jacobian, ideal in zip(self.criteria, self.jacobians, self.ideal, strict=True):
+            criteria, ideals = self.objective.criteria, self.objective.ideal
+            for c, jacobian, ideal in zip(criteria, self.jacobians, ideals, strict=True):
                 if c.name == "D":
                     usable = np.isfinite(covariance).all(axis=(1, 2), keepdims=True)
                     probe = np.linalg.cholesky(np.where(usable, covariance, np.eye(size)))
@@ -95,31 +102,32 @@ class Search:
         units, interval = units[inside], steps[inside] * space.time_step
         most = space.most_inspections(units, interval)
         if self.designs.model.time_power is not None:
-            most = np.minimum(most, max(_LONGEST_CLIMB, space.least[1]))
+            most = np.minimum(most, max(_LONGEST_TRIED, space.least[1]))
         fits = most >= space.least[1]
         boxes = space.whole_boxes(units[fits], interval[fits], most[fits])
         self.attempt(Boxes.join([space.pick(boxes, share) for share in shares]))
 
-    def climb(self) -> None:
+    def improve(self) -> None:
         """Find a good plan: from the best of a coarse grid, move while any neighbour is better."""
         space, levels = self.space, np.eye(self.space.floors.size, dtype=int)
         if not all(space.ranges):
             return
-        units, steps = (np.geomspace(r[0], r[-1], 9).round().astype(int) for r in space.ranges)
+        units, steps = (np.geomspace(r[0], r[-1], _GRID).round().astype(int) for r in space.ranges)
         shares = np.array([levels.sum(axis=0), 3 * levels[0] + levels[-1]])
         self._attempt_sizes(units[:, None], steps, shares)
-        exchanges, before = (levels[:, None] - levels).reshape(-1, len(levels)), np.inf
-        while self.best is not None and self.loss < before - 1e-7:
+        before = np.inf
+        while self.best is not None and self.loss < before - _LEAST_GAIN:
             before, best = self.loss, self.best
             units = best.units + _strides(best.units[0])[:, None]
             step = round(best.interval[0] / space.time_step)
             lengths = np.maximum(best.inspections + _strides(best.inspections[0]), 1)
-            steps = np.hstack([0 * units + step + _strides(step), space.most_steps(units, lengths)])
+            steps = np.hstack(
+                [np.full_like(units, step) + _strides(step), space.most_steps(units, lengths)]
+            )
             self._attempt_sizes(units, steps, best.low - space.floors + 1e-9)
             best = self.best
-            moves = np.concatenate([exchanges * k for k in _strides(best.low.sum()) if k >= 0])
-            near = np.unique(best.low + moves, axis=0)
-            near = near[(near >= space.floors).all(axis=1)]
+            strides = _strides(best.low.sum())
+            near = neighbours(best.low, space.floors, strides[strides > 0])
             self.attempt(best.take([0] * len(near))._replace(low=near, high=near))
 
     def prove(self, most_work: float) -> bool:
@@ -140,7 +148,7 @@ class Search:
                     return False
                 if (left := self._sift(boxes.take(now))).units.size:
                     stack.append(space.halve(left))
-                if time.monotonic() - reported > 5:
+                if time.monotonic() - reported > _REPORT_SECONDS:
                     reported = time.monotonic()
                     _log.info(
                         "The search has used %.0f%% of its effort", 100 * self.work / most_work
@@ -161,7 +169,7 @@ class Search:
 
     def run(self, effort: float = 1.0) -> bool:
         """Search, and say whether `plan` is proved best."""
-        self.climb()
+        self.improve()
         return self.prove(effort * WORK)
 
     @property

@@ -82,7 +82,7 @@ class Space:
         left = self.budget * (1 + ROUNDING) - self.costs.unit * units
         paid = _count(left, self.costs.reading * units + self.costs.time * interval)
         timely = _count(self.max_duration * (1 + ROUNDING), interval)
-        return np.minimum(paid, timely) * (units <= self.max_units)
+        return np.where(units <= self.max_units, np.minimum(paid, timely), 0)
 
     def most_steps(self, units: Batch, inspections: Batch) -> Array:
         """The longest interval, in time steps, at which these units can have these inspections."""
@@ -110,7 +110,8 @@ class Space:
         """For each size of test, the box of all its allocations."""
         spare = (inspections if self.stepped else units) - self.floors.sum()
         high = self.floors + spare[:, None]
-        return self._tight(Boxes(units, interval, inspections, 0 * high + self.floors, high))
+        low = np.broadcast_to(self.floors, high.shape)
+        return self._tight(Boxes(units, interval, inspections, low, high))
 
     def frontier(self) -> Iterator[Boxes]:
         """The tests to which neither a unit nor an inspection can be added. One of them is best."""

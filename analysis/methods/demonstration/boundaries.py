@@ -16,6 +16,10 @@ from analysis.numerics.arrays import Array, Batch
 
 _NEGLIGIBLE = 1e-11  # probability that the lattice may leave out of a tail
 _LONGEST = 2**18  # cells for one increment
+_TAIL = 7  # standard deviations that the lattice spans either way, at least
+_REACHES = 1.3 ** np.arange(40)  # multiples of that, tried until the upper tail is negligible
+_KNOTS = 16  # for each standard deviation, where a smooth distribution function is interpolated
+_NEAR_ZERO = 20  # cells, within which the lattice cannot place a limit
 
 
 @dataclass(frozen=True)
@@ -73,13 +77,13 @@ class Walk:
         """Go on to a later look."""
         wear, gained = self.wear, exposure - self.exposure
         mean, spread = wear.rate * gained, np.sqrt(wear.variance_rate * gained)
-        low = mean - 7 * spread if wear.law.normal else max(mean - 7 * spread, 0)
-        reach = 7 * spread * 1.3 ** np.arange(40)
+        low = mean - _TAIL * spread if wear.law.normal else max(mean - _TAIL * spread, 0)
+        reach = _TAIL * spread * _REACHES
         far = wear.cdf(mean + reach, gained) > 1 - _NEGLIGIBLE
         far[-1] = True
         size = min(int((mean + reach[far.argmax()] - low) / self.cell) + 2, _LONGEST)
         places = self.cell * np.arange(size)
-        edges, knots = low + places[:-1] + self.cell / 2, int(16 * places[-1] / spread)
+        edges, knots = low + places[:-1] + self.cell / 2, int(_KNOTS * places[-1] / spread)
         if mean > 3 * spread and knots < size:  # a smooth bell, whose areas may be costly
             coarse = np.linspace(edges[0], edges[-1], knots)
             below = interpolate.CubicSpline(coarse, wear.cdf(coarse, gained))(edges)
@@ -141,13 +145,12 @@ def spend(
     bad_walk, good_walk, passed, failed = Walk(bad, cell), Walk(good, cell), 0.0, 0.0
     for look, exposure in enumerate(exposures):
         bad_walk.advance(exposure)
-        if (limit := bad_walk.limit(budgets[0, look] - passed)) > 20 * cell:
+        if (limit := bad_walk.limit(budgets[0, look] - passed)) > _NEAR_ZERO * cell:
             lower[look] = limit
         passed += bad_walk.stop(lower[look], np.inf)[0]
         good_walk.advance(exposure)
-        if (
-            limit := max(good_walk.limit(budgets[1, look] - failed, True), lower[look])
-        ) > 20 * cell:
+        limit = max(good_walk.limit(budgets[1, look] - failed, upper=True), lower[look])
+        if limit > _NEAR_ZERO * cell:
             upper[look] = limit
         failed += good_walk.stop(lower[look], upper[look])[1]
     return lower, upper

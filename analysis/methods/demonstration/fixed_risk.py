@@ -16,6 +16,7 @@ from analysis.methods.demonstration.requirement import (
     UNKNOWNS,
     Costs,
     Requirement,
+    Unknown,
     clock,
     product,
     rescaled,
@@ -28,7 +29,7 @@ _EARLIEST = 0.01  # of an interval: how long before it is due a reading may be t
 
 
 def rivals(
-    model: Model, requirement: Requirement, margin: float, unknown: str
+    model: Model, requirement: Requirement, margin: float, unknown: Unknown
 ) -> tuple[Model, Model]:
     """The two products on test: the borderline one, slowed by the `margin`, and the good one.
 
@@ -92,7 +93,7 @@ class Demonstration(Procedure):
     stress: Batch = None
     inspections: int = 1
     margin: float = 0.0
-    unknown: str = "scale"
+    unknown: Unknown = "scale"
     costs: Costs | None = None
 
     def __post_init__(self) -> None:
@@ -221,7 +222,8 @@ class Demonstration(Procedure):
         text += f"; producer's risk {self.producer_risk:.3f} at {requirement.good:.9g}."
         if (cost := self.cost) is not None:
             digits = ",.0f" if cost >= 1000 else ".4g"
-            text += f" Cost {'at most ' * (self.inspections > 1)}{cost:{digits}}."
+            bound = "at most " if self.inspections > 1 else ""
+            text += f" Cost {bound}{cost:{digits}}."
         if limit > requirement.threshold:
             text += " Units will wear past the threshold, so the model must hold there too."
         return text

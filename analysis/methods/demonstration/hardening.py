@@ -3,7 +3,7 @@
 from collections.abc import Callable
 from dataclasses import KW_ONLY, dataclass
 from functools import cached_property
-from typing import NamedTuple
+from typing import Literal, NamedTuple, get_args
 
 import numpy as np
 from scipy import special
@@ -21,8 +21,10 @@ from analysis.methods.demonstration.requirement import (
 )
 from analysis.numerics.arrays import Array, Batch
 
-AIMS = ("fewer units", "shorter test")
-_GRID, _ZOOM, _ROUNDS = 257, 17, 9
+Purpose = Literal["fewer units", "shorter test"]
+AIMS = get_args(Purpose)
+_GRID, _STRESSES = 257, 33  # points of the first grids over n and the stress
+_ZOOM, _ROUNDS = 17, 9  # points of each finer grid, and how many there are
 
 
 class Optimum(NamedTuple):
@@ -71,7 +73,7 @@ class Hardening:
     interval: float
     max_units: int
     allowance: float = 0.0
-    aim: str = "fewer units"
+    aim: Purpose = "fewer units"
     exact: bool = False
     whole_units: bool = False
 
@@ -154,7 +156,7 @@ class Hardening:
 
     def _best_stress(self, units: Array) -> Array:
         use, highest = stress_range(self.model)
-        levels = np.broadcast_to(np.linspace(0, 1, 33), (*units.shape, 33))
+        levels = np.broadcast_to(np.linspace(0, 1, _STRESSES), (*units.shape, _STRESSES))
         best = _least(lambda x: self.at(units[..., None], use + x * (highest - use)).cost, levels)
         return use + best * (highest - use)
 

@@ -1,6 +1,5 @@
 """What every demonstration procedure offers: its real risks, and a decision from readings."""
 
-import html
 from abc import ABC, abstractmethod
 from dataclasses import dataclass
 from functools import cached_property
@@ -15,10 +14,22 @@ from analysis.core.model.intervals import Intervals
 from analysis.core.model.process import Model
 from analysis.errors import InputError, number, whole, within
 from analysis.methods.demonstration.boundaries import Wear, exits
-from analysis.methods.demonstration.requirement import Requirement, clock, product, rescaled
+from analysis.methods.demonstration.requirement import (
+    Requirement,
+    Unknown,
+    clock,
+    product,
+    rescaled,
+)
 from analysis.numerics.arrays import Array, Batch, Seed
+from analysis.reports.display import Display, Displayed
+from analysis.reports.numbers import counted
+from analysis.reports.wording import symbol
 
 MOST_INSPECTIONS = 2000
+#: The default points of an operating characteristic, as multiples of the failures allowed.
+_FAILURE_MULTIPLES = np.array([5, 3, 2, 1.5, 1, 0.75, 0.25, 0.1])
+_SAME_RATE = 1e-3  # a stress is the test's if its rate is within this share of the test's
 
 
 class Limits(NamedTuple):
@@ -45,25 +56,25 @@ class Simulated(NamedTuple):
 
 
 @dataclass(frozen=True, eq=False, repr=False)
-class Decision:
+class Decision(Displayed):
     """Whether to "pass", "fail" or "continue", the `reason`, and the working as a `table`."""
 
     outcome: Literal["pass", "fail", "continue"]
     reason: str
     table: pd.DataFrame
 
-    def __repr__(self) -> str:
-        return f"{self.outcome.capitalize()}. {self.reason}"
+    def _display(self) -> Display:
+        return Display(f"{self.outcome.capitalize()}. {self.reason}")
 
 
-class Procedure(ABC):
+class Procedure(Displayed, ABC):
     """A demonstration test at one stress. `unknown` is how a good product differs from a bad one."""
 
     model: Model
     requirement: Requirement
     units: int
     stress: float
-    unknown: str
+    unknown: Unknown
 
     @property
     @abstractmethod
@@ -92,7 +103,7 @@ class Procedure(ABC):
         """
         if reliability is None:
             allowed = 1 - self.requirement.reliability
-            around = 1 - allowed * np.array([5, 3, 2, 1.5, 1, 0.75, 0.25, 0.1])
+            around = 1 - allowed * _FAILURE_MULTIPLES
             reliability = np.unique(np.round([*around[around > 0], self.requirement.good], 14))
         levels = np.ravel(within("A reliability", reliability, 0, 1))
         factors = np.ravel(within("acceleration", acceleration, 0))
@@ -167,7 +178,7 @@ class Procedure(ABC):
             ratio = self.model.rate(steps["stress"].to_numpy()) / self.model.rate(self.stress)
             readings.refuse(
                 steps,
-                np.abs(ratio - 1) > 1e-3,
+                np.abs(ratio - 1) > _SAME_RATE,
                 f"is not at the test's stress of {self.stress:g}, and the limits hold at that one "
                 f"stress only. Check the stress's unit, or set up the test at the stress used",
             )
@@ -185,15 +196,12 @@ class Procedure(ABC):
         return steps[["unit", "time"]].assign(wear=wear)
 
     def _setting(self) -> str:
-        units = f"{self.units} unit{'s' * (self.units > 1)}"
+        units, scale = counted(self.units, "unit"), self.model.stress_scale
         if self.model.slope is None:
             return units
-        unit = getattr(self.model.stress_scale, "unit", None)
-        suffix = {"C": " °C", "F": " °F", None: ""}.get(unit, f" {unit}")
-        return f"{units} at {'' if suffix else 'stress '}{self.stress:.5g}{suffix}"
+        if scale is None or scale.unit is None:
+            return f"{units} at stress {self.stress:.5g}"
+        return f"{units} at {self.stress:.5g} {symbol(scale.unit)}"
 
-    def __repr__(self) -> str:
-        return self.summary()
-
-    def _repr_html_(self) -> str:
-        return f"<p>{html.escape(self.summary())}</p>"
+    def _display(self) -> Display:
+        return Display(self.summary())

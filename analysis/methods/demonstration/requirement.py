@@ -2,6 +2,7 @@
 
 import math
 from dataclasses import KW_ONLY, dataclass, fields, replace
+from typing import Literal, get_args
 
 import numpy as np
 from scipy.optimize import elementwise
@@ -10,7 +11,8 @@ from analysis.core.model.process import Model
 from analysis.errors import InputError, choice, not_negative, number, within
 from analysis.numerics.arrays import Array, Batch
 
-UNKNOWNS = ("scale", "rate")
+Unknown = Literal["scale", "rate"]
+UNKNOWNS = get_args(Unknown)
 
 
 @dataclass(frozen=True)
@@ -118,7 +120,7 @@ def rescaled(model: Model, mean: Batch, variance: Batch = None) -> Model:
     return replace(model, intercept=model.intercept * mean, slope=slope, precision=precision)
 
 
-def product(model: Model, requirement: Requirement, reliability: Batch, unknown: str) -> Model:
+def product(model: Model, requirement: Requirement, reliability: Batch, unknown: Unknown) -> Model:
     """The model changed in its one `unknown` until it has this reliability at the required life.
 
     "scale" multiplies every increment by one factor. "rate" multiplies the rate μ at every stress,

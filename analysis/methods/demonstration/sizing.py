@@ -15,6 +15,7 @@ from analysis.methods.demonstration.procedure import MOST_INSPECTIONS
 from analysis.methods.demonstration.requirement import (
     Costs,
     Requirement,
+    Unknown,
     clock,
     severity,
     stress_range,
@@ -22,6 +23,8 @@ from analysis.methods.demonstration.requirement import (
 from analysis.numerics.arrays import Array
 
 _MOST_DURATIONS = 100_000
+_LEVELS, _DURATIONS = 41, 20  # on offer by default
+_LEAST_GROWTH, _MOST_GROWTH = 1.005, 1.5  # of the exposure, from one try to the next
 
 
 def _exposure(bad: Wear, good: Wear, requirement: Requirement) -> Array:
@@ -41,11 +44,36 @@ def _exposure(bad: Wear, good: Wear, requirement: Requirement) -> Array:
     return np.exp(root.x + 1e-8)
 
 
+def _needed_exposure(
+    products: tuple[Model, Model], levels: Array, requirement: Requirement, margin: float
+) -> Array:
+    """`_exposure` for the borderline and the good product, if they can be told apart."""
+    bad, good = (Wear.of(each, levels) for each in products)
+    if np.any(bad.rate <= good.rate):
+        room = 1 - (1 - margin) * np.ravel(good.rate)[0] / np.ravel(bad.rate)[0]
+        raise InputError(
+            f"The margin binds: the good product wears only {room:.2%} less than the borderline "
+            f"one, so with a margin of {margin:.2%} no number of units can tell them apart. Lower "
+            f"the margin by measuring the acceleration better, or raise good_reliability."
+        )
+    return _exposure(bad, good, requirement)
+
+
+def _growth(test: Demonstration) -> float:
+    """The factor on exposure that would mend the producer's risk if degradation were normal."""
+    requirement = test.requirement
+    z_consumer, z_wanted, z_got = special.ndtri(
+        [requirement.consumer_risk, requirement.producer_risk, test.producer_risk]
+    )
+    factor = ((z_consumer + z_wanted) / (z_consumer + z_got)) ** 2
+    return float(np.clip(factor, _LEAST_GROWTH, _MOST_GROWTH))
+
+
 def _levels(model: Model, stresses: Sequence[float] | None) -> Array:
     if stresses is None:
         use, highest = stress_range(model)
-        decimals = -int(np.floor(np.log10(abs(highest - use) / 40)))
-        between = np.linspace(use, highest, 41)[1:-1].round(decimals)
+        decimals = -int(np.floor(np.log10(abs(highest - use) / (_LEVELS - 1))))
+        between = np.linspace(use, highest, _LEVELS)[1:-1].round(decimals)
         stresses = [use] if model.slope is None else [use, *between, highest]
     if not np.size(stresses):
         raise InputError("stresses must list at least one stress to test at.")
@@ -54,7 +82,7 @@ def _levels(model: Model, stresses: Sequence[float] | None) -> Array:
 
 
 def _durations(interval: float | None, longest: float, early_stopping: bool) -> Array:
-    interval = longest / 20 if interval is None else number("interval", interval, 0)
+    interval = longest / _DURATIONS if interval is None else number("interval", interval, 0)
     count = int(longest / interval + 1e-9)
     most = MOST_INSPECTIONS if early_stopping else _MOST_DURATIONS
     if not 1 <= count <= most:
@@ -76,7 +104,7 @@ def demonstration_plan(
     max_duration: float | None = None,
     margin: float = 0.0,
     early_stopping: bool = False,
-    unknown: str = "scale",
+    unknown: Unknown = "scale",
 ) -> Demonstration:
     """The cheapest `Demonstration` that holds both risks; with no costs, that with fewest units.
 
@@ -97,15 +125,9 @@ def demonstration_plan(
     longest = requirement.life if max_duration is None else number("max_duration", max_duration, 0)
     durations = _durations(interval, longest, early_stopping)
     most = np.inf if max_units is None else whole("max_units", max_units)
-    bad, good = (Wear.of(each, levels) for each in products)
-    if np.any(bad.rate <= good.rate):
-        room = 1 - (1 - margin) * good.rate[0] / bad.rate[0]
-        raise InputError(
-            f"The margin binds: the good product wears only {room:.2%} less than the borderline "
-            f"one, so with a margin of {margin:.2%} no number of units can tell them apart. Lower "
-            f"the margin by measuring the acceleration better, or raise good_reliability."
-        )
-    needed = _exposure(bad, good, requirement)[:, None] / clock(model, durations)
+    needed = _needed_exposure(products, levels, requirement, margin)[:, None] / clock(
+        model, durations
+    )
     looks = np.arange(1, durations.size + 1) if early_stopping else np.ones(durations.size, int)
 
     def build(units: float, level: int, length: int) -> Demonstration:
@@ -132,17 +154,15 @@ def demonstration_plan(
             return test
         if test.producer_risk <= requirement.producer_risk:
             return _trimmed(test, np.ceil(needed[level, length]))
-        z_consumer, z_wanted, z_got = special.ndtri(
-            [requirement.consumer_risk, requirement.producer_risk, test.producer_risk]
-        )
-        extra *= np.clip(((z_consumer + z_wanted) / (z_consumer + z_got)) ** 2, 1.005, 1.5)
+        extra *= _growth(test)
     least = np.ceil(needed[best_level, -1])
     if least <= most:
         test = build(most, best_level, durations.size - 1)
         if test.producer_risk <= requirement.producer_risk:
             return test
+    bound = "at least " if early_stopping else ""
     raise InputError(
-        f"max_units binds: both risks need {'at least ' * early_stopping}{max(least, most + 1):.0f} "
+        f"max_units binds: both risks need {bound}{max(least, most + 1):.0f} "
         f"units even at stress {levels[best_level]:g} until time {durations[-1]:g}, and only {most} "
         f"are allowed. Allow more units, time or stress, or raise good_reliability or a risk."
     )

@@ -3,6 +3,7 @@
 import math
 from dataclasses import dataclass
 from functools import cached_property
+from typing import Literal
 
 import numpy as np
 import pandas as pd
@@ -12,11 +13,12 @@ from analysis.errors import choice, number, whole
 from analysis.methods.demonstration.fixed_risk import check_stress
 from analysis.methods.demonstration.hardening import Hardening
 from analysis.methods.demonstration.procedure import Decision, Limits, Procedure
-from analysis.methods.demonstration.requirement import UNKNOWNS
+from analysis.methods.demonstration.requirement import UNKNOWNS, Unknown
 from analysis.numerics.arrays import Batch
 
+Variant = Literal["per unit", "undecided fails", "pooled", "no early stop", "one look"]
 #: Ways to read what the paper leaves open. The first follows its Table 3, and is the default.
-VARIANTS = {
+VARIANTS: dict[Variant, str] = {
     "per unit": "Each unit has its own estimate. One still undecided at the end passes if unfailed",
     "undecided fails": "The same, but a unit still undecided at the end fails",
     "pooled": "One estimate from the mean wear, as in equation 26. Undecided at the end fails",
@@ -38,8 +40,8 @@ class PaperTest(Procedure):
     stress: float
     extra_risk: float
     duration: float
-    variant: str = "per unit"
-    unknown: str = "scale"
+    variant: Variant = "per unit"
+    unknown: Unknown = "scale"
 
     def __post_init__(self) -> None:
         object.__setattr__(self, "model", self.problem.model)

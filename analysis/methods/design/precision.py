@@ -20,6 +20,8 @@ from analysis.numerics.matrices import invert
 #: of the promised one and its median within twice this share of that spread from the truth.
 TOLERANCE = 0.1
 MOST_FAILED = 0.02
+_LOG_LIMIT = 300  # keeps exp() finite
+_FASTEST = 1e100  # a fitted rate beyond this, or its inverse, gives no life
 
 
 @dataclass(frozen=True)
@@ -38,7 +40,8 @@ class Lives:
     @property
     def names(self) -> list[str]:
         """Such as "10% life"."""
-        return [f"{100 * p:g}% life" for p in self.shares] + ["mean life"] * self.mean
+        names = [f"{100 * p:g}% life" for p in self.shares]
+        return [*names, "mean life"] if self.mean else names
 
     @property
     def z(self) -> float:
@@ -63,10 +66,10 @@ class Lives:
         for plan in plans:
             covariance = invert(information(model, plan) + known)[0]
             se = np.sqrt(np.einsum("ki,ij,kj->k", slopes, covariance, slopes))
-            factor = np.exp(np.minimum(self.z * se, 300))
+            factor = np.exp(np.minimum(self.z * se, _LOG_LIMIT))
             columns = {
                 "life": self.names,
-                "p": [*self.shares, *[np.nan] * self.mean],
+                "p": [*self.shares, np.nan] if self.mean else list(self.shares),
                 "estimate": life,
             }
             columns |= {"log_se": se, "factor": factor}
@@ -79,7 +82,7 @@ class Lives:
             fitted = refit(model, plan, replicates, seed).model
             with np.errstate(over="ignore"):
                 rate = fitted.rate()
-            found = self.logs(fitted.select((rate > 1e-100) & (rate < 1e100)))
+            found = self.logs(fitted.select((rate > 1 / _FASTEST) & (rate < _FASTEST)))
         except (InputError, ValueError):  # no simulated test gave a life
             return np.empty((len(self.names), 0))
         return found[:, np.isfinite(found).all(axis=0)] - self.logs(model)[:, None]
@@ -97,7 +100,7 @@ class Lives:
         return {
             "log_se": log_se,
             "simulated_log_se": spread,
-            "median_ratio": float(np.exp(min(median, 300))),
+            "median_ratio": float(np.exp(min(median, _LOG_LIMIT))),
             "within_factor": float(np.sum(np.abs(errors) <= self.z * log_se) / replicates),
             "failed": failed,
             "agrees": bool(agrees),

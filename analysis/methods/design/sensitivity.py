@@ -1,4 +1,4 @@
-"""Doubt about the planning values: the cases to try a plan under, and the prior that they span."""
+"""Uncertainty in the planning values: the cases to try a plan under, and the prior they span."""
 
 from collections.abc import Mapping
 from dataclasses import replace
@@ -11,7 +11,7 @@ from analysis.methods.bayes.priors import POSITIVE
 from analysis.methods.demonstration.requirement import rescaled, stress_range
 from analysis.numerics.arrays import Array
 
-Z = 1.959964  # doubts are stated at 95%
+Z = 1.959964  # uncertainty is stated at 95%
 #: What an engineer calls each parameter.
 QUANTITIES = {
     "intercept": "rate",

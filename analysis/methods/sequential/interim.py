@@ -1,4 +1,4 @@
-"""Plans for the rest of a test that is under way."""
+"""Plans for the rest of a test in progress."""
 
 from dataclasses import dataclass, field, replace
 from functools import cached_property
@@ -10,9 +10,8 @@ from analysis.core.data.plans import Plan
 from analysis.core.data.readings import Readings
 from analysis.core.model.intervals import Intervals
 from analysis.core.model.process import Model
+from analysis.methods.sequential.history import History, joined
 from analysis.numerics.arrays import Array, Batch
-
-_FIELDS = ("stress", "start", "duration", "count")
 
 
 @dataclass(frozen=True, eq=False)
@@ -23,7 +22,7 @@ class Progress:
     cutoff: float
 
     @cached_property
-    def paths(self) -> list[tuple[Intervals, int]]:
+    def paths(self) -> list[History]:
         """Each distinct history, with how many of its units are still on test."""
         alike: dict[bytes, list[Array]] = {}
         for _, steps in self.readings.steps.groupby("unit", sort=False):
@@ -33,8 +32,8 @@ class Progress:
         for units in alike.values():
             stress, start, time, _ = units[0].T
             count = np.sum([~np.isnan(rows[:, 3]) for rows in units], axis=0)
-            running = len(units) * int(time[-1] >= self.cutoff)
-            found.append((Intervals(stress, start, time - start, count), running))
+            running = len(units) if time[-1] >= self.cutoff else 0
+            found.append(History(Intervals(stress, start, time - start, count), running))
         return found
 
     @property
@@ -58,18 +57,7 @@ class Progress:
 
     def units_at(self, levels: Array) -> Array:
         """How many units are now at each of `levels`."""
-        return np.sum([units * (path.stress[-1] == levels) for path, units in self.paths], axis=0)
-
-
-def _joined(parts: list[Intervals]) -> Intervals:
-    """Intervals end to end, where some of them hold a batch."""
-
-    def join(name: str) -> Array:
-        columns = [getattr(part, name) for part in parts]
-        batch = np.broadcast_shapes(*(column.shape[:-1] for column in columns))
-        return np.concatenate([np.broadcast_to(c, (*batch, c.shape[-1])) for c in columns], -1)
-
-    return Intervals(*map(join, _FIELDS))
+        return np.sum([np.where(h.stress == levels, h.running, 0) for h in self.paths], axis=0)
 
 
 @dataclass(frozen=True)
@@ -82,28 +70,27 @@ class Remainder(Plan):
 
     progress: Progress = field(kw_only=True)
 
-    def future(self, allocations: Array | None = None) -> list[tuple[Intervals | None, Intervals]]:
-        """For each group of units, its history (None for new units) and its intervals to come."""
+    def future(self, allocations: Array | None = None) -> list[tuple[History, Intervals]]:
+        """For each group of units, its history and its intervals to come, timed from now."""
         counts = np.array(self.allocation) if allocations is None else allocations
-        levels, length = np.array(self.stresses), int(np.sum(self.inspections))
-        position, weight = np.arange(length), self._weight(allocations)
+        levels, position = np.array(self.stresses), np.arange(np.sum(self.inspections))
+        histories, fresh = self.progress.paths, History.of_stages(())
 
-        def ahead(stress: Array, age: float, units: Batch) -> Intervals:
-            start, each = age + position * self.interval, np.ones(length, dtype=int)
-            return Intervals(stress * each, start, self.interval * each, units * each)
-
-        steps = levels[(position[:, None] >= np.cumsum(counts, -1)[..., None, :-1]).sum(axis=-1)]
-        groups: list[tuple[Intervals | None, Intervals]] = []
-        for past, units in self.progress.paths:
-            age, stress = past.start[-1] + past.duration[-1], past.stress[-1]
-            coming = (
-                ahead(steps, age, units) if self.stepped else ahead(stress, age, units * weight)
+        def ahead(stress: Batch, units: Batch) -> Intervals:
+            each = np.ones_like(position)
+            return Intervals(
+                stress * each, position * self.interval, self.interval * each, units * each
             )
-            groups.append((past, coming))
+
         if self.stepped:
-            return [*groups, (None, ahead(steps, 0, self.units - self.progress.running))]
+            ends = np.cumsum(counts, axis=-1)[..., None, :-1]
+            steps = levels[(position[:, None] >= ends).sum(axis=-1)]
+            groups = [(history, ahead(steps, history.running)) for history in histories]
+            return [*groups, (fresh, ahead(steps, np.sum(self.units) - self.progress.running))]
+        weight = self._weight(allocations)
+        groups = [(h, ahead(h.stress, h.running * weight)) for h in histories]
         new = counts - self.progress.units_at(levels) * weight
-        return groups + [(None, ahead(s, 0, new[..., [k]])) for k, s in enumerate(levels)]
+        return groups + [(fresh, ahead(stress, new[..., [k]])) for k, stress in enumerate(levels)]
 
     def _weight(self, allocations: Array | None) -> Array:
         """1 for any real allocation. Weighting what is fixed by it keeps information linear in the
@@ -118,13 +105,13 @@ class Remainder(Plan):
         if model.time_power is None:
             past = self.progress.readings.intervals(model)
             coming = super().intervals(model, allocations)
-            return _joined([replace(past, count=past.count * weight), coming])
-        paths = [
-            _joined([replace(past, count=past.count * weight), coming]) if past else coming
-            for past, coming in self.future(allocations)
-        ]
+            return joined([replace(past, count=past.count * weight), coming])
+        paths = []
+        for (past, _), coming in self.future(allocations):
+            weighted = History(replace(past, count=past.count * weight))
+            paths.append(weighted.followed_by(coming))
         position = np.concatenate([np.arange(path.start.size) for path in paths])
-        return replace(_joined(paths), position=position)
+        return replace(joined(paths), position=position)
 
 
 def inspections_of(model: Model, plan: Plan) -> pd.DataFrame:
@@ -138,18 +125,21 @@ def inspections_of(model: Model, plan: Plan) -> pd.DataFrame:
         if not plan.stepped:
             pairs = zip(plan.stresses, plan.units, strict=True)
             singles = [Plan([s], n, [plan.inspections], plan.interval) for s, n in pairs if n]
-        groups, now, made = [(None, one.intervals(model)) for one in singles], 0.0, 0
+        groups, now, made = (
+            [(History.of_stages(()), one.intervals(model)) for one in singles],
+            0.0,
+            0,
+        )
     frames = []
-    for past, coming in groups:
-        path = _joined([past, coming]) if past else coming
-        moments = model.checked_moments(replace(path, position=np.arange(path.start.size)))
+    for history, coming in groups:
+        moments = model.checked_moments(history.followed_by(coming))
         variance = np.exp(moments.log_dispersion) * moments.mean**model.power
         number = 1 + np.arange(coming.start.size)
         columns = {
             "inspection": made + number,
             "time": now + number * plan.interval,
             "stress": coming.stress,
-            "new": past is None,
+            "new": history.new,
             "units": coming.count,
             "wear": moments.mean.cumsum()[-number.size :] * coming.count,
             "sd": variance.cumsum()[-number.size :] * coming.count,

@@ -1,4 +1,4 @@
-"""Rehearse a sequential test on a simulated product, from its first plan to its last posterior."""
+"""Run a sequential test on a simulated product, from its first plan to its last posterior."""
 
 from dataclasses import dataclass
 
@@ -13,12 +13,13 @@ from analysis.errors import InputError, choice
 from analysis.methods.bayes.design import D_OPTIMAL, Ranking
 from analysis.methods.bayes.posterior import Posterior, update
 from analysis.methods.bayes.priors import Prior
-from analysis.methods.sequential.stages import CARRIES, Scheme, Stage, advise, one_stage
+from analysis.methods.sequential.history import Stage
+from analysis.methods.sequential.stages import CARRIES, Carry, Scheme, advise, one_stage
 from analysis.numerics.arrays import Seed
 
 
 @dataclass(frozen=True, eq=False)
-class Rehearsal:
+class SimulatedTest:
     """One simulated test: the `plan` as it was run, and the `increments` that it gave.
 
     `rankings` has one entry for each time that the rest was planned anew, and `posteriors` one for
@@ -31,6 +32,16 @@ class Rehearsal:
     posteriors: tuple[Posterior, ...]
 
 
+def _stages_of(plan: Plan) -> list[Stage]:
+    pairs = zip(plan.stresses, plan.allocation, strict=True)
+    return [Stage(stress, count, count * plan.interval) for stress, count in pairs]
+
+
+def _as_run(done: list[Stage], like: Plan) -> Plan:
+    stresses, inspections, _ = zip(*done, strict=True)
+    return Plan(stresses, like.units, inspections, like.interval)
+
+
 def rehearse(
     truth: Model,
     prior: Prior,
@@ -39,15 +50,15 @@ def rehearse(
     *,
     first: Plan | None = None,
     adapt: bool = True,
-    carry: str = "joint",
+    carry: Carry = "joint",
     criterion: Criterion = D_OPTIMAL,
     draws: int = 500,
     effective: int = 1000,
-) -> Rehearsal:
+) -> SimulatedTest:
     """Run a test on a product whose model is `truth`, deciding each stage as `next_stage` does.
 
     `first` is the plan to start from, by default the best under the prior. Without `adapt`, it is
-    kept to the end. Rehearsals with one seed are paired: while their plans agree so do their
+    kept to the end. Runs with one seed are paired: while their plans agree so do their
     readings, and afterwards each stage still draws on the same random numbers.
     """
     joint = choice("carry", carry, CARRIES) == "joint"
@@ -55,22 +66,19 @@ def rehearse(
         raise InputError("The true model must be a single one, with the parameters of the prior's.")
     entropy = generator(seed).integers(2**63, size=2)
     rest = first or advise(prior, test, (), None, criterion, draws, generator(seed)).best
-    ahead = list(zip(rest.stresses, rest.inspections, strict=True))
+    ahead = _stages_of(rest)
     done: list[Stage] = []
     values, rankings, posteriors, carried = np.empty(0), [], [], prior
     while ahead:
         wear, sampler, design = (np.random.default_rng([*entropy, len(done), k]) for k in range(3))
-        stress, inspections = ahead.pop(0)
-        done.append(Stage(stress, inspections, inspections * rest.interval))
-        plan = Plan(
-            [s.stress for s in done], rest.units, [s.inspections for s in done], rest.interval
-        )
+        done.append(ahead.pop(0))
+        plan = _as_run(done, rest)
         intervals, drawn = draw(truth, plan.intervals(truth), wear)
         values = np.append(values, drawn[values.size :])
         increments = Increments(intervals, values)
         if joint and ahead and not adapt:
             continue
-        new = increments if joint else one_stage(increments, prior.model, stress)
+        new = increments if joint else one_stage(increments, prior.model, done[-1].stress)
         posteriors.append(update(carried, new, effective, sampler))
         if ahead and not joint:
             carried = posteriors[-1].refit_marginals()
@@ -78,5 +86,5 @@ def rehearse(
             belief = posteriors[-1] if joint else carried
             rankings.append(advise(belief, test, done, intervals, criterion, draws, design))
             rest = rankings[-1].best
-            ahead = list(zip(rest.stresses, rest.inspections, strict=True))
-    return Rehearsal(plan, increments, tuple(rankings), tuple(posteriors))
+            ahead = _stages_of(rest)
+    return SimulatedTest(plan, increments, tuple(rankings), tuple(posteriors))

@@ -5,7 +5,7 @@ import logging
 import math
 from collections.abc import Sequence
 from dataclasses import KW_ONLY, dataclass, replace
-from typing import NamedTuple, Protocol
+from typing import Literal, Protocol, get_args
 
 import numpy as np
 
@@ -20,18 +20,13 @@ from analysis.errors import InputError, choice, number, whole, within
 from analysis.methods.bayes.design import D_OPTIMAL, MOST_PLANS, Ranking, rank, splits
 from analysis.methods.bayes.posterior import Posterior, check_inputs, update
 from analysis.methods.bayes.priors import Prior
+from analysis.methods.sequential.history import History, Stage
 from analysis.numerics.arrays import Seed
+from analysis.reports.display import Display, Displayed
 
-CARRIES = ("joint", "marginals")
+Carry = Literal["joint", "marginals"]
+CARRIES = get_args(Carry)
 _log = logging.getLogger(__name__)
-
-
-class Stage(NamedTuple):
-    """One stage that has been run."""
-
-    stress: float
-    inspections: int
-    duration: float
 
 
 class Scheme(Protocol):
@@ -100,7 +95,7 @@ class StepDown:
 
 
 @dataclass(frozen=True, eq=False, repr=False)
-class Advice:
+class Advice(Displayed):
     """What to run next, after the stages that are `done`.
 
     `ranking` compares the plans for the whole of the rest. `posterior` is None before any reading.
@@ -118,30 +113,23 @@ class Advice:
     @property
     def inspections(self) -> int:
         """How many inspections the next stage gets."""
-        return self.ranking.best.inspections[0]
+        return self.ranking.best.allocation[0]
 
-    def __repr__(self) -> str:
+    def _display(self) -> Display:
         best = self.ranking.best
-        steps = [f"{n} at {s:g}" for s, n in zip(best.stresses, best.inspections, strict=True)]
-        later = f"\nThen, unless its readings say otherwise: {', '.join(steps[1:])}."
-        now = f"Stage {len(self.done) + 1}: {self.inspections} inspections at {self.stress:g}."
-        return now + later * (len(steps) > 1)
+        text = f"Stage {len(self.done) + 1}: {self.inspections} inspections at {self.stress:g}."
+        later = [f"{n} at {s:g}" for s, n in zip(best.stresses, best.allocation, strict=True)][1:]
+        if later:
+            text += f"\nThen, unless its readings say otherwise: {', '.join(later)}."
+        return Display(text)
 
 
 def continuation(plan: Plan, model: Model, done: Sequence[Stage]) -> Intervals:
     """A plan's intervals for units that have already been through some stages."""
-    new = plan.intervals(model)
-    if new.position is None or not done:
-        return new
-    stresses, _, durations = np.array(done).T
-    ends = np.cumsum(durations)
-    return Intervals(  # each earlier stage is one interval, which ages the units and is not read
-        np.append(stresses, new.stress),
-        np.append(ends - durations, ends[-1] + new.start),
-        np.append(durations, new.duration),
-        np.append(np.zeros(len(done), dtype=int), new.count),
-        np.arange(len(done) + new.stress.size),
-    )
+    coming = plan.intervals(model)
+    if coming.position is None or not done:  # the model has no use for a history, or there is none
+        return coming
+    return History.of_stages(done).followed_by(coming)
 
 
 def one_stage(increments: Increments, model: Model, stress: float) -> Increments:
@@ -150,7 +138,9 @@ def one_stage(increments: Increments, model: Model, stress: float) -> Increments
     here = old.stress == stress
     history = model.equivalent_age and old.position is not None
     keep = old.stress >= stress if history else here
-    new = Intervals(old.stress[keep], old.start[keep], old.duration[keep], (old.count * here)[keep])
+    new = Intervals(
+        old.stress[keep], old.start[keep], old.duration[keep], np.where(here, old.count, 0)[keep]
+    )
     position = old.position[keep] if history and old.position is not None else None
     return Increments(replace(new, position=position), values[np.repeat(here, old.count)])
 
@@ -206,7 +196,7 @@ def next_stage(
     readings: Readings | None = None,
     criterion: Criterion = D_OPTIMAL,
     *,
-    carry: str = "joint",
+    carry: Carry = "joint",
     draws: int = 500,
     effective: int = 1000,
     seed: Seed = 0,
