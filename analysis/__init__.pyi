@@ -8,6 +8,7 @@ from analysis.core.inference.simulation import Refits, refit, simulate
 from analysis.core.model.lifetime import Lifetime
 from analysis.core.model.process import Model
 from analysis.core.model.stress import StressScale
+from analysis.core.model.thresholds import AtDegradation, AtReading
 from analysis.core.planning.allocation import optimal_plan
 from analysis.core.planning.criteria import Criterion
 from analysis.errors import InputError
@@ -41,6 +42,8 @@ __all__ = [  # noqa: RUF022
     "read_fit",
     "Model",
     "StressScale",
+    "AtReading",
+    "AtDegradation",
     # Plan a test
     "Plan",
     "simulate",

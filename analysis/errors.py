@@ -2,9 +2,14 @@
 
 import difflib
 import numbers
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
 from math import inf
-from typing import Any
+from typing import TYPE_CHECKING, TypeVar, cast, overload
+
+if TYPE_CHECKING:
+    from numpy import ndarray
+
+Option = TypeVar("Option", bound=str)
 
 
 class InputError(ValueError):
@@ -19,25 +24,32 @@ class InputError(ValueError):
     """
 
 
-def choice(name: str, value: Any, options: Iterable[str]) -> str:
+def choice(name: str, value: object, options: Iterable[Option]) -> Option:
     """Return `value` if it is one of `options`; otherwise name the nearest ones."""
     known = list(options)
     if isinstance(value, str) and value in known:
-        return value
-    near = difflib.get_close_matches(str(value), known, n=3, cutoff=0.5)
+        return cast(Option, value)
+    near: list[str] = difflib.get_close_matches(str(value), known, n=3, cutoff=0.5)
     hint = f" Did you mean {' or '.join(near)}?" if near else ""
     raise InputError(f"Unknown {name} {value!r}.{hint} Choose from: {', '.join(known)}.")
 
 
-def whole(name: str, value: Any, least: int = 1) -> int:
+def whole(name: str, value: object, least: int = 1) -> int:
     """Return `value` as an int if it is a whole number of at least `least`."""
-    is_real = isinstance(value, numbers.Real) and not isinstance(value, bool)
-    if not (is_real and float(value).is_integer() and value >= least):
-        raise InputError(f"{name} must be a whole number of at least {least}, not {value!r}.")
-    return int(value)
+    if isinstance(value, numbers.Real) and not isinstance(value, bool):
+        size = cast(float, value)
+        if float(size).is_integer() and size >= least:
+            return int(size)
+    raise InputError(f"{name} must be a whole number of at least {least}, not {value!r}.")
 
 
-def within(name: str, value: Any, above: float = -inf, below: float = inf) -> Any:
+@overload
+def within(name: str, value: float | None, above: float = ..., below: float = ...) -> float: ...
+@overload
+def within(
+    name: str, value: "Sequence[float] | ndarray", above: float = ..., below: float = ...
+) -> "ndarray": ...
+def within(name: str, value: object, above: float = -inf, below: float = inf) -> "float | ndarray":
     """Return `value` as a float or a float array if all of it lies strictly between the bounds."""
     if isinstance(value, float) and above < value < below:  # the common case, kept quick
         return float(value)
@@ -49,22 +61,30 @@ def within(name: str, value: Any, above: float = -inf, below: float = inf) -> An
         raise InputError(f"{name} must be a number, not {value!r}.") from None
     outside = ~((array > above) & (array < below))
     if outside.any():
-        limits = [f"above {above:g}"] * (above > -inf) + [f"below {below:g}"] * (below < inf)
-        wanted = f"a finite number {' and '.join(limits)}".strip()
         found = "None" if value is None else f"{array[outside].flat[0]:g}"
-        raise InputError(f"{name} must be {wanted}, not {found}.")
+        raise InputError(f"{name} must be {_describe_range(above, below)}, not {found}.")
     return array if array.ndim else float(array)
 
 
-def number(name: str, value: Any, above: float = -inf, below: float = inf) -> float:
+def _describe_range(above: float, below: float) -> str:
+    limits = []
+    if above > -inf:
+        limits.append(f"above {above:g}")
+    if below < inf:
+        limits.append(f"below {below:g}")
+    return f"a finite number {' and '.join(limits)}".strip()
+
+
+def number(name: str, value: object, above: float = -inf, below: float = inf) -> float:
     """Return `value` as a float if it is one number strictly between the bounds."""
     if isinstance(value, bool | list | tuple | range) or getattr(value, "ndim", 0) > 0:
         raise InputError(f"{name} must be one number, not {value!r}.")
-    return within(name, value, above, below)
+    return within(name, cast(float, value), above, below)
 
 
-def not_negative(name: str, value: Any, below: float = inf) -> float:
+def not_negative(name: str, value: object, below: float = inf) -> float:
     """Return `value` as a float if it is one number of 0 or more, and under `below`."""
-    if number(name, value, below=below) < 0:
-        raise InputError(f"{name} must be 0 or more, not {float(value):g}.")
-    return float(value)
+    size = number(name, value, below=below)
+    if size < 0:
+        raise InputError(f"{name} must be 0 or more, not {size:g}.")
+    return size

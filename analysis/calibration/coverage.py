@@ -14,13 +14,19 @@ import pandas as pd
 from analysis.calibration.cases import COMMON, case, stream
 from analysis.core.data.increments import Increments
 from analysis.core.inference import confidence as intervals
-from analysis.core.inference.confidence import Quantity, Resamples
+from analysis.core.inference.confidence import Quantity
 from analysis.core.inference.likelihood import Likelihood
-from analysis.core.inference.maximise import covariance_with_power, maximise
+from analysis.core.inference.maximise import maximise
 from analysis.core.inference.objective import covariance
 from analysis.core.inference.simulation import draw
+from analysis.core.inference.tweedie_power import (
+    covariance_with_power,
+    estimated_names,
+    maximise_with_power,
+)
 from analysis.core.model.distributions import POWERS
 from analysis.core.model.process import Model
+from analysis.methods.inference.bootstrap import Resamples, studentised
 from analysis.methods.inference.lives import log_quantiles
 from analysis.numerics.arrays import Array
 
@@ -44,13 +50,14 @@ def _fitted(
     form: Model, tests: Increments, life: Quantity, confidence: float, estimate_power: bool = False
 ) -> tuple[Model, Array, Array, dict[str, Array]]:
     """The fits, their AICs, their lives' standard errors, and the ends by the two delta methods."""
-    found, count = maximise(form, tests, estimate_power), tests.values.shape[1]
+    found = maximise_with_power(form, tests) if estimate_power else maximise(form, tests)
+    count = tests.values.shape[1]
     se, ends = np.full(len(tests.values), np.nan), np.full((2, 2, len(tests.values)), np.nan)
     for free in (False, True):  # a power on its bound is taken as known, as in `Fit`
         rows = found.converged & ((estimate_power & ~found.on_bound) == free)
         if rows.any():
             model, part = found.model.select(rows), Increments(tests.intervals, tests.values[rows])
-            names = model.parameter_names + ("tweedie_power",) * free
+            names = estimated_names(model, with_power=free)
             matrix = (
                 covariance_with_power(model, part)
                 if free
@@ -109,7 +116,7 @@ def _ends(
         value = life(models.select(slice(count)))
         resamples = Resamples.of(truth, draw(parents, schedule, rng))
         pivots = resamples.pivots(life, np.repeat(value, settings["resamples"])).reshape(count, -1)
-        yield "bootstrap", intervals.studentised(value, se[:count], pivots, confidence) - true
+        yield "bootstrap", studentised(value, se[:count], pivots, confidence) - true
     if process in POWERS and (count := settings["chosen_tests"]):
         every = plan.intervals(replace(truth, time_power=1.0))
         chosen = _chosen(truth, draw(truth, every, rng, count), life, confidence) - true

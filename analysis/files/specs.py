@@ -8,7 +8,7 @@ from typing import Annotated, Any, Self
 
 from pydantic import AfterValidator, Field, field_validator, model_validator
 
-from analysis.core.model.process import PROCESSES
+from analysis.core.model.catalogue import PROCESSES
 from analysis.core.model.stress import STRESS_LAWS
 from analysis.files.spec_checks import (
     FORMAT_VERSION,

@@ -1,97 +1,70 @@
-"""A fitted model, and how well its parameters and lives are known."""
+"""The fit that users get: a fitted model with its rivals, its lives and its warnings."""
 
-from collections.abc import Callable, Sequence
+from collections.abc import Callable
 from dataclasses import dataclass, replace
 from functools import cached_property
-from html import escape
 
 import numpy as np
 import pandas as pd
 from scipy import special
 
-from analysis.core.data.increments import Increments
-from analysis.core.data.readings import Readings
-from analysis.core.inference import confidence as intervals
-from analysis.core.inference.confidence import Estimate, Quantity, Resamples
-from analysis.core.inference.likelihood import Likelihood
-from analysis.core.inference.maximise import covariance_with_power, power_interval
-from analysis.core.inference.objective import covariance
+from analysis.core.inference.confidence import Estimate, Quantity, delta, tail
+from analysis.core.inference.fitting import FittedModel
 from analysis.core.inference.simulation import draw_blocks
+from analysis.core.inference.tweedie_power import power_interval
 from analysis.core.model.lifetime import Lifetime
 from analysis.core.model.process import Model
+from analysis.core.model.stress import RELATIONSHIPS
 from analysis.errors import InputError, choice, whole, within
-from analysis.fitting import parameters, ranking
-from analysis.fitting.summary import Summary
+from analysis.fitting import ranking
+from analysis.fitting.ranking import Candidate
+from analysis.fitting.summary import METHOD_NAMES, IntervalMethod, Method, Summary
 from analysis.methods.checks import diagnostics
 from analysis.methods.checks.residuals import Layout, Residuals
 from analysis.methods.inference import lives
+from analysis.methods.inference.bootstrap import Resamples, studentised
 from analysis.methods.inference.remaining_life import remaining_life
-from analysis.numerics.arrays import Array, Batch
+from analysis.numerics.arrays import Array, Batch, Numbers
+from analysis.reports.display import Display, Displayed
 
-MOST_REPLICATES = 1_000_000
-_CLOCKS = ("linear", "power")
+FEWEST_REPLICATES, MOST_REPLICATES = 19, 1_000_000
+_NO_THRESHOLD = "For lives, give the value at which a unit fails (--threshold / threshold=)."
+_MAY_BEND = (
+    "The paths look straight, but the intervals of lives allow for a bend too slight "
+    "for these readings to show. If you know that wear is linear in time, say so "
+    "(--time-scale linear / time_scale='linear') for intervals that assume it."
+)
 
 
 @dataclass(frozen=True, eq=False, repr=False)
-class Fit:
+class Fit(FittedModel, Displayed):
     """A maximum likelihood fit, as `analysis.fit` makes it.
 
     `on_bound` marks an estimated Tweedie power at an end of its range. `candidates` are the models
-    that were tried, and `method` is how intervals are formed: see `using`. Thresholds are on the
-    readings' own scale, and lives are at the use stress unless a `stress` is given.
+    that were tried, and `method` is how intervals are formed: see `using`. A threshold is
+    `AtReading` or `AtDegradation`, and a bare number is a reading. Lives are at the use stress
+    unless a `stress` is given.
 
-    >>> from analysis import Plan, fit, simulate
+    >>> from analysis import AtReading, Plan, fit, simulate
     >>> readings = simulate(Model("gamma", intercept=0, precision=2), Plan([0], 20, [30]), seed=2)
     >>> found = fit(readings, "gamma", "linear")
-    >>> found.parameter_names, round(found.mean_life(threshold=50).estimate)
+    >>> found.parameter_names, round(found.mean_life(AtReading(50)).estimate)
     (('intercept', 'precision'), 52)
     """
 
-    model: Model
-    readings: Readings
-    loglik: float
-    converged: bool
-    power_estimated: bool = False
-    on_bound: bool = False
-    candidates: tuple[ranking.Candidate, ...] = ()
-    method: str = "corrected"
+    candidates: tuple[Candidate["Fit"], ...] = ()
+    method: Method = "corrected"
     replicates: int = 0
     seed: int = 0
 
     @property
-    def time_scale(self) -> str:
-        """The clock: "linear" or "power"."""
-        return "linear" if self.model.time_power is None else "power"
-
-    @property
-    def parameter_names(self) -> tuple[str, ...]:
-        """The parameters that have standard errors, in the order of `covariance`."""
-        free_power = self.power_estimated and not self.on_bound
-        return self.model.parameter_names + ("tweedie_power",) * free_power
-
-    @property
-    def aic(self) -> float:
-        """Akaike's information criterion: smaller is better."""
-        return 2 * (len(self.model.parameter_names) + self.power_estimated) - 2 * self.loglik
+    def _tried(self) -> tuple[Candidate["Fit"], ...]:
+        return self.candidates or (Candidate(self.model.process, self.time_scale, self),)
 
     @property
     def ranking(self) -> pd.DataFrame:
         """The models that were tried, best first, and why any of them is not ranked."""
-        return ranking.table(self)
-
-    @cached_property
-    def _increments(self) -> Increments:
-        found = self.readings.increments(self.model)
-        return Increments(found.intervals, found.values[None])
-
-    @cached_property
-    def covariance(self) -> Array:
-        """The inverse of the observed information; NaN where the likelihood has no proper top."""
-        if not self.converged:
-            return np.full((len(self.parameter_names),) * 2, np.nan)
-        if "tweedie_power" in self.parameter_names:
-            return covariance_with_power(self.model, self._increments)[0]
-        return covariance(self.model, Likelihood.of(self._increments, self.model.law))[0]
+        return ranking.table(self._tried, self.aic)
 
     @cached_property
     def _residuals(self) -> Residuals:
@@ -106,22 +79,22 @@ class Fit:
 
     @cached_property
     def _warnings(self) -> dict[str, str]:
-        return diagnostics.of_fit(self)
+        return diagnostics.of_fit(self, self._residuals, self.bootstrap_failures, self.replicates)
 
     @property
     def warnings(self) -> tuple[str, ...]:
         """Reasons to doubt the fit. `summary` adds the one that depends on the threshold."""
         return tuple(self._warnings.values())
 
-    def using(self, method: str, *, replicates: int = 1999, seed: int = 0) -> "Fit":
+    def using(self, method: Method, *, replicates: int = 1999, seed: int = 0) -> "Fit":
         """The same fit with another `method` for all its intervals.
 
         "corrected", the default, is the delta method with small-sample corrections; "delta" is
         the plain one; "bootstrap" is the studentised parametric bootstrap.
         """
-        if choice("interval method", method, intervals.METHODS) != "bootstrap":
+        if choice("interval method", method, METHOD_NAMES) != "bootstrap":
             return replace(self, method=method, replicates=0, seed=0)
-        replicates = whole("The number of bootstrap replicates", replicates, 19)
+        replicates = whole("The number of bootstrap replicates", replicates, FEWEST_REPLICATES)
         if replicates > MOST_REPLICATES:
             raise InputError(f"Ask for at most {MOST_REPLICATES:,} replicates; 1,999 is plenty.")
         return replace(self, method=method, replicates=replicates, seed=whole("seed", seed, 0))
@@ -140,62 +113,71 @@ class Fit:
             return 0
         return sum(int(np.sum(~block.kept)) for block in (self.bending or self)._resamples)
 
-    @np.errstate(all="ignore")
-    def _interval(self, quantity: Quantity, confidence: float, logged: Batch = True) -> Array:
-        """Estimate, standard error and ends, along a first axis. `logged` values are unlogged."""
-        needed = round(1 / intervals.tail(confidence)) - 1
+    def _ends(self, quantity: Quantity, se: Array, confidence: float) -> tuple[Array, Array]:
+        if self.method == "corrected":
+            return super()._ends(quantity, se, confidence)
+        needed = round(1 / tail(confidence)) - 1
         if self.method == "bootstrap" and self.replicates < needed:
             raise InputError(
                 f"{self.replicates} bootstrap replicates cannot place the ends of a "
                 f"{100 * confidence:g}% interval. Ask for at least {needed}, and better {50 * needed}."
             )
-        model, names, value = self.model, self.parameter_names, np.asarray(quantity(self.model))
-        se = intervals.standard_error(quantity, model, self.covariance, names)
-        if self._resamples:
-            pivots = [block.pivots(quantity, value[..., None]) for block in self._resamples]
-            ends = intervals.studentised(value, se, np.concatenate(pivots, axis=-1), confidence)
-        elif self.method == "corrected":
-            count = self.readings.n_increments
-            ends = intervals.corrected(quantity, model, se, count, len(names), confidence)
-        else:
-            ends = intervals.delta(value, se, confidence)
-        unlogged = np.exp([value, value, *ends])
-        unlogged[1] *= se
-        return np.where(logged, unlogged, [value, se, *ends])
+        value = np.asarray(quantity(self.model))
+        if not self._resamples:
+            return delta(value, se, confidence)
+        pivots = [block.pivots(quantity, value[..., None]) for block in self._resamples]
+        return studentised(value, se, np.concatenate(pivots, axis=-1), confidence)
 
     def parameters(self, confidence: float = 0.95) -> pd.DataFrame:
         """Each parameter's estimate, standard error and interval."""
-        return parameters.table(self, confidence)
+        rows = super().parameters(confidence)
+        if (
+            self.method == "bootstrap" and "tweedie_power" in rows.index
+        ):  # resampling holds it fixed
+            rows.iloc[-1] = self.using("corrected").parameters(confidence).iloc[-1]
+        return rows
 
     def acceleration(self, confidence: float = 0.95) -> pd.DataFrame:
         """The slope as a physical constant: under Arrhenius, the `activation_energy` in eV.
 
-        It describes the rate of wear. On a power clock, life speeds up by that over the time
-        power, which is given too. The table is empty if the model has no log-linear stress law.
+        It describes the rate of degradation. On a power time scale, life speeds up by that over the
+        time power, which is given too. The table is empty unless the log rate is linear in stress.
         """
-        return parameters.acceleration(self, confidence)
+        scale, rows = self.model.stress_scale, {}
+        if scale is not None and self.model.rate_law == "log-linear":
+            relationship = RELATIONSHIPS[scale.law]
+            name, factor = relationship.constant, relationship.constant_unit / scale.span
 
-    def estimate(self, function: Callable[[Model], Batch], confidence: float = 0.95) -> Estimate:
-        """Any positive function of the model. For the bootstrap, it must take a batch of models."""
-        found = self._interval(lambda model: np.log(function(model)), confidence)
-        return Estimate(*map(float, found))
+            def of_rate(model: Model) -> Batch:
+                assert model.slope is not None
+                return factor * model.slope
+
+            def of_life(model: Model) -> Batch:
+                assert model.time_power is not None
+                return of_rate(model) / model.time_power
+
+            rows[name] = self._interval(of_rate, confidence, logged=False)
+            if self.model.time_power is not None:
+                rows[f"{name}_of_life"] = self._interval(of_life, confidence, logged=False)
+        return pd.DataFrame(list(rows.values()), list(rows), Estimate._fields, dtype=float)
 
     @cached_property
     def bending(self) -> "Fit | None":
-        """The same process on the power clock, if AIC chose the linear one over it.
+        """The same process on the power time scale, if AIC chose the linear one over it.
 
         Readings that cannot show a bend do not rule one out, and a slight bend moves an
         extrapolated life a long way. So the intervals of lives are those of this fit.
         """
-        for process, time_scale, other, *_ in self.candidates:
-            if other and process == self.model.process and (self.time_scale, time_scale) == _CLOCKS:
-                other = replace(
-                    other, method=self.method, replicates=self.replicates, seed=self.seed
-                )
-                with np.errstate(over="ignore"):
-                    usable = 1e-300 < other.model.rate() < 1e300
-                return other if usable and np.isfinite(other.covariance).all() else None
-        return None
+        if self.time_scale != "linear":
+            return None
+        fits = {(each.process, each.time_scale): each.fit for each in self.candidates}
+        other = fits.get((self.model.process, "power"))
+        if other is None:
+            return None
+        other = replace(other, method=self.method, replicates=self.replicates, seed=self.seed)
+        return (
+            other if lives.degrades(other.model) and np.isfinite(other.covariance).all() else None
+        )
 
     @np.errstate(all="ignore")
     def _life_interval(self, quantity: Quantity, confidence: float) -> Array:
@@ -208,34 +190,33 @@ class Fit:
         )
 
     def _lifetime(self, threshold: float, stress: float | None) -> Callable[[Model], Lifetime]:
-        wear = self.readings.wear_to(threshold)
+        degradation = self.readings.wear_to(threshold)
         if self.model.slope is None and stress not in (None, self.readings.stresses[0]):
             raise InputError(
                 f"The readings are all at one stress, so they say nothing of life at {stress:g}. "
                 f"Read units at a second stress."
             )
-        with np.errstate(over="ignore"):
-            if not 1e-300 < self.model.rate(stress) < 1e300:
-                raise InputError(
-                    "The fitted rate of wear at that stress is not a positive, finite number, so "
-                    "there is no life to give. The stress is too far from those tested, or the "
-                    "readings show no wear: check the use stress and its unit."
-                )
-        return lambda model: model.lifetime(wear, stress)
+        if not lives.degrades(self.model, stress):
+            raise InputError(
+                "The fitted rate of wear at that stress is not a positive, finite number, so "
+                "there is no life to give. The stress is too far from those tested, or the "
+                "readings show no wear: check the use stress and its unit."
+            )
+        return lambda model: model.lifetime(degradation, stress)
 
     def lives(
         self,
         threshold: float,
-        shares: Batch,
+        shares: Numbers,
         *,
         stress: float | None = None,
         confidence: float = 0.95,
     ) -> pd.DataFrame:
         """`life` for each of several shares failed, as a table."""
         shares = np.atleast_1d(within("The share failed, p (0.1 for the 10% life),", shares, 0, 1))
-        law = self._lifetime(threshold, stress)
+        life = self._lifetime(threshold, stress)
         found = self._life_interval(
-            lambda model: lives.log_quantiles(law(model), shares), confidence
+            lambda model: lives.log_quantiles(life(model), shares), confidence
         )
         return pd.DataFrame(found.T, pd.Index(shares, name="p"), Estimate._fields)
 
@@ -256,15 +237,15 @@ class Fit:
         self, threshold: float, *, stress: float | None = None, confidence: float = 0.95
     ) -> Estimate:
         """The mean time to reach `threshold` (MTTF)."""
-        law = self._lifetime(threshold, stress)
+        life = self._lifetime(threshold, stress)
         return Estimate(
-            *map(float, self._life_interval(lambda m: lives.log_mean(law(m)), confidence))
+            *map(float, self._life_interval(lambda m: lives.log_mean(life(m)), confidence))
         )
 
     def reliability(
         self,
         threshold: float,
-        times: Sequence[float] | Array | None = None,
+        times: Numbers | None = None,
         *,
         stress: float | None = None,
         confidence: float = 0.95,
@@ -282,7 +263,7 @@ class Fit:
         """Each unit's median time left after its last reading, if it goes on at the use stress.
 
         `lower` and `upper` predict that one unit's life: they allow for its own chance as well as
-        for doubt about the model. A unit that has reached the threshold has `failed`, and 0 left.
+        for uncertainty in the model. A unit that has reached the threshold has `failed`, and 0 left.
         """
         self._lifetime(threshold, stress)
         left = remaining_life(self, threshold, stress, confidence)
@@ -293,10 +274,49 @@ class Fit:
         return left
 
     def summary(
-        self, threshold: float | None = None, shares: Batch = (0.1,), *, confidence: float = 0.95
-    ) -> Summary:
+        self, threshold: float | None = None, shares: Numbers = (0.1,), *, confidence: float = 0.95
+    ) -> Summary["Fit"]:
         """All that `adt fit` reports. It prints as text, and `to_dict` gives the saved form."""
-        return Summary.of(self, threshold, shares, confidence)
+        tail(confidence)
+        notes = []
+        if self.model.slope is None and "stress" in self.readings.frame:
+            stress = self.readings.stresses[0]
+            notes.append(
+                f"Every reading is at stress {stress:g}, so lives hold only at that stress."
+            )
+        summary = Summary(
+            fit=self,
+            headline=self.headline,
+            intervals=IntervalMethod(self.method, self.replicates, self.seed),
+            confidence=confidence,
+            parameters=pd.concat([self.parameters(confidence), self.acceleration(confidence)]),
+            ranking=self.ranking,
+            warnings=dict(self._warnings),
+            notes=tuple(notes),
+        )
+        if threshold is None:
+            return replace(summary, notes=(*notes, _NO_THRESHOLD))
+        return self._with_lives(summary, threshold, shares)
+
+    def _with_lives(
+        self, summary: Summary["Fit"], threshold: float, shares: Numbers
+    ) -> Summary["Fit"]:
+        confidence, degradation = summary.confidence, self.readings.wear_to(threshold)
+        life, table = self.lives(threshold, shares, confidence=confidence), summary.ranking.copy()
+        each = [ranking.life_under(one, degradation, life.index[0]) for one in self._tried]
+        table.insert(table.columns.get_loc("status"), "life", each)
+        notes = [] if self.bending is None else [_MAY_BEND]
+        return replace(
+            summary,
+            threshold=self.readings.reading_at(threshold),
+            ranking=table,
+            life=life,
+            mean_life=self.mean_life(threshold, confidence=confidence),
+            reliability=self.reliability(threshold, confidence=confidence),
+            remaining_life=self.remaining_life(threshold, confidence=confidence),
+            warnings=summary.warnings | diagnostics.of_threshold(self, self._residuals, threshold),
+            notes=(*summary.notes, *notes, *ranking.rival_notes(table, life.iloc[0])),
+        )
 
     def power_interval(self, confidence: float = 0.95) -> tuple[float, float]:
         """The profile-likelihood interval around an estimated Tweedie power.
@@ -305,25 +325,23 @@ class Fit:
         """
         if not self.power_estimated:
             raise InputError("This fit holds the power fixed. Fit process='tweedie' with no power.")
-        cut = self.loglik - special.chdtri(1, 2 * intervals.tail(confidence)) / 2
+        cut = self.loglik - special.chdtri(1, 2 * tail(confidence)) / 2
         return power_interval(self.model, self._increments, cut)
 
     @property
     def headline(self) -> str:
         """The model and its likelihood in one line."""
-        return (
+        line = (
             f"{self.model.process} process, {self.time_scale} time scale: "
             f"log-likelihood {self.loglik:.3f}, AIC {self.aic:.3f}"
-            + ", by the saddlepoint density" * self.model.saddlepoint
-            + f"; tweedie_power is on its bound, {self.model.power:g}" * self.on_bound
-            + "; NOT CONVERGED" * (not self.converged)
         )
+        if self.model.saddlepoint:
+            line += ", by the saddlepoint density"
+        if self.on_bound:
+            line += f"; tweedie_power is on its bound, {self.model.power:g}"
+        if not self.converged:
+            line += "; NOT CONVERGED"
+        return line
 
-    def __repr__(self) -> str:
-        table = self.parameters().to_string(float_format="{:.4g}".format)
-        return "\n".join([self.headline, table, *(f"Warning: {text}" for text in self.warnings)])
-
-    def _repr_html_(self) -> str:
-        table = self.parameters().to_html(float_format="{:.4g}".format)
-        doubts = "".join(f"<p><b>Warning:</b> {escape(text)}</p>" for text in self.warnings)
-        return f"<p>{self.headline}</p>{table}{doubts}"
+    def _display(self) -> Display:
+        return Display(self.headline, self.parameters(), self.warnings)

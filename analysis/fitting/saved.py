@@ -1,69 +1,46 @@
 """A fit as plain data, and back again as the planning values and prior of the next test."""
 
 from dataclasses import asdict, dataclass
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
 import numpy as np
 
-from analysis.core.model.process import Model
+from analysis.core.data.readings import Readings
+from analysis.core.inference.tweedie_power import estimated_names
+from analysis.core.model.process import PARAMETERS, Model
 from analysis.core.model.stress import StressScale
 from analysis.errors import InputError, number, whole
 from analysis.numerics.arrays import Array
-from analysis.reports.records import plain
-
-if TYPE_CHECKING:
-    from analysis.fitting.summary import Summary
 
 FORMAT, FORMAT_VERSION = "adt-fit", 1
 _REMEDY = "Save it afresh with: adt fit FILE --json > fit.json"
 
 
-def to_dict(summary: "Summary") -> dict[str, Any]:
-    """The saved form of a summary."""
-    fit, readings, threshold = summary.fit, summary.fit.readings, summary.threshold
-    steps, scale = readings.steps, fit.model.stress_scale
-    return plain(
-        {
-            "format": FORMAT,
-            "format_version": FORMAT_VERSION,
-            "process": fit.model.process,
-            "time_scale": fit.time_scale,
-            "n_units": readings.n_units,
-            "n_increments": readings.n_increments,
-            "loglik": fit.loglik,
-            "aic": fit.aic,
-            "converged": fit.converged,
-            "parameters": summary.parameters.to_dict("index"),
-            "threshold": threshold,
-            "use_stress": scale and scale.use,
-            "life": summary.life.reset_index(),
-            "mean_life": summary.mean_life and summary.mean_life._asdict(),
-            "warnings": list(summary.warnings.values()),
-            "warning_kinds": list(summary.warnings),
-            "notes": [*readings.notes, *summary.notes],
-            "intervals": {
-                "method": fit.method,
-                "confidence": summary.confidence,
-                "replicates": fit.replicates or None,
-                "seed": fit.seed if fit.replicates else None,
-            },
-            "ranking": summary.ranking,
-            "model": asdict(fit.model),
-            "covariance": {"names": fit.parameter_names, "matrix": fit.covariance},
-            "readings": {
-                "start": readings.start,
-                "transform": readings.transform,
-                "falling": readings.falling,
-                "wear_to_threshold": None if threshold is None else readings.wear_to(threshold),
-                "labels": readings.labels,
-                "stress_unit": readings.stress_unit,
-                "stress_range": readings.stresses[[0, -1]] if "stress" in readings.frame else None,
-                "duration": steps["time"].max(),
-            },
-            "reliability": summary.reliability,
-            "remaining_life": summary.remaining_life,
-        }
-    )
+def model_record(model: Model) -> dict[str, Any]:
+    """The saved form of a model: its process, each declared parameter, and its settings."""
+    scale = model.stress_scale
+    return {
+        "process": model.process,
+        **{name: getattr(model, name) for name in PARAMETERS},
+        "rate_law": model.rate_law,
+        "stress_scale": None if scale is None else asdict(scale),
+        "equivalent_age": model.equivalent_age,
+        "saddlepoint": model.saddlepoint,
+    }
+
+
+def readings_record(readings: Readings, threshold: float | None) -> dict[str, Any]:
+    """What a saved fit keeps of its readings."""
+    return {
+        "start": readings.start,
+        "transform": readings.transform,
+        "falling": readings.falling,
+        "wear_to_threshold": None if threshold is None else readings.wear_to(threshold),
+        "labels": readings.labels,
+        "stress_unit": readings.stress_unit,
+        "stress_range": readings.stresses[[0, -1]] if "stress" in readings.frame else None,
+        "duration": readings.steps["time"].max(),
+    }
 
 
 @dataclass(frozen=True, eq=False)
@@ -121,7 +98,7 @@ class SavedFit:
         model = Model(**record["model"] | {"stress_scale": scale and StressScale(**scale)})
         names = tuple(record["covariance"]["names"])
         matrix = np.array(record["covariance"]["matrix"], dtype=float)
-        expected = (model.parameter_names, (*model.parameter_names, "tweedie_power"))
+        expected = (model.parameter_names, estimated_names(model, with_power=True))
         if model.shape or names not in expected or matrix.shape != (len(names),) * 2:
             raise ValueError("its covariance does not match its model's parameters")
         tested = readings["stress_range"]

@@ -1,128 +1,75 @@
 """Everything that is reported about a fit, as tables, as text and as plain data."""
 
-from dataclasses import dataclass
-from typing import TYPE_CHECKING, Any
+from dataclasses import dataclass, field
+from typing import Any, Generic, Literal, NamedTuple, Protocol
 
-import numpy as np
 import pandas as pd
 
-from analysis.core.inference import confidence as intervals
 from analysis.core.inference.confidence import Estimate
-from analysis.fitting import ranking, saved
-from analysis.methods.checks import diagnostics
-from analysis.numerics.arrays import Batch
-from analysis.reports.terminal import as_text, cell, wrap
+from analysis.fitting import saved
+from analysis.fitting.ranking import AnyFit
+from analysis.numerics.arrays import Numbers
+from analysis.reports.records import plain
+from analysis.reports.terminal import as_text, wrap
 
-if TYPE_CHECKING:
-    from analysis.fitting.result import Fit
-
-METHOD_NAMES = {
+Method = Literal["corrected", "delta", "bootstrap"]
+METHOD_NAMES: dict[Method, str] = {
     "corrected": "the delta method with small-sample corrections",
     "delta": "the plain delta method",
     "bootstrap": "the studentised parametric bootstrap",
 }
-CLOSE_AIC = 2
 _UNITS_SHOWN = 10
 
 
-def _ranking(fit: "Fit", wear: float, share: float) -> pd.DataFrame:
-    """The ranking with each candidate's life, which shows how much the choice matters."""
+class IntervalMethod(NamedTuple):
+    """How a fit forms its intervals. The last two are the bootstrap's."""
 
-    def life(one: ranking.Candidate) -> float:
-        with np.errstate(all="ignore"):
-            if one.fit is None or not (one.fit.converged and 0 < one.fit.model.rate() < np.inf):
-                return np.nan
-            return float(one.fit.model.lifetime(wear).quantile(share))
-
-    table = fit.ranking
-    table.insert(5, "life", [life(one) for one in ranking.tried(fit)])
-    return table
+    name: Method
+    replicates: int
+    seed: int
 
 
-def _rival(table: pd.DataFrame, life: pd.Series) -> list[str]:
-    close = table[table["delta_aic"] < CLOSE_AIC]
-    outside = close[(close["life"] < life["lower"]) | (close["life"] > life["upper"])]
-    if outside.empty:
-        return []
-    rival = outside.loc[outside["life"].idxmin()]
-    return [
-        f"The {rival['process']} process on the {rival['time_scale']} time scale fits "
-        f"about as well, and puts the {100 * life.name:g}% life at {cell(rival['life'])}, outside "
-        f"the interval. The interval takes the chosen process as known. Unless you know the "
-        f"process on other grounds, fit that model too and take the more cautious answer."
-    ]
+class _Summarised(Protocol):
+    def summary(
+        self, threshold: float | None, shares: Numbers, *, confidence: float
+    ) -> "Summary": ...
 
 
-@dataclass(frozen=True, eq=False, repr=False)
-class Summary:
+@dataclass(frozen=True, eq=False, repr=False, kw_only=True)
+class Summary(Generic[AnyFit]):
     """What `Fit.summary` gives. `warnings` maps each kind of warning to its text.
 
-    With no threshold, the tables of lives are empty and there is no `mean_life`.
+    `threshold` is on the readings' scale. With none, the tables of lives are empty and there is no
+    `mean_life`.
     """
 
-    fit: "Fit"
-    threshold: float | None
+    fit: AnyFit
+    headline: str
+    intervals: IntervalMethod
     confidence: float
     parameters: pd.DataFrame
     ranking: pd.DataFrame
-    life: pd.DataFrame
-    mean_life: Estimate | None
-    reliability: pd.DataFrame
-    remaining_life: pd.DataFrame
     warnings: dict[str, str]
     notes: tuple[str, ...]
+    threshold: float | None = None
+    life: pd.DataFrame = field(default_factory=pd.DataFrame)
+    mean_life: Estimate | None = None
+    reliability: pd.DataFrame = field(default_factory=pd.DataFrame)
+    remaining_life: pd.DataFrame = field(default_factory=pd.DataFrame)
 
-    @classmethod
-    def of(cls, fit: "Fit", threshold: float | None, shares: Batch, confidence: float) -> "Summary":
-        """Compute every part."""
-        intervals.tail(confidence)
-        readings, warnings, notes = fit.readings, dict(fit._warnings), []
-        if fit.model.slope is None and "stress" in readings.frame:
-            stress = readings.stresses[0]
-            notes.append(
-                f"Every reading is at stress {stress:g}, so lives hold only at that stress."
-            )
-        if threshold is None:
-            notes.append(
-                "For lives, give the value at which a unit fails (--threshold / threshold=)."
-            )
-            table, mean = fit.ranking, None
-            life = curve = left = pd.DataFrame()
-        else:
-            life = fit.lives(threshold, shares, confidence=confidence)
-            mean = fit.mean_life(threshold, confidence=confidence)
-            curve = fit.reliability(threshold, confidence=confidence)
-            left = fit.remaining_life(threshold, confidence=confidence)
-            table = _ranking(fit, readings.wear_to(threshold), life.index[0])
-            warnings |= diagnostics.of_threshold(fit, threshold)
-            if fit.bending is not None:
-                notes.append(
-                    "The paths look straight, but the intervals of lives allow for a bend too slight "
-                    "for these readings to show. If you know that wear is linear in time, say so "
-                    "(--time-scale linear / time_scale='linear') for intervals that assume it."
-                )
-            notes += _rival(table, life.iloc[0])
-        parameters = pd.concat([fit.parameters(confidence), fit.acceleration(confidence)])
-        return cls(
-            fit,
-            threshold,
-            confidence,
-            parameters,
-            table,
-            life,
-            mean,
-            curve,
-            left,
-            warnings,
-            tuple(notes),
-        )
+    @staticmethod
+    def of(
+        fit: _Summarised, threshold: float | None, shares: Numbers, confidence: float
+    ) -> "Summary":
+        """The same as `fit.summary`."""
+        return fit.summary(threshold, shares, confidence=confidence)
 
     @property
     def method(self) -> str:
         """How the intervals were formed, in words."""
-        fit = self.fit
-        count = f" ({fit.replicates:,} replicates, seed {fit.seed})" * (fit.method == "bootstrap")
-        return f"{100 * self.confidence:g}% intervals by {METHOD_NAMES[fit.method]}{count}"
+        name, replicates, seed = self.intervals
+        words = f"{100 * self.confidence:g}% intervals by {METHOD_NAMES[name]}"
+        return f"{words} ({replicates:,} replicates, seed {seed})" if name == "bootstrap" else words
 
     @property
     def where(self) -> str:
@@ -145,7 +92,40 @@ class Summary:
 
     def to_dict(self) -> dict[str, Any]:
         """What `adt fit --json` prints, and `analysis.read_fit` reads."""
-        return saved.to_dict(self)
+        fit, readings, intervals = self.fit, self.fit.readings, self.intervals
+        scale = fit.model.stress_scale
+        record = {
+            "format": saved.FORMAT,
+            "format_version": saved.FORMAT_VERSION,
+            "process": fit.model.process,
+            "time_scale": fit.time_scale,
+            "n_units": readings.n_units,
+            "n_increments": readings.n_increments,
+            "loglik": fit.loglik,
+            "aic": fit.aic,
+            "converged": fit.converged,
+            "parameters": self.parameters.to_dict("index"),
+            "threshold": self.threshold,
+            "use_stress": None if scale is None else scale.use,
+            "life": self.life.reset_index(),
+            "mean_life": None if self.mean_life is None else self.mean_life._asdict(),
+            "warnings": list(self.warnings.values()),
+            "warning_kinds": list(self.warnings),
+            "notes": [*readings.notes, *self.notes],
+            "intervals": {
+                "method": intervals.name,
+                "confidence": self.confidence,
+                "replicates": intervals.replicates or None,
+                "seed": intervals.seed if intervals.replicates else None,
+            },
+            "ranking": self.ranking,
+            "model": saved.model_record(fit.model),
+            "covariance": {"names": fit.parameter_names, "matrix": fit.covariance},
+            "readings": saved.readings_record(readings, self.threshold),
+            "reliability": self.reliability,
+            "remaining_life": self.remaining_life,
+        }
+        return plain(record)
 
     def _candidates(self) -> list[str]:
         table = self.ranking
@@ -163,13 +143,13 @@ class Summary:
 
     def text(self, warnings: bool = True) -> str:
         """The report for a terminal."""
-        fit, readings = self.fit, self.fit.readings
+        readings = self.fit.readings
         count = f"Units: {readings.n_units:,}. Increments: {readings.n_increments:,}."
         parts = [[wrap(note) for note in (*readings.notes, count)]]
         if len(self.ranking) > 1:
             parts.append(self._candidates())
         shown = self.parameters.rename(lambda n: n + " (eV)" * n.startswith("activation"))
-        parts.append([wrap(f"Fit: {fit.headline}"), wrap(self.method), as_text(shown)])
+        parts.append([wrap(f"Fit: {self.headline}"), wrap(self.method), as_text(shown)])
         if self.threshold is not None:
             unit = f"in the unit of {readings.labels['time']!r}"
             title = f"Life {self.where} to a threshold of {self.threshold:g}, {unit}"

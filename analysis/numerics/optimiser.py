@@ -1,82 +1,132 @@
-"""The climb to the top of each log-likelihood in a batch."""
+"""Maximise a batch of log-likelihoods at once.
+
+Each step goes along the axes of the information matrix, so that distances are in standard errors.
+Fisher scoring is used far from the maximum, and BFGS within a standard error of it. A search that
+is still moving after 20 steps goes on by Newton's method.
+"""
+
+from dataclasses import dataclass
 
 import numpy as np
 
-from analysis.core.inference.objective import LOG_LIMIT, Surface, whiten
+from analysis.numerics import curvature
 from analysis.numerics.arrays import Array
+from analysis.numerics.curvature import Objective, axes_of
 
 _QUICK_STEPS, _MOST_STEPS = 20, 80
+_LENGTHEN, _SHORTEN, _SHORTEST = 3.0, 0.3, 1e-6  # the share of a full step that is taken
+# A step promises a rise in log-likelihood. Rounding hides one below the first of these, and is
+# all that there is of one below the second.
+_HIDDEN_RISE, _NO_RISE = 1e-4, 1e-11
+_TOLERATED_FALL = 1e-3
+# The slope at the end of a step over that at its start is 0 for a perfect step, and −1 for one that
+# lands as far past the maximum as it began before it.
+_OVERSHOT = -0.8
+_BFGS_LOWEST, _BFGS_HIGHEST = -1.95, 0.95
+_SETTLED = 1e-8  # the squared distance at which a search counts as converged, at the least
+_VAST = 1e3  # steps in one standard error
 
 
-def _gain(score: Array, axes: Array) -> Array:
-    """The squared distance to the top, in standard errors."""
+def _squared_distance(score: Array, axes: Array) -> Array:
+    """To the maximum, in standard errors."""
     return ((score[:, None] @ axes) ** 2).sum(axis=(1, 2))
 
 
-def _bend(axes: Array, along: Array, fall: Array) -> Array:
+def _bfgs(axes: Array, along: Array, fall: Array) -> Array:
     """The BFGS update of `axes`, after a move `along` them in which the score fell by `fall`."""
     move, fall = along[..., None], fall[:, None] @ axes
     bend, size = fall @ move, move.mT @ move
     return axes + axes @ move * (move.mT / np.sqrt(size * bend) - fall / bend)
 
 
-def climb(surface: Surface, point: Array, rough: bool = False) -> tuple[Array, Array, Array]:
-    """The points reached, their log-likelihoods, and which of them are at a top.
+@dataclass
+class _Search:
+    """Where each search stands, with one row for each in every array."""
 
-    Fisher scoring is used far from the top, and BFGS within a standard error of it. A data set
-    that is still moving after 20 steps goes on by Newton's method, unless the climb is `rough`.
+    objective: Objective
+    point: Array
+    loglik: Array
+    score: Array
+    information: Array
+    axes: Array
+    length: Array
+
+    def inside(self) -> Array:
+        return np.asarray((np.abs(self.point) < self.objective.limits).all(axis=1))
+
+    def unfinished(self, tolerance: float) -> Array:
+        far = _squared_distance(self.score, self.axes) > tolerance
+        return np.flatnonzero(far & (self.length > _SHORTEST) & self.inside())
+
+    def newton_axes(self, rows: Array) -> Array:
+        expected = curvature.shortened(axes_of(self.information[rows]), self.objective.steps)
+        part = self.objective.select(rows)
+        matrix = curvature.observed_information(part, self.point[rows], expected)
+        observed = expected @ axes_of(matrix)
+        return np.where(np.isfinite(observed), observed, expected)
+
+    def advance(self, rows: Array, axes: Array) -> None:
+        """Try one step along `axes` in each of `rows`, and keep those that went uphill."""
+        # Each axis is held to one step by itself, so that a flat one does not stall the others.
+        most = 1 / curvature.steps_in(axes, self.objective.steps)
+        along = np.clip((self.score[rows, None] @ axes)[:, 0], -most, most)
+        along *= self.length[rows, None]
+        step = (axes @ along[..., None])[..., 0]
+        step[~np.isfinite(step)] = 0
+        loglik, score, information = self.objective.select(rows).derivatives(
+            self.point[rows] + step
+        )
+
+        promised, rise = (self.score[rows] * step).sum(axis=1), loglik - self.loglik[rows]
+        onward = (score * step).sum(axis=1) / promised
+        no_worse = (onward > _OVERSHOT) & (rise > -_TOLERATED_FALL)
+        good = np.where(promised < _HIDDEN_RISE, no_worse, rise > 0)
+        good &= np.isfinite(loglik + information.sum(axis=(1, 2)))
+        near = (promised < 1) & (onward > _BFGS_LOWEST) & (onward < _BFGS_HIGHEST)
+
+        self.axes[rows[near]] = _bfgs(axes[near], along[near], (self.score[rows] - score)[near])
+        if (far := good & ~near).any():
+            self.axes[rows[far]] = axes_of(information[far])
+        moved = rows[good]
+        self.point[moved] += step[good]
+        self.loglik[moved], self.score[moved] = loglik[good], score[good]
+        self.information[moved] = information[good]
+        change = np.where(good, _LENGTHEN, np.where(near, 1, _SHORTEN))
+        self.length[rows] = np.minimum(self.length[rows] * change, 1)
+        self.length[rows[(promised < _NO_RISE) & ~(good & near)]] = 0
+
+    def settled(self, rows: Array, axes: Array, tolerance: float) -> Array:
+        """On a plateau the slope dies away too, but there the standard errors are vast."""
+        close = _squared_distance(self.score[rows], axes) < max(_SETTLED, 100 * tolerance)
+        return close & (curvature.steps_in(axes, self.objective.steps) < _VAST).all(axis=1)
+
+
+def climb(
+    objective: Objective, point: Array, tolerance: float, rough: bool = False
+) -> tuple[Array, Array, Array]:
+    """The points reached from `point`, their log-likelihoods, and which of them are at a maximum.
+
+    A search stops when its squared distance from the maximum is within `tolerance`. A `rough` one
+    never uses the observed information.
     """
-    # Past these an estimate is running away: rates e^25 apart, or a time power of 1/50 or 50.
-    steepest = np.inf if surface.form.rate_law == "linear" else 25.0
-    limit = surface.by_name(intercept=np.inf, slope=steepest, precision=LOG_LIMIT, time_power=3.9)
-    costly = surface.likelihood.intervals.count.size > 10_000
-    reach, close = surface.reach[:, None], 1e-7 if rough else 1e-8 if costly else 1e-14
-
-    loglik, score, matrix = surface.look(point)
-    axes, length = whiten(matrix), np.ones(len(point))
+    loglik, score, information = objective.derivatives(point)
+    search = _Search(
+        objective, point, loglik, score, information, axes_of(information), np.ones(len(point))
+    )
     for number in range(_QUICK_STEPS if rough else _MOST_STEPS):
-        inside = (np.abs(point) < limit).all(axis=1)
-        rows = np.flatnonzero((_gain(score, axes) > close) & (length > 1e-6) & inside)
+        rows = search.unfinished(tolerance)
         if not rows.size:
             break
-        part, ways = surface.select(rows), axes[rows]
-        if number >= _QUICK_STEPS:
-            ways = part.within_reach(whiten(matrix[rows]))
-            bent = ways @ whiten(part.curvature(point[rows], ways))
-            ways = np.where(np.isfinite(bent), bent, ways)
-        # Each axis is held within reach by itself, so that a flat one does not stall the others.
-        most = 1 / (np.abs(ways) / reach).max(axis=1)
-        along = np.clip((score[rows, None] @ ways)[:, 0], -most, most) * length[rows, None]
-        step = (ways @ along[..., None])[..., 0]
-        step[~np.isfinite(step)] = 0
-        new_loglik, new_score, new_matrix = part.look(point[rows] + step)
+        search.advance(
+            rows, search.axes[rows] if number < _QUICK_STEPS else search.newton_axes(rows)
+        )
 
-        promised, rise = (score[rows] * step).sum(axis=1), new_loglik - loglik[rows]
-        onward = (new_score * step).sum(axis=1) / promised
-        # Near the top, rounding hides the rise; the slope still shows an overshoot.
-        good = np.where(promised < 1e-4, (onward > -0.8) & (rise > -1e-3), rise > 0)
-        good &= np.isfinite(new_loglik + new_matrix.sum(axis=(1, 2)))
-        near = (promised < 1) & (np.abs(onward + 0.5) < 1.45)
-        axes[rows[near]] = _bend(ways[near], along[near], (score[rows] - new_score)[near])
-        if (far := good & ~near).any():
-            axes[rows[far]] = whiten(new_matrix[far])
-        moved = rows[good]
-        point[moved] += step[good]
-        loglik[moved], score[moved] = new_loglik[good], new_score[good]
-        matrix[moved] = new_matrix[good]
-        length[rows] = np.minimum(length[rows] * np.where(good, 3.0, np.where(near, 1, 0.3)), 1)
-        length[rows[(promised < 1e-11) & ~(good & near)]] = 0  # nothing is left but rounding
-
-    def settled(rows: Array, axes: Array) -> Array:
-        """On a plateau the slope dies away too, but there the standard errors are vast."""
-        return (_gain(score[rows], axes) < max(1e-8, 100 * close)) & (
-            np.abs(axes) < 1e3 * reach
-        ).all(axis=(1, 2))
-
-    inside, axes = (np.abs(point) < limit).all(axis=1), whiten(matrix)
-    top = inside & settled(np.arange(len(point)), axes)
+    inside, axes = search.inside(), axes_of(search.information)
+    converged = inside & search.settled(np.arange(len(point)), axes, tolerance)
     # With as many distinct intervals as parameters, the expected information can be singular at a
-    # top that the observed information shows to be sound.
-    if not rough and (rows := np.flatnonzero(inside & ~top)).size:
-        top[rows] = settled(rows, surface.select(rows).observed_axes(point[rows], axes[rows]))
-    return point, loglik, top
+    # maximum that the observed information shows to be sound.
+    rows = np.flatnonzero(inside & ~converged)
+    if rows.size and not rough:
+        observed = curvature.observed_axes(objective.select(rows), search.point[rows], axes[rows])
+        converged[rows] = search.settled(rows, observed, tolerance)
+    return search.point, search.loglik, converged

@@ -1,4 +1,4 @@
-"""Exact draws from the Tweedie laws of mean 1 that NumPy does not offer."""
+"""Exact draws from the Tweedie distributions of mean 1 that NumPy does not offer."""
 
 from collections.abc import Callable
 
@@ -20,7 +20,7 @@ def compound_poisson(
 
 
 def tilted_stable(dispersion: Array, power: Array, rng: np.random.Generator) -> Array:
-    """ρ > 2: an exponentially tilted stable law, at a cost that is bounded for any dispersion.
+    """ρ > 2: an exponentially tilted stable distribution, at a cost that is bounded for any dispersion.
 
     With index α = (ρ−2)/(ρ−1) and tilt L = 1/(φ(ρ−2)), a draw is ζ(U) T^(−(1−α)/α), where ζ is
     Zolotarev's function and (U, T) has density proportional to ζ exp(−L ζ g(T)), for
@@ -44,7 +44,7 @@ def tilted_stable(dispersion: Array, power: Array, rng: np.random.Generator) -> 
 
 
 def _weak_tilt(index: Array, tilt: Array, rng: np.random.Generator) -> tuple[Array, Array]:
-    """Propose from the stable law itself; a share exp(−L) is accepted."""
+    """Propose from the stable distribution itself; a share exp(−L) is accepted."""
     angle = rng.uniform(0, np.pi, tilt.size)
     log_zeta = log_zolotarev(angle, np.pi - angle, index)
     log_t = np.log(rng.standard_exponential(tilt.size) / ((1 - index) * tilt)) - log_zeta

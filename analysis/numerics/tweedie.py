@@ -1,8 +1,8 @@
-"""Exact densities and tail areas of the Tweedie laws that have no closed form.
+"""Exact densities and tail areas of the Tweedie distributions that have no closed form.
 
 A Tweedie density is its saddlepoint approximation times exp(R), and R depends on the value y and
 the dispersion φ only through ξ = φ y^(ρ−2). So one function of one variable carries all that is
-hard. Everything here is for a law of mean 1, whose dispersion is its squared coefficient of
+hard. Everything here is for a mean of 1, where the dispersion is the squared coefficient of
 variation; `Law` rescales.
 """
 
@@ -68,7 +68,7 @@ def _log_sinc(x: Array, rest: Array) -> Array:
 
 
 def log_zolotarev(angle: Array, rest: Array, index: Batch) -> Array:
-    """Log of Zolotarev's function for a stable law of this `index`, scaled to be 1 at angle 0."""
+    """Log of Zolotarev's function for a stable distribution of this `index`, scaled to be 1 at angle 0."""
     parts = [a * _log_sinc(a * angle, rest + (1 - a) * angle) for a in (index, 1 - index)]
     return parts[0] + parts[1] - _log_sinc(angle, rest)
 
@@ -116,7 +116,7 @@ def _outward_rule(
         middle = (low + high) / 2
         far = half_deviance(start + side * np.exp(middle), power) > target
         low, high = np.where(far, low, middle), np.where(far, middle, high)
-    # Below ρ = 2 the deviance is bounded on the left, and a single jump's gamma law ends the tail.
+    # Below ρ = 2 the deviance is bounded on the left, and a single jump's gamma density ends the tail.
     with np.errstate(all="ignore"):
         shape = np.divide(2 - power, power - 1)
         single = np.maximum(0, -np.log(dispersion * (2 - power))) + _NEGLIGIBLE / shape + 2
@@ -145,6 +145,17 @@ def _stable_tail(y: Array, dispersion: Array, power: Array, upper: bool) -> Arra
     _, mass = _outward_rule(np.log(np.maximum(y, 1e-300)), side, dispersion, one_power)
     area = np.where(y[:, 0] > 0, mass.sum(axis=1), 0.0)
     return np.where((side[:, 0] > 0) == upper, area, 1 - area)
+
+
+def inverse_gaussian_tail(y: Batch, dispersion: Batch, upper: bool) -> Array:
+    """`tail` at ρ = 3, where it has a closed form."""
+    with np.errstate(divide="ignore"):
+        root = 1 / np.sqrt(dispersion * y)
+    z = root * (y - 1)
+    # The textbook exp(2/φ) Φ(·) overflows on quiet paths; erfcx cancels it exactly.
+    mirror = 0.5 * np.exp(-0.5 * z**2) * special.erfcx(root * (y + 1) / np.sqrt(2))
+    area = special.ndtr(-z) - mirror if upper else special.ndtr(z) + mirror
+    return np.clip(area, 0, 1)
 
 
 def tail(y: Batch, dispersion: Batch, power: Batch, upper: bool) -> Array:

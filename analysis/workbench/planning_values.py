@@ -6,10 +6,9 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from analysis.core.model.process import Model
-from analysis.core.model.stress import TEMPERATURE_UNITS, StressScale
+from analysis.core.model.stress import BOLTZMANN, TEMPERATURE_UNITS, StressScale
 from analysis.errors import InputError, within
 from analysis.files.specs import ACCELERATIONS, PlanningValues, Spec
-from analysis.fitting.parameters import BOLTZMANN
 from analysis.fitting.saved import SavedFit
 from analysis.numerics.arrays import Array, Batch
 from analysis.workbench import dimensions as units

@@ -9,11 +9,11 @@ import pandas as pd
 
 from analysis.core.data.readings import Readings
 from analysis.core.model.process import Model
+from analysis.core.model.stress import BOLTZMANN
 from analysis.errors import InputError
 from analysis.files.fits import read_fit
 from analysis.files.reading import read
 from analysis.files.specs import Spec
-from analysis.fitting.parameters import BOLTZMANN
 from analysis.fitting.saved import SavedFit
 from analysis.methods.design import sensitivity as doubt
 from analysis.numerics.arrays import Array

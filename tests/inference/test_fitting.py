@@ -177,7 +177,7 @@ def test_the_direct_fit_is_the_climbs(process, precision, settings, monkeypatch)
     ).frame
     readings = Readings(frame.drop(index=[1, 2, 17, 30]), start=0)  # so that intervals differ
     direct = fit(readings, process, "linear", **settings)
-    monkeypatch.setattr("analysis.core.inference.maximise._direct", lambda *_: None)
+    monkeypatch.setattr("analysis.core.inference.guesses.closed_form", lambda *_: None)
     climbed = fit(readings, process, "linear", **settings)
     assert direct.loglik == pytest.approx(climbed.loglik, abs=1e-8)
     np.testing.assert_allclose(direct.parameters(), climbed.parameters(), rtol=1e-5)

@@ -3,7 +3,7 @@
 from collections.abc import Mapping
 from dataclasses import dataclass, field
 from functools import cached_property
-from typing import NamedTuple
+from typing import Literal, NamedTuple
 
 import numpy as np
 import pandas as pd
@@ -11,18 +11,23 @@ import pandas as pd
 from analysis.core.data.increments import Increments, Steps, group
 from analysis.core.model.intervals import Intervals
 from analysis.core.model.process import Model
+from analysis.core.model.thresholds import AtDegradation
 from analysis.errors import InputError, choice, within
 from analysis.numerics.arrays import Array, Batch
+from analysis.reports.numbers import counted
+
+Transform = Literal["log"]
+_NO_UNIT = -2  # unlike any unit's number, which is −1 if it has no name
 
 
-def reading_order(units: Batch, times: Batch) -> np.ndarray | slice:
+def reading_order(units: Array, times: Array) -> Array | slice:
     """The rows in order of unit number, then time. Most files come in that order."""
     units, times = np.asarray(units), np.asarray(times)
     onward = (units[1:] > units[:-1]) | ((units[1:] == units[:-1]) & (times[1:] >= times[:-1]))
     return slice(None) if onward.all() else np.lexsort((times, units))
 
 
-def _before(values: Array, fill: Batch) -> Array:
+def _before(values: Array, fill: float) -> Array:
     """Each value's predecessor, with `fill` for the first."""
     return np.concatenate([[fill], values])[:-1]
 
@@ -38,7 +43,7 @@ class _Columns(NamedTuple):
 
 @dataclass(frozen=True, eq=False, repr=False)
 class Readings:
-    """Repeated readings of units that wear, one row a reading.
+    """Repeated readings of units that degrade, one row a reading.
 
     Parameters
     ----------
@@ -51,7 +56,7 @@ class Readings:
     labels : what the file calls "time", "value" and "stress", for axes.
     file_rows : columns `unit`, `time` and `row`, so that messages can name a reading's row.
 
-    Paths may rise or fall. Wear is the change in the direction that they move on the whole.
+    Paths may rise or fall. Degradation is the change in the direction that they move on the whole.
 
     >>> import pandas as pd
     >>> lamp = pd.DataFrame({"unit": "A", "time": [1, 2, 4], "value": [97, 95, 90]})
@@ -61,7 +66,7 @@ class Readings:
 
     frame: pd.DataFrame
     start: float | None = None
-    transform: str | None = None
+    transform: Transform | None = None
     stress_unit: str | None = None
     notes: tuple[str, ...] = ()
     labels: Mapping[str, str] = field(default_factory=dict)
@@ -98,7 +103,7 @@ class Readings:
         unit, time, value, stress = self._columns
         if self.start is not None:
             self._transformed(self.start, "start")
-        first, later, read = unit != _before(unit, -2), time > 0, ~np.isnan(value)
+        first, later, read = unit != _before(unit, _NO_UNIT), time > 0, ~np.isnan(value)
         problems = {
             "has no unit name. Say which unit it belongs to": unit < 0,
             "needs a time of 0 or more. Count time from the start of the test": (
@@ -121,7 +126,7 @@ class Readings:
         if not (later & read).any():
             raise InputError("There is no reading after time 0, so there is no wear to analyse.")
 
-    def refuse(self, rows: pd.DataFrame, wrong: Batch, problem: str) -> None:
+    def refuse(self, rows: pd.DataFrame, wrong: Array | bool, problem: str) -> None:
         """Raise an error that names the first of `rows` that is `wrong`, if there is one."""
         if count := np.count_nonzero(wrong):
             unit, time = (rows[name][np.asarray(wrong)].iloc[0] for name in ("unit", "time"))
@@ -140,109 +145,138 @@ class Readings:
             return np.log(within(f"Under the log transform, the {name}", value, 0))
         return within(f"The {name}", value)
 
+    def _used(self) -> tuple[Array, _Columns]:
+        """The rows that are not missing. One just before a step in stress stays, to mark its time."""
+        unit, time, value, stress = self._columns
+        row, missing = np.arange(time.size), np.isnan(value)
+        if not missing.any():
+            return row, self._columns
+        before_step = (unit[1:] == unit[:-1]) & (stress[1:] != stress[:-1]) & (time[:-1] > 0)
+        row = row[~missing | np.append(before_step, False)]
+        return row, _Columns(*(column[row] for column in self._columns))
+
     @cached_property
-    def _wear(self) -> tuple[Steps, bool]:
-        """The steps, and whether the values fall."""
-        unit, time, level, stress = self._columns
-        row, missing = np.arange(time.size), np.isnan(level)
-        if missing.any():
-            # A missing reading just before a step stays, to mark the time of the step.
-            before_step = (unit[1:] == unit[:-1]) & (stress[1:] != stress[:-1]) & (time[:-1] > 0)
-            row = row[~missing | np.append(before_step, False)]
-            unit, time, level, stress = (column[row] for column in self._columns)
+    def _differenced(self) -> tuple[Steps, bool]:
+        """The steps from each reading to the next, and whether the values fall."""
+        row, (unit, time, value, stress) = self._used()
         origin = np.nan if self.start is None else self.start
         if self.transform == "log":
-            level, origin = np.log(level), np.log(origin)
-        first, later = unit != _before(unit, -2), time > 0
-        start, previous = _before(time, 0), _before(level, 0)
+            value, origin = np.log(value), np.log(origin)
+        first, later = unit != _before(unit, _NO_UNIT), time > 0
+        start, previous = _before(time, 0), _before(value, 0)
         start[first], previous[first] = 0.0, origin
-        start, change = start[later], np.subtract(level, previous, out=previous)[later]
+        start, change = start[later], np.subtract(value, previous, out=previous)[later]
         falling = bool(change.sum(where=~np.isnan(change)) < 0)
-        wear = 0.0 - change if falling else change
-        return Steps(row[later], start == 0, stress[later], start, time[later], wear), falling
+        degradation = 0.0 - change if falling else change  # −change would make a zero negative
+        return Steps(
+            row[later], start == 0, stress[later], start, time[later], degradation
+        ), falling
+
+    @property
+    def _steps(self) -> Steps:
+        return self._differenced[0]
 
     @property
     def falling(self) -> bool:
-        """Whether the values fall as the units wear."""
-        return self._wear[1]
+        """Whether the values fall as the units degrade."""
+        return self._differenced[1]
 
     @cached_property
     def steps(self) -> pd.DataFrame:
         """One row an interval of a unit: `unit`, `stress`, `start`, `time` (its end) and `wear`.
 
-        One interval spans a missing reading. If the stress changes inside that gap, no single law
-        describes the increment, and its wear is NaN.
+        `wear` is the increment of degradation. One interval spans a missing reading. If the stress
+        changes inside that gap, no single distribution describes the increment, and it is NaN.
         """
-        steps = self._wear[0]
+        steps = self._steps
         columns = {name: getattr(steps, name) for name in ("stress", "start", "time", "wear")}
         return pd.DataFrame({"unit": self.frame["unit"].array[steps.row]} | columns)
 
     @property
     def stresses(self) -> Array:
         """The distinct stresses, lowest first. Readings with no stress count as being at 0."""
-        stress = self._wear[0].stress
+        stress = self._steps.stress
         return np.unique(stress[stress != _before(stress, np.nan)])
 
     @property
     def n_units(self) -> int:
         """The number of units with a reading after time 0."""
-        return int(np.count_nonzero(self._wear[0].first))
+        return int(np.count_nonzero(self._steps.first))
 
     @property
     def n_increments(self) -> int:
         """The number of increments that enter the likelihood."""
-        return int(np.count_nonzero(~np.isnan(self._wear[0].wear)))
+        return int(np.count_nonzero(~np.isnan(self._steps.wear)))
+
+    @property
+    def _starts(self) -> Batch:
+        """The value at time 0: the one that was given, or each unit's own."""
+        if self.start is not None:
+            return self.start
+        return self.frame["value"][self.frame["time"] == 0].dropna().to_numpy()
 
     def wear_to(self, threshold: float) -> float:
-        """The wear from the start (or the mean value at time 0) to a value on the readings' scale."""
-        at_zero = self.frame["value"][self.frame["time"] == 0].dropna()
-        start = at_zero.to_numpy() if self.start is None else self.start
-        change = self._transformed(threshold, "threshold") - np.mean(
-            self._transformed(start, "start")
-        )
-        wear = float(-change if self.falling else change)
-        if wear <= 0:
+        """The degradation from the start (or the mean value at time 0) to a threshold."""
+        if isinstance(threshold, AtDegradation):
+            return within("The degradation at failure", threshold, 0)
+        end = self._transformed(threshold, "threshold")
+        change = float(end - np.mean(self._transformed(self._starts, "start")))
+        degradation = -change if self.falling else change
+        if degradation <= 0:
             moves, side = ("fall", "below") if self.falling else ("rise", "above")
             raise InputError(
-                f"The readings {moves} from {np.mean(start):g}, so they never reach a threshold "
-                f"of {threshold:g}. Give one {side} the start, on the readings' own scale."
+                f"The readings {moves} from {np.mean(self._starts):g}, so they never reach a "
+                f"threshold of {threshold:g}. Give one {side} the start, on the readings' own scale."
             )
-        return wear
+        return degradation
+
+    def reading_at(self, threshold: float) -> float:
+        """A threshold on the readings' own scale, however it was given."""
+        degradation = self.wear_to(threshold)
+        if not isinstance(threshold, AtDegradation):
+            return float(threshold)
+        start = np.mean(self._transformed(self._starts, "start"))
+        end = start - degradation if self.falling else start + degradation
+        return float(np.exp(end) if self.transform == "log" else end)
 
     def grouped(self, model: Model) -> tuple[Intervals, Array]:
         """The intervals that differ under `model`, and which of them each row of `steps` is."""
-        return group(self._wear[0], model)
+        return group(self._steps, model)
 
     def intervals(self, model: Model) -> Intervals:
         """The test that gave these readings, for information and simulation."""
         return self.grouped(model)[0]
 
     def increments(self, model: Model) -> Increments:
-        """The wear in each interval, after checking that the model's law can produce it."""
-        wear = self._wear[0].wear
-        if not model.law.normal and (wear <= 0).any():
+        """The increments in each interval, after checking that the model can produce them."""
+        values = self._steps.wear
+        if not model.law.normal and (values <= 0).any():
+            self._refuse_impossible(model)
+        intervals, which = self.grouped(model)
+        if intervals.count.size > 1:
+            # NumPy sorts small integers in linear time.
+            which = which.astype(np.min_scalar_type(intervals.count.size))
+            values = values[which.argsort(kind="stable")]
+        return Increments(intervals, values[~np.isnan(values)])
+
+    def _refuse_impossible(self, model: Model) -> None:
+        self.refuse(
+            self.steps,
+            self._steps.wear < 0,
+            f"moves against the wear, which the {model.process} process cannot do. Use the "
+            f"wiener process, or correct the reading",
+        )
+        if not model.law.allows_zero:
             self.refuse(
                 self.steps,
-                wear < 0,
-                f"moves against the wear, which the {model.process} process cannot do. Use the "
-                f"wiener process, or correct the reading",
-            )
-            self.refuse(
-                self.steps,
-                (wear == 0) & np.any(model.power >= 2),
+                self._steps.wear == 0,
                 f"equals the one before, which the {model.process} process gives no chance. Use "
                 f"the wiener process or a Tweedie power below 2, or record more digits",
             )
-        intervals, which = self.grouped(model)
-        if intervals.count.size > 1:  # NumPy sorts small integers in linear time
-            wear = wear[
-                which.astype(np.min_scalar_type(intervals.count.size)).argsort(kind="stable")
-            ]
-        return Increments(intervals, wear[~np.isnan(wear)])
 
     def __repr__(self) -> str:
-        stresses = self.stresses.size
+        direction = "falling" if self.falling else "rising"
         return (
-            f"Readings: {self.n_units} units, {self.n_increments} increments, "
-            f"{'falling' if self.falling else 'rising'}, at {stresses} stress level{'s' * (stresses > 1)}"
+            f"Readings: {self.n_units} units, {self.n_increments} increments, {direction}, "
+            f"at {counted(self.stresses.size, 'stress level')}"
         )

@@ -11,15 +11,10 @@ from typing import NamedTuple
 import numpy as np
 from scipy import special
 
-from analysis.core.data.increments import Increments
-from analysis.core.inference.likelihood import Likelihood
-from analysis.core.inference.maximise import maximise
-from analysis.core.inference.objective import covariance
 from analysis.core.model.process import Model
 from analysis.errors import number
 from analysis.numerics.arrays import Array, Batch
 
-METHODS = ("corrected", "delta", "bootstrap")
 Quantity = Callable[[Model], Batch]
 
 
@@ -38,14 +33,14 @@ def tail(confidence: float) -> float:
 
 
 def standard_error(quantity: Quantity, model: Model, matrix: Array, names: Sequence[str]) -> Array:
-    """The delta method's standard error, from the covariance `matrix` of the parameters `names`."""
+    """The delta method's √(gᵀ C g), from the gradient and the covariance `matrix` of `names`."""
     with np.errstate(all="ignore"):
         gradient = model.gradient(quantity, names)
         return np.sqrt(np.einsum("...i,...ij,...j->...", gradient, matrix, gradient))
 
 
 def delta(value: Array, se: Array, confidence: float) -> tuple[Array, Array]:
-    """The large-sample interval."""
+    """The large-sample interval: 1.96 standard errors to each side, for 95%."""
     margin = -special.ndtri(tail(confidence)) * se
     return value - margin, value + margin
 
@@ -68,42 +63,3 @@ def corrected(
     centre = quantity(replace(model, precision=model.precision * shrink))
     margin = small_sample_factor(increments, parameters, confidence) * se
     return centre - margin, centre + margin
-
-
-class Resamples(NamedTuple):
-    """Fits to simulated tests, with their covariances. `kept` marks the tests that gave one."""
-
-    model: Model
-    covariance: Array
-    kept: Array
-
-    @classmethod
-    def of(cls, form: Model, increments: Increments) -> "Resamples":
-        """Fit each simulated test. A Tweedie power stays at its value in `form`."""
-        found = maximise(form, increments)
-        matrix = covariance(found.model, Likelihood.of(increments, form.law))
-        with np.errstate(over="ignore"):
-            rate = found.model.rate()
-        kept = found.converged & np.isfinite(matrix).all(axis=(1, 2))
-        kept &= (rate > 1e-300) & (rate < 1e300)
-        return cls(found.model.select(kept), matrix[kept], kept)
-
-    def pivots(self, quantity: Quantity, truth: Array) -> Array:
-        """Each test's error in units of its own standard error; NaN where it gave no fit."""
-        shape = np.broadcast_shapes(np.shape(truth), self.kept.shape)
-        pivots = np.full(shape, np.nan)
-        if self.kept.any():
-            se = standard_error(quantity, self.model, self.covariance, self.model.parameter_names)
-            with np.errstate(all="ignore"):
-                error = quantity(self.model) - np.broadcast_to(truth, shape)[..., self.kept]
-                pivots[..., self.kept] = error / se
-        return pivots
-
-
-def studentised(value: Array, se: Array, pivots: Array, confidence: float) -> tuple[Array, Array]:
-    """The bootstrap-t interval: quantiles of `pivots`, on their last axis, stand in for ±1.96."""
-    ends = [tail(confidence), 1 - tail(confidence)]
-    some = np.asarray(np.isfinite(pivots).any(axis=-1, keepdims=True))
-    low, high = np.nanquantile(np.where(some, pivots, 0), ends, axis=-1, method="weibull")
-    se = np.where(some[..., 0], se, np.nan)
-    return value - high * se, value - low * se

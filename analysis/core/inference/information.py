@@ -1,14 +1,19 @@
 """Expected Fisher information: how much a test will tell about a model's parameters."""
 
-from typing import Protocol
+from typing import NamedTuple, Protocol
 
 import numpy as np
 
+from analysis.core.model.catalogue import ScipyLaw
+from analysis.core.model.distributions import Law
 from analysis.core.model.intervals import Intervals
 from analysis.core.model.process import Model, Moments
 from analysis.errors import InputError
-from analysis.numerics.arrays import Array
+from analysis.numerics import families
+from analysis.numerics.arrays import TINY, Array
 from analysis.numerics.matrices import invert
+
+_PART_OF_THE_FAULT = 0.01  # a parameter's part in the direction that has no information
 
 
 class Design(Protocol):
@@ -18,19 +23,42 @@ class Design(Protocol):
         """Its intervals, with those merged that `model` cannot tell apart."""
 
 
-def information_from(moments: Moments, mean_weight: Array, dispersion_weight: Array) -> Array:
-    """Σ (mean_weight ∇m ∇mᵀ + dispersion_weight ∇log φ ∇log φᵀ) over the intervals."""
+class Weights(NamedTuple):
+    """Each interval's information about its mean m, about its log φ, and between the two.
+
+    The last is zero throughout the Tweedie family.
+    """
+
+    mean: Array
+    dispersion: Array
+    cross: Array | None = None
+
+
+def weights(law: Law, moments: Moments, count: Array) -> Weights:
+    """The expected information in `count` increments of each interval."""
+    mean, dispersion = moments.mean, np.exp(moments.log_dispersion)
+    if isinstance(law, ScipyLaw):
+        return Weights(*(count * w for w in families.information(law.frozen, mean, dispersion)))
+    variance = dispersion * mean**law.power
+    return Weights(count / variance, count * law.dispersion_weight(mean, moments.log_dispersion))
+
+
+def information_from(moments: Moments, weight: Weights) -> Array:
+    """Carry information about m and log φ over to the parameters, and add up the intervals."""
     by_mean, by_dispersion = moments.mean_gradient, moments.log_dispersion_gradient
-    return (by_mean * mean_weight[..., None]).mT @ by_mean + (
-        by_dispersion * dispersion_weight[..., None]
-    ).mT @ by_dispersion
+    matrix = (by_mean * weight.mean[..., None]).mT @ by_mean
+    matrix = matrix + (by_dispersion * weight.dispersion[..., None]).mT @ by_dispersion
+    if weight.cross is not None:
+        cross = (by_mean * weight.cross[..., None]).mT @ by_dispersion
+        matrix = matrix + cross + cross.mT
+    return matrix
 
 
 def information(model: Model, plan: Design | Intervals) -> Array:
     """The expected information matrix, in the order of `model.parameter_names`.
 
     Each increment adds ∇m ∇mᵀ / v + w ∇log φ ∇log φᵀ, where m is its mean, v its variance, φ its
-    dispersion and w the law's `dispersion_weight`. Batches of models and plans broadcast.
+    dispersion and w its distribution's `dispersion_weight`. Batches of models and plans broadcast.
     `Readings` can stand for the `plan`, as the test that was done.
 
     >>> from analysis import Plan
@@ -39,10 +67,8 @@ def information(model: Model, plan: Design | Intervals) -> Array:
     [[80.0, 0.0], [0.0, 5.0]]
     """
     intervals = plan if isinstance(plan, Intervals) else plan.intervals(model)
-    law, moments = model.law, model.checked_moments(intervals, gradients=True)
-    variance = np.exp(moments.log_dispersion) * moments.mean**law.power
-    weight = law.dispersion_weight(moments.mean, moments.log_dispersion)
-    return information_from(moments, intervals.count / variance, intervals.count * weight)
+    moments = model.checked_moments(intervals, gradients=True)
+    return information_from(moments, weights(model.law, moments, intervals.count))
 
 
 def identifying_information(model: Model, plan: Design | Intervals) -> Array:
@@ -68,11 +94,17 @@ def identifying_information(model: Model, plan: Design | Intervals) -> Array:
     matrix = information(model, intervals)
     singular = np.isnan(invert(matrix)[1])
     if singular.any():
-        worst = np.nan_to_num(matrix[singular][0])
-        scale = np.sqrt(np.maximum(np.diag(worst), 1e-300))
-        blind = np.abs(np.linalg.eigh(worst / scale / scale[:, None])[1][:, 0]) > 0.01
+        confounded = np.array(names)[_confounded(matrix[singular][0])]
         raise InputError(
-            f"This test cannot identify {' and '.join(np.array(names)[blind])}: its information "
+            f"This test cannot identify {' and '.join(confounded)}: its information "
             f"matrix is singular. Spread the stresses further apart, or read more often at each."
         )
     return matrix
+
+
+def _confounded(matrix: Array) -> Array:
+    """Which parameters move in the direction about which a singular matrix says least."""
+    matrix = np.nan_to_num(matrix)
+    scale = np.sqrt(np.maximum(np.diag(matrix), TINY))
+    direction = np.linalg.eigh(matrix / scale / scale[:, None]).eigenvectors[:, 0]
+    return np.abs(direction) > _PART_OF_THE_FAULT

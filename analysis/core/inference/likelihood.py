@@ -1,15 +1,19 @@
-"""The one likelihood, for every law and for batches of models and data sets."""
+"""The one likelihood, for every distribution and for batches of models and data sets."""
 
 from dataclasses import dataclass, replace
 
 import numpy as np
 
 from analysis.core.data.increments import Increments
-from analysis.core.inference.information import information_from
+from analysis.core.inference.information import Weights, information_from, weights
+from analysis.core.model.catalogue import ScipyLaw
 from analysis.core.model.distributions import Law
 from analysis.core.model.intervals import Intervals
 from analysis.core.model.process import Model, Moments
-from analysis.numerics.arrays import Array, Batch
+from analysis.numerics import families
+from analysis.numerics.arrays import Array, Batch, Index
+
+_LEAST_WEIGHT = 0.05  # an increment's information about log φ, in a step of Fisher scoring
 
 
 def _totals(values: Array, count: Array) -> Array:
@@ -22,12 +26,15 @@ def _totals(values: Array, count: Array) -> Array:
 
 @dataclass(frozen=True)
 class Likelihood:
-    """Increments reduced, for one law, to a few sums an interval.
+    """Increments reduced, for one distribution, to a few sums an interval.
 
-    Deviance splits like a sum of squares, into the spread of an interval's increments about their
-    average and the distance of that average from the model's mean. Only the second part moves with
-    the parameters, so the cost of a fit does not grow with the number of units. The exact Tweedie
-    density also needs each increment, which `values` keeps.
+    The log-likelihood adds up −d(y, m)/φ − ½ log φ − ½ log(2π y^ρ) + R(y, φ) over the increments.
+    The deviance d splits like a sum of squares, into the `spread` of an interval's increments about
+    their `average`, and the distance of that average from the mean m. Only the second part moves
+    with the parameters, so the cost of a fit does not grow with the number of units.
+
+    `constant` is the sum of the third term. An increment of exactly zero has only the first, and
+    `nonzero` counts the others. Where R depends on y, `values` keeps every increment.
     """
 
     intervals: Intervals
@@ -46,57 +53,80 @@ class Likelihood:
         centre = np.repeat(average, count, axis=-1)
         deviances = law.half_deviance(y, centre)
         deviances[y == centre] = 0  # also where both are 0
-        spread = _totals(deviances, count)
-        nonzero, log_y = np.broadcast_to(count, average.shape), np.zeros(1)
-        if not law.normal:
-            nonzero = nonzero if y.all() else _totals((y > 0).astype(float), count)
-            log_y = law.power * np.log(np.where(y > 0, y, 1.0))
-        constant = -0.5 * (np.log(2 * np.pi) * nonzero.sum(axis=-1) + log_y.sum(axis=-1))
-        return cls(
-            intervals, average, spread, nonzero, constant, y if law.needs_values else y[..., :0]
-        )
 
-    def select(self, index: Batch) -> "Likelihood":
+        nonzero, log_powers = np.broadcast_to(count, average.shape), np.zeros(1)
+        if not law.normal:
+            log_powers = law.power * np.log(np.where(y > 0, y, 1.0))
+            if not y.all():
+                nonzero = _totals((y > 0).astype(float), count)
+        constant = -0.5 * (np.log(2 * np.pi) * nonzero.sum(axis=-1) + log_powers.sum(axis=-1))
+        values = y if law.needs_values else y[..., :0]
+        return cls(intervals, average, _totals(deviances, count), nonzero, constant, values)
+
+    def select(self, index: Index) -> "Likelihood":
         """The data sets of a batch that a NumPy `index` picks."""
         names = ("average", "spread", "nonzero", "constant", "values")
         return replace(self, **{name: getattr(self, name)[index] for name in names})
 
-    def _correction(self, law: Law, moments: Moments, order: int) -> Batch:
-        if not law.needs_values:
-            return self.nonzero * law.correction(moments.log_dispersion, 0.0, order)
-        count, y = self.intervals.count, self.values
-        log_dispersion = np.repeat(moments.log_dispersion, count, axis=-1)
-        log_y = np.log(np.where(y > 0, y, y.mean()))
-        return _totals((y > 0) * law.correction(log_dispersion, log_y, order), count)
-
     def misfit(self, law: Law, moments: Moments) -> Array:
-        """Half the scaled deviance in each interval. It is proportional to the precision λ."""
+        """The sum of d(y, m)/φ in each interval. It is proportional to the precision λ."""
         distance = self.intervals.count * law.half_deviance(self.average, moments.mean)
         return (self.spread + distance) * np.exp(-moments.log_dispersion)
 
+    def _for_each_increment(self, by_interval: Array) -> Array:
+        return np.repeat(by_interval, self.intervals.count, axis=-1)
+
+    def _correction(self, law: Law, moments: Moments, order: int) -> Batch:
+        """The sum in each interval of R, or of a derivative of it in log φ."""
+        if not law.needs_values:
+            return self.nonzero * law.correction(moments.log_dispersion, 0.0, order)
+        y = self.values
+        log_y = np.log(np.where(y > 0, y, y.mean()))  # any stand-in for a zero will do
+        each = law.correction(self._for_each_increment(moments.log_dispersion), log_y, order)
+        return _totals(np.where(y > 0, each, 0.0), self.intervals.count)
+
     def _total(self, law: Law, moments: Moments, misfit: Array) -> Array:
-        terms = self._correction(law, moments, 0) - misfit
-        total = self.constant + (terms - 0.5 * self.nonzero * moments.log_dispersion).sum(axis=-1)
+        if isinstance(law, ScipyLaw):
+            total = law.logpdf(self.values, *self._each_mean_and_dispersion(moments)).sum(axis=-1)
+        else:
+            terms = self._correction(law, moments, 0) - misfit
+            terms = terms - 0.5 * self.nonzero * moments.log_dispersion
+            total = self.constant + terms.sum(axis=-1)
         return np.where(np.isnan(total), -np.inf, total)
 
-    def __call__(self, model: Model) -> Array:
-        """The log-likelihood; −∞ for parameters that give the data no law."""
-        moments = model.moments(self.intervals)
-        with np.errstate(all="ignore"):
-            return self._total(model.law, moments, self.misfit(model.law, moments))
+    def _each_mean_and_dispersion(self, moments: Moments) -> tuple[Array, Array]:
+        dispersion = np.exp(moments.log_dispersion)
+        return self._for_each_increment(moments.mean), self._for_each_increment(dispersion)
 
+    @np.errstate(all="ignore")
+    def __call__(self, model: Model) -> Array:
+        """The log-likelihood; −∞ for parameters that give the data no distribution."""
+        moments = model.moments(self.intervals)
+        return self._total(model.law, moments, self.misfit(model.law, moments))
+
+    def _scores(self, law: Law, moments: Moments, misfit: Array) -> tuple[Array, Array, Weights]:
+        """Each interval's derivatives in m and in log φ, and its information about them."""
+        count = self.intervals.count
+        if isinstance(law, ScipyLaw):
+            each = families.scores(
+                law.frozen, self.values, *self._each_mean_and_dispersion(moments)
+            )
+            return _totals(each[0], count), _totals(each[1], count), weights(law, moments, count)
+        variance = np.exp(moments.log_dispersion) * moments.mean**law.power
+        slope, bend = self._correction(law, moments, 1), self._correction(law, moments, 2)
+        by_mean = count * (self.average - moments.mean) / variance
+        by_dispersion = misfit - 0.5 * self.nonzero + slope
+        # This has the dispersion weight as its expectation, and needs no quadrature.
+        weight = np.maximum(0.5 * self.nonzero - slope - bend, _LEAST_WEIGHT * count)
+        return by_mean, by_dispersion, Weights(count / variance, weight)
+
+    @np.errstate(all="ignore")
     def derivatives(self, model: Model) -> tuple[Array, Array, Array]:
         """The log-likelihood, its gradient, and an information matrix for Fisher scoring."""
-        law, count = model.law, self.intervals.count
-        moments = model.moments(self.intervals, gradients=True)
-        with np.errstate(all="ignore"):
-            misfit, slope = self.misfit(law, moments), self._correction(law, moments, 1)
-            variance = np.exp(moments.log_dispersion) * moments.mean**law.power
-            by_mean = count * (self.average - moments.mean) / variance
-            by_dispersion = misfit - 0.5 * self.nonzero + slope
-            score = by_mean[..., None, :] @ moments.mean_gradient
-            score = score + by_dispersion[..., None, :] @ moments.log_dispersion_gradient
-            # This has the dispersion weight as its expectation, and needs no quadrature.
-            weight = 0.5 * self.nonzero - slope - self._correction(law, moments, 2)
-            matrix = information_from(moments, count / variance, np.maximum(weight, 0.05 * count))
-            return self._total(law, moments, misfit), score[..., 0, :], matrix
+        law, moments = model.law, model.moments(self.intervals, gradients=True)
+        misfit = self.misfit(law, moments)
+        by_mean, by_dispersion, weight = self._scores(law, moments, misfit)
+        score = by_mean[..., None, :] @ moments.mean_gradient
+        score = score + by_dispersion[..., None, :] @ moments.log_dispersion_gradient
+        loglik = self._total(law, moments, misfit)
+        return loglik, score[..., 0, :], information_from(moments, weight)

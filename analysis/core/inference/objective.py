@@ -1,31 +1,19 @@
-"""The log-likelihood as a surface, in coordinates that do not depend on the user's units."""
+"""The log-likelihood as an optimiser sees it: in coordinates that are free, and have no units."""
 
 from dataclasses import dataclass, replace
+from functools import cached_property
 
 import numpy as np
 
 from analysis.core.inference.likelihood import Likelihood
 from analysis.core.model.intervals import Intervals
-from analysis.core.model.process import Model
-from analysis.numerics.arrays import Array, Batch
+from analysis.core.model.process import LOG_LIMIT, Model
+from analysis.numerics import curvature
+from analysis.numerics.arrays import TINY, Array, Batch
 
-LOG_LIMIT = 340.0  # of a precision whose square is still a finite number
-_NUDGE = 3e-4  # for differences of the gradient, in standard errors
-
-
-def whiten(matrices: Array) -> Array:
-    """Columns A with A Aᵀ the inverse of each matrix: the axes of a confidence ellipsoid.
-
-    Eigenvalues are taken as positive, so that the axes also lead uphill from a saddle.
-    """
-    size = matrices.shape[-1]
-    with np.errstate(all="ignore"):
-        scale = np.sqrt(np.abs(np.einsum("...ii->...i", matrices)))[..., None] + 1e-150
-        scaled = matrices / scale / scale.mT
-        usable = np.isfinite(scaled).all(axis=(-2, -1), keepdims=True)
-        values, vectors = np.linalg.eigh(np.where(usable, scaled, np.eye(size)))
-        axes = vectors / scale / np.sqrt(np.abs(values) + 1e-15)[..., None, :]
-    return np.where(usable, axes, np.nan)
+#: Past so many distinct intervals, expected information is as good as observed, at a ninth the cost.
+_MOST_FOR_OBSERVED = 50_000
+_DIFFERENCE = 1e-6
 
 
 @dataclass(frozen=True)
@@ -47,39 +35,44 @@ class Rescaling:
         level = form.standardise(intervals.stress)
         if form.slope is None or np.ptp(level) == 0:
             return cls(length, 0.0, 1.0)
-        return cls(length, float(level.min() + level.max()) / 2, float(np.ptp(level)))
+        return cls(length, float(np.min(level) + np.max(level)) / 2, float(np.ptp(level)))
 
     def intervals(self, form: Model, intervals: Intervals) -> Intervals:
         """The test in the new units, for models with no stress scale."""
         return replace(
             intervals,
-            stress=(form.standardise(intervals.stress) - self.centre) / self.width,
+            stress=np.asarray((form.standardise(intervals.stress) - self.centre) / self.width),
             start=intervals.start / self.length,
             duration=intervals.duration / self.length,
         )
 
-    def convert(self, form: Model, values: dict[str, Batch], back: bool) -> dict[str, Batch]:
-        """Parameters in the new units, or `back` from them. The precision is on the log scale."""
-        stretch = (-1 if back else 1) * values.get("time_power", 1.0) * np.log(self.length)
-        intercept, slope = values["intercept"], values.get("slope", 0.0)
-        if back:
-            intercept, slope = intercept - slope * self.centre / self.width, slope / self.width
-        else:
-            intercept, slope = intercept + slope * self.centre, slope * self.width
+    def inverse(self) -> "Rescaling":
+        """The rescaling that leads back to the user's units."""
+        return Rescaling(1 / self.length, -self.centre / self.width, 1 / self.width)
+
+    def convert(self, form: Model, free: dict[str, Batch]) -> dict[str, Batch]:
+        """Parameters on their free scales, in the new units.
+
+        A new unit of time holds length^β of the old Λ(t). That multiplies the rate μ, and so
+        multiplies λ by its (q − 1)th power, since the variance μ^q Λ/λ must stay as it is.
+        """
+        log_factor = np.exp(free.get("time_power", 0.0)) * np.log(self.length)
+        intercept, slope = free["intercept"], free.get("slope", 0.0)
+        intercept, slope = intercept + slope * self.centre, slope * self.width
         if form.rate_law == "linear":
-            intercept, slope = intercept * np.exp(stretch), slope * np.exp(stretch)
+            intercept, slope = intercept * np.exp(log_factor), slope * np.exp(log_factor)
         else:
-            intercept = intercept + stretch
-        precision = values["precision"] + (form.rate_power - 1) * stretch
+            intercept = intercept + log_factor
+        precision = free["precision"] + (form.rate_power - 1) * log_factor
         changed = {"intercept": intercept, "slope": slope, "precision": precision}
-        return {name: changed.get(name, value) for name, value in values.items()}
+        return {name: changed.get(name, value) for name, value in free.items()}
 
 
 @dataclass(frozen=True)
-class Surface:
+class Objective:
     """The log-likelihoods of a batch of data sets, each at a point of its own.
 
-    A point is a row of rescaled parameters, with the precision and the time power as logarithms.
+    A point is a row of rescaled parameters, each on its free scale.
     """
 
     form: Model
@@ -87,109 +80,88 @@ class Surface:
     likelihood: Likelihood
 
     @classmethod
-    def of(cls, form: Model, likelihood: Likelihood) -> "Surface":
-        """The surface for models with the settings of `form`."""
+    def of(cls, form: Model, likelihood: Likelihood) -> "Objective":
+        """The objective for models with the settings of `form`."""
         rescaling = Rescaling.of(form, likelihood.intervals)
         intervals = rescaling.intervals(form, likelihood.intervals)
         return cls(form, rescaling, replace(likelihood, intervals=intervals))
 
-    def select(self, rows: Array) -> "Surface":
+    def select(self, rows: Array) -> "Objective":
         """The data sets in `rows`, which increase."""
         if len(rows) == len(self.likelihood.average):
             return self
         form = self.form.select(rows) if self.form.shape else self.form
-        return Surface(form, self.rescaling, self.likelihood.select(rows))
+        return Objective(form, self.rescaling, self.likelihood.select(rows))
 
-    def by_name(self, **values: float) -> Array:
-        """One number for each coordinate."""
-        return np.array([values[name] for name in self.form.parameter_names])
+    @cached_property
+    def steps(self) -> Array:
+        """How far each coordinate may move at once."""
+        return np.array([self.form.parameter(name).step for name in self.form.parameter_names])
 
-    def _values(self, point: Array) -> dict[str, Array]:
-        values = dict(zip(self.form.parameter_names, point.T, strict=True))
-        if "time_power" in values:
-            values["time_power"] = np.exp(values["time_power"])
-        return values
+    @cached_property
+    def limits(self) -> Array:
+        """The size past which each coordinate is running away."""
+        return np.array([self.form.parameter(name).limit for name in self.form.parameter_names])
 
-    def _model(self, values: dict[str, Batch], **settings: Batch) -> Model:
-        precision = np.exp(np.clip(values["precision"], -LOG_LIMIT, LOG_LIMIT))
-        return replace(self.form, **values | {"precision": precision} | settings)
+    def _by_name(self, point: Array) -> dict[str, Batch]:
+        return dict(zip(self.form.parameter_names, point.T, strict=True))
+
+    def _with_free_values(self, form: Model, free: dict[str, Batch]) -> Model:
+        values = {}
+        for name, value in free.items():
+            parameter = form.parameter(name)
+            finite = np.clip(value, -LOG_LIMIT, LOG_LIMIT) if parameter.positive else value
+            values[name] = parameter.natural(finite)
+        return form.with_values(values)
+
+    @cached_property
+    def _rescaled_form(self) -> Model:
+        return replace(self.form, stress_scale=None)
 
     def rescaled(self, point: Array) -> Model:
-        """The models at a batch of points, in the surface's own units."""
-        return self._model(self._values(point), stress_scale=None)
+        """The models at a batch of points, in the objective's own units."""
+        return self._with_free_values(self._rescaled_form, self._by_name(point))
 
     def model(self, point: Array) -> Model:
         """The models at a batch of points, in the user's units."""
-        return self._model(self.rescaling.convert(self.form, self._values(point), back=True))
+        free = self.rescaling.inverse().convert(self.form, self._by_name(point))
+        return self._with_free_values(self.form, free)
 
     def point(self, model: Model) -> Array:
         """The points of a model, or a batch of them, in the user's units."""
-        values = {name: getattr(model, name) for name in model.parameter_names}
-        values["precision"] = np.log(model.precision)
-        values = self.rescaling.convert(model, values, back=False)
-        if "time_power" in values:
-            values["time_power"] = np.log(values["time_power"])
-        return np.column_stack(np.broadcast_arrays(*values.values()))
+        free = {n: model.parameter(n).free(getattr(model, n)) for n in model.parameter_names}
+        return np.column_stack(np.broadcast_arrays(*self.rescaling.convert(model, free).values()))
 
-    def look(self, point: Array) -> tuple[Array, Array, Array]:
+    @np.errstate(all="ignore")
+    def derivatives(self, point: Array) -> tuple[Array, Array, Array]:
         """The log-likelihood, its gradient and the expected information."""
         model = self.rescaled(point)
         loglik, score, matrix = self.likelihood.derivatives(model)
-        chain = np.ones_like(point)
-        for k, name in enumerate(model.parameter_names):
-            if name in ("precision", "time_power"):
-                chain[:, k] = getattr(model, name)
-        with np.errstate(all="ignore"):
-            return loglik, score * chain, matrix * chain[:, :, None] * chain[:, None, :]
+        chain = np.empty_like(point)
+        for column, name in enumerate(model.parameter_names):
+            chain[:, column] = model.parameter(name).stretch(getattr(model, name))
+        return loglik, score * chain, matrix * chain[:, :, None] * chain[:, None, :]
 
-    @property
-    def reach(self) -> Array:
-        """How far each coordinate may move in one step and leave the surface recognisable."""
-        rate = np.inf if self.form.rate_law == "linear" else 2.0
-        return self.by_name(intercept=rate, slope=2 * rate, precision=8.0, time_power=0.7)
-
-    def within_reach(self, axes: Array) -> Array:
-        """`axes`, with any that is too long cut back."""
-        return axes / np.maximum(1, (np.abs(axes) / self.reach[:, None]).max(axis=1, keepdims=True))
-
-    @np.errstate(all="ignore")
-    def curvature(self, point: Array, axes: Array) -> Array:
-        """The observed information along `axes`, by differences of the exact gradient."""
-        nudges = _NUDGE * np.nan_to_num(axes).transpose(2, 0, 1)
-        falls = [self.look(point - nudge)[1] - self.look(point + nudge)[1] for nudge in nudges]
-        matrix = np.stack(falls, axis=1) @ axes / (2 * _NUDGE)
-        return (matrix + matrix.mT) / 2
-
-    def observed_axes(self, point: Array, expected: Array) -> Array:
-        """The axes of the observed information, from the `expected` ones; NaN at no proper top."""
-        axes = self.within_reach(expected)
-        curvature = self.curvature(point, axes)
-        lowest = np.linalg.eigvalsh(np.nan_to_num(curvature, posinf=0, neginf=0))[:, :1, None]
-        return np.where(lowest > 1e-8, axes @ whiten(curvature), np.nan)
+    def jacobian(self, point: Array) -> Array:
+        """The derivatives of the user's parameters (rows) in the coordinates (columns)."""
+        names, columns = self.form.parameter_names, []
+        for name, direction in zip(names, np.eye(len(names)), strict=True):
+            # A coordinate with units has those of the rate, which is the first.
+            size = np.abs(point[:, :1]) + TINY if self.form.parameter(name).has_units else 1.0
+            step = _DIFFERENCE * size
+            up, down = self.model(point + step * direction), self.model(point - step * direction)
+            change = np.column_stack([getattr(up, n) - getattr(down, n) for n in names])
+            columns.append(change / (2 * step))
+        return np.stack(columns, axis=-1)
 
 
+@np.errstate(all="ignore")
 def covariance(model: Model, likelihood: Likelihood) -> Array:
-    """The inverse observed information at each data set's fit; NaN where that is no proper top.
-
-    Past 50,000 distinct intervals it is the inverse expected information, which is then as good
-    and costs a ninth as much.
-    """
-    surface = Surface.of(model, likelihood)
-    point = surface.point(model)
-    axes = whiten(surface.look(point)[2])
-    if likelihood.intervals.count.size <= 50_000:
-        axes = surface.observed_axes(point, axes)
-
-    def parameters(at: Array) -> Array:
-        moved = surface.model(at)
-        return np.column_stack([getattr(moved, name) for name in model.parameter_names])
-
-    steps = 1e-6 * np.where(np.isinf(surface.reach), np.abs(point[:, :1]) + 1e-300, 1.0)
-    with np.errstate(all="ignore"):
-        slopes = [
-            (parameters(point + steps * one) - parameters(point - steps * one))
-            / (2 * steps[..., [k]])
-            for k, one in enumerate(np.eye(point.shape[1]))
-        ]
-        axes = np.stack(slopes, axis=-1) @ axes
-        return axes @ axes.mT
+    """The inverse observed information at each data set's fit; NaN at no proper maximum."""
+    objective = Objective.of(model, likelihood)
+    point = objective.point(model)
+    axes = curvature.axes_of(objective.derivatives(point)[2])
+    if likelihood.intervals.count.size <= _MOST_FOR_OBSERVED:
+        axes = curvature.observed_axes(objective, point, axes)
+    axes = objective.jacobian(point) @ axes
+    return axes @ axes.mT

@@ -13,19 +13,22 @@ from analysis.core.data.plans import Plan
 from analysis.core.data.readings import Readings
 from analysis.core.inference.information import Design, identifying_information
 from analysis.core.inference.maximise import maximise
+from analysis.core.inference.tweedie_power import estimated_names, maximise_with_power
 from analysis.core.model.intervals import Intervals
 from analysis.core.model.process import Model
 from analysis.errors import InputError, whole
-from analysis.numerics.arrays import Array, Seed
+from analysis.numerics.arrays import TINY, Array, Seed
 
 _BLOCK_INCREMENTS = 400_000  # drawn and fitted at a time, which bounds the memory
+_SECONDS_BETWEEN_REPORTS = 5
 _log = logging.getLogger(__name__)
 
 
 def generator(seed: Seed) -> np.random.Generator:
     """NumPy's generator for a seed, with a plain error for a bad one."""
-    given = isinstance(seed, np.random.SeedSequence | np.random.Generator)
-    return np.random.default_rng(seed if given else whole("seed", seed, least=0))
+    if isinstance(seed, np.random.SeedSequence | np.random.Generator):
+        return np.random.default_rng(seed)
+    return np.random.default_rng(whole("seed", seed, least=0))
 
 
 def draw(
@@ -37,8 +40,8 @@ def draw(
     dispersion = np.repeat(np.exp(moments.log_dispersion), intervals.count, axis=-1)
     shape = mean.shape if replicates is None else (replicates, mean.shape[-1])
     values = model.law.sample(mean, dispersion, rng, shape)
-    if np.all(model.power >= 2):  # a gamma draw of tiny shape can underflow to an impossible zero
-        values = np.maximum(values, 1e-300 * mean)
+    if not model.law.allows_zero:  # a gamma draw of tiny shape can underflow
+        values = np.maximum(values, TINY * mean)
     return Increments(intervals, values)
 
 
@@ -53,13 +56,13 @@ def draw_blocks(
     for number, start in enumerate(starts):
         rng = np.random.default_rng([*entropy, number])
         yield draw(model, intervals, rng, min(block, replicates - start))
-        if time.monotonic() - reported > 5:
+        if time.monotonic() - reported > _SECONDS_BETWEEN_REPORTS:
             reported = time.monotonic()
             _log.info("%d of %d replicates", min(start + block, replicates), replicates)
 
 
 def simulate(model: Model, plan: Plan, seed: Seed) -> Readings:
-    """The readings of one simulated test, as wear from 0.
+    """The readings of one simulated test, as degradation from 0.
 
     >>> model = Model("gamma", intercept=0, slope=1, precision=4)
     >>> readings = simulate(model, Plan([0.2, 1], units=5, inspections=[4, 2]), seed=1)
@@ -70,20 +73,19 @@ def simulate(model: Model, plan: Plan, seed: Seed) -> Readings:
         raise InputError(
             "simulate takes a single model, not a batch. Pick one with model.select(i)."
         )
-    # A power clock keeps every inspection apart, and with β = 1 it is the linear clock.
+    # The power time scale keeps every inspection apart, and with β = 1 it is the linear one.
     intervals = plan.intervals(replace(model, time_power=model.time_power or 1.0))
-    wear = draw(model, intervals, generator(seed)).values
-    offset = np.cumsum(intervals.count) - intervals.count
-    unit = np.arange(wear.size) - np.repeat(offset, intervals.count) + 1
+    values, count = draw(model, intervals, generator(seed)).values, intervals.count
+    unit = np.concatenate([np.arange(1, units + 1) for units in count])
     if not plan.stepped:  # number the units on from those at the stresses before
-        before = np.cumsum(plan.units) - plan.units
-        unit += np.repeat(np.repeat(before, plan.inspections), intervals.count)
+        before = np.cumsum(plan.allocation) - plan.allocation
+        unit += np.repeat(np.repeat(before, plan.total_inspections), count)
     frame = pd.DataFrame(
         {
             "unit": unit,
-            "time": np.repeat(intervals.start + intervals.duration, intervals.count),
-            "value": pd.Series(wear).groupby(unit).cumsum(),
-            "stress": np.repeat(intervals.stress, intervals.count),
+            "time": np.repeat(intervals.start + intervals.duration, count),
+            "value": pd.Series(values).groupby(unit).cumsum(),
+            "stress": np.repeat(intervals.stress, count),
         }
     )
     return Readings(frame, start=0.0, stress_unit=getattr(model.stress_scale, "unit", None))
@@ -98,7 +100,7 @@ class Refits:
 
     def to_frame(self) -> pd.DataFrame:
         """One row of estimates a replicate."""
-        names = self.model.parameter_names + ("tweedie_power",) * np.ndim(self.model.power)
+        names = estimated_names(self.model, with_power=np.ndim(self.model.power) > 0)
         return pd.DataFrame({name: getattr(self.model, name) for name in names})
 
     def __repr__(self) -> str:
@@ -116,7 +118,7 @@ def refit(
 ) -> Refits:
     """Run a test `replicates` times on a true `model`, and fit each by maximum likelihood.
 
-    `fit_as` gives another form of model to fit, to study a wrong choice of process or clock.
+    `fit_as` gives another form of model to fit, to study a wrong choice of process or time scale.
     `Readings` can stand for the `plan`, to repeat a test that was done.
 
     >>> from analysis import Plan
@@ -128,13 +130,13 @@ def refit(
     form = model if fit_as is None else fit_as
     if model.shape or form.shape:
         raise InputError("refit takes a single model, not a batch. Pick one with model.select(i).")
-    timed = [m for m in (model, form) if m.time_power is not None]
-    intervals = plan.intervals(max(timed, key=lambda m: m.equivalent_age, default=model))
+    intervals = plan.intervals(max(model, form, key=_distinctions))
     identifying_information(form, intervals)
-    names = form.parameter_names + ("tweedie_power",) * estimate_power
+    names = estimated_names(form, estimate_power)
+    fit_each = maximise_with_power if estimate_power else maximise
     kept: list[Array] = []
     for increments in draw_blocks(model, intervals, replicates, seed):
-        found = maximise(form, increments, estimate_power)
+        found = fit_each(form, increments)
         kept.append(np.array([getattr(found.model, name)[found.converged] for name in names]))
     estimates = np.concatenate(kept, axis=1)
     if not estimates.size:
@@ -142,5 +144,12 @@ def refit(
             "No replicate could be fitted: the test is too small or too noisy for this model, or "
             "its law cannot produce the simulated readings. Add units or inspections."
         )
-    fitted = replace(found.model, **dict(zip(names, estimates, strict=True)))
+    fitted = found.model.with_values(dict(zip(names, estimates, strict=True)))
     return Refits(fitted, replicates - estimates.shape[1])
+
+
+def _distinctions(model: Model) -> int:
+    """What tells this model's intervals apart: their stress, also their age, or also their history."""
+    if model.time_power is None:
+        return 0
+    return 2 if model.equivalent_age else 1

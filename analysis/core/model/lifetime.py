@@ -1,47 +1,29 @@
-"""Lifetime: the first time that a unit's wear reaches the failure threshold."""
+"""Lifetime: the first time that a unit's degradation reaches the failure threshold."""
 
-from collections.abc import Callable
 from dataclasses import dataclass
 
 import numpy as np
 from scipy import special
-from scipy.optimize import elementwise
 
-from analysis.core.model.distributions import Law
+from analysis.core.model.distributions import INVERSE_GAUSSIAN, NORMAL, Law
 from analysis.errors import InputError, within
-from analysis.numerics.arrays import Array, Batch
+from analysis.numerics import roots
+from analysis.numerics.arrays import TINY, Array, Batch, Numbers
 
 _NODES, _WEIGHTS = special.roots_sh_legendre(64)
-
-
-def _secant(gap: Callable[[Array], Array], guess: Array, width: Batch) -> Array | None:
-    """The roots of a batch of nearly straight functions that rise by about 1 over `width`.
-
-    It takes a third of the work of a bracketing search. None unless every root is found.
-    """
-    with np.errstate(all="ignore"):
-        point, height = guess, gap(guess)
-        step = -height * width
-        for _ in range(10):
-            if not np.isfinite(step).all():
-                break
-            step = np.clip(step, -4 * width, 4 * width)
-            point = point + step
-            before, height = height, gap(point)
-            if (done := np.abs(height) < 1e-13).all():
-                return point
-            step = np.where(done, 0.0, step * height / (before - height))
-    return None
+_NEGLIGIBLE_SHARE = 1e-13
+_LEAST_SHARE, _MOST_SHARE = TINY, 1 - 1e-16  # the nearest to 0 and 1 with a finite normal score
 
 
 @dataclass(frozen=True)
 class Lifetime:
     """The distribution of life at one stress, as `Model.lifetime` makes it.
 
-    The exact law is inverse Gaussian in clock time for the Wiener process. The other processes
-    never fall, so a unit has failed by t just when its wear at t is past the threshold.
-    `approximate` takes that wear as normal, which gives the Birnbaum–Saunders law that the papers
-    use (Yan et al. 2023, eqs. 6 and 19).
+    For the Wiener process, the first-passage time is inverse Gaussian on the scale Λ(t). The other
+    processes never fall, so a unit has failed by t just when its degradation at t is past the
+    threshold. `approximate` takes that degradation as normal, which gives the Birnbaum–Saunders
+    distribution that the papers use (Yan et al. 2023, eqs. 6 and 19). `law` is the increments'
+    distribution, where it is not the Tweedie one of this `power`.
     """
 
     power: Batch
@@ -50,73 +32,82 @@ class Lifetime:
     time_power: Batch
     threshold: Batch
     approximate: bool = False
+    law: Law | None = None
 
-    # Measure clock time in units of threshold/rate, and wear in units of the threshold. Then wear
-    # at time x has mean x and variance x × noise, and nothing else is left of the parameters.
+    # Measure degradation in units of the threshold, and Λ(t) in units of threshold/rate. Then at
+    # time x, degradation has mean x and variance x × noise, and no other parameter is left.
     @property
     def _noise(self) -> Batch:
         return self.variance_rate / (self.rate * self.threshold)
 
-    def _time(self, x: Batch) -> Batch:
-        return (x * self.threshold / self.rate) ** (1 / self.time_power)
+    def _time(self, x: Batch) -> Array:
+        return np.power(x * self.threshold / self.rate, 1 / self.time_power)
 
-    def _probability(self, x: Batch, noise: Batch, power: Batch, failed: bool) -> Array:
+    def _share(self, x: Batch, noise: Batch, power: Batch, failed: bool) -> Array:
+        """The share of units that have `failed` by time x, or else that still work."""
         if self.approximate:
-            return special.ndtr((1 if failed else -1) * (x - 1) / np.sqrt(noise * x))
-        law = Law(self.power if np.ndim(self.power) == 0 else power)
+            z = (x - 1) / np.sqrt(noise * x)
+            return special.ndtr(z if failed else -z)
+        # A root search hands back even a single power as an array, which would hide a closed form.
+        law = self.law or Law(power if np.ndim(self.power) else self.power)
         if law.normal:
-            return (Law(3).cdf if failed else Law(3).sf)(x, 1.0, noise)
-        return (law.sf if failed else law.cdf)(1 / x, 1.0, noise / x)
+            passage = Law(INVERSE_GAUSSIAN)
+            return passage.cdf(x, 1.0, noise) if failed else passage.sf(x, 1.0, noise)
+        # Degradation over its mean has mean 1 and variance noise/x, and fails past 1/x.
+        return law.sf(1 / x, 1.0, noise / x) if failed else law.cdf(1 / x, 1.0, noise / x)
 
-    def _at(self, time: Batch, failed: bool) -> Array:
+    def _share_at(self, time: Numbers, failed: bool) -> Array:
         time = np.asarray(time, dtype=float)
         if np.isnan(time).any():
             raise InputError("A time must be a number, not nan.")
         x = np.maximum(time, 0) ** self.time_power * self.rate / self.threshold
         inside = (x > 0) & np.isfinite(x)
-        value = self._probability(np.where(inside, x, 1.0), self._noise, self.power, failed)
-        return np.where(inside, value, (x > 0) == failed)[()]
+        share = self._share(np.where(inside, x, 1.0), self._noise, self.power, failed)
+        at_the_ends = x > 0 if failed else x == 0
+        return np.where(inside, share, at_the_ends)[()]
 
-    def cdf(self, time: Batch) -> Array:
+    def cdf(self, time: Numbers) -> Array:
         """The share of units that have failed by `time`."""
-        return self._at(time, failed=True)
+        return self._share_at(time, failed=True)
 
-    def reliability(self, time: Batch) -> Array:
+    def reliability(self, time: Numbers) -> Array:
         """The share of units that still work at `time`."""
-        return self._at(time, failed=False)
+        return self._share_at(time, failed=False)
 
     def _log_root(self, p: Batch, failed: bool = True) -> Array:
         """log x at which the share failed (or, if not `failed`, working) is p."""
-        root = np.sqrt(self._noise)
-        guess = 2 * np.arcsinh((1 if failed else -1) * special.ndtri(p) * root / 2)
+        spread = np.sqrt(self._noise)
+        z = special.ndtri(p) if failed else -special.ndtri(p)
+        birnbaum_saunders = 2 * np.arcsinh(z * spread / 2)
         if self.approximate:
-            return guess
+            return birnbaum_saunders
 
         def gap(log_x: Array, p: Array, noise: Array, power: Array) -> Array:
-            share = self._probability(np.exp(log_x), noise, power, failed)
-            return special.ndtri(np.clip(share, 1e-300, 1 - 1e-16)) - special.ndtri(p)
+            share = self._share(np.exp(log_x), noise, power, failed)
+            return special.ndtri(np.clip(share, _LEAST_SHARE, _MOST_SHARE)) - special.ndtri(p)
 
-        arguments, width = (p, self._noise, self.power), np.minimum(root, 1)
-        if (found := _secant(lambda log_x: gap(log_x, *arguments), guess, width)) is not None:
-            return found
-        bracket = elementwise.bracket_root(gap, guess - width, guess + width, args=arguments)
-        tolerances = {"xatol": 1e-15, "fatol": 1e-14}
-        return elementwise.find_root(gap, bracket.bracket, args=arguments, tolerances=tolerances).x
+        width = np.minimum(spread, 1)
+        return roots.solve(gap, birnbaum_saunders, width, (p, self._noise, self.power))
 
-    def quantile(self, p: Batch) -> Array:
+    def quantile(self, p: Numbers) -> Array:
         """The time by which a share `p` of units has failed: 0.1 gives the 10% life."""
         return self._time(np.exp(self._log_root(within("The share failed, p,", p, 0, 1))))
 
     def mean(self) -> Array:
         """The mean time to failure (MTTF)."""
-        if np.all(self.time_power == 1) and (self.approximate or np.all(self.power == 0)):
-            return np.asarray(self._time(1 + self.approximate * self._noise / 2))[()]
-        # Reliability integrated over time, in log x, between the quantiles where it changes.
-        low, middle, high = self._log_root(1e-13), self._log_root(0.5), self._log_root(1e-13, False)
+        if np.all(self.time_power == 1):
+            if self.approximate:
+                return self._time(1 + self._noise / 2)
+            if np.all(self.power == NORMAL):
+                return self._time(np.ones_like(self._noise))
+        # The mean is the median, less the area under the cdf before it, plus the area under the
+        # reliability after it. Each is integrated in log x, where dt = t d(log x) / β.
+        middle = self._log_root(0.5)
         total = self._time(np.exp(middle))
         nodes = _NODES.reshape(-1, *[1] * np.ndim(total))
-        for end, failed in ((low, True), (high, False)):
-            x = np.exp(middle + (end - middle) * nodes)
-            area = self._probability(x, self._noise, self.power, failed) * self._time(x)
-            total = total + np.tensordot(_WEIGHTS, area, 1) * (end - middle) / self.time_power
+        for failed in (True, False):
+            length = self._log_root(_NEGLIGIBLE_SHARE, failed) - middle
+            x = np.exp(middle + length * nodes)
+            heights = self._share(x, self._noise, self.power, failed) * self._time(x)
+            total = total + np.tensordot(_WEIGHTS, heights, 1) * length / self.time_power
         return total

@@ -1,28 +1,27 @@
 """The degradation model that all five papers share."""
 
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from dataclasses import KW_ONLY, dataclass, replace
 from functools import cached_property
-from typing import NamedTuple
+from typing import Annotated, Literal, NamedTuple, get_args
 
 import numpy as np
 
-from analysis.core.model import time_scales as clocks
-from analysis.core.model.distributions import POWERS, Law
+from analysis.core.model.catalogue import PROCESSES, Process, ScipyLaw
+from analysis.core.model.distributions import Law
 from analysis.core.model.intervals import Intervals
 from analysis.core.model.lifetime import Lifetime
+from analysis.core.model.parameters import Parameter, declared_by
 from analysis.core.model.stress import StressScale
+from analysis.core.model.thresholds import refuse_reading
+from analysis.core.model.time_scales import Derivatives, equivalent_time, power_increment
 from analysis.errors import InputError, choice, within
-from analysis.numerics.arrays import Array, Batch
+from analysis.numerics.arrays import Array, Batch, Index, Numbers
 
-PROCESSES = (*POWERS, "tweedie")
-_PARAMETERS = ("intercept", "slope", "precision", "time_power")
-_NUMBERS = (*_PARAMETERS, "tweedie_power", "variance_power")
-
-
-def per_interval(value: Batch) -> Batch:
-    """Give a batch of values a last axis, so that it broadcasts over intervals."""
-    return value[..., None] if getattr(value, "ndim", 0) else value
+RateLaw = Literal["log-linear", "linear"]
+RATE_LAWS: tuple[RateLaw, ...] = get_args(RateLaw)
+LOG_LIMIT = 340.0  # the log of the largest number whose square is still finite, or nearly
+_DIFFERENCE = 1e-5  # the step of a finite difference, as a part of a typical change
 
 
 class Moments(NamedTuple):
@@ -37,6 +36,11 @@ class Moments(NamedTuple):
     log_dispersion_gradient: Array
 
 
+def per_interval(value: Batch) -> Batch:
+    """Give a batch of values a last axis, so that it broadcasts over intervals."""
+    return value[..., None] if isinstance(value, np.ndarray) else value
+
+
 @dataclass(frozen=True)
 class Model:
     """A degradation process with independent increments, accelerated by a stress.
@@ -49,50 +53,54 @@ class Model:
     process : "wiener", "gamma", "ig" (inverse Gaussian) or "tweedie".
     intercept, slope : a and b of the rate μ(s). With no slope, stress has no effect.
     precision : λ. For a plain Wiener process it is 1/σ².
-    time_power : β of the clock Λ(t) = t^β. With none, the clock is t and β is not a parameter.
+    time_power : β of the time scale Λ(t) = t^β. With none, Λ(t) = t and β is not a parameter.
     tweedie_power : ρ, for the Tweedie process alone.
-    variance_power : q. By default the law's own power; 1 makes stress speed up the clock.
+    variance_power : q. By default the distribution's own power; 1 makes stress speed up time.
     rate_law : "log-linear" for μ = exp(a + bs), "linear" for μ = a + bs.
     stress_scale : turns real stresses into s. With none, stresses are taken as standardised.
-    equivalent_age : at a step in stress, restart the power clock at the age that gives the same
-        mean wear under the new stress. If false, the clock runs on.
+    equivalent_age : at a step in stress, go on from the equivalent time, which gives the same
+        mean degradation under the new stress (cumulative exposure). If false, time runs on.
     saddlepoint : approximate the density in likelihoods and information.
 
+    >>> from analysis import AtDegradation
     >>> lamp = Model("wiener", intercept=0.02, slope=0.2, precision=1200, rate_law="linear")
-    >>> float(lamp.lifetime(threshold=0.7).mean().round(6))
+    >>> float(lamp.lifetime(AtDegradation(0.7)).mean().round(6))
     35.0
     """
 
-    process: str
+    process: Process
     _: KW_ONLY
-    intercept: Batch
-    precision: Batch
-    slope: Batch = None
-    time_power: Batch = None
-    tweedie_power: Batch = None
-    variance_power: Batch = None
-    rate_law: str = "log-linear"
+    # An estimate has run away if rates are e^25 apart, or if the time power is 1/50 or 50.
+    intercept: Annotated[Batch, Parameter(in_rate=True, step=2)]
+    slope: Annotated[Batch | None, Parameter(in_rate=True, step=4, limit=25)] = None
+    precision: Annotated[Batch, Parameter(positive=True, step=8, limit=LOG_LIMIT)]
+    time_power: Annotated[Batch | None, Parameter(positive=True, step=0.7, limit=3.9)] = None
+    tweedie_power: Annotated[Batch | None, Parameter(held=True)] = None
+    variance_power: Annotated[Batch | None, Parameter(held=True)] = None
+    rate_law: RateLaw = "log-linear"
     stress_scale: StressScale | None = None
     equivalent_age: bool = True
     saddlepoint: bool = False
 
     def __post_init__(self) -> None:
-        choice("process", self.process, PROCESSES)
-        choice("rate law", self.rate_law, ("log-linear", "linear"))
-        if (self.process == "tweedie") != (self.tweedie_power is not None):
+        named = PROCESSES[choice("process", self.process, PROCESSES)]
+        choice("rate law", self.rate_law, RATE_LAWS)
+        if (named.law is None) != (self.tweedie_power is not None):
             raise InputError(
                 "tweedie_power goes with process='tweedie' and no other: give both or neither."
             )
-        for name in _NUMBERS:
-            if name in ("intercept", "precision") or getattr(self, name) is not None:
-                above = 0 if name in ("precision", "time_power") else -np.inf
-                object.__setattr__(self, name, within(name, getattr(self, name), above))
-        Law(self.power)  # checks the power
+        for name, parameter in PARAMETERS.items():
+            value = getattr(self, name)
+            left_out = value is None and hasattr(Model, name)  # a field with a default may be
+            if not left_out:
+                object.__setattr__(self, name, within(name, value, parameter.lower))
+        if self.tweedie_power is not None:
+            Law(self.tweedie_power)  # checks the power
 
     @property
     def power(self) -> Batch:
-        """ρ, the Tweedie power of the increments' law."""
-        return POWERS.get(self.process, self.tweedie_power)
+        """ρ, the power of the mean in the increments' variance φ m^ρ."""
+        return self.law.power if self.tweedie_power is None else self.tweedie_power
 
     @property
     def rate_power(self) -> Batch:
@@ -101,44 +109,68 @@ class Model:
 
     @cached_property
     def law(self) -> Law:
-        """The increments' law, shaped to broadcast over intervals."""
-        return Law(per_interval(self.power), self.saddlepoint)
+        """The increments' distribution, shaped to broadcast over intervals."""
+        law = PROCESSES[self.process].law
+        if law is None:
+            assert self.tweedie_power is not None
+            return Law(per_interval(self.tweedie_power), self.saddlepoint)
+        return replace(law, saddlepoint=True) if self.saddlepoint else law
 
-    @property
+    @cached_property
     def parameter_names(self) -> tuple[str, ...]:
         """The parameters of information matrices, in order. ρ and q are held fixed."""
-        return tuple(name for name in _PARAMETERS if getattr(self, name) is not None)
+        estimated = (name for name, parameter in PARAMETERS.items() if not parameter.held)
+        return tuple(name for name in estimated if getattr(self, name) is not None)
+
+    def parameter(self, name: str) -> Parameter:
+        """The domain and the free scale of one of this model's parameters."""
+        return PARAMETERS[name].under_linear_rate if self.rate_law == "linear" else PARAMETERS[name]
+
+    def with_values(self, values: Mapping[str, Batch]) -> "Model":
+        """The same model with other values for some of its parameters."""
+        return replace(self, **values)  # type: ignore[arg-type]
 
     @property
     def shape(self) -> tuple[int, ...]:
         """The shape of the batch; () for a single model."""
-        return np.broadcast_shapes(*(np.shape(getattr(self, name)) for name in _NUMBERS))
+        return np.broadcast_shapes(*(np.shape(getattr(self, name)) for name in PARAMETERS))
 
-    def select(self, index: Batch) -> "Model":
+    def select(self, index: Index) -> "Model":
         """The members of a batch that a NumPy `index` picks."""
-        values = {n: v for n in _NUMBERS if isinstance(v := getattr(self, n), np.ndarray)}
-        arrays = zip(values, np.broadcast_arrays(*values.values()), strict=True)
-        return replace(self, **{name: array[index] for name, array in arrays})
+        varying = [name for name in PARAMETERS if isinstance(getattr(self, name), np.ndarray)]
+        arrays = np.broadcast_arrays(*(getattr(self, name) for name in varying))
+        return self.with_values({n: array[index] for n, array in zip(varying, arrays, strict=True)})
 
-    def standardise(self, stress: Batch) -> Batch:
+    def information_adds(self, stepped: bool) -> bool:
+        """Whether a plan's information is a sum over its stresses, in proportion to what each gets.
+
+        It is not where an increment depends on what came earlier in a `stepped` test.
+        """
+        return self.time_power is None or not stepped
+
+    def standardise(self, stress: Numbers) -> Batch:
         """The standardised stress s."""
         if self.stress_scale is None:
             return within("A stress", stress)
         return self.stress_scale.standardise(stress)
 
-    def _rate(self, intercept: Batch, slope: Batch, level: Batch) -> Batch:
+    def _rate(self, intercept: Batch, slope: Batch | None, level: Batch) -> Batch:
         linear = intercept + (0.0 if slope is None else slope) * level
         return linear if self.rate_law == "linear" else np.exp(linear)
 
-    def rate(self, stress: Batch = None) -> Batch:
-        """μ, the mean wear per unit of clock time at a stress (by default, in use)."""
+    def rate(self, stress: Numbers | None = None) -> Batch:
+        """μ, the mean degradation per unit of Λ(t) at a stress (by default, in use)."""
         level = 0.0 if stress is None else self.standardise(stress)
         return self._rate(self.intercept, self.slope, level)
 
     def lifetime(
-        self, threshold: Batch, stress: Batch = None, *, approximate: bool = False
+        self, threshold: Numbers, stress: Numbers | None = None, *, approximate: bool = False
     ) -> Lifetime:
-        """The law of the first time that wear reaches `threshold` at a constant stress (in use)."""
+        """The distribution of life at a constant stress (by default, in use).
+
+        `threshold` is the degradation at which a unit fails: see `AtDegradation`.
+        """
+        refuse_reading(threshold)
         with np.errstate(over="ignore"):
             rate = self.rate(stress)
         rate = within("For a unit to wear out, its rate at that stress", rate, 0)
@@ -149,57 +181,64 @@ class Model:
             time_power=1.0 if self.time_power is None else self.time_power,
             threshold=within("threshold", threshold, 0),
             approximate=approximate,
+            law=self.law if isinstance(self.law, ScipyLaw) else None,
         )
 
+    @np.errstate(all="ignore")
     def moments(self, intervals: Intervals, gradients: bool = False) -> Moments:
-        """The increments' moments; NaN where the parameters give an interval no law."""
-        level, law = self.standardise(intervals.stress), self.law
-        precision, time_power = per_interval(self.precision), per_interval(self.time_power)
-        excess = per_interval(self.rate_power - self.power)
-        tied = not np.count_nonzero(excess)  # q = ρ, so that φ does not depend on the rate
-        with np.errstate(all="ignore"):
-            rate = self._rate(per_interval(self.intercept), per_interval(self.slope), level)
-            design = [1.0, level][: 1 + (self.slope is not None)] if gradients else []
-            rate_slopes = [d / rate for d in design] if self.rate_law == "linear" else design
+        """The increments' moments; NaN where the parameters give an interval no distribution.
 
-            clock = intervals.duration
-            clock_slopes: list[Batch] = [0.0 for _ in design]
-            if time_power is not None:
-                age, age_slopes = intervals.start, list[Batch]([*clock_slopes, 0.0])
-                if self.equivalent_age and intervals.position is not None:
-                    age, age_slopes = clocks.equivalent_age(
-                        intervals, np.log(rate), time_power, rate_slopes
-                    )
-                clock, by_power, by_age = clocks.power_clock(age, intervals.duration, time_power)
-                if gradients:
-                    clock_slopes = [by_age * slope for slope in age_slopes]
-                    clock_slopes[-1] = clock_slopes[-1] + by_power
+        The variance is both φ m^ρ and μ^q ΔΛ / λ, where m = μ ΔΛ. So
 
-            mean = rate * clock
-            log_dispersion = (1 - law.power) * np.log(clock) - np.log(precision)
-            if not tied:
-                log_dispersion = log_dispersion + excess * np.log(rate)
-            if not law.normal:
-                mean = np.where(mean > 0, mean, np.nan)
-            mean, log_dispersion = np.broadcast_arrays(mean, log_dispersion)
+            log φ = (1 − ρ) log ΔΛ + (q − ρ) log μ − log λ.
+        """
+        level, precision = self.standardise(intervals.stress), per_interval(self.precision)
+        slope = None if self.slope is None else per_interval(self.slope)
+        rate = self._rate(per_interval(self.intercept), slope, level)
+        by_rate, by_log_rate = self._rate_derivatives(rate, level) if gradients else ({}, {})
+        elapsed, by_log_elapsed = self._elapsed(intervals, rate, by_log_rate)
 
-            shape = (*mean.shape, len(self.parameter_names) * gradients)
-            by_mean, by_dispersion = np.zeros(shape), np.zeros(shape)
-            for k, d in enumerate(design):
-                direct = d * (clock if self.rate_law == "linear" else mean)
-                by_mean[..., k] = direct + mean * clock_slopes[k]
-                by_dispersion[..., k] = (1 - law.power) * clock_slopes[k]
-                if not tied:
-                    by_dispersion[..., k] += excess * rate_slopes[k]
-            if gradients:
-                by_dispersion[..., len(design)] = -1 / precision
-                if time_power is not None:
-                    by_mean[..., -1] = mean * clock_slopes[-1]
-                    by_dispersion[..., -1] = (1 - law.power) * clock_slopes[-1]
+        mean = rate * elapsed
+        if not self.law.normal:
+            mean = np.where(mean > 0, mean, np.nan)
+        of_time, of_rate = 1 - self.law.power, per_interval(self.rate_power - self.power)
+        log_dispersion = of_time * np.log(elapsed) - np.log(precision)
+        dispersion_terms = [(of_time, by_log_elapsed), (-1 / precision, _BY_PRECISION)]
+        if np.count_nonzero(of_rate):  # otherwise a Wiener rate may be negative, and have no log
+            log_dispersion = log_dispersion + of_rate * np.log(rate)
+            dispersion_terms.append((of_rate, by_log_rate))
+
+        mean, log_dispersion = np.broadcast_arrays(mean, log_dispersion)
+        names = self.parameter_names if gradients else ()
+        by_mean = _chain_rule([(elapsed, by_rate), (mean, by_log_elapsed)], names, mean.shape)
+        by_dispersion = _chain_rule(dispersion_terms, names, mean.shape)
         return Moments(mean, log_dispersion, by_mean, by_dispersion)
 
+    def _rate_derivatives(self, rate: Batch, level: Batch) -> tuple[Derivatives, Derivatives]:
+        """The derivatives of μ, and those of log μ."""
+        by_line: Derivatives = {"intercept": 1.0}  # of a + bs
+        if self.slope is not None:
+            by_line["slope"] = level
+        if self.rate_law == "linear":
+            return by_line, {name: change / rate for name, change in by_line.items()}
+        return {name: change * rate for name, change in by_line.items()}, by_line
+
+    def _elapsed(
+        self, intervals: Intervals, rate: Batch, by_log_rate: Derivatives
+    ) -> tuple[Array, Derivatives]:
+        """ΔΛ over each interval, and the derivatives of its log."""
+        if self.time_power is None:
+            return intervals.duration, {}
+        power, age, by_age = per_interval(self.time_power), intervals.start, Derivatives()
+        if self.equivalent_age and intervals.position is not None:
+            age, by_age = equivalent_time(intervals, np.log(rate), power, by_log_rate)
+        elapsed, per_power, per_age = power_increment(age, intervals.duration, power)
+        derivatives: Derivatives = {name: per_age * change for name, change in by_age.items()}
+        derivatives["time_power"] = derivatives.get("time_power", 0.0) + per_power
+        return elapsed, derivatives
+
     def checked_moments(self, intervals: Intervals, gradients: bool = False) -> Moments:
-        """`moments`, with an error that names the first stress at which the model has no law."""
+        """`moments`, with an error that names the first stress at which there are none."""
         moments = self.moments(intervals, gradients)
         bad = ~(np.isfinite(moments.mean) & np.isfinite(moments.log_dispersion))
         if bad.any():
@@ -220,13 +259,25 @@ class Model:
         columns = []
         for name in names or self.parameter_names:
             value = getattr(self, name)
-            if name in ("precision", "time_power"):
-                scale = value
-            elif self.rate_law == "linear" and name in ("intercept", "slope"):
-                scale = np.where(value == 0, 1.0, np.abs(value))
-            else:
-                scale = 1.0
-            step = 1e-5 * scale
-            up, down = (function(replace(self, **{name: value + h})) for h in (step, -step))
+            step = _DIFFERENCE * self.parameter(name).typical_change(value)
+            up = function(self.with_values({name: value + step}))
+            down = function(self.with_values({name: value - step}))
             columns.append((np.asarray(up) - np.asarray(down)) / (2 * step))
         return np.stack(np.broadcast_arrays(*columns), axis=-1)
+
+
+#: Every parameter that a model can have.
+PARAMETERS = declared_by(Model)
+_BY_PRECISION: Derivatives = {"precision": 1.0}
+
+
+def _chain_rule(
+    terms: list[tuple[Batch, Derivatives]], names: Sequence[str], shape: tuple[int, ...]
+) -> Array:
+    """The sum of factor × derivative over the `terms`, with a last axis for the parameters."""
+    gradient = np.zeros((*shape, len(names)))
+    for column, name in enumerate(names):
+        parts = [factor * changes[name] for factor, changes in terms if name in changes]
+        if parts:
+            gradient[..., column] = sum(parts[1:], parts[0])
+    return gradient

@@ -2,16 +2,20 @@
 
 from collections.abc import Callable, Sequence
 from dataclasses import KW_ONLY, dataclass
+from typing import Literal, get_args
 
 import numpy as np
 
 from analysis.core.inference.information import Design, identifying_information
 from analysis.core.model.process import Model
+from analysis.core.model.thresholds import refuse_reading
 from analysis.errors import InputError, choice, number
 from analysis.numerics.arrays import Array, Batch
 from analysis.numerics.matrices import invert
 
-CRITERIA = ("D", "A", "mttf", "quantile")
+CriterionName = Literal["D", "A", "mttf", "quantile"]
+CRITERIA: tuple[CriterionName, ...] = get_args(CriterionName)
+_ABOUT_LIFE = ("mttf", "quantile")
 
 
 @dataclass(frozen=True)
@@ -21,21 +25,22 @@ class Criterion:
     Parameters
     ----------
     name : "D" is the determinant of the information, and larger is better. The others are
-        large-sample variances: "A" their sum over the parameters, "mttf" that of the mean life in
-        use, and "quantile" that of the time by which a share `p` has failed in use.
-    threshold : the wear at which a unit fails, for the two criteria about life.
-    approximate : use the Birnbaum–Saunders law of life in place of the exact one.
+        asymptotic variances: "A" their sum over the parameters, "mttf" that of the estimated mean
+        life in use, and "quantile" that of the estimated time by which a share `p` fails in use.
+    threshold : the degradation at which a unit fails, for the two criteria about life.
+    approximate : use the Birnbaum–Saunders distribution of life in place of the exact one.
     parameters : a function that gives a model's parameters in another form, such as σ for the
         precision. It rescales D, and for A it can change which plan is best.
 
-    >>> from analysis import Plan
+    >>> from analysis import AtDegradation, Plan
     >>> model = Model("gamma", intercept=0, slope=1, precision=4)
     >>> few, many = (Plan([0.2, 1], units, inspections=[4, 2]) for units in (5, 10))
-    >>> round(float(Criterion("mttf", threshold=30).efficiency(model, few, reference=many)), 6)
+    >>> mean_life = Criterion("mttf", threshold=AtDegradation(30))
+    >>> round(float(mean_life.efficiency(model, few, reference=many)), 6)
     0.5
     """
 
-    name: str
+    name: CriterionName
     _: KW_ONLY
     threshold: float | None = None
     p: float = 0.1
@@ -43,26 +48,31 @@ class Criterion:
     parameters: Callable[[Model], Sequence[Batch]] | None = None
 
     def __post_init__(self) -> None:
-        if choice("criterion", self.name, CRITERIA) in ("mttf", "quantile"):
+        if choice("criterion", self.name, CRITERIA) in _ABOUT_LIFE:
             if self.threshold is None:
                 raise InputError(f"The {self.name} criterion needs the failure threshold.")
+            refuse_reading(self.threshold)
             number("threshold", self.threshold, 0)
             number("The share failed, p,", self.p, 0, 1)
 
     def target(self, model: Model) -> Array:
         """The quantities that the test is meant to estimate, along the first axis."""
-        if self.name in ("mttf", "quantile"):
+        values: Sequence[Batch]
+        if self.name in _ABOUT_LIFE:
+            assert self.threshold is not None
             life = model.lifetime(self.threshold, approximate=self.approximate)
             values = [life.mean() if self.name == "mttf" else life.quantile(self.p)]
         elif self.parameters is None:
             values = [getattr(model, name) for name in model.parameter_names]
         else:
-            values = list(self.parameters(model))
+            values = self.parameters(model)
         return np.array([np.broadcast_to(value, model.shape) for value in values])
 
     def log_loss(self, model: Model) -> Callable[[Array], Array]:
         """A function from information matrices to −log D, or the log variance; ∞ if singular.
 
+        With J the derivatives of the `target` in the parameters, the delta method gives its
+        covariance as J I⁻¹ Jᵀ. The loss is the log of that matrix's determinant or of its trace.
         It is convex in the information. The work that depends on the model alone is done once.
         """
         jacobian = np.moveaxis(model.gradient(self.target), 0, -2)
@@ -89,7 +99,7 @@ class Criterion:
         return np.exp(-loss if self.name == "D" else loss)[()]
 
     def efficiency(self, model: Model, plan: Design, reference: Design) -> Batch:
-        """The ratio of two plans' values, turned so that below 1 means `plan` is the worse.
+        """The ratio of two plans' values, which is below 1 if `plan` is worse than `reference`.
 
         For a variance, it is the share of its units that `reference` needs to match `plan`. For D
         it is the plain ratio of determinants, as in the papers; that share is its k-th root, for k

@@ -13,7 +13,7 @@ import numpy as np
 from analysis.core.inference.information import information
 from analysis.core.model.intervals import Intervals
 from analysis.core.model.process import Model
-from analysis.core.model.time_scales import power_clock
+from analysis.core.model.time_scales import power_increment
 from analysis.methods.budget.space import Boxes
 from analysis.numerics.arrays import Array
 
@@ -191,7 +191,10 @@ class Ageing:
         least, most = boxes.low.T * interval, boxes.high.T * interval
         youngest = (self.carry.T @ least)[:, None] + first * interval
         oldest = (self.carry.T @ most)[:, None] + last * interval
-        young, old = power_clock(youngest, interval, power), power_clock(oldest, interval, power)
+        young, old = (
+            power_increment(youngest, interval, power),
+            power_increment(oldest, interval, power),
+        )
         steepest = np.where(youngest > 0, young[2], np.sign(power - 1) * 1e100)
         gain = self.carry.T * self.turn.T
         middle, reach = gain @ (most + least) / 2, np.abs(gain) @ (most - least) / 2

@@ -3,14 +3,10 @@
 Every function gives a dict from the kind of warning to its text.
 """
 
-from typing import TYPE_CHECKING
-
 import numpy as np
 
+from analysis.core.inference.fitting import FittedModel
 from analysis.methods.checks.residuals import Evidence, Residuals
-
-if TYPE_CHECKING:
-    from analysis.fitting.result import Fit
 
 #: The chance of a false alarm from each test. The last five make up "poor fit", at 1% in all.
 LEVELS = {"units": 0.005, "correlation": 0.005} | dict.fromkeys(
@@ -19,6 +15,8 @@ LEVELS = {"units": 0.005, "correlation": 0.005} | dict.fromkeys(
 #: Sizes below which a departure is too small to matter, however many readings reveal it.
 FLOORS = {"units": 1.25, "correlation": 0.1, "scatter": 0.01, "shape": 0.002}
 FEWEST_SPARE_INCREMENTS = 8
+CLEAR_TREND = 3  # standard errors
+MOST_FAILED = 0.02  # of the bootstrap's tests
 FAR_IN_STRESS, FAR_IN_SPEED, FAR_IN_TIME = 2, 100, 5
 
 
@@ -46,8 +44,8 @@ def _chance(evidence: Evidence) -> str:
     return "p < 0.0001" if evidence.p < 1e-4 else f"p = {evidence.p:.1g}"
 
 
-def _poor_fit(fit: "Fit", found: dict[str, Evidence]) -> list[str]:
-    model, residuals = fit.model, fit._residuals
+def _poor_fit(fit: FittedModel, residuals: Residuals, found: dict[str, Evidence]) -> list[str]:
+    model = fit.model
     worst = residuals.layout.row[np.abs(residuals.score).argmax()]
     unit, time = (fit.readings.steps[name].iloc[worst] for name in ("unit", "time"))
     clock = "try the power time scale" if model.time_power is None else "look for a run-in period"
@@ -70,8 +68,8 @@ def _poor_fit(fit: "Fit", found: dict[str, Evidence]) -> list[str]:
     return texts
 
 
-def _of_residuals(fit: "Fit") -> dict[str, str]:
-    found, warnings = departures(fit._residuals), {}
+def _of_residuals(fit: FittedModel, residuals: Residuals) -> dict[str, str]:
+    found, warnings = departures(residuals), {}
     if units := found.get("units"):
         warnings["unit_effects"] = (
             f"Units differ in their rate of wear: the variance between them is {units.size:.1f} "
@@ -99,7 +97,7 @@ def _of_residuals(fit: "Fit") -> dict[str, str]:
                 f"readings hold less information than it assumes, so the intervals are too narrow. "
                 f"Check for drift in the chamber or the gauge, and for smoothed readings."
             )
-    if faults := _poor_fit(fit, found):
+    if faults := _poor_fit(fit, residuals, found):
         listed = " ".join(f"{fault[0].upper()}{fault[1:]}." for fault in faults)
         warnings["poor_fit"] = (
             f"The model is a poor fit. {listed} The intervals assume the model, so they leave out "
@@ -108,7 +106,7 @@ def _of_residuals(fit: "Fit") -> dict[str, str]:
     return warnings
 
 
-def _of_estimates(fit: "Fit") -> dict[str, str]:
+def _of_estimates(fit: FittedModel) -> dict[str, str]:
     model, warnings = fit.model, {}
     if not fit.converged:
         warnings["not_converged"] = (
@@ -127,17 +125,21 @@ def _of_estimates(fit: "Fit") -> dict[str, str]:
             f"treat it as known, so they are too narrow. At the lower boundary, coarsely rounded "
             f"readings are the usual cause."
         )
-    if fit.bootstrap_failures > 0.02 * fit.replicates:
-        warnings["bootstrap"] = (
-            f"{fit.bootstrap_failures} of {fit.replicates} bootstrap tests could not be fitted and "
-            f"were left out. They are the extreme ones, so the intervals are too narrow."
-        )
     return warnings
 
 
-def _of_test(fit: "Fit") -> dict[str, str]:
+def _of_bootstrap(failures: int, replicates: int) -> dict[str, str]:
+    if failures <= MOST_FAILED * replicates:
+        return {}
+    return {
+        "bootstrap": f"{failures} of {replicates} bootstrap tests could not be fitted and "
+        f"were left out. They are the extreme ones, so the intervals are too narrow."
+    }
+
+
+def _of_test(fit: FittedModel, residuals: Residuals) -> dict[str, str]:
     model, warnings = fit.model, {}
-    if model.law.normal and np.sum(fit._residuals.weight**2) < 9:
+    if model.law.normal and np.sum(residuals.weight**2) < CLEAR_TREND**2:
         warnings["no_trend"] = (
             "The readings show no clear wear: their drift is within three standard errors of none. "
             "Life could be far longer than the intervals say. Test for longer, or at a higher stress."
@@ -145,7 +147,7 @@ def _of_test(fit: "Fit") -> dict[str, str]:
     if model.stress_scale is None:
         return warnings
     tested = fit.readings.stresses[[0, -1]]
-    levels = model.standardise(tested)
+    levels = np.asarray(model.standardise(tested))
     if levels.prod() <= 0:  # the use stress is within the tested range
         return warnings
     nearest = np.abs(levels).argmin()
@@ -169,9 +171,11 @@ def _of_test(fit: "Fit") -> dict[str, str]:
     return warnings
 
 
-def of_fit(fit: "Fit") -> dict[str, str]:
-    """The warnings that hold whatever the threshold."""
-    warnings = _of_estimates(fit)
+def of_fit(
+    fit: FittedModel, residuals: Residuals, failures: int, replicates: int
+) -> dict[str, str]:
+    """The warnings that hold whatever the threshold. The last two arguments are the bootstrap's."""
+    warnings = _of_estimates(fit) | _of_bootstrap(failures, replicates)
     count, parameters = fit.readings.n_increments, len(fit.parameter_names)
     if count - parameters < FEWEST_SPARE_INCREMENTS:
         warnings["few_readings"] = (
@@ -179,14 +183,13 @@ def of_fit(fit: "Fit") -> dict[str, str]:
             f"check the model, and the intervals are rough. Add units or inspections."
         )
     else:
-        warnings |= _of_residuals(fit)
-    return warnings | _of_test(fit)
+        warnings |= _of_residuals(fit, residuals)
+    return warnings | _of_test(fit, residuals)
 
 
-def of_threshold(fit: "Fit", threshold: float) -> dict[str, str]:
+def of_threshold(fit: FittedModel, residuals: Residuals, threshold: float) -> dict[str, str]:
     """A warning if the threshold lies far beyond the wear that the test saw."""
-    wear, residuals = fit.readings.wear_to(threshold), fit._residuals
-    layout = residuals.layout
+    wear, layout = fit.readings.wear_to(threshold), residuals.layout
     seen = np.bincount(layout.unit, fit.model.moments(layout.intervals).mean[layout.group]).max()
     with np.errstate(all="ignore"):
         longer = (wear / seen) ** (1 / (fit.model.time_power or 1))

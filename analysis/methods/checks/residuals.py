@@ -1,4 +1,4 @@
-"""Residuals on one scale for every law, and the tests of a model that are made on them."""
+"""Residuals on one scale for every distribution, and the tests of a model that are made on them."""
 
 from dataclasses import dataclass
 from functools import cached_property
@@ -70,7 +70,7 @@ def _added(response: Array, base: list[Array], extra: list[Array]) -> tuple[floa
 class Residuals:
     """Each increment's `score`, which is standard normal if the model is right.
 
-    It is the normal quantile of the increment's place in its own law. A unit that wears faster by
+    It is the normal quantile of the increment's place in its own distribution. A unit that degrades faster by
     a small share moves its scores by that share times `weight`.
     """
 
@@ -82,25 +82,25 @@ class Residuals:
 
     @classmethod
     @np.errstate(all="ignore")
-    def of(cls, model: Model, layout: Layout, wear: Array) -> "Residuals":
-        """The residuals of the increments `wear`, which are in the layout's order."""
+    def of(cls, model: Model, layout: Layout, values: Array) -> "Residuals":
+        """The residuals of the increments `values`, which are in the layout's order."""
         law, group, moments = model.law, layout.group, model.moments(layout.intervals, True)
         mean, dispersion = moments.mean[group], np.exp(moments.log_dispersion)[group]
         deviation = np.sqrt(dispersion * mean**law.power)
-        score = (wear - mean) / deviation
+        score = (values - mean) / deviation
         if not law.normal:
-            place = law.cdf(wear, mean, dispersion)
+            place = law.cdf(values, mean, dispersion)
             # A zero could stand anywhere within the chance of one, so it is spread evenly there.
-            place[wear == 0] *= np.random.default_rng(0).random(np.sum(wear == 0))
+            place[values == 0] *= np.random.default_rng(0).random(np.sum(values == 0))
             score, high = special.ndtri(place), place > 0.9999
             if high.any():
-                score[high] = -special.ndtri(law.sf(wear[high], mean[high], dispersion[high]))
+                score[high] = -special.ndtri(law.sf(values[high], mean[high], dispersion[high]))
         slopes = [
             _standard(np.nan_to_num(moments.mean_gradient[:, k] / moments.mean)[group])
             for k, name in enumerate(model.parameter_names)
-            if name in ("slope", "time_power")
+            if name not in ("intercept", "precision")  # those that change the mean's shape
         ]
-        level = model.standardise(layout.intervals.stress)[group]
+        level = np.asarray(model.standardise(layout.intervals.stress))[group]
         score = np.clip(np.nan_to_num(score), -38, 38)
         return cls(layout, score, np.nan_to_num(mean / deviation) + 1e-100, level, slopes)
 
@@ -152,14 +152,14 @@ class Residuals:
         return Evidence(float(special.fdtrc(*freedoms, ratio / allowance)), ratio)
 
     def stress_misfit(self, allowance: float = 1.0) -> Evidence:
-        """Whether the rate curves away from the stress law, beyond `allowance` times the noise."""
+        """Whether the rate leaves the acceleration relationship, by over `allowance` times the noise."""
         level = _standard(self.level)
         if not level.any():
             return Evidence()
         return self._rate_misfit([level * level, level * level * level], allowance)
 
     def time_misfit(self) -> Evidence:
-        """Whether the rate drifts away from the clock."""
+        """Whether the rate drifts away from the time scale."""
         middle = (self.layout.start + self.layout.end) / 2
         time = _standard(middle)
         return self._rate_misfit([time, time * time, _standard(np.log(middle))])

@@ -8,14 +8,23 @@ from scipy import special
 from scipy.interpolate import CubicSpline
 
 from analysis.core.model.lifetime import Lifetime
+from analysis.core.model.process import Model
 from analysis.errors import within
-from analysis.numerics.arrays import Array, Batch
+from analysis.numerics.arrays import HUGE, TINY, Array, Numbers
 
 _BAND_SCORES = np.linspace(-4.5, 4.5, 37)
 #: The shares failed whose intervals make up a reliability band.
 BAND_SHARES = special.ndtr(_BAND_SCORES)
 _MANY = 32  # lives, from which interpolating costs less than solving
+_LEAST_LOG_NOISE, _MOST_LOG_NOISE = -60, 30  # of the grid
 _SCORES, _WEIGHTS = special.roots_hermitenorm(16)
+
+
+def degrades(model: Model, stress: float | None = None) -> Array:
+    """Whether the rate at a stress (by default, in use) is positive and finite, as a life needs."""
+    with np.errstate(over="ignore"):
+        rate = np.asarray(model.rate(stress))
+    return (rate > TINY) & (rate < HUGE)
 
 
 @lru_cache(maxsize=64)
@@ -28,26 +37,28 @@ def _spline(power: float, shares: tuple[float, ...], low: int, high: int) -> Cub
 
 
 def _log_noise(life: Lifetime) -> Array:
-    return np.log(life.variance_rate / life.rate / life.threshold)
+    return np.asarray(np.log(life.variance_rate / life.rate / life.threshold))
 
 
 def _solve(life: Lifetime) -> bool:
-    """Whether the batch is small, or holds several laws, or has noises beyond the grid."""
+    """Whether the batch is small, or is not of one Tweedie power, or has noises beyond the grid."""
     log_noise = _log_noise(life)
-    return bool(np.ndim(life.power) or np.size(log_noise) < _MANY or np.nanmax(log_noise) > 30)
+    if life.law is not None or np.ndim(life.power) > 0:
+        return True
+    return bool(np.size(log_noise) < _MANY or np.nanmax(log_noise) > _MOST_LOG_NOISE)
 
 
 @np.errstate(all="ignore")
-def log_quantiles(life: Lifetime, shares: Batch) -> Array:
+def log_quantiles(life: Lifetime, shares: Numbers) -> Array:
     """The log life by which each of `shares` has failed, along a new first axis.
 
-    In units of threshold/rate on the clock, a life depends on one number, the noise. For a large
+    In units of threshold/rate on the time scale, a life depends on one number, the noise. For a large
     batch it is solved on a grid of noises and interpolated, to four digits or better.
     """
     shares, log_noise = np.atleast_1d(shares), _log_noise(life)
     if _solve(life):
         return np.log(life.quantile(shares.reshape(-1, *[1] * np.ndim(log_noise))))
-    log_noise = np.maximum(log_noise, -60)
+    log_noise = np.maximum(log_noise, _LEAST_LOG_NOISE)
     low, high = min(np.nanmin(log_noise), 8), np.nanmax(log_noise)
     spline = _spline(float(life.power), tuple(shares), int(low // 1) - 1, int(high // 1) + 2)
     return (spline(log_noise) + np.log(life.threshold / life.rate)) / life.time_power
@@ -62,7 +73,7 @@ def log_mean(life: Lifetime) -> Array:
     return special.logsumexp(np.moveaxis(lives, 0, -1), b=_WEIGHTS / _WEIGHTS.sum(), axis=-1)
 
 
-def curve(life: Lifetime, quantiles: pd.DataFrame, times: Batch = None) -> pd.DataFrame:
+def curve(life: Lifetime, quantiles: pd.DataFrame, times: Numbers | None = None) -> pd.DataFrame:
     """Reliability at `times`, with the band of the intervals of the `quantiles` at `BAND_SHARES`."""
     estimate, lower, upper = (quantiles[name].to_numpy() for name in ("estimate", "lower", "upper"))
     if times is None:
@@ -75,8 +86,8 @@ def curve(life: Lifetime, quantiles: pd.DataFrame, times: Batch = None) -> pd.Da
     if not np.isnan([lower, upper]).any():
         with np.errstate(divide="ignore"):
             at = np.log(np.maximum(times, 0))
-        earliest = np.log(np.minimum.accumulate(lower[::-1])[::-1].clip(1e-300))
-        latest = np.log(np.maximum.accumulate(upper).clip(max=1e300))
+        earliest = np.log(np.minimum.accumulate(lower[::-1])[::-1].clip(TINY))
+        latest = np.log(np.maximum.accumulate(upper).clip(max=HUGE))
         band[0] = special.ndtr(-np.interp(at, earliest, _BAND_SCORES, right=np.inf))
         band[1] = special.ndtr(-np.interp(at, latest, _BAND_SCORES, left=-np.inf))
     working = life.reliability(times) if times.size else times

@@ -1,72 +1,102 @@
 """How long each unit has left, from its last reading."""
 
-from dataclasses import replace
-from typing import TYPE_CHECKING
+from dataclasses import dataclass, replace
 
 import numpy as np
 import pandas as pd
+from scipy import special
 
-from analysis.core.inference import confidence as intervals
+from analysis.core.data.readings import Readings
+from analysis.core.inference.confidence import small_sample_factor, standard_error, tail
+from analysis.core.inference.fitting import FittedModel
 from analysis.core.model.process import Model
 from analysis.methods.inference.lives import log_quantiles
-from analysis.numerics.arrays import Array
+from analysis.numerics.arrays import TINY, Array
 
-if TYPE_CHECKING:
-    from analysis.fitting.result import Fit
+
+@dataclass(frozen=True)
+class _Units:
+    """Where each unit stands. `to_go` is the degradation left, for the `working` units alone.
+
+    `times` is how long the unit numbered in `whose` has spent at each of `stresses`.
+    """
+
+    names: pd.Index
+    last_time: Array
+    last_value: Array
+    working: Array
+    to_go: Array
+    whose: Array
+    stresses: Array
+    times: Array
+
+    @classmethod
+    def of(cls, readings: Readings, threshold: float) -> "_Units":
+        frame = readings.frame.dropna(subset="value")
+        values, end = frame["value"].to_numpy(), readings.reading_at(threshold)
+        rise = np.log(end) - np.log(values) if readings.transform == "log" else end - values
+        gap = -rise if readings.falling else rise
+        numbers, names = pd.factorize(frame["unit"])
+        last = np.flatnonzero(np.diff(numbers, append=-1))
+        working = np.bincount(numbers, weights=gap <= 0) == 0
+        last_time = frame["time"].to_numpy()[last]
+
+        steps = readings.steps.assign(number=names.get_indexer(readings.steps["unit"]))
+        steps = steps[(steps["number"] >= 0) & (steps["time"] <= last_time[steps["number"]])]
+        spent = (steps["time"] - steps["start"]).groupby([steps["number"], steps["stress"]]).sum()
+        whose, stresses = (spent.index.get_level_values(k).to_numpy() for k in (0, 1))
+        to_go = gap[last][working]
+        return cls(
+            names, last_time, values[last], working, to_go, whose, stresses, spent.to_numpy()
+        )
+
+    def log_left(self, model: Model, stress: float | None, shares: list[float]) -> Array:
+        """Quantiles of the log of the time that each working unit has left."""
+        life = replace(model.lifetime(self.to_go, stress), time_power=1.0)
+        log_elapsed, power = log_quantiles(life, shares), model.time_power  # ΔΛ until failure
+        if power is None:
+            return log_elapsed
+        age = self.last_time
+        if model.equivalent_age:
+            speed = (model.rate(self.stresses) / model.rate(stress)) ** (1 / power)
+            age = np.bincount(self.whose, speed * self.times, minlength=age.size)
+        log_age = np.log(age[self.working] + TINY)
+        growth = np.logaddexp(0, log_elapsed - power * log_age) / power  # log of end age over age
+        return log_age + growth + np.log(-np.expm1(-growth))
+
+
+@np.errstate(all="ignore")
+def _prediction(fit: FittedModel, units: _Units, stress: float | None, confidence: float) -> Array:
+    """Each working unit's median time left, and the ends of its prediction interval."""
+    beyond, names = tail(confidence), fit.parameter_names
+    low, median, high = units.log_left(fit.model, stress, [beyond, 0.5, 1 - beyond])
+    se = standard_error(
+        lambda model: units.log_left(model, stress, [0.5])[0], fit.model, fit.covariance, names
+    )
+    # The unit's own chance and the error of the estimates are independent, so they add as squares.
+    z = -special.ndtri(beyond)
+    factor = small_sample_factor(fit.readings.n_increments, len(names), confidence)
+    below = factor * np.hypot((median - low) / z, se)
+    above = factor * np.hypot((high - median) / z, se)
+    return np.exp([median, median - below, median + above])
 
 
 def remaining_life(
-    fit: "Fit", threshold: float, stress: float | None, confidence: float
+    fit: FittedModel, threshold: float, stress: float | None, confidence: float
 ) -> pd.DataFrame:
     """See `Fit.remaining_life`."""
-    readings = fit.readings
-    readings.wear_to(threshold)  # refuses a threshold on the wrong side
-    frame = readings.frame.dropna(subset="value")
-    scale = np.log if readings.transform == "log" else np.asarray
-    gap = (-1 if readings.falling else 1) * (scale(threshold) - scale(frame["value"].to_numpy()))
-    numbers, names = pd.factorize(frame["unit"])
-    last = np.flatnonzero(np.diff(numbers, append=-1))
-    working = np.bincount(numbers, weights=gap <= 0) == 0
-    last_time, to_go = frame["time"].to_numpy()[last], gap[last][working]
-
-    steps = readings.steps.assign(number=names.get_indexer(readings.steps["unit"]))
-    steps = steps[(steps["number"] >= 0) & (steps["time"] <= last_time[steps["number"]])]
-    exposure = (steps["time"] - steps["start"]).groupby([steps["number"], steps["stress"]]).sum()
-    whose, levels = (exposure.index.get_level_values(k).to_numpy() for k in (0, 1))
-
-    def log_left(model: Model, shares: list[float]) -> Array:
-        on_clock = log_quantiles(replace(model.lifetime(to_go, stress), time_power=1.0), shares)
-        if (power := model.time_power) is None:
-            return on_clock
-        age = last_time
-        if model.equivalent_age:
-            speed = (model.rate(levels) / model.rate(stress)) ** (1 / power)
-            age = np.bincount(whose, speed * exposure.to_numpy(), minlength=last.size)
-        log_age = np.log(age[working] + 1e-300)
-        growth = np.logaddexp(0, on_clock - power * log_age) / power  # log of end age over age
-        return log_age + growth + np.log(-np.expm1(-growth))
-
-    left = np.zeros((3, last.size))
-    if working.any():
-        tail, names_fitted = intervals.tail(confidence), fit.parameter_names
-        with np.errstate(all="ignore"):
-            low, median, high = log_left(fit.model, [tail, 0.5, 1 - tail])
-            doubt = intervals.standard_error(
-                lambda model: log_left(model, [0.5])[0], fit.model, fit.covariance, names_fitted
-            )
-            # The unit's own luck and the doubt about the model are independent, so add as squares.
-            widen = intervals.small_sample_factor(
-                readings.n_increments, len(names_fitted), confidence
-            )
-            normal = intervals.delta(np.zeros(1), np.ones(1), confidence)[1]
-            below, above = (widen * np.hypot((end - median) / normal, doubt) for end in (low, high))
-            left[:, working] = np.exp([median, median - below, median + above])
+    units = _Units.of(fit.readings, threshold)
+    left = np.zeros((3, units.working.size))
+    if units.working.any():
+        left[:, units.working] = _prediction(fit, units, stress, confidence)
     return pd.DataFrame(
         {
-            "unit": names,
-            "last_time": last_time,
-            "last_value": frame["value"].to_numpy()[last],
-            "failed": ~working,
+            "unit": units.names,
+            "last_time": units.last_time,
+            "last_value": units.last_value,
+            "failed": ~units.working,
+            "estimate": left[0],
+            "lower": left[1],
+            "upper": left[2],
         }
-        | dict(zip(("estimate", "lower", "upper"), left, strict=True))
     )
