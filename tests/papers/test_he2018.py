@@ -49,7 +49,7 @@ def test_the_bounds_hold_for_the_published_derivatives_too():
     search, sizes = as_published.search(THREE_LEVELS, 1500), (6, 48.0, 30)
     splits = np.vstack(list(allocations(30, [1, 1, 1])))
     plans = Boxes(*(np.full(len(splits), size) for size in sizes), splits, splits)
-    losses = search.losses[0](search.designs.information(plans))
+    losses = search.objective(search.designs.information(plans))[:, 0]
     boxes, gaps = search.space.whole_boxes(*(np.array([size]) for size in sizes)), []
     while boxes.units.size:
         inside = ((splits >= boxes.low[:, None]) & (splits <= boxes.high[:, None])).all(axis=2)
