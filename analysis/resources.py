@@ -24,3 +24,9 @@ def book_dir() -> Path:
 def data_dir() -> Path:
     """The folder of measurements and published numbers."""
     return root() / "data"
+
+
+def papers() -> list[str]:
+    """The papers that have published numbers, such as "hu2015", oldest first."""
+    found = [path.name for path in (data_dir() / "published").glob("*[0-9]")]
+    return sorted(found, key=lambda name: (name[-4:], name))

@@ -39,7 +39,7 @@ def _wear(
     """One test's increments, with a row for each unit."""
     units = layout.unit.max() + 1
     path = replace(layout.intervals, count=np.ones_like(layout.intervals.count))
-    spread = settings["unit_spread"] * (fault == "unit effects")
+    spread = settings["unit_spread"] if fault == "unit effects" else 0.0
     model = replace(truth, intercept=truth.intercept + spread * rng.standard_normal(units))
     if fault == "bent paths":
         model = replace(model, time_power=settings["bend"], equivalent_age=False)

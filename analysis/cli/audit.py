@@ -6,7 +6,7 @@ from typing import TYPE_CHECKING, Annotated
 
 import typer
 
-from analysis import papers, resources
+from analysis import resources
 from analysis.errors import InputError, choice
 
 if TYPE_CHECKING:
@@ -22,7 +22,8 @@ def _summary(ledger: "Ledger") -> str:
     for key, finding in ledger.findings.items():
         verdicts = ledger.rows.loc[ledger.rows["finding"] == key, "verdict"].value_counts()
         reach = ", ".join(f"{count} {verdict}" for verdict, count in verdicts.items())
-        lines.append(wrap(f"{finding.title} [{key}{reach and ': '}{reach}]"))
+        label = f"{key}: {reach}" if reach else key
+        lines.append(wrap(f"{finding.title} [{label}]"))
         for part in ("cause", "evidence", "effect"):
             lines.append(wrap(f"{part.capitalize()}: {getattr(finding, part)}", "    ", "    "))
         lines.append("")
@@ -32,7 +33,7 @@ def _summary(ledger: "Ledger") -> str:
 def audit(
     names: Annotated[
         list[str] | None,
-        typer.Argument(metavar="[PAPER]...", help=f"Any of {', '.join(papers.names())}."),
+        typer.Argument(metavar="[PAPER]...", help=f"Any of {', '.join(resources.papers())}."),
     ] = None,
     as_json: Annotated[bool, typer.Option("--json", help="Print one row a number.")] = False,
     record: Annotated[
@@ -41,21 +42,22 @@ def audit(
 ) -> None:
     """Recompute the published numbers. Fails if a verdict is not the recorded one."""
     chosen = [
-        choice("paper", name, papers.names()) for name in dict.fromkeys(names or papers.names())
+        choice("paper", name, resources.papers())
+        for name in dict.fromkeys(names or resources.papers())
     ]
     if record and not resources.in_checkout():
         raise InputError("--record changes the project's data. Run it in a checkout.")
-    from analysis.compendium import ledger as ledgers
+    from analysis.compendium import ledger
 
     logging.getLogger("analysis").setLevel(logging.WARNING)  # a line for each paper is enough
     rows, problems = [], []
     for name in chosen:
         typer.echo(f"Recomputing {name} ...", err=True)
-        ledger = ledgers.audit(name, record)
-        problems += [f"{name}, {problem}" for problem in ledger.problems]
-        rows += ledger.rows.astype(object).where(ledger.rows.notna(), None).to_dict("records")
+        found = ledger.audit(name, record)
+        problems += [f"{name}, {problem}" for problem in found.problems]
+        rows += found.rows.astype(object).where(found.rows.notna(), None).to_dict("records")
         if not as_json:
-            typer.echo(_summary(ledger))
+            typer.echo(_summary(found))
     if as_json:
         typer.echo(json.dumps(rows, indent=1, allow_nan=False))
     if problems:

@@ -23,9 +23,9 @@ def build(
     jobs: Jobs = None,
 ) -> None:
     """Run every notebook afresh, then build the site."""
-    from analysis.compendium.site import build as site
+    import analysis.compendium.site.build
 
-    _exit_on(site.build(out, execute=not no_execute, jobs=jobs))
+    _exit_on(analysis.compendium.site.build.build(out, execute=not no_execute, jobs=jobs))
     typer.echo(f"Open {out / 'index.html'}")
 
 

@@ -97,8 +97,8 @@ def rerun(
     ] = False,
 ) -> None:
     """Run a notebook with your own parameters, or over a grid of them."""
-    from analysis.compendium.running import rerun as reruns
     from analysis.compendium.running import run_folder
+    from analysis.compendium.running.rerun import execute, prepare
     from analysis.files.yaml_files import read_mapping
 
     given: dict[str, Any] = {}
@@ -110,7 +110,7 @@ def rerun(
     if scheduler is not None and not swept:
         raise InputError("--scheduler shares out the runs of a sweep. Add --sweep NAME V1,V2,...")
     settings = {name: value for name, value in (given | typed).items() if name not in swept}
-    request = reruns.prepare(notebook, settings, inputs=files or ())
+    request = prepare(notebook, settings, inputs=files or ())
     if swept:
         from analysis.compendium.sweeps import grid, running
 
@@ -120,7 +120,7 @@ def rerun(
         )
         return
     run_folder.check(out, force=force)
-    run = reruns.execute(request)
+    run = execute(request)
     written = run_folder.write(run, out, force=force)
     tell_trouble(run, out, warned="The computation", failed=request.name, gap="\n")
     for path in written:

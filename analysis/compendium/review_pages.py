@@ -1,6 +1,6 @@
 """The prose and tables of a plan's or a demonstration's report. Users' text is escaped here."""
 
-from analysis.compendium.fit_pages import box
+from analysis.compendium import report_pages
 from analysis.compendium.pages import literal, say, table
 from analysis.workbench.results import Exhibit, Review
 
@@ -12,16 +12,12 @@ def answer(review: Review) -> None:
     first, *rest = map(literal, review.answer)
     title = [f"*{literal(review.spec.title)}*"] if review.spec.title else []
     say("\n\n".join([*title, f"**{first}**", *rest]))
-    if review.warnings:
-        box("warning", review.warnings)
-    else:
-        say("None of the checks gave a warning.")
+    report_pages.warnings(review, otherwise="None of the checks gave a warning.")
 
 
 def notes(review: Review) -> None:
     """How the inputs were taken, and what the answer leaves out."""
-    if review.notes:
-        box("note", review.notes)
+    report_pages.notes(review)
 
 
 def show(name: str, exhibit: Exhibit) -> None:

@@ -153,14 +153,14 @@ def _sorted(table: Table, listed: layouts.Listed, has_units: bool) -> pd.DataFra
     if twice.size:
         unit, time = frame["unit"].iloc[twice[0]], frame["time"].iloc[twice[0]]
         rows = frame["row"][(frame["unit"] == unit) & (frame["time"] == time)].to_numpy()
-        whose = f"of unit {quoted(listed.names[unit])} " * has_units
+        whose = f"of unit {quoted(listed.names[unit])} " if has_units else ""
         remedy = "Keep one of them or their mean" + (
             ", or give different units different names."
             if has_units
             else f". If they are of different units, name the column that says so with "
             f"{roles.option('unit')}. A destructive test, with one reading a unit, cannot be fitted."
         )
-        others = f" ({twice.size:,} readings in all repeat a time.)" * (twice.size > 1)
+        others = f" ({twice.size:,} readings in all repeat a time.)" if twice.size > 1 else ""
         raise InputError(
             f"{table.where}, {rows_named(rows)} are readings {whose}at the same time, {time:g} in "
             f"{quoted(listed.labels['time'])}. {remedy}{others}"

@@ -144,8 +144,9 @@ class Section(BaseModel):
             found = error.errors()
             found = [e for e in found if e["type"] == "extra_forbidden"] or found
             lines = [f"{where}: {cls._explain(e)}" for e in found[:_SHOWN]]
-            more = [f"There are {len(found) - _SHOWN} more."] * (len(found) > _SHOWN)
-            raise InputError("\n".join(lines + more)) from None
+            if len(found) > _SHOWN:
+                lines.append(f"There are {len(found) - _SHOWN} more.")
+            raise InputError("\n".join(lines)) from None
 
     @classmethod
     def _explain(cls, error: Any) -> str:
@@ -154,13 +155,15 @@ class Section(BaseModel):
             return cls._unknown(".".join(error["loc"][:-1]), error["loc"][-1])
         if error["type"] == "missing":
             inner = [k.partition(".")[2] for k in cls.keys() if k.startswith(f"{key}.")]  # noqa: SIM118
-            return f"`{key}` is missing. Add it{', with: ' * bool(inner)}{', '.join(inner)}."
+            parts = f", with: {', '.join(inner)}" if inner else ""
+            return f"`{key}` is missing. Add it{parts}."
         name = f"`{key}`" if key else "it"
         if error["type"] == "value_error":
             return f"{name} {error['ctx']['error']}"
         wanted = _WANTED.get(error["type"], error["msg"].replace("Input should", "must"))
         context = error.get("ctx", {})
-        hint = " Write a share as a fraction: 0.1 for 10%." * (context.get("lt", 2) <= 1)
+        is_share = "lt" in context and context["lt"] <= 1
+        hint = " Write a share as a fraction: 0.1 for 10%." if is_share else ""
         wanted = wanted.format(**context) if error["type"] in _WANTED else wanted
         return f"{name} {wanted}; it is {quoted(str(error['input']))}.{hint}"
 

@@ -179,7 +179,7 @@ class CurrentPlan(Section):
     interval: Positive | None = None
 
 
-class Doubt(Section):
+class Uncertainty(Section):
     """`doubt`: the factor within which each planning value is known, at 95%."""
 
     rate: Factor = 2
@@ -206,7 +206,7 @@ class PlanSpec(Spec):
     ) = None
     confidence: Annotated[Share, Field(ge=0.5, le=0.999)] = 0.95
     current_plan: CurrentPlan | None = None
-    doubt: Doubt = Doubt()
+    doubt: Uncertainty = Uncertainty()
 
     @model_validator(mode="after")
     def _consistent(self) -> Self:
@@ -224,7 +224,10 @@ class PlanSpec(Spec):
             raise ValueError(
                 f"has `test.{both[0]}`, which the `budget` decides. Remove one of them."
             )
-        needed = [*needed, "inspections"] if not self.budget else needed * bool(self.readings)
+        if not self.budget:
+            needed.append("inspections")
+        elif not self.readings:
+            needed = []
         if absent := [key for key in needed if not self.test.given(key)]:
             other = "" if self.budget else ", or give a `budget` and `costs`"
             raise ValueError(f"lacks `test.{absent[0]}`. Add it{other}.")

@@ -1,5 +1,6 @@
 """Figures of a fit: the paths, the stress relation, the residuals and the reliability."""
 
+import math
 import textwrap
 
 import matplotlib.pyplot as plt
@@ -11,6 +12,7 @@ from matplotlib.figure import Figure
 from matplotlib.ticker import LogLocator
 from scipy import special
 
+from analysis.core.data.readings import Readings
 from analysis.core.inference.simulation import draw, generator
 from analysis.core.model.intervals import Intervals
 from analysis.fitting.result import Fit
@@ -19,6 +21,8 @@ from analysis.numerics.arrays import Array
 from analysis.plots import COLOURS, plain_log_axes
 
 MOST_PANELS, MOST_PATHS, MOST_POINTS = 6, 40, 3000
+_MOST_COLUMNS, _MOST_STAGES, _MOST_ON_A_PATH = 3, 19, 500
+_SIMULATED = 4000  # paths behind a band
 _DATA, _MODEL = COLOURS["blue"], COLOURS["vermilion"]
 
 
@@ -62,53 +66,83 @@ def _band(fit: Fit, history: tuple, end: float, confidence: float) -> tuple[Arra
         np.arange(times.size - 1),
     )
     intervals = Intervals(stress, times[:-1], np.diff(times), np.ones_like(position), position)
-    wear = draw(fit.model, intervals, generator(0), 4000).values.cumsum(axis=1)
+    wear = draw(fit.model, intervals, generator(0), _SIMULATED).values.cumsum(axis=1)
     ends = np.quantile(wear, [(1 - confidence) / 2, (1 + confidence) / 2], axis=0)
     return times, np.pad([fit.model.moments(intervals).mean.cumsum(), *ends], ((0, 0), (1, 0)))
+
+
+def _on_model_scale(readings: Readings, values: Array) -> Array:
+    return np.log(values) if readings.transform == "log" else values
+
+
+def _as_readings(readings: Readings, values: Array) -> Array:
+    return np.exp(values) if readings.transform == "log" else values
+
+
+def _panels(count: int) -> tuple[Figure, list[Axes], int]:
+    """A figure with so many panels in one row or two, and the number of columns."""
+    rows = 1 if count <= _MOST_COLUMNS else 2
+    columns = math.ceil(count / rows)
+    fig, axes = plt.subplots(
+        rows, columns, squeeze=False, sharey=True, figsize=(7, 1.6 + 2.4 * rows)
+    )
+    for ax in axes.flat[count:]:
+        ax.remove()
+    return fig, list(axes.flat[:count]), columns
+
+
+def _draw_readings(ax: Axes, readings: Readings, shown: pd.DataFrame, origin: float) -> None:
+    """Each unit's path, moved to start at the `origin`."""
+    for number, (_, path) in enumerate(shown.groupby("unit", sort=False)):
+        time, value = path["time"].to_numpy(), _on_model_scale(readings, path["value"].to_numpy())
+        if time[0] > 0:
+            time, value = np.append(0, time), np.append(origin, value)
+        at, name = _thin(time.size, _MOST_ON_A_PATH), "readings" if number == 0 else None
+        value = _as_readings(readings, value[at] - value[0] + origin)
+        ax.plot(time[at], value, color=_DATA, linewidth=0.9, alpha=0.55, label=name)
+
+
+def _draw_fit(ax: Axes, summary: Summary, history: tuple, end: float, origin: float) -> None:
+    readings = summary.fit.readings
+    times, wear = _band(summary.fit, history, end, summary.confidence)
+    mean, low, high = _as_readings(readings, origin - wear if readings.falling else origin + wear)
+    ax.plot(times, mean, color=_MODEL, label="fitted")
+    name = f"{100 * summary.confidence:g}% of units"
+    ax.fill_between(times, low, high, color=_MODEL, alpha=0.15, linewidth=0, label=name)
+
+
+def _mark_stresses(ax: Axes, history: tuple, unit: str, room: int) -> None:
+    """A title that lists the stresses, if there is `room` for so many, and a line at each step."""
+    levels = [f"{stress:g}" for _, stress in history]
+    if len(levels) > room:
+        levels = [levels[0], "…", levels[-1]]
+    ax.set_title(" → ".join(levels) + unit)
+    if len(history) <= _MOST_STAGES:
+        for start, _ in history[1:]:
+            ax.axvline(start, color="0.5", linestyle=":", linewidth=1)
 
 
 def paths(summary: Summary) -> Figure:
     """The readings over the fitted mean and band, with a panel for each history of stress."""
     fit, readings = summary.fit, summary.fit.readings
-    frame, logged = readings.frame.dropna(subset="value"), readings.transform == "log"
-    scale, unscale = (np.log, np.exp) if logged else (np.asarray, np.asarray)
-    first = frame[frame["time"] == 0].set_index("unit")["value"]
-    origin = np.mean(scale(first if readings.start is None else readings.start))
+    frame = readings.frame.dropna(subset="value")
+    first = frame.loc[frame["time"] == 0, "value"] if readings.start is None else readings.start
+    origin = float(np.mean(_on_model_scale(readings, np.asarray(first))))
     groups = _schedules(readings.steps)
-    rows, columns = 1 + (len(groups) > 3), len(groups) if len(groups) < 4 else -(-len(groups) // 2)
-    fig, axes = plt.subplots(
-        rows, columns, squeeze=False, sharey=True, figsize=(7, 1.6 + 2.4 * rows)
-    )
-    for ax in axes.flat[len(groups) :]:
-        ax.remove()
-    for ax, (history, units) in zip(axes.flat, groups, strict=False):
+    fig, axes, columns = _panels(len(groups))
+    for ax, (history, units) in zip(axes, groups, strict=True):
         shown = frame[frame["unit"].isin([units[k] for k in _thin(len(units), MOST_PATHS)])]
-        for number, (_, path) in enumerate(shown.groupby("unit", sort=False)):
-            time, value = path["time"].to_numpy(), scale(path["value"].to_numpy())
-            if time[0] > 0:
-                time, value = np.append(0, time), np.append(origin, value)
-            at, name = _thin(time.size, 500), "_" * (number > 0) + "readings"
-            value = unscale(value[at] - value[0] + origin)
-            ax.plot(time[at], value, color=_DATA, linewidth=0.9, alpha=0.55, label=name)
-        end = max(shown["time"].max(), history[-1][0])
+        _draw_readings(ax, readings, shown, origin)
         if fit.converged:
-            times, wear = _band(fit, history, end, summary.confidence)
-            mean, low, high = unscale(origin + (-1 if readings.falling else 1) * wear)
-            ax.plot(times, mean, color=_MODEL, label="fitted")
-            name = f"{100 * summary.confidence:g}% of units"
-            ax.fill_between(times, low, high, color=_MODEL, alpha=0.15, linewidth=0, label=name)
+            _draw_fit(ax, summary, history, max(shown["time"].max(), history[-1][0]), origin)
         if summary.threshold is not None and _near(summary.threshold, frame["value"]):
             ax.axhline(
                 summary.threshold, color="0.2", linestyle="--", linewidth=1, label="threshold"
             )
         if "stress" in frame:
-            levels = [f"{stress:g}" for _, stress in history]
-            levels = levels if len(levels) <= 6 // columns else [levels[0], "…", levels[-1]]
-            ax.set_title(" → ".join(levels) + summary.stress_unit)
-            for start, _ in history[1:] if len(history) < 20 else ():
-                ax.axvline(start, color="0.5", linestyle=":", linewidth=1)
+            _mark_stresses(ax, history, summary.stress_unit, room=6 // columns)
         ax.locator_params(axis="x", nbins=max(3, 8 // columns))
-    handles, names = axes[0, 0].get_legend_handles_labels()
+    handles, names = axes[0].get_legend_handles_labels()
     fig.legend(handles, names, loc="outside upper center", ncols=4)
     fig.supxlabel(label(fit, "time"), fontsize=11)
     fig.supylabel(label(fit, "value", 35), fontsize=11)

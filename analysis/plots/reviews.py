@@ -31,9 +31,9 @@ def schedule(review: PlanReview) -> Figure:
     for number, ((stress, new), rows) in enumerate(table.groupby(["stress", "new"], sort=False)):
         points = rows[["time", "expected", "lower", "upper"]].to_numpy()
         origin = [table["time"].min() - review.plan.interval, *[product.gauge.start] * 3]
-        line = np.vstack([*before.get(new, [origin] * int(new)), points])
+        line = np.vstack([*before.get(new, [origin] if new else []), points])
         before = before | {new: [points[-1]]} if review.plan.stepped else {}
-        name = f"{product.at(stress)}{', new units' * (mixed and new)}"
+        name = f"{product.at(stress)}, new units" if mixed and new else product.at(stress)
         ax.fill_between(line[:, 0], line[:, 2], line[:, 3], color=f"C{number}", alpha=0.18, lw=0)
         ax.plot(
             *line[:, :2].T,
@@ -111,8 +111,8 @@ def limits(review: DemonstrationReview) -> Figure:
     ax.axhline(1, color="0.3", linewidth=1, linestyle="--", label="Borderline product")
     ax.axhline(good / rate, color="0.3", linewidth=1, linestyle=":", label="Good product")
     marked = len(table) <= _MOST_MARKED
-    draw(table, "fail_wear", "-" + "^" * marked, "Fail above", "vermilion")
-    draw(table, "pass_wear", "-" + "v" * marked, "Pass at or below", "green")
+    draw(table, "fail_wear", "-^" if marked else "-", "Fail above", "vermilion")
+    draw(table, "pass_wear", "-v" if marked else "-", "Pass at or below", "green")
     if working is not None and len(working):
         draw(working, "wear", "o", "Readings", "blue")
     ax.set(xlim=(0, 1.05 * table["time"].iloc[-1]), ylabel="Wear against the borderline's")

@@ -14,7 +14,7 @@ from analysis.methods.bayes.priors import Prior
 from analysis.methods.budget.optimum import BudgetPlan, budget_plan
 from analysis.methods.budget.space import cost_of
 from analysis.methods.demonstration.requirement import Costs
-from analysis.methods.design import sensitivity as doubt
+from analysis.methods.design import sensitivity
 from analysis.methods.design.objectives import PlanningCriteria, bayesian_best
 from analysis.methods.sequential.interim import Progress, Remainder
 from analysis.numerics.arrays import Array
@@ -110,12 +110,12 @@ class Problem:
 
     @property
     def doubt_is_fitted(self) -> bool:
-        """Whether doubt about the planning values is the saved fit's, and not stated as factors."""
-        stated = self.spec.doubt.given(*doubt.QUANTITIES.values())
+        """Whether the planning values' uncertainty is the saved fit's, and not stated as factors."""
+        stated = self.spec.doubt.given(*sensitivity.QUANTITIES.values())
         return self.product.covariance is not None and not stated
 
     @cached_property
-    def doubts(self) -> tuple[doubt.Cases, Array]:
+    def doubts(self) -> tuple[sensitivity.Cases, Array]:
         """The cases for the sensitivity check, and the prior's covariance."""
         product, given = self.product, self.spec.doubt
         if product.covariance is None or not self.doubt_is_fitted:
@@ -124,9 +124,11 @@ class Problem:
                     "`doubt.widen` scales a saved fit's standard errors, which are not in use "
                     "here. Give either it with a fit, or the factors."
                 )
-            return doubt.from_factors(product.model, product.gauge.wear, given.model_dump())
+            return sensitivity.from_factors(product.model, product.gauge.wear, given.model_dump())
         covariance = product.covariance * given.widen**2
-        return doubt.from_covariance(product.model, product.gauge.wear, covariance), covariance
+        return sensitivity.from_covariance(
+            product.model, product.gauge.wear, covariance
+        ), covariance
 
     @cached_property
     def belief(self) -> Prior | Posterior:

@@ -1,34 +1,32 @@
 """What a demonstration's review says: the answer, the warnings, the notes and the tables."""
 
-from typing import TYPE_CHECKING
-
 import numpy as np
 import pandas as pd
 
 from analysis.reports.numbers import counted, figure, figures, percents
+from analysis.workbench.demonstration_assessment import DemonstrationAssessment
 from analysis.workbench.results import Exhibit
 
-if TYPE_CHECKING:
-    from analysis.workbench.demonstration_review import DemonstrationReview
-
 _SLACK = 1e-4  # the accuracy of a computed risk
+_ROUNDING = 0.005  # of a margin that is shown as a whole percentage
 
 
 def _share(reliability: float) -> str:
     return f"{100 * reliability:.9g}%"
 
 
-def _wear(review: "DemonstrationReview") -> str:
+def _wear(review: DemonstrationAssessment) -> str:
     gauge = review.product.gauge
     what = "natural log of the reading" if gauge.transform else "reading"
     return f"{'fall' if gauge.falling else 'rise'} in the {what}"
 
 
-def _instruction(review: "DemonstrationReview") -> str:
+def _instruction(review: DemonstrationAssessment) -> str:
     test, product, schedule = review.test, review.product, review.schedule
     where = f" at {product.at(test.stress)}" if test.model.stress_scale else ""
     end, several = schedule.iloc[-1], len(schedule) > 1
-    text = f"Run {counted(test.units, 'unit')}{where} for {'up to ' * several}{product.span(end['time'])}. "
+    length = f"up to {product.span(end['time'])}" if several else product.span(end["time"])
+    text = f"Run {counted(test.units, 'unit')}{where} for {length}. "
     if several:
         text += f"Read them at the start and every {product.span(schedule['time'].iloc[0])}. "
     else:
@@ -38,14 +36,16 @@ def _instruction(review: "DemonstrationReview") -> str:
         return (
             text + f"and all must pass. Its own estimate of the cost is {figure(review.cost or 0)}."
         )
-    text += "Stop as soon as a limit in the schedule is crossed. " * several
+    if several:
+        text += "Stop as soon as a limit in the schedule is crossed. "
     text += f"At the end, pass if the mean {_wear(review)} is at most {figure(end['pass_wear'])}."
     if review.cost is not None:
-        text += f" The cost is {'at most ' * several}{figure(review.cost, 5)}."
+        bound = "at most " if several else ""
+        text += f" The cost is {bound}{figure(review.cost, 5)}."
     return text
 
 
-def answer(review: "DemonstrationReview") -> list[str]:
+def answer(review: DemonstrationAssessment) -> list[str]:
     """The decision if there is one, the requirement, the test and its real risks."""
     test, product, required = review.test, review.product, review.test.requirement
     scale, margin, decision = test.model.stress_scale, review.spec.margin, review.decision
@@ -66,8 +66,8 @@ def answer(review: "DemonstrationReview") -> list[str]:
     return [*verdict, requirement, _instruction(review), risks]
 
 
-def warnings(review: "DemonstrationReview") -> list[str]:
-    """Reasons to doubt the test."""
+def warnings(review: DemonstrationAssessment) -> list[str]:
+    """Reasons to distrust the test."""
     test, spec, required = review.test, review.spec, review.test.requirement
     found = review.product.warnings([test.stress])
     if test.consumer_risk > required.consumer_risk + _SLACK:
@@ -81,7 +81,7 @@ def warnings(review: "DemonstrationReview") -> list[str]:
             f"The producer's risk is {test.producer_risk:.1%}, above the {required.producer_risk:.1%} "
             f"asked for, so a fail says less than you wanted. Add units, time or stress."
         )
-    if (needed := review.margin_needed) is not None and needed > spec.margin + 0.005:
+    if (needed := review.margin_needed) is not None and needed > spec.margin + _ROUNDING:
         risk = test.acceptance(required.reliability, max(1 - needed, 1e-6))
         found.append(
             f"The saved fit leaves room for wear on test to be {needed:.0%} slower than assumed (at "
@@ -103,7 +103,7 @@ def warnings(review: "DemonstrationReview") -> list[str]:
     return found
 
 
-def notes(review: "DemonstrationReview") -> list[str]:
+def notes(review: DemonstrationAssessment) -> list[str]:
     """How the inputs were taken, and what the risks leave out."""
     test, spec, readings = review.test, review.spec, review.product.readings
     scale, found = test.model.stress_scale, []
@@ -136,7 +136,7 @@ def _limits(table: pd.DataFrame) -> dict[str, list[str]]:
     }
 
 
-def _schedule(review: "DemonstrationReview") -> Exhibit:
+def _schedule(review: DemonstrationAssessment) -> Exhibit:
     table, gauge = review.schedule, review.product.gauge
     shown = {"Time": figures(table["time"], 8)} | _limits(table)
     whose = "each unit's" if review.spec.procedure == "paper" else "the units' mean"
@@ -149,16 +149,17 @@ def _schedule(review: "DemonstrationReview") -> Exhibit:
     return Exhibit(caption, pd.DataFrame(shown), table)
 
 
-def _decision(review: "DemonstrationReview", table: pd.DataFrame) -> Exhibit:
+def _decision(review: DemonstrationAssessment, table: pd.DataFrame) -> Exhibit:
     shown = {"Unit": table["unit"].map(str).tolist()} if "unit" in table else {}
     shown["Time"] = figures(table["time"], 8)
     shown["Wear" if "unit" in table else "Mean wear"] = figures(table["wear"])
-    shown |= {} if "unit" in table else _limits(table)
+    if "unit" not in table:
+        shown |= _limits(table)
     shown["Decision"] = table["outcome"].tolist()
     return Exhibit(f"The decision. Wear is the {_wear(review)}.", pd.DataFrame(shown), table)
 
 
-def exhibits(review: "DemonstrationReview") -> dict[str, Exhibit]:
+def exhibits(review: DemonstrationAssessment) -> dict[str, Exhibit]:
     """The tables that the terminal and the report share."""
     curve, check, moved = review.operating_characteristic, review.simulation, review.sensitivity
     working, found = review.working, {}
@@ -189,4 +190,4 @@ def exhibits(review: "DemonstrationReview") -> dict[str, Exhibit]:
     }
     caption = "Sensitivity: both risks if the test is milder or harsher than the model says."
     found["sensitivity"] = Exhibit(caption, pd.DataFrame(shown), moved)
-    return found | {"assumptions": review.assumptions}
+    return found

@@ -1,16 +1,13 @@
 """The tables of a plan's review, as people read them on a terminal or in a report."""
 
 from collections.abc import Iterable
-from typing import TYPE_CHECKING
 
 import pandas as pd
 
 from analysis.reports.numbers import figures, percents
+from analysis.workbench.plan_assessment import PlanAssessment
 from analysis.workbench.plan_wording import QUANTITIES, criterion
 from analysis.workbench.results import Exhibit
-
-if TYPE_CHECKING:
-    from analysis.workbench.plan_review import PlanReview
 
 
 def _splits(allocations: Iterable[Iterable[int]]) -> list[str]:
@@ -20,10 +17,11 @@ def _splits(allocations: Iterable[Iterable[int]]) -> list[str]:
 def _units(table: pd.DataFrame) -> list[str]:
     """Counts of units, with the new ones marked where others are already on test."""
     mixed = not table["new"].all()
-    return [f"{n:,}{' new' * (mixed and new)}" for n, new in table[["units", "new"]].to_numpy(int)]
+    pairs = table[["units", "new"]].to_numpy(int)
+    return [f"{n:,} new" if mixed and new else f"{n:,}" for n, new in pairs]
 
 
-def _schedule(review: "PlanReview") -> Exhibit:
+def _schedule(review: PlanAssessment) -> Exhibit:
     table, product, digits = review.schedule, review.product, review.product.gauge.digits
     shown = {
         "Stress": table["stress"].map(product.at),
@@ -38,12 +36,12 @@ def _schedule(review: "PlanReview") -> Exhibit:
         if review.plan.stepped
         else "The groups run side by side. Assign new units to them at random."
     )
-    first = " Read each unit before it starts." * bool(table["new"].any())
+    first = " Read each unit before it starts." if table["new"].any() else ""
     caption = f"The schedule, in {product.time_unit} on test.{first} {how}"
     return Exhibit(caption, pd.DataFrame(shown), table)
 
 
-def checklist(review: "PlanReview") -> Exhibit:
+def checklist(review: PlanAssessment) -> Exhibit:
     """Every inspection in turn, with what to do after it."""
     table, at, digits = review.inspections, review.product.at, review.product.gauge.digits
     stress = table.groupby("inspection")["stress"].first()
@@ -66,11 +64,12 @@ def checklist(review: "PlanReview") -> Exhibit:
     return Exhibit(caption, pd.DataFrame(shown), table)
 
 
-def _precision(review: "PlanReview") -> Exhibit:
+def _precision(review: PlanAssessment) -> Exhibit:
     table = review.precision
     shown = {"Life": table["life"].str.capitalize()}
     names = {"estimate": "Planning value", "lower": "Lower", "upper": "Upper", "factor": "Factor"}
-    names |= {"pooled_factor": "With the saved fit"} if table["pooled_factor"].notna().any() else {}
+    if table["pooled_factor"].notna().any():
+        names["pooled_factor"] = "With the saved fit"
     shown |= {title: figures(table[name], 3) for name, title in names.items()}
     caption = (
         f"The {100 * review.spec.confidence:g}% intervals to expect, in {review.product.time_unit}. "
@@ -79,7 +78,7 @@ def _precision(review: "PlanReview") -> Exhibit:
     return Exhibit(caption, pd.DataFrame(shown), table)
 
 
-def _comparison(review: "PlanReview") -> Exhibit:
+def _comparison(review: PlanAssessment) -> Exhibit:
     table, names = review.comparison, review.spec.criterion
     splits = _splits(table["allocation"])
     for row, plan in enumerate(review.plans.values()):
@@ -88,7 +87,8 @@ def _comparison(review: "PlanReview") -> Exhibit:
             splits[row] += f" {kind} at {' / '.join(f'{s:g}' for s in plan.stresses)}"
     shown = {"Plan": table["plan"].str.capitalize(), "Split": splits}
     shown |= {"Units": figures(table["units"], 6), "Duration": figures(table["duration"], 6)}
-    shown |= {"Cost": figures(table["cost"], 6)} if review.spec.costs else {}
+    if review.spec.costs:
+        shown["Cost"] = figures(table["cost"], 6)
     shown["Factor"] = figures(table["factor"], 3)
     for name in names:
         title = criterion(review, name) if len(names) > 1 else "Efficiency"
@@ -112,7 +112,7 @@ def _comparison(review: "PlanReview") -> Exhibit:
     return Exhibit(caption, pd.DataFrame(shown), numbers)
 
 
-def _simulation(review: "PlanReview") -> Exhibit:
+def _simulation(review: PlanAssessment) -> Exhibit:
     table = review.simulation
     shown = {
         "Plan": table["plan"].str.capitalize(),
@@ -131,7 +131,7 @@ def _simulation(review: "PlanReview") -> Exhibit:
     return Exhibit(caption, pd.DataFrame(shown), table)
 
 
-def _sensitivity(review: "PlanReview") -> Exhibit:
+def _sensitivity(review: PlanAssessment) -> Exhibit:
     table, life = review.sensitivity, review.lives.names[review.focus]
     shown = {
         "If the": table["quantity"].map(QUANTITIES),
@@ -148,14 +148,15 @@ def _sensitivity(review: "PlanReview") -> Exhibit:
             "Each value moves to the ends of its 95% interval in the saved fit, and the others "
             "follow as they correlate with it."
         )
+    under = ", under plain D" if review.problem.bayesian else ""
     caption = (
         f"The recommended plan if a planning value is wrong. {source} Efficiency is against the best "
-        f"split found for that case{', under plain D' * review.problem.bayesian}."
+        f"split found for that case{under}."
     )
     return Exhibit(caption, pd.DataFrame(shown), table)
 
 
-def exhibits(review: "PlanReview") -> dict[str, Exhibit]:
+def exhibits(review: PlanAssessment) -> dict[str, Exhibit]:
     """The tables that the terminal and the report share."""
     return {
         "schedule": _schedule(review),
@@ -163,5 +164,4 @@ def exhibits(review: "PlanReview") -> dict[str, Exhibit]:
         "comparison": _comparison(review),
         "simulation": _simulation(review),
         "sensitivity": _sensitivity(review),
-        "assumptions": review.assumptions,
     }

@@ -1,16 +1,13 @@
 """What a plan's review says in words: the answer, the warnings and the notes."""
 
-from typing import TYPE_CHECKING
-
 import numpy as np
 
 from analysis.reports.numbers import counted, figure
 from analysis.reports.wording import listing
-
-if TYPE_CHECKING:
-    from analysis.workbench.plan_review import PlanReview
+from analysis.workbench.plan_assessment import PlanAssessment
 
 WIDE, FRAGILE = 3, 0.7  # a factor on life, and an efficiency, that are worth a warning
+_FAR, _OFF = 3, 1.25  # standard deviations, and a factor, between readings and planning values
 QUANTITIES = {
     "rate": "rate of wear in use",
     "acceleration": "acceleration of wear",
@@ -19,13 +16,13 @@ QUANTITIES = {
 }
 
 
-def criterion(review: "PlanReview", name: str) -> str:
+def criterion(review: PlanAssessment, name: str) -> str:
     """A criterion as a heading."""
     words = {"quantile": review.lives.names[0], "mttf": "mean life", "bayesian-D": "Bayesian D"}
     return words.get(name, name)
 
 
-def _instruction(review: "PlanReview") -> str:
+def _instruction(review: PlanAssessment) -> str:
     plan, product, so_far = review.plan, review.product, review.so_far
     used = [(product.at(s), n) for s, n in zip(plan.stresses, plan.allocation, strict=True) if n]
     units, inspections = int(np.sum(plan.units)), int(np.sum(plan.inspections))
@@ -42,23 +39,23 @@ def _instruction(review: "PlanReview") -> str:
         text += f" and costs {figure(cost, 6)}"
     if so_far is None:
         return f"{text}."
-    new = units - int(so_far["running"])
+    if new := units - int(so_far["running"]):
+        text += f". Of those units, {new:,} start new now"
     return (
         f"So far there have been {counted(int(so_far['inspections']), 'inspection')}, the last at "
         f"{product.span(so_far['time'])}. This is the plan for the rest. {text}."
-        + f" Of those units, {new:,} start new now."
-        * bool(new)
     )
 
 
-def answer(review: "PlanReview") -> list[str]:
+def answer(review: PlanAssessment) -> list[str]:
     """What to run, what it will tell, and how it compares."""
     product, scale = review.product, review.product.model.stress_scale
     assert scale is not None
     life, table = review.precision.iloc[review.focus], review.comparison.set_index("plan")
+    test = "whole test" if review.so_far else "test"
     precision = (
         f"If the planning values are right, the {life['life']} at {product.at(scale.use)} is "
-        f"{product.span(life['estimate'], 3)}, and the {'whole ' * bool(review.so_far)}test will find "
+        f"{product.span(life['estimate'], 3)}, and the {test} will find "
         f"it to within a factor of {figure(life['factor'], 3)}: a {100 * review.spec.confidence:g}% "
         f"interval of about {figure(life['lower'], 3)} to {figure(life['upper'], 3)}."
     )
@@ -70,9 +67,9 @@ def answer(review: "PlanReview") -> list[str]:
     if review.so_far and np.isfinite(alone := review.so_far["factor"]):
         precision += f" The readings so far give a factor of {figure(alone, 3)}."
     names = [criterion(review, name) for name in review.spec.criterion]
-    aim = f"the worst case of {listing(names)}" if len(names) > 1 else names[0]
-    aim = f"the {aim}" if aim.endswith("life") and len(names) == 1 else aim
-    rivals = [f"It is the best {'allowed' if review.optimal else 'found'} for {aim}."]
+    goal = f"the worst case of {listing(names)}" if len(names) > 1 else names[0]
+    goal = f"the {goal}" if goal.endswith("life") and len(names) == 1 else goal
+    rivals = [f"It is the best {'allowed' if review.optimal else 'found'} for {goal}."]
     for name, who in (("even", "An even split"), ("current", "Your current plan")):
         if name in table.index and np.isfinite(factor := table.loc[name, "factor"]):
             ratio = table.loc[name, "efficiency"] / table.loc["recommended", "efficiency"]
@@ -84,7 +81,7 @@ def answer(review: "PlanReview") -> list[str]:
     return [_instruction(review), precision, " ".join(rivals)]
 
 
-def _not_proved(review: "PlanReview") -> str:
+def _not_proved(review: PlanAssessment) -> str:
     remedy = "Offer fewer levels or raise the floors"
     if review.spec.budget and not review.so_far:
         remedy = "Raise `budget.effort` or `budget.time_step`, or offer fewer levels"
@@ -98,7 +95,7 @@ def _not_proved(review: "PlanReview") -> str:
     )
 
 
-def _disagreement(review: "PlanReview") -> list[str]:
+def _disagreement(review: PlanAssessment) -> list[str]:
     row = review.simulation.iloc[0]
     if row["agrees"]:
         return []
@@ -114,11 +111,13 @@ def _disagreement(review: "PlanReview") -> list[str]:
     return [text + "Believe the simulation, and add units or time if that is not good enough."]
 
 
-def warnings(review: "PlanReview") -> list[str]:
-    """Reasons to doubt the plan."""
+def warnings(review: PlanAssessment) -> list[str]:
+    """Reasons to distrust the plan."""
     product, gauge, schedule = review.product, review.product.gauge, review.schedule
     found = [*product.warnings(schedule["stress"].tolist()), *review.choice.warnings]
-    found += [_not_proved(review)] * (not review.optimal) + _disagreement(review)
+    if not review.optimal:
+        found.append(_not_proved(review))
+    found += _disagreement(review)
     if (factor := review.precision["factor"].iloc[review.focus]) > WIDE:
         found.append(
             f"Even this plan leaves life uncertain by a factor of {figure(factor, 3)} either way. "
@@ -132,7 +131,7 @@ def warnings(review: "PlanReview") -> list[str]:
             f"same law."
         )
     so_far = review.so_far
-    if so_far and abs(so_far["wear_score"]) > 3 and not 0.8 < so_far["wear_ratio"] < 1.25:
+    if so_far and abs(so_far["wear_score"]) > _FAR and not 1 / _OFF < so_far["wear_ratio"] < _OFF:
         found.append(
             f"The readings so far show {figure(so_far['wear_ratio'], 2)} times the wear that the "
             f"planning values predict, which is too far off for chance. Check their units, then "
@@ -148,7 +147,7 @@ def warnings(review: "PlanReview") -> list[str]:
     return found
 
 
-def notes(review: "PlanReview") -> list[str]:
+def notes(review: PlanAssessment) -> list[str]:
     """How the inputs were taken, and what the plan leaves out."""
     readings, found, so_far = review.product.readings, [], review.so_far
     stresses = {*review.schedule["stress"], *(readings.stresses if readings else ())}

@@ -12,7 +12,9 @@ from analysis.files.specs import ACCELERATIONS, PlanningValues, Spec
 from analysis.fitting.parameters import BOLTZMANN
 from analysis.fitting.saved import SavedFit
 from analysis.numerics.arrays import Array, Batch
-from analysis.workbench import dimensions as units
+from analysis.workbench import dimensions
+
+_LOG_LIMIT = 700  # keeps exp() finite
 
 
 @dataclass(frozen=True)
@@ -46,7 +48,15 @@ class Gauge:
     def value(self, wear: Batch) -> Batch:
         """What a unit with this wear reads."""
         level = self._level(self.start) + (-wear if self.falling else wear)
-        return np.exp(np.minimum(level, 700)) if self.transform else level
+        return np.exp(np.minimum(level, _LOG_LIMIT)) if self.transform else level
+
+
+def _start_of(saved: SavedFit) -> float | None:
+    """The value from which a saved fit measured the way to its threshold."""
+    if saved.threshold is None or saved.wear is None:
+        return saved.start
+    back = saved.wear if saved.falling else -saved.wear
+    return saved.threshold * np.exp(back) if saved.transform else saved.threshold + back
 
 
 def gauge_of(spec: Spec, saved: SavedFit | None) -> Gauge:
@@ -57,14 +67,11 @@ def gauge_of(spec: Spec, saved: SavedFit | None) -> Gauge:
             raise InputError(
                 "The saved fit has no log transform. Remove `transform`, or fit again."
             )
-        transform, known = saved.transform, saved.start
-        if saved.threshold is not None and saved.wear is not None:
-            back = saved.wear if saved.falling else -saved.wear
-            known = saved.threshold * np.exp(back) if transform else saved.threshold + back
-        start = known if start is None else start
+        transform = saved.transform
+        start = _start_of(saved) if start is None else start
         threshold = saved.threshold if threshold is None else threshold
     if threshold is None:
-        again = ", or fit again with --threshold" * bool(saved)
+        again = ", or fit again with --threshold" if saved else ""
         raise InputError(f"Add `threshold`, the value at which a unit fails{again}.")
     if start is None and (saved or transform or threshold <= 0):
         raise InputError(
@@ -86,7 +93,7 @@ def _furthest(use: float, stresses: list[float]) -> float:
 
 def scale_of(spec: Spec, values: PlanningValues, offered: list[float]) -> StressScale | None:
     """The stress scale for planning values, or None if they give no acceleration."""
-    stress, unit = spec.stress, units.stress_unit(spec.stress.unit)
+    stress, unit = spec.stress, dimensions.stress_unit(spec.stress.unit)
     if not (way := values.given(*ACCELERATIONS)):
         if stress.model_fields_set or offered:
             raise InputError(

@@ -15,10 +15,11 @@ from analysis.files.reading import read
 from analysis.files.specs import Spec
 from analysis.fitting.parameters import BOLTZMANN
 from analysis.fitting.saved import SavedFit
-from analysis.methods.design import sensitivity as doubt
+from analysis.methods.design import sensitivity
 from analysis.numerics.arrays import Array
 from analysis.reports.numbers import figure
-from analysis.workbench import dimensions as units
+from analysis.reports.wording import symbol
+from analysis.workbench import dimensions
 from analysis.workbench.planning_values import Gauge, from_fit, from_values, gauge_of, scale_of
 
 _PROCESSES = {"wiener": "Wiener", "gamma": "gamma", "ig": "inverse Gaussian", "tweedie": "Tweedie"}
@@ -40,16 +41,21 @@ class Product:
     def of(cls, spec: Spec, offered: list[float], others: Sequence[float] = ()) -> "Product":
         """Read a spec's files, for a test at the stresses `offered` and a rival at `others`."""
         saved = read_fit(spec.fit) if spec.fit else None
-        gauge, unit = gauge_of(spec, saved), units.stress_unit(spec.stress.unit)
-        time, covariance = units.time_unit(spec.time_unit) or spec.time_unit, None
+        gauge, unit = gauge_of(spec, saved), dimensions.stress_unit(spec.stress.unit)
+        time, covariance = dimensions.time_unit(spec.time_unit) or spec.time_unit, None
         if saved:
             model, matrix = from_fit(spec, saved, offered)
             covariance = matrix if np.isfinite(matrix).all() and np.diag(matrix).min() > 0 else None
-            theirs = units.in_header(saved.labels, getattr(model.stress_scale, "unit", None))
+            theirs = dimensions.in_header(saved.labels, getattr(model.stress_scale, "unit", None))
             header = saved.labels.get("time", "Time")
-            units.agree("the stress", unit, theirs, str(spec.fit))
-            units.agree("time", units.time_unit(time), units.time_unit(header), str(spec.fit))
-            unit, time = unit or theirs, time or units.time_unit(header) or f"units of “{header}”"
+            dimensions.agree("the stress", unit, theirs, str(spec.fit))
+            dimensions.agree(
+                "time", dimensions.time_unit(time), dimensions.time_unit(header), str(spec.fit)
+            )
+            unit, time = (
+                unit or theirs,
+                time or dimensions.time_unit(header) or f"units of “{header}”",
+            )
         else:
             assert spec.model is not None
             model = from_values(spec.model, scale_of(spec, spec.model, offered), gauge.wear)
@@ -96,10 +102,10 @@ class Product:
                 f"The readings in {name} {'fall' if readings.falling else 'rise'}, away from the "
                 f"threshold. Give `start` and `threshold` on the readings' own scale."
             )
-        theirs = units.in_header(readings.labels, readings.stress_unit)
-        units.agree("the stress", self.stress_unit, theirs, name)
-        times = (units.time_unit(text) for text in (self.time_unit, readings.labels["time"]))
-        units.agree("time", next(times), next(times), name)
+        theirs = dimensions.in_header(readings.labels, readings.stress_unit)
+        dimensions.agree("the stress", self.stress_unit, theirs, name)
+        times = (dimensions.time_unit(text) for text in (self.time_unit, readings.labels["time"]))
+        dimensions.agree("time", next(times), next(times), name)
         first = readings.frame.loc[readings.frame["time"] == 0, "value"].mean()
         if abs(first - gauge.start) > abs(gauge.threshold - gauge.start) / 2:
             raise InputError(
@@ -119,8 +125,7 @@ class Product:
 
     def at(self, stress: float) -> str:
         """A stress with its unit."""
-        unit = {"C": "°C", "F": "°F"}.get(self.stress_unit or "", self.stress_unit or "")
-        return f"{stress:g} {unit}".strip()
+        return f"{stress:g} {symbol(self.stress_unit or '')}".strip()
 
     def span(self, time: float, digits: int = 6) -> str:
         """A time with its unit."""
@@ -151,14 +156,18 @@ class Product:
                 f"a fit to {self.saved.n_units:,} units, {self.saved.n_increments:,} increments"
             )
         clock = "time" if model.time_power is None else f"time to the power {model.time_power:.3g}"
+        failure = (
+            f"the reading goes from {figure(gauge.start, gauge.digits)} to {gauge.threshold:.12g}"
+        )
+        if gauge.transform:
+            failure += ", on a log scale"
         rows = {
             "Source": source,
             "Wear": f"{_PROCESSES[model.process]} process, in proportion to {clock}",
-            "Failure": f"the reading goes from {figure(gauge.start, gauge.digits)} to {gauge.threshold:.12g}"
-            + ", on a log scale" * bool(gauge.transform),
+            "Failure": failure,
             "Mean wear gets there after": self.span(self.typical_life(), 3)
             + (f" at {self.at(scale.use)}" if scale else ""),
-            "Scatter of wear by then": f"{doubt.value('scatter', gauge.wear, model):.1%} of its mean",
+            "Scatter of wear by then": f"{sensitivity.value('scatter', gauge.wear, model):.1%} of its mean",
         }
         if scale:
             factor = self.typical_life() / self.typical_life(scale.highest)

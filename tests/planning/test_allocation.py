@@ -114,3 +114,21 @@ def test_a_simulated_constant_stress_test_keeps_each_unit_at_its_stress():
     frame = simulate(WIENER, Plan([0.2, 0.5, 1], [2, 0, 3], 4, interval=5), seed=0).frame
     assert frame.groupby("unit")["stress"].agg(set).tolist() == [{0.2}] * 2 + [{1}] * 3
     assert frame["time"].tolist() == [5, 10, 15, 20] * 5
+
+
+def test_the_neighbours_are_the_splits_one_move_away():
+    start, floors = np.array([3, 1, 2]), np.array([0, 1, 1])
+    every = np.vstack(list(integer_search.allocations(6, floors)))
+    close = every[np.abs(every - start).sum(axis=1) <= 2]
+    assert integer_search.neighbours(start[None], floors).tolist() == close.tolist()
+    assert integer_search.count_splits(6, floors) == len(every)
+
+
+@pytest.mark.parametrize("convex", [False, True])
+def test_the_search_gives_every_tie_of_a_known_loss(convex):
+    def squared_distance(splits):
+        return ((splits - [60.5, 39.5, 20]) ** 2).sum(axis=1, keepdims=True)
+
+    start, floors = np.array([40, 40, 40]), np.zeros(3, dtype=int)
+    found = integer_search.best_splits(squared_distance, start, floors, convex=convex, cost=3)
+    assert found.tolist() == [[60, 40, 20], [61, 39, 20]]

@@ -238,3 +238,13 @@ def test_bad_input_is_refused_with_its_remedy(change, message):
 def test_the_examples_run(module):
     failed, tried = doctest.testmod(module)
     assert tried and not failed
+
+
+def test_the_ideal_of_each_criterion_is_its_own_optimum_within_the_budget():
+    model, costs = Model("gamma", intercept=-3, slope=2, precision=4), Costs(unit=50, time=1)
+    d, life = Criterion("D"), Criterion("mttf", threshold=30)
+    both, *alone = (
+        budget_plan(model, [0.2, 1], c, costs, budget=160, time_step=10)
+        for c in ([d, life], d, life)
+    )
+    assert both.ideal == pytest.approx((-np.log(alone[0].value), np.log(alone[1].value)))

@@ -39,7 +39,9 @@ def _clock(cell: Any) -> int | None:
         return None
     hours, minutes, seconds = int(parts[1]), int(parts[2]), (parts[3] or "0").replace(",", ".")
     if parts[4]:
-        hours = hours % 12 + 12 * (parts[4].lower() == "p")
+        hours %= 12
+        if parts[4].lower() == "p":
+            hours += 12
     return hours * HOUR + round((60 * minutes + float(seconds)) * 1e6)
 
 
@@ -95,11 +97,11 @@ def _dates(table: Table, column: int, order: str | None) -> np.ndarray:
     spelt = {each: [_iso(text, each) for text in texts] for each in orders}
     found = {each: _parse(spelt[each]) for each in orders}
     best = min(orders, key=lambda each: found[each].isna().sum())
+    reading = f" in the order {DATE_ORDERS[best]}" if unclear else ""
     table.refuse_cells(
         column,
         found[best].isna(),
-        f"is not a date{f' in the order {DATE_ORDERS[best]}' * bool(unclear)}. Write it like "
-        f"2024-01-31 or 2024-01-31 14:30",
+        f"is not a date{reading}. Write it like 2024-01-31 or 2024-01-31 14:30",
     )
     for other in orders:
         if other != best and not found[other].hasnans:

@@ -46,7 +46,9 @@ def from_text(text: str, where: str, unit_column: str | None) -> Table:
     """Every row of the text. `unit_column` stays text even if it looks like numbers."""
     if not text or text.isspace():
         raise InputError(f"{where} is empty. Give a table with a header and one row a reading.")
-    lines = text.count("\n") + (not text.endswith("\n"))
+    lines = text.count("\n")
+    if not text.endswith("\n"):
+        lines += 1
     check_size(where, lines, 1)
     try:
         separator = _separator(text)

@@ -43,7 +43,8 @@ def _header_position(head: list[list], time_column: str | None) -> int:
             return 0, 0, 0
         tests = (headers.unit, headers.stress, headers.value)
         kinds = sum(any(test(name) == 2 for name in names.values()) for test in tests)
-        return widths[position] * (2 * widths[position] > max(widths)), kinds, position
+        width = widths[position] if 2 * widths[position] > max(widths) else 0
+        return width, kinds, position
 
     widths = [sum(cell != "" for cell in row) for row in head]
     best = max(range(len(head)), key=score)

@@ -51,7 +51,7 @@ def to_list(
     time = table.columns[roles.time]
     table.refuse(roles.time, time.equals(""), "should hold a time. Fill it in, or remove the row")
     clocked = dates.holds_dates(time) or dates.holds_clock_times(time)
-    numeric = [roles.time] * (not clocked) + roles.values
+    numeric = roles.values if clocked else [roles.time, *roles.values]
     numbers = read_numbers(
         table, numeric + ([] if roles.stress is None else [roles.stress]), decimal
     )
@@ -165,8 +165,10 @@ def _describe(table: Table, roles: Roles, names: np.ndarray) -> None:
     else:
         layout = "There is no column of units, so all the readings are of one unit. The"
     when = [column for column in (roles.time, roles.clock) if column is not None]
-    parts = [f"time {'is ' * (roles.unit is None)}in {table.names(when)}"]
-    parts += [f"the value in {table.names(roles.values)}"] * (len(roles.values) == 1)
+    time = "time is" if roles.unit is None else "time"
+    parts = [f"{time} in {table.names(when)}"]
+    if len(roles.values) == 1:
+        parts.append(f"the value in {table.names(roles.values)}")
     if roles.stress is not None:
         parts.append(f"the stress in {table.names([roles.stress])}")
     table.notes.append(f"{layout} {listing(parts)}.")

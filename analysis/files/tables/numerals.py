@@ -47,6 +47,7 @@ MISSING = frozenset(
     ]
 )
 COMMON_MISSING = MISSING | {mark.upper() for mark in MISSING} | {"NaN", "None"}
+_OTHER_MARK = {".": ",", ",": "."}
 _MARK_NAMES = {".": "point", ",": "comma"}
 _SUFFIX = re.compile(
     r"(?<=[\d.]) ?(%|°? ?[CF]|°? ?K(?<![\d.]K)|(?<=\d{3})K|deg ?[CF]|h|hrs?|hours?|d|days?|min|s"
@@ -181,7 +182,7 @@ def _are_plain(numerals: list[str]) -> bool:
 
 def _floats(numerals: list[str], mark: str, plain: bool) -> np.ndarray:
     if numerals and not (plain and mark == "."):
-        ascii_only = str.maketrans(mark, ".", " '" + ",."[mark == ","])
+        ascii_only = str.maketrans(mark, ".", " '" + _OTHER_MARK[mark])
         numerals = "\n".join(numerals).translate(ascii_only).split("\n")
     return np.fromiter(map(float, numerals), float, len(numerals))
 
@@ -206,7 +207,44 @@ def _mark_of_thousands(numerals: list[str], example: str) -> str | None:
     hundreds = any(len(numeral) == 3 and numeral.isdigit() for numeral in numerals)
     longer = any(len(numeral) > 3 and numeral.isdigit() for numeral in numerals)
     padded = any(numeral.endswith("0") and _EITHER.fullmatch(numeral) for numeral in numerals)
-    return ",."["," in example] if hundreds and padded and not longer else None
+    if hundreds and padded and not longer:
+        return "." if "," in example else ","
+    return None
+
+
+def _unsettled_mark(
+    table: Table, column: int, spelt: _Spelt, marks: set[str], elsewhere: set[str]
+) -> str:
+    """The decimal mark of a column whose own numerals, which hold `marks`, can be read both ways."""
+    if len(elsewhere) == 1:
+        return next(iter(elsewhere))
+    if marks == {"."} and (table.separator == "," or table.where == DATAFRAME):
+        return "."
+    example = next(numeral for numeral in spelt.numerals if _EITHER.fullmatch(numeral))
+    mark = _mark_of_thousands(spelt.numerals, example)
+    if mark is None:
+        wrong = np.zeros(spelt.values.size, bool)
+        wrong[spelt.places[spelt.numerals.index(example)]] = True
+        table.refuse_cells(
+            column,
+            wrong,
+            f"may be {example.replace(',', '.')} or {re.sub('[.,]', '', example)}, and no "
+            f"other number settles it. Give the decimal mark with --decimal / decimal=, "
+            f"as '.' or ','",
+        )
+    return str(mark)
+
+
+def _refuse_other_marks(table: Table, column: int, spelt: _Spelt, mark: str, asked: bool) -> None:
+    wrong = np.zeros(spelt.values.size, bool)
+    wrong[spelt.places] = [not _GROUPED[mark].fullmatch(numeral) for numeral in spelt.numerals]
+    table.refuse_cells(
+        column,
+        wrong,
+        f"is not a number with a decimal {_MARK_NAMES[mark]}, which "
+        f"{'--decimal / decimal= asks for' if asked else 'other numbers here have'}. "
+        f"Write the whole column in one way",
+    )
 
 
 def read_numbers(table: Table, columns: Sequence[int], decimal: str | None) -> dict[int, Numbers]:
@@ -215,46 +253,31 @@ def read_numbers(table: Table, columns: Sequence[int], decimal: str | None) -> d
     shown = {column: _shown_mark(spelt[column].numerals) for column in columns}
     elsewhere = set(filter(None, shown.values()))
     read, commas, grouped = {}, [], []
-    for column, (values, places, numerals, suffix, plain) in spelt.items():
-        marks = {mark for joined in ["".join(numerals)] for mark in ".," if mark in joined}
-        mark = (decimal or shown[column]) if marks else "."
-        wrong = np.zeros(values.size, bool)
-        if mark is None:
-            example = next(numeral for numeral in numerals if _EITHER.fullmatch(numeral))
-            if len(elsewhere) == 1:
-                (mark,) = elsewhere
-            elif marks == {"."} and (table.separator == "," or table.where == DATAFRAME):
-                mark = "."
-            elif (mark := _mark_of_thousands(numerals, example)) is None:
-                wrong[places[numerals.index(example)]] = True
-                table.refuse_cells(
-                    column,
-                    wrong,
-                    f"may be {example.replace(',', '.')} or {re.sub('[.,]', '', example)}, and no "
-                    f"other number settles it. Give the decimal mark with --decimal / decimal=, "
-                    f"as '.' or ','",
-                )
-        mark = str(mark)
-        plain = plain and marks <= {mark}
-        if not plain:
-            wrong[places] = [not _GROUPED[mark].fullmatch(numeral) for numeral in numerals]
-            table.refuse_cells(
-                column,
-                wrong,
-                f"is not a number with a decimal {_MARK_NAMES[mark]}, which "
-                f"{'--decimal / decimal= asks for' if decimal else 'other numbers here have'}. "
-                f"Write the whole column in one way",
+    for column, cells in spelt.items():
+        joined = "".join(cells.numerals)
+        marks = {mark for mark in ".," if mark in joined}
+        mark = "."
+        if marks:
+            mark = (
+                decimal or shown[column] or _unsettled_mark(table, column, cells, marks, elsewhere)
             )
-        values[places] = _floats(numerals, mark, plain)
+        plain = cells.plain and marks <= {mark}
+        if not plain:
+            _refuse_other_marks(table, column, cells, mark, asked=bool(decimal))
+        values = cells.values
+        values[cells.places] = _floats(cells.numerals, mark, plain)
         table.refuse_cells(column, np.isinf(values), "is infinite. Correct it or leave it empty")
-        read[column] = Numbers(values[table.columns[column].codes], suffix)
-        commas += [column] * (mark == "," and mark in marks)
-        grouped += [column] * bool(marks - {mark})
+        read[column] = Numbers(values[table.columns[column].codes], cells.suffix)
+        if mark == "," and mark in marks:
+            commas.append(column)
+        if marks - {mark}:
+            grouped.append(column)
     percent = [column for column in columns if read[column].suffix == "%"]
     for found, note in [
         (commas, "A comma is the decimal mark in {}."),
         (grouped, "Separators mark thousands, not decimals, in {}."),
         (percent, "Percentages in {} are read as shown: 97% is 97."),
     ]:
-        table.notes.extend([note.format(table.names(found))] * bool(found))
+        if found:
+            table.notes.append(note.format(table.names(found)))
     return read

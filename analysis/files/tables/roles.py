@@ -11,6 +11,9 @@ from analysis.files.tables.dates import holds_clock_times, holds_dates
 from analysis.files.tables.numerals import is_missing, is_number
 from analysis.files.tables.table import Table
 
+_MOST_LEVELS = 12  # of a column that is taken for a stress by its values
+_SAMPLE = 50  # distinct cells that show what a column holds
+
 
 class Roles(NamedTuple):
     """Columns by position. With no `unit`, each column of `values` is a unit."""
@@ -28,6 +31,26 @@ def option(role: str) -> str:
 
 def assign(table: Table, named: dict[str, str | None]) -> Roles:
     """Give each role the column that the user `named`, or the one that its header points to."""
+    given = _given(table, named)
+    free = [index for index in _filled(table) if index not in given.values()]
+    time = given["time"] if "time" in given else _time(table, free)
+    clock = _clock(table, free, time)
+    free = [i for i in free if i not in (time, clock) and not headers.date(table.name(i))]
+    unit = given["unit"] if "unit" in given else _unit(table, free, time)
+    free = _measurements(table, [i for i in free if i != unit], need_value="value" not in given)
+    stresses = [i for i in free if _is_stress(table, i, wide=unit is None)]
+    values = [given["value"]] if "value" in given else _values(table, free, stresses, unit)
+    stresses = [i for i in stresses if i not in values]
+    stress = given["stress"] if "stress" in given else _stress(table, stresses)
+    if stress is None and "value" not in given:
+        _refuse_possible_stress(table, [i for i in free if i not in values])
+    roles = Roles(unit, time, clock, values, stress)
+    _note_unused(table, roles, stresses)
+    return roles
+
+
+def _given(table: Table, named: dict[str, str | None]) -> dict[str, int]:
+    """The columns that the user named, by role."""
     given = {
         role: _find(table, role, str(name)) for role, name in named.items() if name is not None
     }
@@ -35,36 +58,44 @@ def assign(table: Table, named: dict[str, str | None]) -> Roles:
         raise InputError(
             f"One column is named for two roles. Give {' and '.join(map(option, given))} different ones."
         )
-    free = [
+    return given
+
+
+def _filled(table: Table) -> list[int]:
+    """The columns that have a header and something under it."""
+    return [
         index
         for index, column in enumerate(table.columns)
-        if index not in given.values() and table.headers[index] and (column.distinct != "").any()
+        if table.headers[index] and (column.distinct != "").any()
     ]
-    time = given["time"] if "time" in given else _time(table, free)
-    clock = None
+
+
+def _clock(table: Table, free: list[int], time: int) -> int | None:
+    """The times of day that go with the `time` column, if that holds dates."""
     if holds_dates(table.columns[time]):
-        clocks = [i for i in free if i != time and holds_clock_times(table.columns[i])]
-        clock = next((i for i in clocks if headers.time(table.name(i))), None)
-    free = [i for i in free if i not in (time, clock) and not headers.date(table.name(i))]
-    unit = given["unit"] if "unit" in given else _unit(table, free, time)
-    free = [i for i in free if i != unit and not headers.aside(table.name(i))] or [
-        i for i in free if i != unit and "value" not in given
-    ]
-    free = [i for i in free if headers.time(table.name(i)) < 2 and table.name(i).lower() != "id"]
-    stresses = [i for i in free if _is_stress(table, i, wide=unit is None)]
-    values = [given["value"]] if "value" in given else _values(table, free, stresses, unit)
-    stresses = [i for i in stresses if i not in values]
-    if len(stresses) > 1 and "stress" not in given:
+        for index in free:
+            is_clock = index != time and holds_clock_times(table.columns[index])
+            if is_clock and headers.time(table.name(index)):
+                return index
+    return None
+
+
+def _measurements(table: Table, free: list[int], need_value: bool) -> list[int]:
+    """The columns that could be a value or a stress. Remarks count only if nothing else can."""
+    found = [index for index in free if not headers.aside(table.name(index))]
+    if not found and need_value:
+        found = free
+    return [i for i in found if headers.time(table.name(i)) < 2 and table.name(i).lower() != "id"]
+
+
+def _stress(table: Table, stresses: list[int]) -> int | None:
+    if len(stresses) > 1:
         raise InputError(
             f"{table.where} has more than one stress column: {table.names(stresses)}. The model "
             f"takes one stress. Keep readings at which the others are constant, and name the one "
             f"that varies with {option('stress')}."
         )
-    roles = Roles(unit, time, clock, values, given.get("stress", next(iter(stresses), None)))
-    if roles.stress is None and "value" not in given:
-        _refuse_possible_stress(table, [i for i in free if i not in values])
-    _note_unused(table, roles, stresses)
-    return roles
+    return stresses[0] if stresses else None
 
 
 def _find(table: Table, role: str, name: str) -> int:
@@ -96,7 +127,7 @@ def _one(table: Table, role: str, found: list[int]) -> int:
 
 
 def _numeric(table: Table, index: int) -> bool:
-    cells = [cell for cell in table.columns[index].distinct[:50] if not is_missing(cell)]
+    cells = [cell for cell in table.columns[index].distinct[:_SAMPLE] if not is_missing(cell)]
     return 2 * sum(map(is_number, cells)) >= len(cells)
 
 
@@ -148,7 +179,7 @@ def _unit(table: Table, free: list[int], time: int) -> int | None:
 def _is_stress(table: Table, index: int, wide: bool) -> bool:
     """A header such as "Forward voltage" is a stress only if the column keeps to a few levels."""
     name = table.name(index)
-    few = _levels(table, index) <= min(12, table.rows.size / 3)
+    few = _levels(table, index) <= min(_MOST_LEVELS, table.rows.size / 3)
     if headers.stress(name) == 2:
         return True
     if wide and any(letter.isdigit() for letter in name):  # "Current 2" is a unit's path
@@ -160,7 +191,9 @@ def _values(table: Table, free: list[int], stresses: list[int], unit: int | None
     others = [index for index in free if index not in stresses]
     numeric = {index for index in others if _numeric(table, index)}
     paths = [
-        i for i in others if i in numeric or any(map(is_number, table.columns[i].distinct[:50]))
+        i
+        for i in others
+        if i in numeric or any(map(is_number, table.columns[i].distinct[:_SAMPLE]))
     ]
     if unit is None and len(paths) > 1:
         return _paths(table, paths)
@@ -198,7 +231,9 @@ def _paths(table: Table, columns: list[int]) -> list[int]:
 def _refuse_possible_stress(table: Table, unused: list[int]) -> None:
     """Leaving out a stress would pool units that were tested differently."""
     for index in unused:
-        if _numeric(table, index) and 1 < _levels(table, index) <= min(12, table.rows.size / 2):
+        if _numeric(table, index) and 1 < _levels(table, index) <= min(
+            _MOST_LEVELS, table.rows.size / 2
+        ):
             raise InputError(
                 f"In {table.where}, column {table.names([index])} keeps to a few levels, as a stress "
                 f"does. If it is the stress, name it with {option('stress')}. To leave it out, name "
@@ -215,10 +250,10 @@ def _note_unused(table: Table, roles: Roles, stresses: list[int]) -> None:
     ]
     if unused:
         numbers = any(_numeric(table, i) and not headers.aside(table.name(i)) for i in unused)
-        hint = f" If the stress is there, name it with {option('stress')}."
-        table.notes.append(
-            f"Not used: {table.names(unused)}." + hint * (numbers and roles.stress is None)
-        )
+        note = f"Not used: {table.names(unused)}."
+        if numbers and roles.stress is None:
+            note += f" If the stress is there, name it with {option('stress')}."
+        table.notes.append(note)
     if varying := [i for i in stresses if i in unused and _levels(table, i) > 1]:
         table.notes.append(
             f"The stress in {table.names(varying)} varies too. Its effect will be put down to "

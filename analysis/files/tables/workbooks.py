@@ -34,7 +34,7 @@ def from_workbook(raw: bytes, path: Path, sheet: str | int | None) -> Table:
         ) from None
 
 
-def _read(raw: bytes, path: Path, wanted: str | int | None) -> Table:
+def _check_archive(raw: bytes, path: Path) -> None:
     parts = {part.filename: part.file_size for part in zipfile.ZipFile(io.BytesIO(raw)).infolist()}
     if sum(parts.values()) > MAX_UNZIPPED_BYTES:
         raise InputError(
@@ -44,6 +44,10 @@ def _read(raw: bytes, path: Path, wanted: str | int | None) -> Table:
     if not any(re.fullmatch(r"xl/workbook\d*\.xml", name) for name in parts):
         kind = "an OpenDocument file (ods)" if "content.xml" in parts else "not an xlsx workbook"
         raise InputError(f"{path} is {kind}. Save the readings as CSV or xlsx.")
+
+
+def _read(raw: bytes, path: Path, wanted: str | int | None) -> Table:
+    _check_archive(raw, path)
     book = openpyxl.load_workbook(io.BytesIO(raw), read_only=True, data_only=True, keep_links=False)
     for each in book.worksheets:
         each.reset_dimensions()  # the stated size is often wrong
