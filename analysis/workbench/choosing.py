@@ -14,8 +14,8 @@ from analysis.methods.bayes.priors import Prior
 from analysis.methods.budget.optimum import BudgetPlan, budget_plan
 from analysis.methods.budget.space import cost_of
 from analysis.methods.demonstration.requirement import Costs
-from analysis.methods.design import sensitivity as doubt
-from analysis.methods.design.objectives import Aim, bayesian_best
+from analysis.methods.design import sensitivity
+from analysis.methods.design.objectives import PlanningCriteria, bayesian_best
 from analysis.methods.sequential.interim import Progress, Remainder
 from analysis.numerics.arrays import Array
 from analysis.workbench.product import Product
@@ -67,11 +67,13 @@ class Problem:
         return self.spec.quantiles or list(saved.shares if saved else []) or [0.1]
 
     @cached_property
-    def aim(self) -> Aim:
+    def aim(self) -> PlanningCriteria:
         """The criteria at the planning values. For Bayesian D, that is plain D."""
         names = ["D"] if self.bayesian else self.spec.criterion
         wear, share = self.product.gauge.wear, self.shares[0]
-        return Aim(self.product.model, [Criterion(n, threshold=wear, p=share) for n in names])
+        return PlanningCriteria(
+            self.product.model, [Criterion(n, threshold=wear, p=share) for n in names]
+        )
 
     @property
     def costs(self) -> Costs | None:
@@ -108,12 +110,12 @@ class Problem:
 
     @property
     def doubt_is_fitted(self) -> bool:
-        """Whether doubt about the planning values is the saved fit's, and not stated as factors."""
-        stated = self.spec.doubt.given(*doubt.QUANTITIES.values())
+        """Whether the planning values' uncertainty is the saved fit's, and not stated as factors."""
+        stated = self.spec.doubt.given(*sensitivity.QUANTITIES.values())
         return self.product.covariance is not None and not stated
 
     @cached_property
-    def doubts(self) -> tuple[doubt.Cases, Array]:
+    def doubts(self) -> tuple[sensitivity.Cases, Array]:
         """The cases for the sensitivity check, and the prior's covariance."""
         product, given = self.product, self.spec.doubt
         if product.covariance is None or not self.doubt_is_fitted:
@@ -122,9 +124,11 @@ class Problem:
                     "`doubt.widen` scales a saved fit's standard errors, which are not in use "
                     "here. Give either it with a fit, or the factors."
                 )
-            return doubt.from_factors(product.model, product.gauge.wear, given.model_dump())
+            return sensitivity.from_factors(product.model, product.gauge.wear, given.model_dump())
         covariance = product.covariance * given.widen**2
-        return doubt.from_covariance(product.model, product.gauge.wear, covariance), covariance
+        return sensitivity.from_covariance(
+            product.model, product.gauge.wear, covariance
+        ), covariance
 
     @cached_property
     def belief(self) -> Prior | Posterior:
@@ -250,14 +254,12 @@ class Problem:
 
     def choose(self) -> Choice:
         """Search for the best plan."""
-        aim, bought = self.aim, self.spec.budget is not None and self.progress is None
+        bought = self.spec.budget is not None and self.progress is None
         if bought:
-            found = self._bought(list(aim.criteria))
-            alone = [self._bought([c]) for c in aim.criteria] if len(aim.criteria) > 1 else [found]
-            ideal = np.array([aim.losses(one.plan)[k] for k, one in enumerate(alone)])
-            choice = Choice(found.plan, ideal, found.optimal)
+            found = self._bought(list(self.aim.criteria))
+            choice = Choice(found.plan, np.array(found.ideal), found.optimal)
         else:
-            choice = Choice(*aim.solve(self._sized(), self.floors))
+            choice = Choice(*self.aim.solve(self._sized(), self.floors))
         if not self.bayesian:
             return choice
         ranking, proved = bayesian_best(self.belief, choice.plan, self.floors, self.spec.seed)

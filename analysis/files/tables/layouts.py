@@ -11,16 +11,9 @@ from analysis.files.tables import dates, headers
 from analysis.files.tables.framing import is_stress_row
 from analysis.files.tables.numerals import Numbers, read_numbers
 from analysis.files.tables.roles import Roles, option
-from analysis.files.tables.table import (
-    MAX_READINGS,
-    Column,
-    Table,
-    as_name,
-    as_text,
-    counted,
-    listing,
-    quoted,
-)
+from analysis.files.tables.table import MAX_READINGS, Column, Table, as_name, as_text
+from analysis.reports.numbers import counted
+from analysis.reports.wording import listing, quoted
 
 #: What loggers write in place of a reading.
 _SENTINELS = [-999, -999.9, -9999, -99999, 9999, 99999, 9.9e37, 9.91e37]
@@ -58,7 +51,7 @@ def to_list(
     time = table.columns[roles.time]
     table.refuse(roles.time, time.equals(""), "should hold a time. Fill it in, or remove the row")
     clocked = dates.holds_dates(time) or dates.holds_clock_times(time)
-    numeric = [roles.time] * (not clocked) + roles.values
+    numeric = roles.values if clocked else [roles.time, *roles.values]
     numbers = read_numbers(
         table, numeric + ([] if roles.stress is None else [roles.stress]), decimal
     )
@@ -172,8 +165,10 @@ def _describe(table: Table, roles: Roles, names: np.ndarray) -> None:
     else:
         layout = "There is no column of units, so all the readings are of one unit. The"
     when = [column for column in (roles.time, roles.clock) if column is not None]
-    parts = [f"time {'is ' * (roles.unit is None)}in {table.names(when)}"]
-    parts += [f"the value in {table.names(roles.values)}"] * (len(roles.values) == 1)
+    time = "time is" if roles.unit is None else "time"
+    parts = [f"{time} in {table.names(when)}"]
+    if len(roles.values) == 1:
+        parts.append(f"the value in {table.names(roles.values)}")
     if roles.stress is not None:
         parts.append(f"the stress in {table.names([roles.stress])}")
     table.notes.append(f"{layout} {listing(parts)}.")
