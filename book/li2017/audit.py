@@ -219,7 +219,8 @@ recounted = ranges.place(ledger.rows, list(ranges.of_recount(recount.rows)))
 # %% tags=["hide-input"]
 among_ours(
     "Table 13",
-    "The printed sequential errors among ours, with stages 1 and 2 counted once or twice.",
+    "The printed sequential errors among ours, with stages 1 and 2 counted once or "
+    "twice.",
     found=recounted,
 )
 held = recounted.groupby("setting")["inside"].sum()
@@ -232,11 +233,11 @@ edge = recounted["inside"] & (recounted["below"] < 0.1)
 # %% tags=["remove-input"]
 say(f"""
     Under this convention, {static["inside"].sum()} of the static method's 8 printed
-    errors in the parameters lie inside our range. Of the sequential method's 8, that is
-    true of {held["once"]} when each reading counts once, and of {held["twice"]} when the
-    first two stages count twice. But {edge.sum()} of those lie in the lowest tenth of our
-    values, and the paper states that it uses each reading only once. So this is a lead
-    and not a cause, and the verdicts stay as they are.
+    errors in the parameters lie inside our range. Of the sequential method's 8, that
+    is true of {held["once"]} when each reading counts once, and of {held["twice"]}
+    when the first two stages count twice. But {edge.sum()} of those lie in the lowest
+    tenth of our values, and the paper states that it uses each reading only once. So
+    this is a lead and not a cause, and the verdicts stay as they are.
 """)
 
 # %% tags=["check"]

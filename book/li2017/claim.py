@@ -268,7 +268,8 @@ figure(
     "**Figure 1.** With the joint posterior, replanning changes little. The paper's "
     "method is better for some quantities and much worse for others. Bars are 95% "
     "intervals.",
-    alt="Six panels of ratios: circles hug the line at one, and squares lie on both sides",
+    alt="Six panels of ratios: circles hug the line at one, and squares lie on both "
+    "sides",
 )
 wrong = ratios[ratios["truth"].isin(["fast", "slow"])]
 joint, papers = (wrong[wrong["method"] == method] for method in (JOINT, PAPERS))
@@ -276,15 +277,15 @@ sweeps = ranges.clean_sweeps(rows)
 
 # %% tags=["remove-input"]
 say(f"""
-    Of the {len(papers)} ratios of the paper's method, {(papers["upper"] < 1).sum()} are
-    clearly below 1 and {(papers["lower"] > 1).sum()} clearly above. They run from
-    {papers["ratio"].min():.2f} to {papers["ratio"].max():.2f}. With the joint posterior
-    they run from {joint["ratio"].min():.2f} to {joint["ratio"].max():.2f}, and since the
-    choice never varied, those small gains needed no readings. Could five runs have won all
-    ten comparisons by luck? Among random choices of five of our replicates, that happens
-    at most {sweeps.max():.1%} of the time. So **we do not find the paper's ranking**. Its
-    runs may differ from ours in some way that it does not state, and the audit has
-    [one lead](audit.ipynb#a-lead-on-table-13).
+    Of the {len(papers)} ratios of the paper's method, {(papers["upper"] < 1).sum()}
+    are clearly below 1 and {(papers["lower"] > 1).sum()} clearly above. They run from
+    {papers["ratio"].min():.2f} to {papers["ratio"].max():.2f}. With the joint
+    posterior they run from {joint["ratio"].min():.2f} to {joint["ratio"].max():.2f},
+    and since the choice never varied, those small gains needed no readings. Could
+    five runs have won all ten comparisons by luck? Among random choices of five of
+    our replicates, that happens at most {sweeps.max():.1%} of the time. So **we do
+    not find the paper's ranking**. Its runs may differ from ours in some way that it
+    does not state, and the audit has [one lead](audit.ipynb#a-lead-on-table-13).
 """)
 
 # %% [markdown]
@@ -316,7 +317,8 @@ fair = others[(others["truth"] == trials.DRAWN) & (others["setting"] != "Wiener"
 ratio_table(
     fair,
     "method",
-    "Error divided by the static plan's, ± a standard error, when the prior is right.",
+    "Error divided by the static plan's, ± a standard error, when the prior is "
+    "right.",
 )
 worst = (
     runs.groupby(["method", "truth", "setting"])["covered"]
@@ -328,10 +330,11 @@ worst = (
 # %% tags=["remove-input"]
 say(f"""
     A share near 0.95 has a standard error of 0.015 here. With a right prior the refit
-    helps with nothing, and its 95% intervals hold the truth only {coverage[PAPERS]:.0%} of
-    the time. For the fast and slow products that falls as low as {worst[PAPERS]:.0%}. The
-    joint posterior is no cure for a wrong prior either: its worst is {worst[JOINT]:.0%}
-    with replanning, and {worst["static"]:.0%} without.
+    helps with nothing, and its 95% intervals hold the truth only
+    {coverage[PAPERS]:.0%} of the time. For the fast and slow products that falls as
+    low as {worst[PAPERS]:.0%}. The joint posterior is no cure for a wrong prior
+    either: its worst is {worst[JOINT]:.0%} with replanning, and {worst["static"]:.0%}
+    without.
 """)
 
 # %% [markdown]
@@ -375,12 +378,12 @@ gain = gains.loc["steep", JOINT]
 
 # %% tags=["remove-input"]
 say(f"""
-    For the steep product, replanning from the joint posterior cuts the error in log life
-    by {1 - gain["ratio"]:.0%} (95% interval {1 - gain["upper"]:.0%} to
-    {1 - gain["lower"]:.0%}). So the paper's idea is sound, and its example is one with
-    little to gain. The gain is modest, though we chose this case to favour it. Averaged
-    over the prior, it is too small for 200 replicates to show. And the refit turns it
-    into a large loss.
+    For the steep product, replanning from the joint posterior cuts the error in log
+    life by {1 - gain["ratio"]:.0%} (95% interval {1 - gain["upper"]:.0%} to
+    {1 - gain["lower"]:.0%}). So the paper's idea is sound, and its example is one
+    with little to gain. The gain is modest, though we chose this case to favour it.
+    Averaged over the prior, it is too small for 200 replicates to show. And the refit
+    turns it into a large loss.
 """)
 
 # %% tags=["check"]
@@ -404,6 +407,7 @@ assert np.allclose(
 
 # %% tags=["remove-input"]
 say(f"""
-    *Of the {len(rows):,} stored tests, {rows["poor"].sum()} had a posterior whose draws
-    were worth fewer than the {stored.settings["effective"]} asked for. None was left out.*
+    *Of the {len(rows):,} stored tests, {rows["poor"].sum()} had a posterior whose
+    draws were worth fewer than the {stored.settings["effective"]} asked for. None was
+    left out.*
 """)

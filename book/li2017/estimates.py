@@ -43,8 +43,8 @@ from analysis.compendium.pages import say, table
 
 table(
     estimates.rename({"Mean": "Estimate", "Variance": "Standard error"}),
-    "The maximum likelihood estimates, as in Table 1. The paper, and the saved table, "
-    "head the rows Mean and Variance.",
+    "The maximum likelihood estimates, as in Table 1. The paper, and the saved "
+    "table, head the rows Mean and Variance.",
     formats=".4f",
     name="table-1",
     saved=estimates,

@@ -282,8 +282,8 @@ print(advice)
 # %% tags=["solution", "remove-input"]
 say(f"""
     So far the life lies between {round(life.lower, -3):,.0f} h and
-    {round(life.upper, -4):,.0f} h. One temperature cannot show how much heat speeds up the
-    degradation, so that range leans heavily on the prior.
+    {round(life.upper, -4):,.0f} h. One temperature cannot show how much heat speeds
+    up the degradation, so that range leans heavily on the prior.
 """)
 
 # %% tags=["answer"]

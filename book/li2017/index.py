@@ -55,9 +55,10 @@ axes[0].set_ylabel("Degradation (%)")
 axes[0].text(0, 28, "threshold", color="C1", va="top")
 figure(
     fig,
-    "**Figure 1.** Every degradation path rises, quickly at first and then more slowly. "
-    "None reaches the threshold, even at 100 °C.",
-    alt="Three panels of six rising, flattening paths, steeper at each higher temperature",
+    "**Figure 1.** Every degradation path rises, quickly at first and then more "
+    "slowly. None reaches the threshold, even at 100 °C.",
+    alt="Three panels of six rising, flattening paths, steeper at each higher "
+    "temperature",
 )
 
 # %% [markdown]
@@ -178,10 +179,10 @@ assert np.isclose(log_likelihood(estimates), fit.loglik)
 
 # %% tags=["remove-input"]
 say(rf"""
-    These are the four estimates of the paper's Table 1, to the last digit. The connectors
-    degrade $e^b = {np.exp(estimates[1]):.1f}$ times as fast at 100 °C as in use, and
-    roughly as the square root of time. By this fit, the *10% life* in use, which is the
-    time by which one connector in ten has failed, is
+    These are the four estimates of the paper's Table 1, to the last digit. The
+    connectors degrade $e^b = {np.exp(estimates[1]):.1f}$ times as fast at 100 °C as
+    in use, and roughly as the square root of time. By this fit, the *10% life* in
+    use, which is the time by which one connector in ten has failed, is
     {round(fit.life(30).estimate, -3):,.0f} h.
 """)
 
@@ -236,8 +237,8 @@ variants.index = [*SYMBOLS, *(f"se of {symbol}" for symbol in SYMBOLS)]
 printed = [-1.8966, 1.7379, 0.6337, 0.4493, 0.1903, 0.1738, 0.1968, 0.0178]
 table(
     pd.concat([pd.Series(printed, variants.index, name="Printed"), variants], axis=1),
-    "The paper's Table 1, and our estimates and standard errors (se) under five versions "
-    "of the data. Only the first version gives all eight numbers.",
+    "The paper's Table 1, and our estimates and standard errors (se) under five "
+    "versions of the data. Only the first version gives all eight numbers.",
     formats=".4f",
 )
 
@@ -246,10 +247,10 @@ assert variants.round(4).eq(printed, axis=0).all().tolist() == [True] + [False] 
 
 # %% tags=["remove-input"]
 say(f"""
-    The correction also raises the log-likelihood by {fit.loglik - as_printed.loglik:.1f}.
-    All this is consistent with the authors having fitted 927 h, and two digits being
-    exchanged in the appendix. We have not seen Yang's book. The effect is small: the
-    correction moves the 10% life by
+    The correction also raises the log-likelihood by
+    {fit.loglik - as_printed.loglik:.1f}. All this is consistent with the authors
+    having fitted 927 h, and two digits being exchanged in the appendix. We have not
+    seen Yang's book. The effect is small: the correction moves the 10% life by
     {abs(fit.life(30).estimate / as_printed.life(30).estimate - 1):.1%}.
 """)
 
@@ -339,12 +340,12 @@ assert scores["gamma"][1] == np.min(list(scores.values()))
 # %% tags=["remove-input"]
 say(f"""
     The paper's model, at the top right, is the worst of the nine. The usual gamma
-    process, with $q = 2$, is better by {scores["ig"][2] - scores["gamma"][1]:.0f}, where
-    a gap of 10 is already large. But that comparison changes both claims. Within one
-    column, the gamma distribution beats the IG by
+    process, with $q = 2$, is better by {scores["ig"][2] - scores["gamma"][1]:.0f},
+    where a gap of 10 is already large. But that comparison changes both claims.
+    Within one column, the gamma distribution beats the IG by
     {min(scores["ig"] - scores["gamma"]):.0f} to
-    {max(scores["ig"] - scores["gamma"]):.0f}, and at $q = 2$ a Wiener process trails the
-    gamma by only {scores["wiener"][1] - scores["gamma"][1]:.0f}.
+    {max(scores["ig"] - scores["gamma"]):.0f}, and at $q = 2$ a Wiener process trails
+    the gamma by only {scores["wiener"][1] - scores["gamma"][1]:.0f}.
 """)
 
 # %% [markdown]
@@ -396,8 +397,8 @@ for ax, name, symbol in zip(axes.flat, names, SYMBOLS, strict=True):
 fig.legend(*ax.get_legend_handles_labels(), loc="outside upper center", ncols=2)
 figure(
     fig,
-    "**Figure 3.** The paper's priors are much wider than last year's test implies, and "
-    "most of all for β.",
+    "**Figure 3.** The paper's priors are much wider than last year's test implies, "
+    "and most of all for β.",
     alt="Four panels, each with a wide solid density and a narrow dashed one",
 )
 narrow, wide = (
@@ -408,8 +409,8 @@ wider = np.sqrt(variance) / errors
 
 # %% tags=["remove-input"]
 say(f"""
-    The paper's standard deviations are {wider.min():.1f} to {wider.max():.1f} times the
-    standard errors. With 95% probability, the fit puts the 10% life between
+    The paper's standard deviations are {wider.min():.1f} to {wider.max():.1f} times
+    the standard errors. With 95% probability, the fit puts the 10% life between
     {round(narrow[0], -3):,.0f} h and {round(narrow[1], -3):,.0f} h. The paper's prior
     allows anything from $10^{{{np.log10(wide[0]):.1f}}}$ to
     $10^{{{np.log10(wide[1]):.1f}}}$ h.
@@ -436,14 +437,15 @@ say(f"""
 what_held(
     "li2017",
     held="""
-        The fit to the connectors, once one inspection time is corrected; the arithmetic
-        that turns it into a prior; and the three temperatures that the paper chooses for
-        the new test.
+        The fit to the connectors, once one inspection time is corrected; the
+        arithmetic that turns it into a prior; and the three temperatures that the
+        paper chooses for the new test.
     """,
     did_not="""
-        The prior's variances are standard errors. And we do not find that the sequential
-        test estimates better than a fixed one: in our simulations, changing the plan adds
-        little. Most printed numbers cannot be checked, since the paper gives neither the
-        time between inspections nor its simulated readings.
+        The prior's variances are standard errors. And we do not find that the
+        sequential test estimates better than a fixed one: in our simulations,
+        changing the plan adds little. Most printed numbers cannot be checked, since
+        the paper gives neither the time between inspections nor its simulated
+        readings.
     """,
 )

@@ -226,8 +226,8 @@ def criterion_figure(scores, caption, alt):
 
 criterion_figure(
     first,
-    "**Figure 1.** Our version of the paper's Figure 2. Cooler is better. The share of "
-    "the inspections matters far less: compare the two vertical scales.",
+    "**Figure 1.** Our version of the paper's Figure 2. Cooler is better. The share "
+    "of the inspections matters far less: compare the two vertical scales.",
     alt="Four close falling curves, and an enlargement of their four highest points",
 )
 
@@ -235,8 +235,8 @@ criterion_figure(
 say(f"""
     The best temperatures are the paper's. Its split trails our best by
     {first[best] - first[papers]:.3f}, which is worth
-    {np.expm1((first[best] - first[papers]) / 4):.1%} more units. Either will do, and we
-    follow the paper's: the test opens with 30 inspections at 100 °C.
+    {np.expm1((first[best] - first[papers]) / 4):.1%} more units. Either will do, and
+    we follow the paper's: the test opens with 30 inspections at 100 °C.
 """)
 
 # %% [markdown]
@@ -291,9 +291,10 @@ print("best:", max(second, key=second.get))
 # %% tags=["hide-input"]
 criterion_figure(
     second,
-    "**Figure 2.** Our version of the paper's Figure 4. The update has left the shape "
-    "of Figure 1 as it was.",
-    alt="Four close falling curves, and an enlargement with the longest cool stage on top",
+    "**Figure 2.** Our version of the paper's Figure 4. The update has left the "
+    "shape of Figure 1 as it was.",
+    alt="Four close falling curves, and an enlargement with the longest cool stage "
+    "on top",
 )
 behind = max(second.values()) - second[(100, 73, 50), (30, 35, 55)]
 
@@ -366,8 +367,9 @@ axes[0].set(title="The same 10 draws for all plans", ylabel="Estimated Φ")
 axes[1].set(title="10 draws of its own for each")
 figure(
     fig,
-    "**Figure 3.** Four attempts at the paper's Figure 6. On the left, chance shifts a "
-    "whole curve and leaves its peak at 50 °C. On the right, it can move the peak.",
+    "**Figure 3.** Four attempts at the paper's Figure 6. On the left, chance "
+    "shifts a whole curve and leaves its peak at 50 °C. On the right, it can move "
+    "the peak.",
     alt="Smooth parallel falling curves beside four jagged ones",
 )
 
@@ -485,9 +487,9 @@ assert counts[1] == 15 and celsius[1] in (60, 90) and celsius[2] == 50
 # %% tags=["remove-input"]
 say(f"""
     At the end, `life.estimate` puts the 10% life in use at
-    {round(life.estimate, -3):,.0f} h, the posterior median. The posterior has 95% of its probability between
-    `life.lower`, {round(life.lower, -3):,.0f} h, and `life.upper`,
-    {round(life.upper, -3):,.0f} h. The true value is
+    {round(life.estimate, -3):,.0f} h, the posterior median. The posterior has 95% of
+    its probability between `life.lower`, {round(life.lower, -3):,.0f} h, and
+    `life.upper`, {round(life.upper, -3):,.0f} h. The true value is
     {round(model.lifetime(30).quantile(0.1), -3):,.0f} h.
 """)
 

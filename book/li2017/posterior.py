@@ -54,7 +54,8 @@ figure(
     fig,
     "**Figure 1.** The prior allows a wide fan of mean paths. The readings rule out "
     "most of them.",
-    alt="A wide fan of grey curves, with three measured paths close together inside it",
+    alt="A wide fan of grey curves, with three measured paths close together inside "
+    "it",
 )
 
 # %% [markdown]
@@ -189,8 +190,9 @@ axes[1].set_xlabel("Step")
 fig.legend(*ax.get_legend_handles_labels(), loc="outside upper center", ncols=2)
 figure(
     fig,
-    "**Figure 2.** Two of the chains. Both wander over the same range with no trend, as "
-    "they should after the warm-up. A flat stretch is a run of refused proposals.",
+    "**Figure 2.** Two of the chains. Both wander over the same range with no "
+    "trend, as they should after the warm-up. A flat stretch is a run of refused "
+    "proposals.",
     alt="Two panels of two jagged lines that cross each other often",
 )
 
@@ -297,8 +299,8 @@ for k, (ax, name) in enumerate(zip(axes.flat, names, strict=True)):
 fig.legend(*ax.get_legend_handles_labels(), loc="outside upper center", ncols=4)
 figure(
     fig,
-    "**Figure 3.** Our version of the paper's Figure 3. Each parameter's next prior fits "
-    "its posterior draws closely.",
+    "**Figure 3.** Our version of the paper's Figure 3. Each parameter's next prior "
+    "fits its posterior draws closely.",
     alt="Four histograms, each under a close fitted curve and a wider prior",
 )
 
@@ -347,8 +349,8 @@ handles = ax.get_legend_handles_labels()
 fig.legend(*handles, loc="outside upper center", ncols=2, markerscale=3)
 figure(
     fig,
-    "**Figure 4.** The two clouds cast the same shadow on each axis. But the marginals "
-    "bring back combinations that the readings had ruled out.",
+    "**Figure 4.** The two clouds cast the same shadow on each axis. But the "
+    "marginals bring back combinations that the readings had ruled out.",
     alt="Two panels, each with a narrow slanting cloud of points inside a round one",
 )
 correlation = np.corrcoef(draws.T)
@@ -356,10 +358,10 @@ correlation = np.corrcoef(draws.T)
 # %% tags=["remove-input"]
 say(rf"""
     The posterior correlation is ${correlation[0, 1]:.2f}$ between $a$ and $b$, and
-    ${correlation[2, 3]:.2f}$ between $\lambda$ and $\beta$. Without the correlations, the
-    interval for what we have just measured is
-    {np.ptp(ranges["marginals only"]) / np.ptp(ranges["joint posterior"]):.0f} times as
-    wide.
+    ${correlation[2, 3]:.2f}$ between $\lambda$ and $\beta$. Without the correlations,
+    the interval for what we have just measured is
+    {np.ptp(ranges["marginals only"]) / np.ptp(ranges["joint posterior"]):.0f} times
+    as wide.
 """)
 
 # %% [markdown]

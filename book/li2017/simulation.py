@@ -88,8 +88,8 @@ keys = ["truth", "method", "temperatures", "inspections"]
 counts = named.groupby(keys, sort=False).size().rename("runs").reset_index()
 table(
     counts.groupby(["truth", "method"]).head(5).set_index("truth"),
-    "The first five different plans of each method, hottest stage first, and how many "
-    "runs chose each. The saved table has every run, with its errors.",
+    "The first five different plans of each method, hottest stage first, and how "
+    "many runs chose each. The saved table has every run, with its errors.",
     name="runs",
     saved=runs,
 )
@@ -97,8 +97,8 @@ for number, rows in runs.groupby("truth"):
     plans = tables.plans_run(rows).rename(columns={"Φ (×10¹⁰)": "exp(Φ) (×10¹⁰)"})
     table(
         plans.head(5),
-        f"Truth {number}: the first runs of the paper's method, as in Tables 11 and 12. "
-        "Temperatures S are in °C and m counts inspections, coolest first.",
+        f"Truth {number}: the first runs of the paper's method, as in Tables 11 and "
+        "12. Temperatures S are in °C and m counts inspections, coolest first.",
         name=f"plans-{number}",
         saved=plans,
     )
@@ -141,8 +141,8 @@ for number, values in enumerate(truths, 1):
     figure(
         fig,
         f"**Figure {number}.** Truth {number}, with (a, b, λ, β) = "
-        f"({', '.join(f'{v:g}' for v in values)}). Each run's three markers are paired: "
-        "look at which lies nearest to the black line.",
+        f"({', '.join(f'{v:g}' for v in values)}). Each run's three markers are "
+        "paired: look at which lies nearest to the black line.",
         alt="Four panels of estimates by run around a true value, and a fan of lives",
     )
 
@@ -162,7 +162,8 @@ in_hours = epsilons[list(SYMBOLS.values())].copy()
 in_hours["life (h)"] = epsilons["life (×10¹⁷)"] * 1e17
 table(
     in_hours,
-    "The error ε of the static method and of the paper's sequential one, as in Table 13.",
+    "The error ε of the static method and of the paper's sequential one, as in "
+    "Table 13.",
     formats=".3g",
     name="table-13",
     saved=epsilons,

@@ -91,9 +91,10 @@ def show_criterion(ranking, number, theirs):
     )
     figure(
         fig,
-        f"**Figure {number}.** The criterion of every plan on offer, as in the paper's "
-        f"Figure {theirs}. The highest point wins.",
-        alt="The criterion against the lowest temperature, with a curve for each split",
+        f"**Figure {number}.** The criterion of every plan on offer, as in the "
+        f"paper's Figure {theirs}. The highest point wins.",
+        alt="The criterion against the lowest temperature, with a curve for each "
+        "split",
     )
 
 
