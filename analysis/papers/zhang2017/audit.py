@@ -8,7 +8,7 @@ from functools import partial
 import pandas as pd
 
 from analysis.files import bundled
-from analysis.papers.cells import Cell, Printed, Recomputation
+from analysis.papers.cells import Cell, Kind, Printed, Recomputation
 from analysis.papers.zhang2017 import formulas
 from analysis.papers.zhang2017.findings import findings
 from analysis.papers.zhang2017.hardening import AIMS, Optimum
@@ -20,7 +20,18 @@ CITATION = (
     "testing method and gamma process, IEEE Access 5, doi 10.1109/ACCESS.2017.2738066. A "
     "machine-read copy of the published text, without its figures."
 )
+RERUNS = {
+    **{f"Table {number}": "zhang2017/tables" for number in (1, 2, 3, 4, 5)},
+    **{f"Figure {number}": "zhang2017/sizes" for number in (1, 2)},
+}
+NOT_COMPUTED = {
+    "Figure 3": "An illustration of rule 1, with no stated settings",
+    "Figure 4": "An illustration of rule 2, with no stated settings",
+    "Figure 5": "An illustration of rule 3, with no stated settings",
+}
 FEWER, SHORTER = AIMS
+HIGHEST_KELVIN = 673
+ZERO_CELSIUS = 273  # the paper takes 293 K as 20 °C
 
 
 def _columns(best: Optimum) -> dict[str, float]:
@@ -40,8 +51,16 @@ def _plan(table: str, aim: str, best: Optimum, no_allowance: Optimum | None) -> 
     departed = {} if no_allowance is None else _columns(no_allowance)
     finding = "allowance-left-out" if aim == FEWER else "shorter-test"
     for column, value in _columns(best).items():
-        routes = {"as_published": departed.get(column), "second": second[column]}
-        yield Cell(table, aim, column, value, finding=finding, **routes)  # type: ignore[arg-type]
+        yield Cell(
+            table,
+            aim,
+            column,
+            value,
+            kind="result" if column == "Cost" else "plan",
+            finding=finding,
+            as_published=departed.get(column),
+            second=second[column],
+        )
 
 
 def _unit(test: PaperTest, ring: pd.DataFrame) -> dict[str, pd.Series]:
@@ -73,16 +92,16 @@ def _table_3(test: PaperTest, no_allowance: Optimum, ring: pd.DataFrame) -> Iter
             )
 
 
-def _row(wear: int, allowance: int) -> str:
-    return f"wear {wear:+d}%, ζ {allowance:+d}%".replace("+0", "0")
+def _row(degradation: int, allowance: int) -> str:
+    return f"E(Y) {degradation:+d}%, ζ {allowance:+d}%".replace("+0", "0")
 
 
 def _effect_of_allowance(allowance: int, printed: Printed) -> float:
     """What Table 4's other two groups of rows say that this change in ζ does to the stress."""
     return sum(
-        printed("Table 4", _row(wear, allowance), "Stress level") / 2
-        - printed("Table 4", _row(wear, 0), "Stress level") / 2
-        for wear in (-10, 10)
+        printed("Table 4", _row(mean, allowance), "Stress level") / 2
+        - printed("Table 4", _row(mean, 0), "Stress level") / 2
+        for mean in (-10, 10)
     )
 
 
@@ -91,6 +110,7 @@ def _robustness(table: str, aim: str, cost_ratio: float | None) -> Iterator[Cell
     ours, base = RINGS.robustness(aim), _columns(formulas.solve(RINGS, aim))
     for pair in DEVIATIONS:
         second = _columns(formulas.solve(RINGS.deviated(*pair), aim))
+        kind: Kind = "identity" if pair == (0, 0) else "result"
         for name, column, finding in (
             ("cost", "Cost", "allowance-left-out"),
             ("units", "Sample size", "rounded-units"),
@@ -98,7 +118,7 @@ def _robustness(table: str, aim: str, cost_ratio: float | None) -> Iterator[Cell
             ("stress", "Stress level", "decimal-point"),
         ):
             value, check = ours[name][pair], 100 * (second[column] / base[column] - 1)
-            cell = Cell(table, _row(*pair), column, value, finding=finding, second=check)
+            cell = Cell(table, _row(*pair), column, value, kind=kind, finding=finding, second=check)
             if cost_ratio is None:
                 cell = replace(cell, finding="shorter-test")
             elif name == "cost":
@@ -111,8 +131,7 @@ def _robustness(table: str, aim: str, cost_ratio: float | None) -> Iterator[Cell
 def _text(test: PaperTest, fewer: Optimum, shorter: Optimum) -> Iterator[Cell]:
     values = {
         "units for the plain zero-failure test": RINGS.requirement.zero_failure_units,
-        "critical hardening coefficient": 673 / RINGS.use_stress,
-        "test temperature, °C": fewer.stress - 273,  # the paper takes 293 K as 20 °C
+        "critical hardening coefficient": HIGHEST_KELVIN / RINGS.use_stress,
         "average number of inspections": round(fewer.duration / RINGS.interval),
         "time saved by the shorter test, hours": fewer.duration - shorter.duration,
         "level of rule 1": test.levels[0],
@@ -120,6 +139,7 @@ def _text(test: PaperTest, fewer: Optimum, shorter: Optimum) -> Iterator[Cell]:
     }
     for row, value in values.items():
         yield Cell("Text", row, "value", value)
+    yield Cell("Text", "test temperature, °C", "value", fewer.stress - ZERO_CELSIUS, kind="plan")
     second = formulas.solve(RINGS, SHORTER).cost - formulas.solve(RINGS, FEWER).cost
     row, extra = "extra cost of the shorter test, dollars", shorter.cost - fewer.cost
     yield Cell("Text", row, "value", extra, finding="shorter-test", second=second)

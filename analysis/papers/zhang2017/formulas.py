@@ -13,7 +13,7 @@ from analysis.papers.zhang2017.study import Study
 def _evaluate(
     study: Study, aim: str, extra_risk: float, eta: float, k: float
 ) -> tuple[Optimum, float]:
-    """The plan at (δ_c, η, k) under the Arrhenius law, and its slack in the type II constraint.
+    """The plan at (δ_c, η, k) with Arrhenius acceleration, and its slack in the type II constraint.
 
     The slack is in standard normal deviates, and is negative where the constraint is broken.
     """

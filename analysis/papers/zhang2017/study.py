@@ -1,8 +1,8 @@
 """The paper's magnet ring as settings of the one model, and a function for each table."""
 
+import contextlib
 import itertools
 import logging
-import math
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, replace
 from typing import Any
@@ -13,16 +13,17 @@ import pandas as pd
 from analysis.core.inference.simulation import generator
 from analysis.core.model.process import Model
 from analysis.core.model.stress import StressScale
-from analysis.errors import InputError, not_negative, number, whole
+from analysis.errors import InputError, choice, not_negative, number, whole
 from analysis.methods.demonstration.fixed_risk import Demonstration
 from analysis.methods.demonstration.procedure import Procedure
-from analysis.methods.demonstration.requirement import Costs, Requirement
+from analysis.methods.demonstration.requirement import Costs, Requirement, severity
 from analysis.methods.demonstration.sizing import demonstration_plan
 from analysis.papers.zhang2017.hardening import AIMS, Hardening
 from analysis.papers.zhang2017.rules import VARIANTS, PaperTest
 
-#: The deviations, in per cent, of the pilot's wear and of ζ in Tables 4 and 5.
+#: The deviations, in per cent, of the pilot's mean degradation and of ζ in Tables 4 and 5.
 DEVIATIONS = tuple(itertools.product((-10, 0, 10), repeat=2))
+RELATIONSHIPS = ("arrhenius", "power", "exponential")
 
 _log = logging.getLogger(__name__)
 
@@ -32,8 +33,8 @@ class Study:
     """A demonstration in the paper's terms. The defaults are those of Section V, in hours.
 
     The shape is h(stress) t^c, with h = a exp(−b/stress) for a stress in kelvin, a stress^b or
-    a exp(b stress). `pilot_wear` is the mean wear at the required life in use, and `hardening`
-    is k_c. The four costs are w₁ to w₄. `max_units` has n_a for each of the two aims.
+    a exp(b stress). `pilot_wear` is the mean degradation at the required life in use, and
+    `hardening` is k_c. The four costs are w₁ to w₄. `max_units` has n_a for each cost model.
     """
 
     requirement: Requirement = Requirement(0.98, life=8760, threshold=3)  # noqa: RUF009
@@ -53,6 +54,7 @@ class Study:
     max_units: Sequence[int] = (15, 150)
 
     def __post_init__(self) -> None:
+        choice("stress_law", self.stress_law, RELATIONSHIPS)
         for name in ("use_stress", "a", "b", "c", "pilot_wear"):
             number(name, getattr(self, name), 0)
         number("hardening", self.hardening, 1)
@@ -65,7 +67,7 @@ class Study:
 
     @property
     def model(self) -> Model:
-        """Equations 1 to 5 and the link h. β, the model's `precision`, comes from the pilot's wear."""
+        """Equations 1 to 5 and the link h. β, the model's `precision`, comes from `pilot_wear`."""
         use, unit = self.use_stress, "K" if self.stress_law == "arrhenius" else None
         scale = StressScale(self.stress_law, use, use * self.hardening, unit)
         linear = {"arrhenius": -1 / use, "power": np.log(use), "exponential": use}[self.stress_law]
@@ -74,7 +76,8 @@ class Study:
             raise InputError(
                 f"a, b and c give a gamma shape of 1e{log_shape / np.log(10):.0f} at the required "
                 f"life in use, and 1e{self.b * scale.span / np.log(10):.0f} times that at the highest "
-                f"stress. Check that they belong to the {self.stress_law} law and these units."
+                f"stress. Check that they belong to the {self.stress_law} relationship and these "
+                f"units."
             )
         return Model(
             "gamma",
@@ -97,7 +100,7 @@ class Study:
         )
 
     def problem(self, aim: str = AIMS[0], **options: bool) -> Hardening:
-        """The paper's optimisation for one aim, with `exact` and `whole_units` as options."""
+        """The paper's optimisation of one cost model, with `exact` and `whole_units` as options."""
         return Hardening(
             self.model,
             self.requirement,
@@ -119,35 +122,62 @@ class Study:
         return demonstration_plan(self.model, self.requirement, self.costs, **options)
 
     def optima(self) -> pd.DataFrame:
-        """Tables 1 and 2 under each law and kind of n, with the true risk or the limit that binds."""
+        """Tables 1 and 2 under each distribution and kind of n, or the limit that binds.
+
+        `units_run`, `cost_run` and `true_risk` are those of the test, whose n is rounded up.
+        """
         rows: dict[tuple, dict] = {}
         for aim, exact, whole_units in itertools.product(AIMS, (False, True), (False, True)):
             key = aim, "gamma" if exact else "normal", "whole" if whole_units else "free"
             problem = self.problem(aim, exact=exact, whole_units=whole_units)
             try:
-                risk = PaperTest.cheapest(problem).consumer_risk
+                test = PaperTest.cheapest(problem)
             except InputError as error:
                 rows[key] = {"refusal": str(error)}
             else:
-                rows[key] = problem.optimum._asdict() | {"true_risk": risk}
+                rows[key] = problem.optimum._asdict() | {
+                    "true_risk": test.consumer_risk,
+                    "units_run": test.units,
+                    "cost_run": self.cost(test),
+                }
         columns = ["extra_risk", "time_share", "stress", "units", "duration", "cost", "true_risk"]
         index = pd.MultiIndex.from_tuples(rows, names=["aim", "law", "n"])
-        return pd.DataFrame(list(rows.values()), index, [*columns, "refusal"])
+        return pd.DataFrame(
+            list(rows.values()), index, [*columns, "refusal", "units_run", "cost_run"]
+        )
+
+    def cost(self, test: PaperTest) -> float:
+        """Equation 28 for the whole units of a test, at its planned average time."""
+        readings, level = test.duration / self.interval, severity(self.model, test.stress)
+        return float(self.costs.total(test.units, test.duration, readings, level))
 
     def deviated(self, wear: float, allowance: float) -> "Study":
-        """The study with the pilot's wear and ζ off by these percentages."""
+        """The study with the pilot's mean degradation and ζ off by these percentages."""
         return replace(
             self,
             pilot_wear=self.pilot_wear * (1 + wear / 100),
             allowance=self.allowance * (1 + allowance / 100),
         )
 
-    def robustness(self, aim: str = AIMS[0]) -> pd.DataFrame:
-        """Tables 4 and 5: the change in the optimum, in per cent, with n rounded up."""
-        optima = [self.deviated(*pair).problem(aim).optimum for pair in DEVIATIONS]
-        frame = pd.DataFrame(optima, pd.MultiIndex.from_tuples(DEVIATIONS, names=["wear", "ζ"]))
+    def robustness(
+        self, aim: str = AIMS[0], deviation: float = 10, **options: bool
+    ) -> pd.DataFrame:
+        """Tables 4 and 5: the change in the optimum, in per cent, with n rounded up.
+
+        The pilot's mean degradation and ζ are each off by ± `deviation` per cent. A row is empty
+        if no plan is feasible at its values. The options are those of `problem`.
+        """
+        number("deviation", deviation, 0, 100)
+        optima = {(0.0, 0.0): self.problem(aim, **options).optimum}
+        pairs = list(itertools.product((-deviation, 0, deviation), repeat=2))
+        for pair in pairs:
+            if pair not in optima:
+                with contextlib.suppress(InputError):
+                    optima[pair] = self.deviated(*pair).problem(aim, **options).optimum
+        frame = pd.DataFrame(list(optima.values()), pd.MultiIndex.from_tuples(optima))
+        frame = frame.reindex(pd.MultiIndex.from_tuples(pairs, names=["wear", "ζ"]))
         frame = frame[["cost", "units", "duration", "stress"]].assign(
-            units=frame["units"].round(9).map(math.ceil)
+            units=np.ceil(frame["units"].round(9))
         )
         return 100 * (frame / frame.loc[0, 0] - 1)
 
@@ -170,7 +200,7 @@ def stopping_early(test: Demonstration, inspections: int) -> Demonstration:
 def simulated_risks(tests: Mapping[str, Procedure], replicates: int, seed: int) -> pd.DataFrame:
     """Each test on the borderline and the good product: calculated, and then "simulated".
 
-    The borderline product wears more slowly on test by the whole of any margin.
+    The borderline product degrades more slowly on test by the whole of any margin.
     """
     rng, rows = generator(seed), {}
     for name, test in tests.items():
@@ -208,7 +238,7 @@ def risks_by_variant(test: PaperTest) -> pd.DataFrame:
 
 
 RINGS = Study()
-#: The settings of Figure 2. The pilot's wear plays no part in it.
+#: The settings of Figure 2. The pilot's mean degradation plays no part in it.
 FIGURE_2 = Study(
     requirement=Requirement(0.9, life=10_000, threshold=60),
     stress_law="power",
