@@ -43,9 +43,15 @@ parts:
           - file: book/li2017/exercises
       - file: book/zhang2017/index
         sections:
+          - file: book/zhang2017/target
           - file: book/zhang2017/rules
+          - file: book/zhang2017/costs
+          - file: book/zhang2017/risk
+          - file: book/zhang2017/exact
           - file: book/zhang2017/plans
           - file: book/zhang2017/simulation
+          - file: book/zhang2017/tables
+          - file: book/zhang2017/sizes
           - file: book/zhang2017/audit
           - file: book/zhang2017/exercises
       - file: book/together/compare

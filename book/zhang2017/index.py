@@ -1,197 +1,340 @@
 # %% [markdown]
 # # Zhang 2017: can nine units prove 98% reliability?
 #
-# *Time: 15 minutes. Assumes: [the gamma process](../primer/processes.ipynb) and
+# *Time: 30 minutes. Assumes: [the gamma process](../primer/processes.ipynb) and
 # [acceleration](../primer/acceleration.ipynb).*
 #
-# You make magnet rings. A customer will take them if you can show, with 90% confidence, that 98%
-# last a year before losing 3% of their magnetic flux. You can spare 15 rings, and would like an
-# answer well inside the year. **What test would settle it?**
+# You make magnet rings, the small ferrite cores inside inductors and transformers. A
+# ring slowly loses magnetic flux, and it has failed once it has lost 3%. A customer will
+# buy your rings if you can show, with 90% confidence, that 98% of them last a year. You
+# can spare 15 rings, and would like an answer well inside the year. **What test would
+# settle it?**
 #
-# The other chapters *estimate* a life. A *demonstration* only has to say pass or fail, and is judged
-# by how often it is wrong. {cite:t}`zhang2017` offer one that needs nine rings and about six months.
+# The other chapters *estimate* a life. A {term}`demonstration test` only has to say pass
+# or fail, and it is judged by how often it is wrong. {cite:t}`zhang2017` offer one that
+# needs nine rings and about six months in an oven. This page sets out the test that they
+# improve on, and the model of {term}`degradation` that makes the improvement possible.
 
-# %% tags=["remove-input"]
-from analysis.compendium.audit_pages import what_held
-from analysis.papers.zhang2017.study import FIGURE_2, RINGS
+# %% tags=["hide-input"]
+import matplotlib.pyplot as plt
 
-what_held(
-    "zhang2017",
-    held="""
-        The way that a reliability target carries over to a harsher stress, and the nine-ring plan,
-        which is the true optimum of the paper's cost model.
-    """,
-    did_not=f"""
-        The 90% confidence. The stopping rules pass a product that only just meets the requirement
-        {RINGS.paper_test().consumer_risk:.0%} of the time, where 10% is promised. The second plan's
-        cost does not follow from its model.
-    """,
-)
+from analysis.compendium.pages import figure
 
 # %% [markdown]
 # ## The test that assumes nothing
 #
-# Run $n$ rings for the year, and pass the product if none fails. A *borderline* product, whose
-# reliability is just the required $R_s$, passes with probability $R_s^n$. That chance is the
-# *consumer's risk* $\delta$, and 90% confidence means $\delta = 0.1$. So
+# Write $t_s$ for the required life, one year or 8,760 hours, and $R_s = 0.98$ for the
+# required {term}`reliability`: the share of rings that must last that long. The simplest
+# demonstration is the *zero-failure test*. Run $n$ rings for the year under the
+# conditions of use, and pass the product if none fails.
+#
+# How large must $n$ be? The customer's worry is that a poor product passes by luck. If
+# the true reliability is $R$ and the rings fail independently, all $n$ survive with
+# probability $R^n$. This rises with $R$. So, of all the products that are no better than
+# required, the likeliest to pass is the *borderline product*, which has $R = R_s$
+# exactly. Its chance of passing is the {term}`consumer's risk`, or type II error, and
+# "90% confidence" means that this risk is at most $\delta = 0.1$. Set $R_s^n = \delta$
+# and take logarithms (the paper's equation 20):
 #
 # $$
 # n = \frac{\ln \delta}{\ln R_s}.
-# $$
+# $$ (zhang-zero-failure)
+#
+# A fraction must be rounded up, since rounding down would let the risk exceed $\delta$.
 
 # %%
+import numpy as np
+from scipy import stats
+
 import analysis
 
 requirement = analysis.Requirement(0.98, life=8760, threshold=3, consumer_risk=0.1)
-requirement.zero_failure_units
+print(f"formula: {np.log(0.1) / np.log(0.98):.2f} rings")
+print(f"package: {requirement.zero_failure_units} rings")
 
 # %% [markdown]
-# Watching the flux fall might let you stop sooner, at some chance of passing a ring that would have
-# failed. The paper sets aside a part $\delta_c$ of the risk for that, which leaves $\delta -
-# \delta_c$ for the formula above.
+# That is 114 rings for a whole year, and you have 15. The test is hard on you in another
+# way too. Suppose that your product is good, with half the failures allowed, so that
+# $R = 0.99$. It passes with probability $0.99^{114} = 0.32$. The chance of rejecting a
+# good product, here 0.68, is the {term}`producer's risk`, or type I error.
+#
+# ## Setting risk aside to stop early
+#
+# If you measure the flux as the test goes on, you may see that a ring is in no danger and
+# take it out early. Sometimes you will be wrong. The product can then pass in two ways:
+#
+# 1. None of the $n$ rings would have failed, had they all run for the year. For the
+#    borderline product this has probability $R_s^n$.
+# 2. Some ring would have failed, but it was taken out early as a pass. Suppose that we
+#    can keep the probability of this under some $\delta_c$.
+#
+# The consumer's risk is then at most $R_s^n + \delta_c$. Set that equal to $\delta$ and
+# solve as before (the paper's equation 21):
+#
+# $$
+# n = \frac{\ln(\delta - \delta_c)}{\ln R_s}.
+# $$ (zhang-split-risk)
+
+# %%
+set_aside = np.linspace(0, 0.095, 96)
+rings_needed = np.log(0.1 - set_aside) / np.log(0.98)
 
 # %% tags=["hide-input"]
-from dataclasses import replace
-
-import matplotlib.pyplot as plt
-import numpy as np
-import pandas as pd
-
-from analysis import plots
-from analysis.compendium.pages import figure, say, table
-
-extra = np.linspace(0, 0.095, 100)
-fig, ax = plt.subplots(figsize=(7, 3.4))
-for required, style in {0.99: "-", 0.98: "--", 0.95: "-.", 0.9: ":"}.items():
-    problem = replace(RINGS, requirement=replace(requirement, reliability=required)).problem()
-    ax.plot(extra, problem.sample_size(293, extra), style, label=f"{required}")
-ax.set(xlabel=r"Risk set aside for stopping early, $\delta_c$", ylabel="Units, n", ylim=(0, None))
-ax.legend(title="Required reliability", ncols=2)
+fig, ax = plt.subplots(figsize=(7, 3.2))
+ax.plot(set_aside, rings_needed)
+ax.set(xlabel=r"Risk set aside for stopping early, $\delta_c$", ylabel="Rings, n")
+ax.set_ylim(0, None)
 figure(
     fig,
-    "The paper's Figure 1, redrawn from its equation 21 with our choice of curves. Setting aside a "
-    "little of the risk is cheap; setting aside nearly all of it is not.",
-    alt="Four curves of sample size that rise slowly and then steeply with the risk set aside",
+    "**Figure 1.** The rings needed to show a reliability of 0.98 at a total risk of "
+    "0.1. Setting aside a little of the risk costs few rings, and setting aside "
+    "nearly all of it costs many.",
+    alt="A curve of sample size that starts at 114 and rises ever more steeply",
 )
 
 # %% [markdown]
-# ## Wear that never goes back
+# So stopping early saves time but takes *more* rings. To save rings we need a second
+# idea, which is to test in an oven. Both ideas need a model of how a ring degrades.
 #
-# Lost flux does not return, so the paper models it as a *gamma process*: a sum of independent,
-# positive jumps, most of them tiny. After $t$ hours at a stress $s$, which in this chapter is the
-# temperature in kelvin and is not standardised, the wear is
+# ## A gamma process for the lost flux
+#
+# Lost flux does not come back, so the paper describes it by a {term}`gamma process`,
+# whose {term}`increments <increment>` are independent and never negative. Let $Y(t)$ be
+# the flux lost after $t$ hours, in per cent. It has a gamma distribution with *shape*
+# $\alpha(t)$ and *rate parameter* $\beta$, whose density is (the paper's equations 1
+# and 2)
 #
 # $$
-# Y(t) \sim \text{Gamma}\big(\text{shape } h(s)\,t^c,\ \text{rate } \beta\big),
-# \qquad h(s) = a\,e^{-b/s}.
+# f(y) = \frac{\beta^{\alpha(t)}}{\Gamma\big(\alpha(t)\big)}\,
+# y^{\alpha(t) - 1} e^{-\beta y}.
 # $$
 #
-# The gamma law's *rate parameter* $\beta$ is not the rate of wear: mean wear is the shape divided by
-# $\beta$. Heat raises $h$, which only makes the clock run faster. A pilot study supplies $a = 0.06$,
-# $b = 300.23$ K and $c = 0.61$, and they are then taken as known. That leaves $\beta$ as the one
-# unknown: **a better product is one whose wear is smaller by a constant factor**. In the package
-# this is a gamma `Model` with `variance_power=1`, and $\beta$ is its `precision`. `RINGS` holds the
-# paper's example.
+# Its mean is $\alpha(t)/\beta$ and its variance is $\alpha(t)/\beta^2$. The increment
+# between times $t_1$ and $t_2$ is gamma too, with shape $\alpha(t_2) - \alpha(t_1)$ and
+# the same $\beta$. The shape grows as a power of time, and faster when the ring is hot:
+#
+# $$
+# \alpha(t) = h(s)\,t^c, \qquad h(s) = a\,e^{-b/s}.
+# $$ (zhang-shape)
+#
+# The second formula is the {term}`Arrhenius relationship`. In this chapter the stress $s$
+# is the temperature in kelvin, and it is not standardised. The {term}`use stress` is
+# 293 K, or 20 °C. A pilot study of ten rings, which the paper calls grope testing, gave
+# $a = 0.06$, $b = 300.23$ K and $c = 0.61$. These three are taken as known from here on.
 
 # %%
-from analysis.papers.zhang2017.study import RINGS
+a, b, c = 0.06, 300.23, 0.61
 
-test = RINGS.paper_test()
-borderline = test.product(reliability=0.98)
-plans = [analysis.Plan([kelvin], [60], 73, interval=120) for kelvin in (293, 540)]
-in_use, hot = (analysis.simulate(borderline, plan, seed=4) for plan in plans)
+
+def shape(hours, kelvin):
+    """α(t), the gamma shape of the flux lost by this time at this temperature."""
+    return a * np.exp(-b / kelvin) * hours**c
+
+
+print(f"shape after a year in use: {shape(8760, 293):.3f}")
+
+# %% [markdown]
+# That leaves $\beta$ as the one unknown, and it is what tells a good product from a poor
+# one. Doubling $\beta$ halves every increment, so **a larger $\beta$ is a better
+# product**. Do not confuse it with the rate of degradation, which moves the other way.
+# The paper calls $\beta$ a scale parameter. SciPy's `scale` is $1/\beta$.
+#
+# ## From $\beta$ to reliability
+#
+# Substitute $x = \beta y$ in the density, so that $dy = dx/\beta$. The powers of $\beta$
+# cancel, and
+#
+# $$
+# P\big(Y(t) \le y\big)
+# = \int_0^{\beta y} \frac{x^{\alpha(t)-1} e^{-x}}{\Gamma\big(\alpha(t)\big)}\,dx
+# = G\big(\beta y;\ \alpha(t)\big).
+# $$
+#
+# Here $G(x; \alpha)$ is the distribution function of the *standard* gamma distribution,
+# the one with $\beta = 1$. In SciPy it is `stats.gamma.cdf(x, alpha)`, and its inverse
+# $G^{-1}(p; \alpha)$ is `stats.gamma.ppf(p, alpha)`. We shall use both throughout.
+#
+# A ring fails when its loss reaches the {term}`threshold` $D_f = 3$. Its path never
+# falls, so it has survived to time $t$ exactly when $Y(t) < D_f$. The reliability is
+# therefore (the paper's equation 7)
+#
+# $$
+# R(t) = G\big(\beta D_f;\ \alpha(t)\big).
+# $$ (zhang-reliability)
+#
+# Write $\alpha_s$ for the shape after a year in use. Setting $R(t_s) = R_s$ in
+# {eq}`zhang-reliability` and inverting $G$ gives the $\beta$ of the borderline product:
+#
+# $$
+# \beta_0 = \frac{G^{-1}(R_s;\ \alpha_s)}{D_f}.
+# $$ (zhang-borderline)
+#
+# To check this, we simulate 20,000 rings with that $\beta$. Each is read every 120
+# hours, and its path is the running sum of its gamma increments.
+
+# %%
+borderline_beta = stats.gamma.ppf(0.98, shape(8760, 293)) / 3
+
+rng = np.random.default_rng(1)
+hours = np.arange(0, 8761, 120)
+
+
+def simulate_paths(kelvin, rings):
+    """The flux lost by borderline rings: a row for each ring, a column for each time."""
+    gains = np.diff(shape(hours, kelvin))  # the shape of each increment
+    increments = rng.gamma(gains, 1 / borderline_beta, size=(rings, gains.size))
+    return increments.cumsum(axis=1)
+
+
+in_use, in_oven = simulate_paths(293, 20_000), simulate_paths(540, 20_000)
+print(f"borderline β: {borderline_beta:.3f}")
+print(f"share that last the year at 293 K: {np.mean(in_use[:, -1] < 3):.3f}")
+print(f"share that last the year at 540 K: {np.mean(in_oven[:, -1] < 3):.3f}")
 
 # %% tags=["hide-input"]
 fig, axes = plt.subplots(1, 2, figsize=(7, 3.6), sharey=True)
-for ax, readings, kelvin in zip(axes, (in_use, hot), (293, 540), strict=True):
-    plots.paths(ax, readings)
-    ax.axhline(3, color="C1", linestyle="--", label="failure")
-    lasting = borderline.lifetime(3, kelvin).reliability(8760)
-    ax.set(title=f"{kelvin} K: {lasting:.0%} last the year", xlabel="Hours")
+titles = "In use, 293 K", "In an oven, 540 K"
+for ax, paths, title in zip(axes, (in_use, in_oven), titles, strict=True):
+    for path in paths[:60]:
+        colour = "C1" if path[-1] >= 3 else "C0"
+        ax.plot(hours, np.append(0, path), color=colour, linewidth=0.7, alpha=0.7)
+    ax.axhline(3, color="k", linestyle="--", linewidth=1, label="threshold")
+    ax.set(title=title, xlabel="Hours")
 axes[0].set_ylabel("Flux lost, %")
 axes[0].legend(loc="upper left")
 figure(
     fig,
-    "Sixty simulated rings of a borderline product, in use and in an oven. Failures are too rare in "
-    "use for a few rings to reveal them. In the oven they are common.",
-    alt="Two fans of rising, jumpy paths, with many more crossing the failure line in the hot one",
+    "**Figure 2.** Sixty simulated rings of the borderline product at each "
+    "temperature. Those that fail within the year are orange. Failures are too rare "
+    "in use for a few rings to reveal them, but in the oven they are common.",
+    alt="Two fans of rising, jumpy paths. Many more cross the threshold in the oven",
 )
 
 # %% [markdown]
-# ## A lower bar at a harsher stress
+# ## What the oven is worth
 #
-# That picture is the paper's main idea. Test at a *hardened* stress $ks$, which is $k$ times that in
-# use, and ask only for the reliability $R_s^H$ that a borderline product would have there. A lower
-# target needs far fewer units. Let $t_s$ be the required life, and $\Phi$ the standard normal
-# distribution function. Taking the wear as normal, with shapes $\alpha = h(s)\,t_s^c$ in use and
-# $\alpha_H = h(ks)\,t_s^c$ on test, the paper's equations 24 and 25 are
+# The {term}`acceleration factor` $A_F$ is the number of hours in use that do as much harm
+# as one hour on test. The paper writes the test stress as $ks$, which is $k$ times the use
+# stress, and calls $k$ the *hardened coefficient*. By {eq}`zhang-reliability`, $t$ hours
+# on test and $A_F t$ hours in use give the same reliability if they give the same shape:
 #
 # $$
-# R_s^H = \Phi\left(\frac{\Phi^{-1}(R_s)\sqrt{\alpha} + \alpha - \alpha_H}{\sqrt{\alpha_H}}\right),
-# \qquad n = \frac{\ln(\delta - \delta_c)}{\ln R_s^H}.
+# h(ks)\,t^c = h(s)\,(A_F t)^c.
 # $$
+#
+# The time cancels, so one factor serves for every $t$. Solve for it, and put in the
+# Arrhenius relationship (the paper's equation 15):
+#
+# $$
+# A_F = \left(\frac{h(ks)}{h(s)}\right)^{1/c}
+# = \exp\left(\frac{(k - 1)\,b}{k\,s\,c}\right).
+# $$ (zhang-acceleration)
+#
+# The time would not have cancelled if heat changed $c$, and equal shapes would not have
+# been enough if heat changed $\beta$. This is why the paper lets the stress act on $h$
+# alone (its equations 9 to 13). It also means that what we learn about $\beta$ in the
+# oven holds in use.
 
-# %% tags=["hide-input"]
-k = np.linspace(1, 1.2, 101)
-fig, ax = plt.subplots(figsize=(7, 3.4))
-for risk, style in {0.08: ":", 0.05: "-.", 0.02: "--", 0: "-"}.items():
-    ax.plot(
-        k, FIGURE_2.problem().sample_size(k * FIGURE_2.use_stress, risk), style, label=f"{risk}"
-    )
-ax.set(xlabel="Hardening coefficient, k", ylabel="Units, n", ylim=(0, None))
-ax.legend(title=r"$\delta_c$")
-figure(
-    fig,
-    "The paper's Figure 2, redrawn from its settings: $R_s = 0.9$ and $h = 0.02\\sqrt{ks}$ for a "
-    "pressure of $s = 10^4$ kPa, with $\\delta = 0.1$ as our choice. A tenth more stress saves more "
-    "units than stopping early costs.",
-    alt="Four curves of sample size that fall steeply as the hardening coefficient rises from 1",
-)
-assert FIGURE_2.problem().sample_size(1.1e4, 0.08) < FIGURE_2.problem().sample_size(1e4)
-
-# %% [markdown]
-# The stress can act through any of three laws: Arrhenius, a power $h = a s^b$, or an exponential
-# $h = a e^{bs}$. Suppose that the pilot measured the rings at 293 K and 400 K only, so that all three
-# fit it equally well. They then disagree about 540 K. The acceleration factor here is for time: the
-# hours in use that one hour on test is worth.
-
-# %% tags=["hide-input"]
-log_gain = RINGS.b * (1 / 293 - 1 / 400)
-in_use_h = RINGS.a * np.exp(-RINGS.b / 293)
-power, growth = log_gain / np.log(400 / 293), log_gain / (400 - 293)
-laws = {
-    "Arrhenius": RINGS,
-    "Power": replace(RINGS, stress_law="power", a=in_use_h / 293**power, b=power),
-    "Exponential": replace(
-        RINGS, stress_law="exponential", a=in_use_h / np.exp(293 * growth), b=growth
-    ),
-}
-rows = {}
-for name, study in laws.items():
-    normal, gamma = study.problem(), study.problem(exact=True)
-    rows[name] = {
-        "Acceleration factor": normal.acceleration_factor(540),
-        "Target, normal": normal.target(540),
-        "Units, normal": np.ceil(normal.sample_size(540)),
-        "Target, gamma": gamma.target(540),
-        "Units, gamma": np.ceil(gamma.sample_size(540)),
-    }
-targets = pd.DataFrame(rows).T
-table(
-    targets,
-    "The target at 540 K and the units for a full year's test, by the paper's normal approximation "
-    "and by the exact gamma law.",
-    formats={"Acceleration factor": ".2f", "Target, normal": ".3f", "Target, gamma": ".3f"},
-)
-say(f"""
-    Under Arrhenius, the 114 rings become {targets["Units, normal"]["Arrhenius"]:.0f} by the
-    approximation and {targets["Units, gamma"]["Arrhenius"]:.0f} by the exact law. Believe the
-    exponential law and you would test only {targets["Units, gamma"]["Exponential"]:.0f}. The units
-    saved are paid for with trust in the model.
-""")
+# %%
+k = 540 / 293
+factor = np.exp((k - 1) * b / (k * 293 * c))
+print(f"k = {k:.2f}, acceleration factor = {factor:.2f}")
 
 # %% [markdown]
-# [The next page](rules.ipynb) follows the paper to its plan and its stopping rules, and measures
-# the risk that they really carry. Then come [a test that holds its risk](plans.ipynb) and
-# [a simulation](simulation.ipynb), both of which you can rerun with your own numbers,
-# [the audit](audit.ipynb) of every printed number, and [exercises](exercises.ipynb).
+# This is a weak acceleration: an oven at 267 °C only about doubles the pace of ageing. We
+# take the paper's example as it stands.
+#
+# ## The same model in the package
+#
+# The primer gives an increment the mean $\mu\,\Delta\Lambda$ and the variance
+# $\mu^q \Delta\Lambda / \lambda$. Here the {term}`time scale` is $\Lambda(t) = t^c$ and
+# the rate of degradation is $\mu = h(s)/\beta$. The variance is the mean divided by
+# $\beta$, so the {term}`variance power` is $q = 1$ and the {term}`precision` is
+# $\lambda = \beta$. The model's intercept is $\ln\mu$ in use, and its slope is the rise in
+# $\ln\mu$ from there to the highest stress allowed, which is $k = 2.29$ or about 671 K.
+
+# %%
+highest = 2.29 * 293
+borderline = analysis.Model(
+    "gamma",
+    intercept=np.log(a * np.exp(-b / 293) / borderline_beta),
+    slope=b * (1 / 293 - 1 / highest),
+    precision=borderline_beta,
+    time_power=c,
+    variance_power=1,
+    stress_scale=analysis.StressScale("arrhenius", 293, highest, "K"),
+)
+for kelvin in (293, 540):
+    ours = stats.gamma.cdf(borderline_beta * 3, shape(8760, kelvin))
+    package = borderline.lifetime(3, kelvin).reliability(8760)
+    print(f"reliability at {kelvin} K: formula {ours:.4f}, package {package:.4f}")
+
+# %% tags=["check"]
+assert np.isclose(ours, package) and round(0.99**114, 2) == 0.32
+assert requirement.zero_failure_units == 114 and 2 < factor < 2.3
+assert abs(np.mean(in_use[:, -1] < 3) - 0.98) < 0.004
+assert abs(np.mean(in_oven[:, -1] < 3) - ours) < 0.012
+assert np.isclose(shape(100, 540), shape(100 * factor, 293))
+
+# %% [markdown]
+# ## Notation
+#
+# Several letters mean something else in the primer, so keep this table at hand. The last
+# six rows are for the pages to come.
+#
+# | Paper | Meaning | Package | Primer |
+# |---|---|---|---|
+# | $R_s$, $t_s$ | Required reliability and life | `reliability`, `life` | |
+# | $D_f$ | Threshold | `threshold` | $\omega$ |
+# | $\delta$ | Consumer's risk | `consumer_risk` | |
+# | $\delta_c$ | Its part for stopping early | `extra_risk` | |
+# | $\rho$ | Producer's risk | `producer_risk` | Not the Tweedie $\rho$ |
+# | $s$, $ks$ | Use stress and test stress | `stress` | Not standardised |
+# | $a$, $b$ | Constants of $h(s)$ | In `intercept`, `slope` | Not its $a$, $b$ |
+# | $h(s)$ or $\lambda$ | Shape for each unit of $t^c$ | | $\lambda\mu$ |
+# | $c$ | Power of time | `time_power` | $\beta$ |
+# | $\beta$ | Gamma rate parameter | `precision` | $\lambda$ |
+# | $n$, $n_a$ | Units, and the most allowed | `units`, `max_units` | |
+# | $R_s^H$ | Hardened target | `target` | |
+# | $\zeta$ | Allowance for error in $\beta$ | `allowance` | |
+# | $\tau$ | Hours between readings | `interval` | $\Delta t$ |
+# | $t_a$ | Average hours on test | `duration` | |
+# | $\eta$ | That time as a share of $t_s$ | `time_share` | |
+# | $w_1$ to $w_4$ | Prices | `Costs` | |
+#
+# The symbols $G$, $\alpha_s$ and $\beta_0$ are ours.
+#
+# ## Where this chapter goes
+#
+# The paper's method has three parts. Failures are common in the oven, so it
+# [lowers the target there](target.ipynb), which saves rings. It gives
+# [three rules](rules.ipynb) for taking a ring out early, which saves time. And it chooses
+# the number of rings and the temperature [at the least cost](costs.ipynb). We derive each
+# part, then [measure the real risk](risk.ipynb) of the result, and then
+# [derive a test that holds its risk](exact.ipynb).
+
+# %% tags=["remove-input"]
+from analysis.compendium.audit_pages import what_held
+
+what_held(
+    "zhang2017",
+    held="""
+        The way that a reliability target carries over to the oven, and the plan of nine
+        rings, which is the true optimum of the paper's cost model.
+    """,
+    did_not="""
+        The 90% confidence. The rules for stopping early pass the borderline product 61%
+        of the time, where 10% is promised, or 43% of the time if a ring that they leave
+        undecided counts as a failure. The printed cost of a second, shorter plan does
+        not follow from its formula.
+    """,
+)
+
+# %% tags=["check"]
+from dataclasses import replace
+
+from analysis.papers.zhang2017.study import RINGS
+
+nine = RINGS.paper_test()
+assert round(nine.consumer_risk, 2) == 0.61
+assert round(replace(nine, variant="undecided fails").consumer_risk, 2) == 0.43

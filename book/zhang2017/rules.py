@@ -1,215 +1,261 @@
 # %% [markdown]
-# # The paper's test, and what it really risks
+# # Three rules for stopping early
 #
-# *Time: 25 minutes. Assumes: [the hardened target](index.ipynb).*
+# *Time: 25 minutes. Assumes: [the hardened target](target.ipynb).*
 #
-# A ring has been in the oven for a month and has hardly worn. **May you take it out and call it a
-# pass?** The paper says when you may, and plans the whole test around that answer.
+# A ring has been in the oven for a month and has hardly degraded. **May you take it out
+# and call it a pass?** {cite:t}`zhang2017` say when you may. After each reading they
+# estimate the ring's $\beta$, work out its chance of failing in use, and stop if that
+# chance is very small or very large.
 #
-# ## Three rules for one unit
-#
-# After each reading $y$ at time $t$, estimate the unit's rate parameter as
-# $\hat\beta = h(ks)\,t^c / y$, and allow it to be wrong by up to $\zeta$. Then project the wear at
-# the required life in use, and look at how much of it lies past the threshold.
-#
-# 1. **Pass** the unit if, even with $\hat\beta - \zeta$, its chance of failing is at most $\delta_c / n$.
-# 2. **Fail** it if, even with $\hat\beta + \zeta$, its chance of lasting is at most $\rho / n$, where
-#    $\rho$ is the *producer's risk*: the chance of rejecting a good product.
-# 3. Otherwise **continue**, up to the required life.
+# We use the paper's plan, which [the next page](costs.ipynb) derives: $n = 9$ rings at
+# 539.9 K, read every 120 hours, with $\delta_c = 0.0562$ of the {term}`consumer's risk`
+# set aside for stopping early.
 
 # %% tags=["hide-input"]
-from dataclasses import replace
-
 import matplotlib.pyplot as plt
+import pandas as pd
+
+from analysis.compendium.pages import figure, table
+
+# %%
 import numpy as np
 from scipy import stats
 
-from analysis.compendium.pages import figure, say, table
-from analysis.files.bundled import measurements
-from analysis.papers.zhang2017.rules import VARIANTS, PaperTest
-from analysis.papers.zhang2017.study import FIGURE_2, RINGS, risks_by_variant
+a, b, c = 0.06, 300.23, 0.61  # from the pilot study
+threshold, life = 3, 8760  # per cent of flux, and hours
+rings, oven, set_aside = 9, 539.9, 0.0562  # the plan: n, kelvin and δ_c
 
-sketch = PaperTest(FIGURE_2.problem(), units=9, stress=1.1e4, extra_risk=0.05, duration=2500)
-three = sketch.follow([2500] * 3, [25.5, 38.5, 30.5])
-assert three["rule"].tolist() == [1, 2, 3]
-shape, wear = sketch.problem.shape(10_000), np.linspace(35, 92, 400)
-fig, axes = plt.subplots(1, 3, figsize=(7, 2.9), sharey=True)
-for ax, unit, word in zip(
-    axes, three.to_dict("records"), ("pass", "fail", "continue"), strict=True
-):
-    failing = unit["rule"] == 2
-    beta = unit["beta"] + (0.05 if failing else -0.05)
-    density = stats.norm.pdf(wear, shape / beta, shape**0.5 / beta)
-    ax.plot(wear, density)
-    ax.fill_between(wear, density, where=(wear < 60) == failing, alpha=0.4, color="C1")
-    ax.axvline(60, color="C1", linestyle="--")
-    bound = unit["type I" if failing else "type II"]
-    ax.set_title(f"Rule {unit['rule']}: {word}\nshaded chance {bound:.3f}")
-axes[0].set_ylabel("Density")
-axes[1].set_xlabel("Projected wear at the required life in use")
-figure(
-    fig,
-    "The three cases of the paper's Figures 3 to 5, in our own drawing with the settings of its "
-    "Figure 2. A unit stops when almost none of its projected wear is on the other side of the "
-    "threshold (dashed).",
-    alt="Three bell curves: below the threshold, above it, and across it",
-)
+
+def shape(hours, kelvin):
+    """α(t), the gamma shape of the flux lost by this time at this temperature."""
+    return a * np.exp(-b / kelvin) * hours**c
+
+
+alpha_s = shape(life, 293)  # after a year in use
 
 # %% [markdown]
-# ## The cheapest plan
+# ## Estimating $\beta$ from one ring
 #
-# A ring costs \$30, the oven \$50 a day and a reading \$5. Hardening costs \$10,000 for each unit of
-# $k - 1$, for the danger of damaging rings in a way that use would not. Call these prices $w_1$ to
-# $w_4$. With readings every $\tau$ hours and an average time on test of $t_a$, the total is
+# Suppose that a ring has lost $y$ per cent of its flux after $t$ hours in the oven, where
+# the shape has reached $\alpha(t) = h(ks)\,t^c$. The mean loss by then is
+# $\alpha(t)/\beta$. Set the mean equal to what we saw, and solve:
 #
 # $$
-# w_1 n + w_2 t_a + w_3 n\,t_a / \tau + w_4 (k - 1).
+# \hat\beta = \frac{\alpha(t)}{y}.
+# $$ (zhang-estimate)
+#
+# It may seem wasteful to use only the latest reading, but this is also the
+# {term}`maximum likelihood` estimate from the ring's whole path.
+#
+# :::{admonition} Proof
+# :class: dropdown
+# Let the {term}`increments <increment>` be $y_1, \dots, y_m$, with shapes
+# $\alpha_1, \dots, \alpha_m$. They are independent, so the {term}`likelihood` is the
+# product of their gamma densities (the paper's equation 19). Its logarithm is
+#
+# $$
+# \ell(\beta) = \sum_j \big(\alpha_j \ln\beta - \beta y_j\big)
+# + \text{terms without } \beta.
 # $$
 #
-# The plan must let a ring with the pilot's average wear meet rule 1 by $t_a$. Choosing $n$ and $k$
-# fixes $\delta_c$, and that fixes the least $t_a$, so the whole problem fits on one map. In the
-# code, `RINGS` holds the paper's example, and a `PaperTest` is a plan with the three rules.
+# The shapes add up to $\alpha(t)$ and the increments add up to $y$. So the part that
+# depends on $\beta$ is $\alpha(t)\ln\beta - \beta y$. Its derivative,
+# $\alpha(t)/\beta - y$, is positive below $\beta = \alpha(t)/y$ and negative above it.
+# :::
+#
+# ## From the estimate to a decision
+#
+# By the paper's normal approximation, a ring with rate parameter $\beta$ fails within a
+# year in use with probability
+#
+# $$
+# F(\beta) = 1 - \Phi\left(\frac{\beta D_f - \alpha_s}{\sqrt{\alpha_s}}\right),
+# $$ (zhang-failing)
+#
+# where $\alpha_s$ is the shape after a year in use and $D_f$ is the {term}`threshold`.
+# This falls as $\beta$ rises.
+#
+# The estimate is not the truth, so the paper assumes that the true $\beta$ lies within
+# $\zeta$ of $\hat\beta$. It takes this *allowance* from engineering experience, as
+# $\zeta = 0.05$. The chance of failing is then at most $F(\hat\beta - \zeta)$, and the
+# chance of lasting is at most $1 - F(\hat\beta + \zeta)$. These are its equations 26 and
+# 27, the bounds on the type II and the type I error.
+#
+# How small must a bound be? The chance that at least one of $n$ events happens is at most
+# the sum of their chances. So if each of $n$ rings is wrongly passed with probability at
+# most $\delta_c/n$, the whole test stays within $\delta_c$. The {term}`producer's risk`,
+# $\rho = 0.1$, is shared out in the same way. That gives the rules of the paper's
+# Section IV-C:
+#
+# 1. **Pass** the ring if $F(\hat\beta - \zeta) \le \delta_c/n$.
+# 2. **Fail** the ring if $1 - F(\hat\beta + \zeta) \le \rho/n$.
+# 3. Otherwise **continue**, up to the required life.
 
 # %%
-problem = RINGS.problem("fewer units")
-test = PaperTest.cheapest(problem)
-test
+allowance, producer_risk = 0.05, 0.1
+
+
+def chance_of_failing(beta):
+    """F(β), by the paper's normal approximation."""
+    return stats.norm.sf((beta * threshold - alpha_s) / np.sqrt(alpha_s))
+
+
+def rule(hours, loss):
+    """The rule that a reading meets: 1 to pass, 2 to fail or 3 to continue."""
+    estimate = shape(hours, oven) / loss
+    if chance_of_failing(estimate - allowance) <= set_aside / rings:
+        return 1
+    if 1 - chance_of_failing(estimate + allowance) <= producer_risk / rings:
+        return 2
+    return 3
+
+
+for loss in (0.4, 0.8, 2.4):
+    print(f"{loss}% lost after 720 hours: rule {rule(720, loss)}")
 
 # %% tags=["hide-input"]
-units, kelvin = np.meshgrid(np.linspace(3, 15, 240), np.linspace(400, 671, 240))
-cost = np.ma.masked_invalid(problem.at(units, kelvin).cost) / 1000
-best, shorter = problem.optimum, RINGS.paper_test("shorter test")
-fig, ax = plt.subplots()
-bands = ax.contourf(
-    units, kelvin, cost, [19.9, 20.1, 20.5, 21, 22, 23, 25, 28], cmap="cividis_r", extend="max"
-)
-fig.colorbar(bands, label="Cost, thousands of dollars")
-ax.plot(best.units, best.stress, "k*", markersize=12)
-ax.text(3.4, 425, "no plan is feasible")
-ax.set(xlabel="Rings, n", ylabel="Test temperature, K")
+fig, axes = plt.subplots(1, 3, figsize=(7, 3))
+views = {0.4: (-allowance, 0, 4), 0.8: (-allowance, -1, 6), 2.4: (allowance, -3, 16)}
+for ax, (loss, (shift, left, right)) in zip(axes, views.items(), strict=True):
+    beta = shape(720, oven) / loss + shift
+    projected = np.linspace(left, right, 400)
+    density = stats.norm.pdf(projected, alpha_s / beta, np.sqrt(alpha_s) / beta)
+    if shift < 0:
+        shaded, chance = projected > 3, f"fails: {chance_of_failing(beta):.4f}"
+    else:
+        shaded, chance = projected < 3, f"lasts: {1 - chance_of_failing(beta):.4f}"
+    ax.plot(projected, density)
+    ax.fill_between(projected, density, where=shaded, color="C1", alpha=0.5)
+    ax.axvline(threshold, color="k", linestyle="--", linewidth=1)
+    ax.set(title=f"{loss}% lost: rule {rule(720, loss)}\n{chance}", yticks=[])
+    ax.set_ylim(0, None)
+axes[0].set_ylabel("Density")
+axes[1].set_xlabel("Projected loss of flux after a year in use, %")
 figure(
     fig,
-    "The cost of the feasible plans with up to 15 rings. The star is the global optimum, and the "
-    "plan of the paper's Table 1. The valley around it is broad.",
-    alt="A contour map of cost over rings and temperature, with one broad minimum",
+    "**Figure 1.** Three rings after 720 hours in the oven, each projected to a year "
+    "in use. The first has almost no area beyond the threshold (dashed), and passes. "
+    "The second has too much. The third is very poor, but the area that lasts is still "
+    "above the 0.011 of rule 2.",
+    alt="Three bell curves: below the threshold, across it, and mostly above it",
 )
-say(f"""
-    The optimum has $n = {best.units:.2f}$, rounded up to {test.units}, and costs {best.cost:,.0f}
-    dollars. The paper's second cost model spends the heat on time instead: it keeps the target at
-    0.98 and divides the year by the acceleration factor. That takes {shorter.units} rings for
-    {shorter.duration:,.0f} hours, and costs {shorter.problem.optimum.cost:,.0f} dollars.
-    [The next page](plans.ipynb) solves both with whole rings and with the exact law too.
-""")
 
 # %% [markdown]
+# ## The rules as limits on a reading
+#
+# The third ring has used up most of its 3% in a month, and rule 2 still does not fail it.
+# To see why, solve each rule for $\hat\beta$. Write $z_p = \Phi^{-1}(1 - p)$ for the point
+# with a normal area $p$ above it. By {eq}`zhang-failing`, rule 1 says that
+#
+# $$
+# \frac{(\hat\beta - \zeta) D_f - \alpha_s}{\sqrt{\alpha_s}} \ge z_{\delta_c/n}.
+# $$
+#
+# Rearrange this, and treat rule 2 in the same way:
+#
+# $$
+# \begin{aligned}
+# \text{pass if } \hat\beta &\ge \beta_\text{pass}
+# = \frac{\alpha_s + z_{\delta_c/n}\sqrt{\alpha_s}}{D_f} + \zeta, \\
+# \text{fail if } \hat\beta &\le \beta_\text{fail}
+# = \frac{\alpha_s - z_{\rho/n}\sqrt{\alpha_s}}{D_f} - \zeta.
+# \end{aligned}
+# $$ (zhang-critical)
+#
+# We compare these with the package, in which `RINGS.paper_test()` is the paper's plan with
+# its three rules. SciPy's `isf(p)` gives $z_p$.
+
+# %%
+from analysis.papers.zhang2017.study import RINGS
+
+z_pass, z_fail = stats.norm.isf([set_aside / rings, producer_risk / rings])
+beta_pass = (alpha_s + z_pass * np.sqrt(alpha_s)) / threshold + allowance
+beta_fail = (alpha_s - z_fail * np.sqrt(alpha_s)) / threshold - allowance
+
+test = RINGS.paper_test()
+print(f"β to pass: ours {beta_pass:.3f}, package {test.critical_betas[0]:.3f}")
+print(f"β to fail: ours {beta_fail:.3f}, package {test.critical_betas[1]:.3f}")
+
+# %% [markdown]
+# An estimate of $\beta$ is never negative, so **in this example rule 2 can never apply**.
+# The cause is the normal approximation, which gives weight to a negative loss of flux, as
+# the third panel of Figure 1 shows. Even the worst ring keeps a small chance of lasting.
+#
+# Rule 1 is a curve on the plot of a ring's path. By {eq}`zhang-estimate`, a ring passes at
+# the first reading for which
+#
+# $$
+# y \le \frac{\alpha(t)}{\beta_\text{pass}}.
+# $$
+#
+# The right-hand side is the mean path of a product whose $\beta$ is $\beta_\text{pass}$.
+#
 # ## One ring, reading by reading
 #
-# Since $\hat\beta$ depends only on the latest reading, rule 1 is a curve on the plot of wear. Here is
-# the simulated ring of the paper's Table 3.
+# The paper's Table 3 follows one simulated ring, and prints 21 of its 35 readings. We
+# apply our functions to them.
 
 # %%
+from analysis.files.bundled import measurements
+
 ring = measurements("magnet-ring")
-followed = test.follow(ring["hours"], ring["flux_loss_percent"])
+hours, losses = ring["hours"].to_numpy(), ring["flux_loss_percent"].to_numpy()
+
+estimates = shape(hours, oven) / losses
+bounds = chance_of_failing(estimates - allowance)
+rules = [rule(t, y) for t, y in zip(hours, losses, strict=True)]
+print(f"rule 1 is first met after {hours[rules.index(1)]} hours")
 
 # %% tags=["hide-input"]
-by_gamma = replace(test, problem=replace(problem, exact=True))
-passed = followed[followed["rule"] == 1].iloc[0]
-assert (by_gamma.follow(ring["hours"], ring["flux_loss_percent"])["rule"] == 3).all()
-fig, ax = plt.subplots(figsize=(7, 3.6))
-for rules, style, name in ((test, "-", "normal approximation"), (by_gamma, "--", "gamma law")):
-    ax.plot(rules.limits.times[:42], rules.limits.lower[:42], style, label=f"rule 1, {name}")
-ax.plot(followed["time"], followed["wear"], "ko", markersize=4, label="printed readings")
-ax.set(xlabel="Hours", ylabel="Flux lost, %", xlim=(0, None), ylim=(0, None))
+working = pd.DataFrame(
+    {
+        "Hours": hours,
+        "Flux lost, %": losses,
+        r"Shape $\alpha(t)$": shape(hours, oven),
+        r"$\hat\beta$": estimates,
+        r"$F(\hat\beta - \zeta)$": bounds,
+        "Rule": rules,
+    }
+)
+table(
+    working.iloc[[0, 5, 10, 15, 18, 19, 20]].reset_index(drop=True),
+    f"Seven of the ring's readings. Rule 1 needs a bound of {set_aside / rings:.5f}.",
+    formats=dict.fromkeys(working.columns[1:5], ".4f"),
+)
+times = np.linspace(0, 5000, 200)
+fig, ax = plt.subplots(figsize=(7, 3.4))
+ax.plot(times, shape(times, oven) / beta_pass, label="limit of rule 1")
+ax.fill_between(times, shape(times, oven) / beta_pass, alpha=0.12, linewidth=0)
+ax.plot(hours, losses, "ko", markersize=4, label="printed readings")
+ax.text(3000, 0.5, "pass")
+ax.text(1000, 1.4, "continue")
+ax.set(
+    xlabel="Hours in the oven", ylabel="Flux lost, %", xlim=(0, 5000), ylim=(0, 1.8)
+)
 ax.legend(loc="lower right")
 figure(
     fig,
-    f"The ring passes once it falls under the curve, at {passed['time']:,.0f} hours. By the exact "
-    "gamma law it has not passed when the table ends.",
-    alt="Readings that start above two rising curves and finally touch the upper one",
+    "**Figure 2.** The ring of the paper's Table 3. It starts badly, then has a long "
+    "quiet spell, and passes when the rising limit catches up with it.",
+    alt="Readings that start above a rising curve and finally fall just under it",
 )
 
-# %% [markdown]
-# ## How often does a borderline product pass?
-#
-# The *operating characteristic* of a test is its chance of a pass, plotted against the product's
-# true reliability. At the required reliability it must be no higher than $\delta$. We compute it
-# under the paper's own model, with $a$, $b$ and $c$ known exactly and $\beta$ set to give each
-# reliability. The product passes if all nine rings do.
-
-# %%
-curve = test.operating_characteristic(1 - np.geomspace(0.2, 0.002, 11))
-
-# %% tags=["hide-input"]
-from analysis import plots
-from analysis.papers.zhang2017.findings import first_reading_share
-
-fig, ax = plt.subplots()
-failing = 100 * (1 - curve["reliability"])
-ax.plot(failing, curve["acceptance"], label="the paper's nine rings")
-fine = np.geomspace(0.2, 20, 100)
-ax.plot(fine, (1 - fine / 100) ** 114, "--", label="114 rings for a year in use")
-ax.plot(2, 0.1, "ko", label="the promise")
-ax.annotate("", (2, test.consumer_risk), (2, 0.1), arrowprops={"arrowstyle": "->"})
-plots.plain_log_axes(ax, "x")
-ax.set(xlabel="True share failing within a year, %", ylabel="Chance of a pass", ylim=(0, 1))
-ax.legend()
-figure(
-    fig,
-    "Both tests claim to go through the dot. Only the plain one does.",
-    alt="Two falling curves of the chance of a pass, the paper's far above the promised point",
-)
-say(f"""
-    The real consumer's risk is **{test.consumer_risk:.2f}**. A product with five times the failures
-    allowed still passes {test.acceptance(0.9):.0%} of the time.
-
-    Rule 1 trusts $\\hat\\beta$ to within $\\zeta = 0.05$, and it is nowhere near that precise. After
-    120 hours the gamma shape is only {problem.shape(120, test.stress):.2f}, so the standard deviation
-    of a reading is {problem.shape(120, test.stress) ** -0.5:.0%} of its mean.
-    Most rings have not yet had a large jump, and
-    **{first_reading_share(test):.0%} of a borderline product's rings pass at their first reading**.
-    The rest get 72 more tries. Nothing pulls the other way: rule 2 needs
-    $\\hat\\beta \\le {test.critical_betas[1]:.3f}$, which cannot happen.
-""")
+# %% tags=["check"]
+followed = test.follow(hours, losses)
+assert followed["rule"].tolist() == rules and hours[rules.index(1)] == 4080
+assert np.allclose(followed["type II"], bounds, rtol=1e-3)
+assert np.allclose(test.critical_betas, (beta_pass, beta_fail), atol=2e-4)
+assert beta_fail < 0 and [rule(720, y) for y in (0.4, 0.8, 2.4)] == [1, 3, 3]
+assert (round(estimates.min(), 1), round(estimates.max(), 1)) == (2.6, 3.9)
+assert round(test.extra_risk, 4) == set_aside and round(test.stress, 1) == oven
 
 # %% [markdown]
-# ## Does another interpretation rescue it?
+# The paper's ring passes one reading later, after 4,200 hours. Its table matches an oven at
+# 537.6 K rather than the stated 539.9 K, for a reason that
+# [the next page](costs.ipynb#how-much-do-the-inputs-matter) suggests.
 #
-# The paper does not say what becomes of a ring that is undecided after a year. Its equation 26
-# estimates $\beta$ from the mean of all the rings, while its Table 3 uses one ring. And "borderline"
-# could be meant in more than one way. We tried each choice.
-
-# %%
-risks = risks_by_variant(test)
-
-# %% tags=["hide-input"]
-headings = {
-    "scale": "Borderline",
-    "rate": "Borderline by shape",
-    "approximate": "Borderline by the normal law",
-    "good": "Good (0.99)",
-}
-table(
-    risks.rename(index=VARIANTS, columns=headings).rename_axis("Interpretation"),
-    "The chance of a pass. The first three columns should be at most 0.1. The last is for a good "
-    "product of our choosing, which should pass. "
-    "*By shape* keeps the pilot's $\\beta$ and changes $a$. *By the normal law* is the product that "
-    "the approximation calls 0.98, which is in truth worse.",
-    formats=".3f",
-)
-assert (risks.loc[["per unit", "undecided fails", "pooled"]] > 0.3).all(axis=None)
-assert (risks["good"][risks["scale"] <= 0.1] < 0.05).all()
-say(f"""
-    Every interpretation that stops as soon as a rule allows has a risk above 0.3. With no early stop it is
-    {risks["scale"]["no early stop"]:.3f}. That test would hold its risk if the wear were normal,
-    but the gamma law's upper tail is heavier. The only one that keeps under 0.1 in every column
-    passes a good product {risks["good"]["one look"]:.1%} of the time.
-""")
-
-# %% [markdown]
-# ## What to do on Monday
-#
-# - Before you agree to any demonstration, ask for its operating characteristic. A stated confidence
-#   is a claim about one point of that curve, and can be checked.
-# - Keep the hardened target, but take it from the gamma law unless the shape is in the hundreds.
-# - Do not stop a unit on a point estimate. Each look is another chance of a lucky pass, and the
-#   limits must allow for them all, as [the next page's](plans.ipynb) do.
+# Before you go on, look again at the column of estimates. They all belong to one ring, with
+# one true $\beta$, and they run from 2.6 to 3.9. The rules assume that each is within 0.05
+# of the truth. We shall [measure what that does to the risk](risk.ipynb), once we have seen
+# [how the plan was chosen](costs.ipynb).
