@@ -34,7 +34,7 @@ show_findings(ledger)
 #
 # - $\beta$ is a rate parameter, as in the paper's equation 1. Time is in hours, and $w_2$ is a
 #   cost for each day, as in its equation 36.
-# - Our values use the paper's [normal approximation](target.ipynb#the-paper-s-normal-approximation).
+# - Our values use the paper's [normal approximation](target.ipynb#the-normal-approximation).
 # - The number of units $n$ varies freely in the search, and is then rounded up.
 # - The entries of a plan are checked, but only its cost is counted as a computed result. Nor do we
 #   count the middle rows of Tables 4 and 5, which compare a plan with itself.

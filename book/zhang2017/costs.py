@@ -15,6 +15,8 @@ import pandas as pd
 
 from analysis.compendium.pages import figure, say, table
 
+# isort: split
+
 # %%
 import numpy as np
 from scipy import optimize, stats
@@ -107,7 +109,7 @@ def beta_to_pass(level, allowance=0.05):
 
 
 def fewer_rings(rings, kelvin, pilot_mean=1.55, allowance=0.05):
-    """The cost and the average hours of a plan. The cost is ∞ if it is not feasible."""
+    """A plan's cost, which is ∞ if it is not feasible, and its average hours."""
     alpha_h = shape(life, kelvin)
     beta_times_threshold = alpha_s + stats.norm.ppf(0.98) * np.sqrt(alpha_s)
     target = stats.norm.cdf((beta_times_threshold - alpha_h) / np.sqrt(alpha_h))
@@ -144,7 +146,8 @@ ax.set(xlabel="Rings, n", ylabel="Test temperature, K")
 figure(
     fig,
     "**Figure 1.** The cost of every feasible plan with up to 15 rings. The star is "
-    "the cheapest. The valley around it is broad, so a ring more or less matters little.",
+    "the cheapest. The valley around it is broad, so a ring more or less matters "
+    "little.",
     alt="A contour map of cost over rings and temperature, with one broad minimum",
 )
 
@@ -165,9 +168,8 @@ def cheapest(model, start, **inputs):
 
 
 def show(name, rings, kelvin, hours, cost):
-    print(
-        f"{name:9} n = {rings:6.2f}, {kelvin:.1f} K, {hours:.0f} h, {cost:.0f} dollars"
-    )
+    """Print a plan on one line."""
+    print(f"{name}: n {rings:.2f}, {kelvin:.1f} K, {hours:.1f} h, {cost:.0f} dollars")
 
 
 first = cheapest(fewer_rings, start)
@@ -185,7 +187,7 @@ show("package", optimum.units, optimum.stress, optimum.duration, optimum.cost)
 # %% [markdown]
 # Rounded up, this is the plan of the paper's Table 1: nine rings at 539.9 K, for 4,609.7
 # hours on average. Only the printed cost, 19,720 dollars, is a little different, and we
-# come back to it [below](#how-much-do-the-inputs-matter).
+# come back to it [below](costs.ipynb#how-much-do-the-inputs-matter).
 #
 # :::{note}
 # The planned time is not a forecast. Holding the reading at 1.55 makes $\hat\beta$ grow
@@ -282,10 +284,10 @@ table(
 # %% tags=["remove-input"]
 moved = optima.loc["Pilot mean 10% higher"] / optima.loc["As stated"] - 1
 say(f"""
-    The paper's conclusions hold. The allowance hardly matters, and a pilot mean that is
-    10% higher adds {moved["Hours"]:.0%} to the time and {moved["Kelvin"]:.0%} to the
-    temperature. One detail differs: with a lower pilot mean, $n$ rounds up to ten rings,
-    where the paper's Table 4 keeps nine.
+    The paper's conclusions hold. The allowance hardly matters, and a pilot mean that
+    is 10% higher adds {moved["Hours"]:.0%} to the time and {moved["Kelvin"]:.0%} to
+    the temperature. One detail differs: with a lower pilot mean, $n$ rounds up to ten
+    rings, where the paper's Table 4 keeps nine.
 """)
 
 # %% [markdown]

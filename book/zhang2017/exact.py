@@ -11,9 +11,10 @@
 
 # %% tags=["hide-input"]
 import matplotlib.pyplot as plt
-import pandas as pd
 
 from analysis.compendium.pages import figure, say, table
+
+# isort: split
 
 # %% [markdown]
 # A test can be wrong in two ways, so we name two products. The *borderline* product has a
@@ -167,16 +168,17 @@ axes[0].set_ylabel("Density")
 fig.legend(*axes[0].get_legend_handles_labels(), loc="outside upper center", ncols=3)
 figure(
     fig,
-    "**Figure 1.** The mean loss $S/n$ after 4,560 hours at 539.9 K. The blue area to "
-    "the left of the limit is the consumer's risk, and is 0.1 in both panels. The orange "
-    "area to its right is the producer's risk, which only a larger test can shrink.",
-    alt="Two densities that overlap almost wholly for nine rings, and little for many",
+    "**Figure 1.** The mean loss $S/n$ after 4,560 hours at 539.9 K. The blue area "
+    "to the left of the limit is the consumer's risk, and is 0.1 in both panels. "
+    "The orange area to its right is the producer's risk, which only a larger test "
+    "can shrink.",
+    alt="Two densities that overlap much for nine rings, and little for many",
 )
 
 # %% [markdown]
-# The two products differ by only 9% in their mean loss, and it takes many rings to tell them
-# apart. Even so, the test does far better than the zero-failure test, whose 114 rings run
-# for a whole year and reject the good product two times in three.
+# The two products differ by only 8.5% in their mean loss, and it takes many rings to tell them
+# apart. The zero-failure test has a similar size, but it runs for a whole year and
+# rejects the good product two times in three.
 #
 # In the package this test is a `Demonstration`. It takes the model that we
 # [built on the first page](index.ipynb#the-same-model-in-the-package), which we load here
@@ -222,10 +224,12 @@ cheapest
 # But you have only 15 rings. Ask for that, and the package tells you what stands in the way.
 
 # %%
+import textwrap
+
 try:
     analysis.demonstration_plan(model, requirement, prices, max_units=15)
 except analysis.InputError as refusal:
-    print(str(refusal).split(" even ")[0])
+    print(textwrap.fill(str(refusal), 80))
 
 # %% [markdown]
 # Fifteen rings cannot tell 0.99 from 0.98, and no rule will change that. They can tell a much
@@ -299,13 +303,13 @@ ax.set_ylabel("Real consumer's risk")
 ax.legend()
 figure(
     fig,
-    "**Figure 2.** The grey line is the promised risk. A test with a margin of 4% stays "
-    "under it for any error up to 4%, and no further.",
+    "**Figure 2.** The grey line is the promised risk. A test with a margin of 4% "
+    "stays under it for any error up to 4%, and no further.",
     alt="Three curves of risk that rise with the error, more steeply for more rings",
 )
 
 # %% [markdown]
-# As the margin nears the 9% that separates the two products, the number of rings grows without
+# As the margin nears the 8.5% that separates the two products, the number of rings grows without
 # limit. If the pilot cannot fix the acceleration better than that, spend on the pilot first.
 #
 # ## Stopping early, safely
@@ -325,10 +329,10 @@ figure(
 # The borderline product passes at the second look if $S_1 > L_1$ and $S_2 \le L_2$. The further
 # loss $S_2 - S_1$ is independent of $S_1$, and is gamma with shape $A - A_1$. So if $S_1 = x$,
 # the chance of ending under $L_2$ is $G\big(\beta_0 (L_2 - x); A - A_1\big)$. Average this over
-# the density $f_1$ of $S_1$, and choose $L_2$ to spend what is left:
+# the density $g$ of $S_1$, and choose $L_2$ to spend what is left:
 #
 # $$
-# \int_{L_1}^{L_2} f_1(x)\,G\big(\beta_0 (L_2 - x);\ A - A_1\big)\,dx = \delta - \delta u^2.
+# \int_{L_1}^{L_2} g(x)\,G\big(\beta_0 (L_2 - x);\ A - A_1\big)\,dx = \delta - \delta u^2.
 # $$
 
 # %%
@@ -383,15 +387,16 @@ columns = {"reliability": "True reliability", "acceptance": "Chance of a pass"}
 columns["mean_time"] = "Mean hours on test"
 table(
     outcomes[list(columns)].rename(columns=columns),
-    "How four products fare in that test. With one look, each would take 4,560 hours.",
+    "How four products fare in that test. With one look, each would take 4,560 "
+    "hours.",
     formats=dict(zip(columns.values(), (".3f", ".3f", ",.0f"), strict=True)),
 )
 
 # %% tags=["remove-input"]
 say(f"""
-    Looking six times takes {early.units} rings in place of {rings}, and saves the good
-    product {1 - outcomes["mean_time"][2] / 4560:.0%} of the time. A very good or very poor
-    product is settled at about the first look.
+    Looking six times takes {early.units} rings in place of {rings}, and saves the
+    good product {1 - outcomes["mean_time"][2] / 4560:.0%} of the time. A very good or
+    very poor product is settled at about the first look.
 """)
 
 # %% [markdown]
@@ -411,7 +416,7 @@ say(f"""
 # %% tags=["check"]
 assert np.isclose(sized.limits.lower[0], stats.gamma.ppf(0.1, rings * alpha) / beta_0)
 assert abs(formula - counted) < 0.006 and formula < 0.5
-assert guarded[0].units == rings and round(1 - beta_0 / beta_1, 2) == 0.09
+assert guarded[0].units == rings and round(1 - beta_0 / beta_1, 3) == 0.085
 assert (cheapest.units, cheapest.stress) == (units.flat[best], 293)
 assert np.isclose(cheapest.cost, cost.min()) and cheapest.cost < 19_720
 assert np.isclose(real_risk(rings, 0.1), sized.acceptance(0.98, acceleration=0.9))

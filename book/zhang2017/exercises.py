@@ -10,6 +10,8 @@
 # %% tags=["hide-input"]
 from analysis.compendium.pages import check_answer, say
 
+# isort: split
+
 # %%
 from dataclasses import replace
 
@@ -36,7 +38,7 @@ nine = analysis.Demonstration(model, requirement, 9, stress=539.9, duration=4560
 # %% [markdown]
 # ## 1. How hot for an even chance?
 #
-# By the paper's [normal approximation](target.ipynb#the-paper-s-normal-approximation), at what
+# By the paper's [normal approximation](target.ipynb#the-normal-approximation), at what
 # temperature is the hardened target exactly one half? Derive a formula in $\alpha_s$, $R_s$,
 # $b$ and the use stress $s$. Put its value, in kelvin, in `even_kelvin`. May you test there?
 
@@ -59,8 +61,8 @@ even_kelvin = 1 / (1 / 293 - np.log(1 + z / np.sqrt(alpha_s)) / 300.23)
 
 # %% tags=["solution", "remove-input"]
 say(f"""
-    This is {even_kelvin:.0f} K. Four rings would then be enough, since $0.5^4 < 0.1$, but the
-    paper allows no more than 673 K.
+    This is {even_kelvin:.0f} K. Four rings would then be enough, since $0.5^4 < 0.1$,
+    but the paper allows no more than 673 K.
 """)
 
 # %% tags=["answer"]
@@ -104,9 +106,10 @@ least_cost = cost.min()
 # %% tags=["solution", "remove-input"]
 redone = RINGS.paper_test(exact=True, whole_units=True)
 say(f"""
-    The cheapest plan has {rings.flat[cost.argmin()]} rings at {kelvin.flat[cost.argmin()]} K,
-    and costs {least_cost:,.0f} dollars. Run with the three rules, its consumer's risk is still
-    {redone.consumer_risk:.2f}, so the approximation is not the main fault.
+    The cheapest plan has {rings.flat[cost.argmin()]} rings at
+    {kelvin.flat[cost.argmin()]} K, and costs {least_cost:,.0f} dollars. Run with the
+    three rules, its consumer's risk is still {redone.consumer_risk:.2f}, so the
+    approximation is not the main fault.
 """)
 
 # %% tags=["answer"]
@@ -139,8 +142,8 @@ quarterly_risk = passed.all(axis=1).mean()
 
 # %% tags=["solution", "remove-input"]
 say(f"""
-    The risk falls from {paper.consumer_risk:.2f} to {quarterly_risk:.2f}, mainly because the
-    very noisy early readings are gone. It is still well above 0.1.
+    The risk falls from {paper.consumer_risk:.2f} to {quarterly_risk:.2f}, mainly
+    because the very noisy early readings are gone. It is still well above 0.1.
 """)
 
 # %% tags=["answer"]
@@ -176,10 +179,10 @@ safe_allowance = np.quantile(weakest, 0.9) - 3.771
 wider = replace(paper.problem, allowance=safe_allowance)
 mended = replace(paper, problem=wider, variant="undecided fails")
 say(f"""
-    It takes $\\zeta = {safe_allowance:.1f}$ in place of 0.05. A product of reliability 0.99 then
-    fails {mended.producer_risk:.0%} of the time, against {nine.producer_risk:.0%} for the test
-    on the total loss of nine rings after 4,560 hours. The rules can be made safe, but they use
-    the readings less well.
+    It takes $\\zeta = {safe_allowance:.1f}$ in place of 0.05. A product of
+    reliability 0.99 then fails {mended.producer_risk:.0%} of the time, against
+    {nine.producer_risk:.0%} for the test on the total loss of nine rings after 4,560
+    hours. The rules can be made safe, but they use the readings less well.
 """)
 
 
@@ -225,9 +228,9 @@ share_failing = stats.gamma.sf(3 * beta, alpha_s)
 
 # %% tags=["solution", "remove-input"]
 say(f"""
-    Only {share_failing:.3%} of its rings may fail, where the requirement allows 2%. To pass a
-    small test reliably, a product must have {0.02 / share_failing:.0f} times fewer failures than
-    it is asked to show.
+    Only {share_failing:.3%} of its rings may fail, where the requirement allows 2%.
+    To pass a small test reliably, a product must have {0.02 / share_failing:.0f}
+    times fewer failures than it is asked to show.
 """)
 
 # %% tags=["answer"]

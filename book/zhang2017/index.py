@@ -20,6 +20,8 @@ import matplotlib.pyplot as plt
 
 from analysis.compendium.pages import figure
 
+# isort: split
+
 # %% [markdown]
 # ## The test that assumes nothing
 #
@@ -180,7 +182,7 @@ hours = np.arange(0, 8761, 120)
 
 
 def simulate_paths(kelvin, rings):
-    """The flux lost by borderline rings: a row for each ring, a column for each time."""
+    """The flux lost, with a row for each ring and a column for each reading."""
     gains = np.diff(shape(hours, kelvin))  # the shape of each increment
     increments = rng.gamma(gains, 1 / borderline_beta, size=(rings, gains.size))
     return increments.cumsum(axis=1)
@@ -319,14 +321,14 @@ from analysis.compendium.audit_pages import what_held
 what_held(
     "zhang2017",
     held="""
-        The way that a reliability target carries over to the oven, and the plan of nine
-        rings, which is the true optimum of the paper's cost model.
+        The way that a reliability target carries over to the oven, and the plan of
+        nine rings, which is the true optimum of the paper's cost model.
     """,
     did_not="""
-        The 90% confidence. The rules for stopping early pass the borderline product 61%
-        of the time, where 10% is promised, or 43% of the time if a ring that they leave
-        undecided counts as a failure. The printed cost of a second, shorter plan does
-        not follow from its formula.
+        The 90% confidence. The rules for stopping early pass the borderline product
+        61% of the time, where 10% is promised, or 43% of the time if a ring that they
+        leave undecided counts as a failure. The printed cost of a second, shorter
+        plan does not follow from its formula.
     """,
 )
 

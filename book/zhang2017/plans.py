@@ -132,8 +132,8 @@ fig.legend(loc="outside upper center", ncols=2)
 figure(
     fig,
     "**Figure 1.** Three exact tests at the same stress and duration, with the "
-    "acceleration as assumed. Each keeps to the lower dot or under it. A test that is "
-    "sized for the producer's risk reaches the upper dot too.",
+    "acceleration as assumed. Each keeps to the lower dot or under it. A test that "
+    "is sized for the producer's risk reaches the upper dot too.",
     alt="Three falling curves of the chance of a pass, and dots for the two risks",
 )
 
@@ -165,8 +165,8 @@ ax.set_ylabel("Real consumer's risk")
 fig.legend(loc="outside upper center", ncols=2)
 figure(
     fig,
-    "**Figure 2.** The grey line is the promised risk. The test that is sized with the "
-    "margin stays under it up to that margin, and no further.",
+    "**Figure 2.** The grey line is the promised risk. The test that is sized with "
+    "the margin stays under it up to that margin, and no further.",
     alt="Three curves of risk that rise with the error in the acceleration",
 )
 room = 1 - test.product(requirement.good).rate() / test.product(reliability).rate()
@@ -184,9 +184,9 @@ table(
 say(f"""
     With no margin, degradation that is 10% slower than assumed takes the risk to
     {small.acceptance(reliability, 0.9):.2f} with {small.units} units, and to
-    {trusting.acceptance(reliability, 0.9):.2f} with {trusting.units}. The good product
-    degrades {room:.1%} less than the borderline one, so no test can have a margin as
-    large as that.
+    {trusting.acceptance(reliability, 0.9):.2f} with {trusting.units}. The good
+    product degrades {room:.1%} less than the borderline one, so no test can have a
+    margin as large as that.
 """)
 
 # %% [markdown]
@@ -216,7 +216,8 @@ headings = {
 }
 table(
     curve[list(headings)].rename(columns=headings),
-    f"The test that can stop early, against the {test.duration:,.0f} hours of one look.",
+    f"The test that can stop early, against the {test.duration:,.0f} hours of one "
+    "look.",
     formats=dict(zip(headings.values(), (".6g", ".3f", ",.0f", ".0%"), strict=True)),
     name="early-stopping",
 )
@@ -227,11 +228,12 @@ drawn = checked["simulated_acceptance"]
 say(f"""
     For the good product it saves
     **{1 - checked["mean_time"]["good"] / test.duration:.0%}** of the time. It takes
-    {early.units} units, against {test.units} for one look. Run to its end, with all its
-    readings, it costs {early.cost:,.0f} against {test.cost:,.0f}. In {replicates:,}
-    simulated tests of each product, the consumer's risk at the edge of the margin is
-    {drawn["borderline"]:.3f} and the producer's risk is {1 - drawn["good"]:.3f}, with
-    standard errors of up to {checked["simulated_acceptance_se"].max():.3f}.
+    {early.units} units, against {test.units} for one look. Run to its end, with all
+    its readings, it costs {early.cost:,.0f} against {test.cost:,.0f}. In
+    {replicates:,} simulated tests of each product, the consumer's risk at the edge of
+    the margin is {drawn["borderline"]:.3f} and the producer's risk is
+    {1 - drawn["good"]:.3f}, with standard errors of up to
+    {checked["simulated_acceptance_se"].max():.3f}.
 """)
 
 # %% [markdown]
@@ -275,9 +277,9 @@ for columns, caption, name in (
     (optimum_columns, "The global optima.", "paper-plans"),
     (
         run_columns,
-        f"The same plans, run with the paper's three rules. Each is meant to have a "
-        f"risk of {consumer_risk:g}. A unit that is undecided but unfailed at the end "
-        f"passes.",
+        "The same plans, run with the paper's three rules. Each is meant to have a "
+        f"risk of {consumer_risk:g}. A unit that is undecided but unfailed at the "
+        "end passes.",
         "paper-plans-as-run",
     ),
 ):
@@ -292,11 +294,9 @@ for columns, caption, name in (
 
 # %% tags=["remove-input"]
 for (aim, distribution, kind), reason in optima["refusal"].dropna().items():
-    say(
-        f"*No plan for {aim}, {distribution} distribution, {kind} n.* {literal(reason)}"
-    )
+    say(f"*No plan for {aim}, {distribution}, {kind} n.* {literal(reason)}")
 if optima["true_risk"].notna().any():
     say(f"""
-        The lowest true risk among these plans is {optima["true_risk"].min():.2f}. The exact
-        test at the top of the page has {test.consumer_risk:.2f}.
+        The lowest true risk among these plans is {optima["true_risk"].min():.2f}. The
+        exact test at the top of the page has {test.consumer_risk:.2f}.
     """)

@@ -17,6 +17,8 @@ import matplotlib.pyplot as plt
 from analysis import plots
 from analysis.compendium.pages import figure, say, table
 
+# isort: split
+
 # %% [markdown]
 # ## Counting the passes
 #
@@ -111,10 +113,9 @@ print(f"calculated: {test.consumer_risk:.3f} and {strict_test.consumer_risk:.3f}
 
 # %%
 all_survive = survived.all(axis=1)
+wrongly_passed = lenient & ~all_survive
 print(f"all nine would survive:     {all_survive.mean():.3f} (allowed: 0.044)")
-print(
-    f"passed, but some would not: {(lenient & ~all_survive).mean():.3f} (allowed: 0.056)"
-)
+print(f"passed, but some would not: {wrongly_passed.mean():.3f} (allowed: 0.056)")
 
 # %% [markdown]
 # The first part is too large because the normal approximation
@@ -124,13 +125,13 @@ print(
 # **The estimate is far noisier than the allowance.** The bound of rule 1 holds only if
 # $\hat\beta$ is within $\zeta = 0.05$ of $\beta$, which is about 1%. But $\hat\beta$ is
 # $\alpha(t)/y$, and the reading $y$ has mean $\alpha(t)/\beta$ and standard deviation
-# $\sqrt{\alpha(t)}/\beta$. The ratio of the two is $1/\sqrt{\alpha(t)}$. This is 125% at
+# $\sqrt{\alpha(t)}/\beta$. The standard deviation is thus $1/\sqrt{\alpha(t)}$ times the mean. This is 125% at
 # the first reading, and it is still 34% after a year.
 #
 # We can find the chance of passing at the first reading exactly. Rule 1 is met when
-# $y \le \alpha(t)/\beta_\text{pass}$, and the last page but one found
+# $y \le \alpha(t)/\beta_\text{pass}$, and [we found](rules.ipynb#the-rules-as-limits-on-a-reading) that
 # $\beta_\text{pass} = 3.821$. With $G$ for the standard gamma distribution function, and
-# $\beta_0 = 3.757$ for the borderline product,
+# $\beta_0 = 3.756$ for the borderline product,
 #
 # $$
 # P\left(Y(t) \le \frac{\alpha(t)}{\beta_\text{pass}}\right)
@@ -172,10 +173,10 @@ right.set(xlabel="Hours in the oven", ylabel="Share of rings", ylim=(0, 1))
 right.legend(loc="lower right")
 figure(
     fig,
-    "**Figure 1.** Left: the estimates for the nine rings of one simulated test. The "
-    "rules take each to be within 0.05 of the true 3.757. Right: the share of all rings "
-    "that rule 1 has passed. Nine rings keep the promise only if each passes with "
-    "probability at most $0.1^{1/9} = 0.774$.",
+    "**Figure 1.** Left: the estimates for the nine rings of one simulated test. "
+    "The rules take each to be within 0.05 of the true 3.756. Right: the share of "
+    "all rings that rule 1 has passed. Nine rings keep the promise only if each "
+    "passes with probability at most $0.1^{1/9} = 0.774$.",
     alt="Estimates that wander far on both sides of the passing line, and a share of "
     "passed rings that starts at two thirds and climbs to nine tenths",
 )
@@ -183,9 +184,9 @@ figure(
 # %% tags=["remove-input"]
 stopped = rule_1 | (loss >= 3) | (hours == 8760)
 say(f"""
-    The rings also leave much sooner than planned. A borderline ring stays in the oven for
-    {hours[stopped.argmax(axis=2)].mean():,.0f} hours on average, where the cost model
-    assumes {test.duration:,.0f}.
+    The rings also leave much sooner than planned. A borderline ring stays in the oven
+    for {hours[stopped.argmax(axis=2)].mean():,.0f} hours on average, where the cost
+    model assumes {test.duration:,.0f}.
 """)
 
 # %% [markdown]
@@ -213,16 +214,16 @@ ax.set_ylim(0, 1)
 fig.legend(loc="outside upper center", ncols=2)
 figure(
     fig,
-    "**Figure 2.** A test keeps its promise if its curve goes through the dot or under "
-    "it. The plain zero-failure test does, and the paper's test does not.",
-    alt="Three falling curves. The two for nine rings lie far above the promised point",
+    "**Figure 2.** A test keeps its promise if its curve goes through the dot or "
+    "under it. The plain zero-failure test does, and the paper's test does not.",
+    alt="Three falling curves. Those for nine rings lie far above the promised point",
 )
 
 # %% tags=["remove-input"]
 say(f"""
     A product of which 10% fail, five times the share allowed, still passes
-    {test.acceptance(0.9):.0%} of the time, or {strict_test.acceptance(0.9):.0%} on the
-    stricter interpretation.
+    {test.acceptance(0.9):.0%} of the time, or {strict_test.acceptance(0.9):.0%} on
+    the stricter interpretation.
 """)
 
 # %% [markdown]
@@ -256,10 +257,10 @@ table(
     risks.rename(index=interpretations, columns=headings).rename_axis(
         "Interpretation"
     ),
-    "The chance of a pass. The first three columns should be at most 0.1. *By shape* "
-    r"keeps the pilot's $\beta$ and changes $a$ until the reliability is 0.98. *By "
-    "normal* is the product that the approximation calls 0.98, which is in truth worse. "
-    "The good product has a reliability of 0.99, and should pass.",
+    "The chance of a pass. The first three columns should be at most 0.1. *By "
+    r"shape* keeps the pilot's $\beta$ and changes $a$ until the reliability is "
+    "0.98. *By normal* is the product that the approximation calls 0.98, which is "
+    "in truth worse. The good product has a reliability of 0.99, and should pass.",
     formats=".3f",
 )
 
@@ -286,7 +287,7 @@ assert (round(test.consumer_risk, 2), round(strict_test.consumer_risk, 2)) == (
 )
 assert abs(lenient.mean() - test.consumer_risk) < 0.015
 assert abs(strict.mean() - strict_test.consumer_risk) < 0.015
-assert round(test.critical_betas[0], 3) == beta_pass and round(true_beta, 3) == 3.757
+assert round(test.critical_betas[0], 3) == beta_pass and round(true_beta, 3) == 3.756
 assert round(test.extra_risk, 3) == 0.056 and round(test.duration, -1) == 4610
 assert np.round(alpha[[0, -1]] ** -0.5, 2).tolist() == [1.25, 0.34]
 assert abs(at_once - rule_1[:, :, 0].mean()) < 0.007 and abs(at_once - 2 / 3) < 0.02

@@ -18,6 +18,8 @@ import pandas as pd
 
 from analysis.compendium.pages import figure, table
 
+# isort: split
+
 # %%
 import numpy as np
 from scipy import stats
@@ -134,10 +136,10 @@ axes[0].set_ylabel("Density")
 axes[1].set_xlabel("Projected loss of flux after a year in use, %")
 figure(
     fig,
-    "**Figure 1.** Three rings after 720 hours in the oven, each projected to a year "
-    "in use. The first has almost no area beyond the threshold (dashed), and passes. "
-    "The second has too much. The third is very poor, but the area that lasts is still "
-    "above the 0.011 of rule 2.",
+    "**Figure 1.** Three rings after 720 hours in the oven, each projected to a "
+    "year in use. The first has almost no area beyond the threshold (dashed), and "
+    "passes. The second has too much. The third is very poor, but the area that "
+    "lasts is still above the 0.011 of rule 2.",
     alt="Three bell curves: below the threshold, across it, and mostly above it",
 )
 

@@ -150,9 +150,9 @@ axes[0].set_ylim(len(tests) - 0.5, -0.5)
 fig.legend(*axes[0].get_legend_handles_labels(), loc="outside upper center", ncols=3)
 figure(
     fig,
-    "**Figure 1.** A test holds both risks if its marks lie in the shaded bands, or on "
-    "their edges. The paper names no good product, so its plans were not sized for the "
-    "right-hand band.",
+    "**Figure 1.** A test holds both risks if its marks lie in the shaded bands, or "
+    "on their edges. The paper names no good product, so its plans were not sized "
+    "for the right-hand band.",
     alt="Calculated and simulated chances of a pass, against the wanted ranges",
 )
 calculated = risks["acceptance"]

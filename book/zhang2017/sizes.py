@@ -95,8 +95,8 @@ fig, ax = draw(curves, "$R_s$")
 ax.set_xlabel(r"Risk set aside for stopping early, $\delta_c$")
 figure(
     fig,
-    "**Figure 1.** The paper's Figure 1, redrawn. The more risk is set aside, the faster "
-    "the sample size grows.",
+    "**Figure 1.** The paper's Figure 1, redrawn. The more risk is set aside, the "
+    "faster the sample size grows.",
     alt="Curves of sample size that rise ever more steeply with the risk set aside",
 )
 table(
@@ -128,14 +128,16 @@ fig, ax = draw(curves, r"$\delta_c$")
 ax.set_xlabel("Hardened coefficient, k")
 figure(
     fig,
-    "**Figure 2.** The paper's Figure 2, redrawn. Moving to a higher curve shows the "
-    "cost of stopping early, and moving to the right shows the saving from the stress.",
+    "**Figure 2.** The paper's Figure 2, redrawn. Moving to a higher curve shows "
+    "the cost of stopping early, and moving to the right shows the saving from the "
+    "stress.",
     alt="Curves of sample size that fall as the hardened coefficient rises from 1",
 )
 some = curves.iloc[::25].rename(index="{:.4g}".format, columns="{:g}".format)
 table(
     some.rename_axis("$k$"),
-    r"Some of those sample sizes, before rounding up, with a column for each $\delta_c$.",
+    "Some of those sample sizes, before rounding up, with a column for each "
+    r"$\delta_c$.",
     formats=".1f",
     name="figure-2",
     saved=curves,

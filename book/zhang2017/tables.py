@@ -147,16 +147,15 @@ shown = {
 }
 table(
     pd.DataFrame(shown),
-    f"The cheapest plans. Each is meant to have a consumer's risk of {consumer_risk:g}.",
+    "The cheapest plans. Each is meant to have a consumer's risk of "
+    f"{consumer_risk:g}.",
     name="tables-1-and-2",
     saved=pd.DataFrame(plans).T.rename_axis("table"),
 )
 
 # %% tags=["remove-input"]
 for name, reason in refused.items():
-    say(
-        f"*There is no plan for {name}, nor for the tables that use it.* {literal(reason)}"
-    )
+    say(f"*{name} has no plan, so its tables are left out.* {literal(reason)}")
 
 # %% [markdown]
 # ## Table 3: one unit, reading by reading
@@ -205,8 +204,8 @@ if followed is not None:
     }
     table(
         followed[list(headings)].rename(columns=headings),
-        f"The {unit} unit, at a stress of {stress:.5g}. Rule 1 passes it at a type II "
-        f"bound of {test.levels[0]:.3g} or less.",
+        f"The {unit} unit, at a stress of {stress:.5g}. Rule 1 passes it at a type "
+        f"II bound of {test.levels[0]:.3g} or less.",
         formats=dict.fromkeys(list(headings.values())[1:6], ".4f"),
         name="table-3",
         saved=followed,
@@ -215,9 +214,9 @@ if followed is not None:
 # %% tags=["remove-input"]
 if followed is None and "Table 1" in tests:
     say(f"""
-        *Table 3 is left out.* The printed unit was read at {PRINTED_KELVIN} K, which lies
-        outside this study's stresses, {use_stress:g} to {highest:g}. Set `unit` to
-        `simulated` to follow a unit of this study.
+        *Table 3 is left out.* The printed unit was read at {PRINTED_KELVIN} K, which
+        lies outside this study's stresses, {use_stress:g} to {highest:g}. Set `unit`
+        to `simulated` to follow a unit of this study.
     """)
 
 # %% [markdown]
@@ -251,8 +250,8 @@ for name, change in changes.items():
     )
     table(
         change.rename(columns=headings),
-        f"The paper's {name}: two inputs moved, and the change in the plan, all in per "
-        f"cent.{gaps}",
+        f"The paper's {name}: two inputs moved, and the change in the plan, all in "
+        f"per cent.{gaps}",
         formats=dict.fromkeys(list(headings.values())[2:], ".2f"),
         name=name.lower().replace(" ", "-"),
         saved=change,

@@ -16,6 +16,8 @@ import pandas as pd
 
 from analysis.compendium.pages import figure, say, table
 
+# isort: split
+
 # %%
 import numpy as np
 from scipy import stats
@@ -49,9 +51,9 @@ for ax, alpha, place in zip(
 axes[0].set_ylabel("Density")
 figure(
     fig,
-    "**Figure 1.** The borderline product after a year in use and after a year in the "
-    "oven. Heat moves the distribution to the right, and the shaded share beyond the "
-    "threshold grows about ninefold.",
+    "**Figure 1.** The borderline product after a year in use and after a year in "
+    "the oven. Heat moves the distribution to the right, and the shaded share "
+    "beyond the threshold grows about ninefold.",
     alt="Two skewed densities. The hot one has much more area beyond the threshold",
 )
 
@@ -108,7 +110,7 @@ print(f"target at 540 K: {target:.3f}, which needs {rings_needed(target):.1f} ri
 # %% [markdown]
 # Twelve rings in the oven do the work of 114 in use.
 #
-# ## The paper's normal approximation
+# ## The normal approximation
 #
 # The paper does not use $G$. It replaces the gamma distribution of $Y(t)$ by the normal
 # distribution with the same mean, $\alpha/\beta$, and the same standard deviation,
@@ -167,9 +169,9 @@ ax.set(xlabel="Test temperature, K", ylabel="Rings, n", ylim=(0, None))
 ax.legend()
 figure(
     fig,
-    "**Figure 2.** The rings needed for a one-year test with no failures allowed. The "
-    "first hundred kelvin save the most. In any oven the normal approximation asks for "
-    "fewer rings than the gamma distribution does.",
+    "**Figure 2.** The rings needed for a one-year test with no failures allowed. "
+    "The first hundred kelvin save the most. In any oven the normal approximation "
+    "asks for fewer rings than the gamma distribution does.",
     alt="Two curves that fall steeply from 114 rings as the temperature rises",
 )
 
@@ -243,9 +245,9 @@ say(f"""
     If you believe the exponential relationship, you will test only
     {choices["Rings needed"]["Exponential"]:.0f} rings. If the truth is Arrhenius, the
     oven is gentler than you think, and your risk is
-    {choices["Risk if Arrhenius is true"]["Exponential"]:.2f}. The rings that hardening
-    saves are paid for with trust in the model, so the pilot should include the
-    temperature at which you mean to test.
+    {choices["Risk if Arrhenius is true"]["Exponential"]:.2f}. The rings that
+    hardening saves are paid for with trust in the model, so the pilot should include
+    the temperature at which you mean to test.
 """)
 
 # %% [markdown]

@@ -2,26 +2,118 @@
 
 from dataclasses import replace
 
+import matplotlib.pyplot as plt
 import numpy as np
 import pandas as pd
 import pytest
 from scipy import stats
 
-from analysis import InputError, Plan, Readings, StressScale, simulate
+from analysis import InputError, Plan, Readings, StressScale, resources, simulate
+from analysis.compendium import notebooks, pages
 from analysis.compendium.ledger import audit
 from analysis.files.bundled import measurements, published
 from analysis.methods.demonstration.fixed_risk import Demonstration
+from analysis.papers.zhang2017.audit import NOT_COMPUTED, RERUNS
 from analysis.papers.zhang2017.findings import LEAD
 from analysis.papers.zhang2017.hardening import AIMS
+from analysis.papers.zhang2017.reruns import units_text
 from analysis.papers.zhang2017.rules import VARIANTS, PaperTest
 from analysis.papers.zhang2017.study import FIGURE_2, RINGS
 
 TEST = RINGS.paper_test()
 
 
-def test_the_audit_has_its_recorded_verdicts():
-    ledger = audit("zhang2017")
+@pytest.fixture(scope="module")
+def ledger():
+    return audit("zhang2017")
+
+
+@pytest.fixture
+def run(monkeypatch):
+    """Run a page's code in this process, and give the tables that it saves and its prose."""
+
+    def run_page(page, **settings):
+        tables, prose, names = {}, [], {}
+
+        def keep(frame, caption="", *, name=None, saved=None, **_):
+            tables[name] = frame if saved is None else saved
+
+        monkeypatch.setattr(pages, "table", keep)
+        monkeypatch.setattr(pages, "say", prose.append)
+        monkeypatch.setattr(pages, "figure", lambda fig, *_, **__: plt.close(fig))
+        for cell in notebooks.read(resources.book_dir() / f"{page}.py").cells:
+            if cell.cell_type == "code":
+                exec(cell.source, names)
+                if "parameters" in cell.metadata.get("tags", []):
+                    names.update(settings)
+        return tables, " ".join(prose).replace("\\", "")
+
+    return run_page
+
+
+def test_the_audit_has_its_recorded_verdicts(ledger):
     assert ledger.problems == [] and len(ledger.rows) == 199
+
+
+def test_the_summary_gives_the_risk_under_both_interpretations(ledger):
+    summary = ledger.findings["consumer-risk"].summary
+    assert "61%" in summary and "43%" in summary
+
+
+def test_every_table_and_figure_is_rerun_or_set_aside():
+    printed = [f"{kind} {number}" for kind in ("Figure", "Table") for number in range(1, 6)]
+    assert sorted([*RERUNS, *NOT_COMPUTED]) == printed
+
+
+def test_the_default_rerun_of_the_tables_gives_the_ledgers_values(ledger, run):
+    (page,) = {RERUNS[f"Table {number}"] for number in range(1, 6)}
+    tables, _ = run(page)
+    plan = ["extra_risk", "time_share", "coefficient", "cost", "units_run", "duration", "stress"]
+    changes = ["cost", "units", "duration", "stress"]
+    rerun = {
+        "Table 1": tables["tables-1-and-2"].loc[["Table 1"], plan],
+        "Table 2": tables["tables-1-and-2"].loc[["Table 2"], plan],
+        "Table 3": tables["table-3"][["shape", "beta", "beta less allowance", "type II", "rule"]],
+        "Table 4": tables["table-4"][changes],
+        "Table 5": tables["table-5"][changes],
+    }
+    for name, values in rerun.items():
+        computed = ledger.rows.loc[ledger.rows["table"] == name, "computed"]
+        assert values.to_numpy().ravel() == pytest.approx(computed.to_numpy(), rel=1e-9)
+
+
+def test_the_default_rerun_of_the_figures_gives_equations_21_and_25(run):
+    (page,) = {RERUNS["Figure 1"], RERUNS["Figure 2"]}
+    tables, _ = run(page)
+    first, second = tables["figure-1"], tables["figure-2"]
+    assert first[0.98].to_numpy() == pytest.approx(np.log(0.1 - first.index) / np.log(0.98))
+    use, hard = 200, 200 * np.sqrt(second.index)
+    target = stats.norm.cdf((stats.norm.ppf(0.9) * use**0.5 + use - hard) / hard**0.5)
+    assert second[0.05].to_numpy() == pytest.approx(np.log(0.05) / np.log(target))
+
+
+def test_a_rerun_follows_a_simulated_unit_until_a_rule_stops_it(run):
+    tables, _ = run("zhang2017/tables", unit="simulated", pilot_wear=1.6, deviation=80)
+    assert tables["table-3"]["rule"].tolist()[:-1] == [3] * (len(tables["table-3"]) - 1)
+    assert tables["table-4"]["cost"].isna().tolist() == [False] * 6 + [True] * 3
+
+
+@pytest.mark.parametrize("page", ["plans", "simulation", "tables"])
+def test_a_page_names_its_own_setting_when_the_papers_limit_binds(run, page):
+    quick = {} if page == "tables" else {"replicates": 10, "inspections": 2}
+    _, prose = run(f"zhang2017/{page}", reliability=0.999, **quick)
+    assert "paper_max_units binds" in prose and " max_units" not in prose
+    with pytest.raises(InputError, match="paper_max_units must"):
+        run(f"zhang2017/{page}", paper_max_units=[0, 150])
+
+
+def test_a_plan_just_over_a_whole_number_shows_the_units_that_are_run():
+    study = replace(RINGS, requirement=replace(RINGS.requirement, reliability=0.9), unit_cost=2000)
+    plan = study.optima().loc["fewer units", "normal", "free"]
+    assert (units_text(plan["units"]), plan["units_run"]) == ("3.003", 4)
+    each = 2000 + 5 * plan["duration"] / 120
+    assert plan["cost_run"] == pytest.approx(plan["cost"] + (4 - plan["units"]) * each)
+    assert [units_text(n) for n in (8.7028, 9.0, 2.9996)] == ["8.70", "9", "2.9996"]
 
 
 @pytest.mark.parametrize(
@@ -66,7 +158,7 @@ def test_no_plan_on_a_fine_grid_is_cheaper(seed):
         ("exponential", 0.01, 0.002, lambda s: np.exp(0.002 * s)),
     ],
 )
-def test_each_stress_law_gives_equations_14_to_25(law, a, b, link):
+def test_each_acceleration_relationship_gives_equations_14_to_25(law, a, b, link):
     problem = replace(RINGS, stress_law=law, a=a, b=b).problem()
     use, hot = (a * link(s) * 8760**0.61 for s in (293, 500))
     target = stats.norm.cdf((stats.norm.ppf(0.98) * use**0.5 + use - hot) / hot**0.5)
@@ -117,7 +209,7 @@ def test_decisions_and_simulation_agree_with_the_calculated_risk(variant):
     assert "fail" in outcomes
 
 
-def test_the_limits_on_wear_are_the_three_rules():
+def test_the_limits_on_degradation_are_the_three_rules():
     test = PaperTest(FIGURE_2.problem(), 9, 1.1e4, 0.05, 2500)
     time, low, high = (column[20] for column in test.limits[:3])
     wear = [low * 0.9999, low * 1.0001, high * 0.9999, high * 1.0001]
@@ -164,7 +256,10 @@ def test_the_units_that_a_refusal_asks_for_are_the_fewest_that_serve():
     ("call", "message"),
     [
         (lambda: replace(RINGS, pilot_wear=2.9).paper_test(), "highest stress binds"),
-        (lambda: replace(RINGS, stress_law="exponential"), "belong to the exponential law"),
+        (
+            lambda: replace(RINGS, stress_law="exponential"),
+            "belong to the exponential relationship",
+        ),
         (lambda: replace(RINGS, stress_law="arhenius"), "Did you mean arrhenius"),
         (lambda: replace(RINGS, hardening=1), "hardening must be"),
         (lambda: replace(RINGS, max_units=[15]), "two limits"),
