@@ -13,11 +13,11 @@ from analysis.compendium import notebooks, pages
 from analysis.compendium.ledger import audit
 from analysis.files.bundled import measurements, published
 from analysis.methods.demonstration.fixed_risk import Demonstration
+from analysis.methods.demonstration.hardening import AIMS
+from analysis.methods.demonstration.stopping_rules import VARIANTS, PaperTest
 from analysis.papers.zhang2017.audit import NOT_COMPUTED, RERUNS
 from analysis.papers.zhang2017.findings import LEAD
-from analysis.papers.zhang2017.hardening import AIMS
 from analysis.papers.zhang2017.reruns import units_text
-from analysis.papers.zhang2017.rules import VARIANTS, PaperTest
 from analysis.papers.zhang2017.study import FIGURE_2, RINGS
 
 TEST = RINGS.paper_test()

@@ -8,11 +8,11 @@ from functools import partial
 import pandas as pd
 
 from analysis.files import bundled
+from analysis.methods.demonstration.hardening import AIMS, Optimum
+from analysis.methods.demonstration.stopping_rules import PaperTest
 from analysis.papers.cells import Cell, Kind, Printed, Recomputation
 from analysis.papers.zhang2017 import formulas
 from analysis.papers.zhang2017.findings import findings
-from analysis.papers.zhang2017.hardening import AIMS, Optimum
-from analysis.papers.zhang2017.rules import PaperTest
 from analysis.papers.zhang2017.study import DEVIATIONS, RINGS
 
 CITATION = (

@@ -6,10 +6,10 @@ from dataclasses import replace
 import pandas as pd
 
 from analysis.methods.demonstration.boundaries import Wear
+from analysis.methods.demonstration.hardening import Optimum
 from analysis.methods.demonstration.requirement import clock
+from analysis.methods.demonstration.stopping_rules import PaperTest
 from analysis.papers.cells import Finding
-from analysis.papers.zhang2017.hardening import Optimum
-from analysis.papers.zhang2017.rules import PaperTest
 from analysis.papers.zhang2017.study import RINGS
 
 # A lead: a constant chosen to match the printed cost. It explains nothing, and no verdict uses it.

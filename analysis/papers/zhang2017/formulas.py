@@ -5,8 +5,8 @@ from functools import cache
 import numpy as np
 from scipy import optimize, special
 
+from analysis.methods.demonstration.hardening import Optimum
 from analysis.numerics.arrays import Array
-from analysis.papers.zhang2017.hardening import Optimum
 from analysis.papers.zhang2017.study import Study
 
 

@@ -15,11 +15,11 @@ from analysis.core.model.process import Model
 from analysis.core.model.stress import StressScale
 from analysis.errors import InputError, choice, not_negative, number, whole
 from analysis.methods.demonstration.fixed_risk import Demonstration
+from analysis.methods.demonstration.hardening import AIMS, Hardening
 from analysis.methods.demonstration.procedure import Procedure
 from analysis.methods.demonstration.requirement import Costs, Requirement, severity
 from analysis.methods.demonstration.sizing import demonstration_plan
-from analysis.papers.zhang2017.hardening import AIMS, Hardening
-from analysis.papers.zhang2017.rules import VARIANTS, PaperTest
+from analysis.methods.demonstration.stopping_rules import VARIANTS, PaperTest
 
 #: The deviations, in per cent, of the pilot's mean degradation and of ζ in Tables 4 and 5.
 DEVIATIONS = tuple(itertools.product((-10, 0, 10), repeat=2))
