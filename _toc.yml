@@ -28,12 +28,15 @@ parts:
           - file: book/yan2023/exercises
       - file: book/he2018/index
         sections:
+          - file: book/he2018/leds
+          - file: book/he2018/information
+          - file: book/he2018/budget
+          - file: book/he2018/exercises
           - file: book/he2018/models
           - file: book/he2018/plans
           - file: book/he2018/sensitivity
           - file: book/he2018/simulation
           - file: book/he2018/audit
-          - file: book/he2018/exercises
       - file: book/li2017/index
         sections:
           - file: book/li2017/plans

@@ -148,7 +148,7 @@ as_in_the_book = against_print and (replicates, seed) == (1000, 1)
 # %% tags=["remove-input"]
 if results["left out"].any():
     say(
-        f"{results['left out'].sum()} tests are left out: their fit did not converge."
+        f"Tests left out because the fit did not converge: {results['left out'].sum()}."
     )
 say(f"""
     For the best plans, the simulated error is {ratio.min():.2f} to {ratio.max():.2f}
@@ -179,7 +179,7 @@ if as_in_the_book:
 summary = pd.DataFrame({"Plan": results["plan"]})
 for name in ("a", "b", "σ", "β"):
     summary[f"{name} = {study.truth[name]:.4g}".replace("-", "−")] = [
-        f"{mean:.4g} ({rmse:#.3g})".replace("-", "−")
+        f"{mean:.4g} ({rmse:.3g})".replace("-", "−")
         for mean, rmse in results[[f"{name} mean", f"{name} RMSE"]].to_numpy()
     ]
 table(
