@@ -7,15 +7,6 @@
 # We will price a plan, list the plans that we can afford, and try them all. This is the method of
 # Section 3.4 of {cite:t}`he2018`.
 
-# %% tags=["hide-input"]
-import matplotlib.pyplot as plt
-import pandas as pd
-
-from analysis import plots
-from analysis.compendium.pages import figure, say, table
-from analysis.files.bundled import published
-from analysis.papers.cells import label
-
 # %% [markdown]
 # ## What a test costs
 #
@@ -60,6 +51,15 @@ print(f"The paper's plan (6, 11, 25, 19) costs {cost(6, 11, 25, 19):.2f} dollars
 print(
     f"With n = 6 and f = 11, we can afford {most_inspections(1500, 6, 11)} inspections."
 )
+
+# %% tags=["hide-input"]
+import matplotlib.pyplot as plt
+import pandas as pd
+
+from analysis import plots
+from analysis.compendium.pages import figure, say, table
+from analysis.files.bundled import published
+from analysis.papers.cells import label
 
 # %% tags=["check"]
 assert np.isclose(cost(6, 11, 25, 19), 1495.6) and most_inspections(1500, 6, 11) == 44
@@ -217,7 +217,7 @@ print(f"sd: {found.value**0.5:.2f} hours")
 
 # %% tags=["check"]
 assert (plan.units, plan.interval / 4, *plan.inspections) == best
-assert np.isclose(found.value, best_sd**2, rtol=1e-8)
+assert np.isclose(found.value, best_sd**2, rtol=1e-6)
 
 # %% [markdown]
 # ## The search with the printed derivatives

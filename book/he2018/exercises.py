@@ -6,9 +6,6 @@
 # Each exercise starts from the paper's planning values, stress scale and prices, which the next cell
 # sets up as on [the last page](budget.ipynb). Try it before you unfold the solution.
 
-# %% tags=["hide-input"]
-from analysis.compendium.pages import check_answer, say
-
 # %%
 import numpy as np
 
@@ -49,6 +46,9 @@ def buy(budget=1500, model=model, time_step=4, **options):
 
 
 best = buy()
+
+# %% tags=["hide-input"]
+from analysis.compendium.pages import check_answer, say
 
 # %% [markdown]
 # ## 1. Does the order of the steps matter?

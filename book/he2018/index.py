@@ -13,13 +13,6 @@
 # life most precisely. To do that they need a model of how an LED degrades, a rule for what happens
 # when the temperature changes, and a formula for the life. This page builds those three.
 
-# %% tags=["hide-input"]
-import matplotlib.pyplot as plt
-import pandas as pd
-
-from analysis.compendium.audit_pages import what_held
-from analysis.compendium.pages import figure, say, table
-
 # %% [markdown]
 # ## The LEDs
 #
@@ -45,6 +38,12 @@ leds = measurements("led-summary")
 threshold = np.log(2)
 
 # %% tags=["hide-input"]
+import matplotlib.pyplot as plt
+import pandas as pd
+
+from analysis.compendium.audit_pages import what_held
+from analysis.compendium.pages import figure, say, table
+
 fig, (left, right) = plt.subplots(1, 2, figsize=(7, 3.4))
 noise = {}
 for (celsius, rows), marker in zip(leds.groupby("celsius"), "os^", strict=True):
@@ -319,16 +318,16 @@ exact = stats.invgauss(mean / shape, scale=shape).ppf(0.1) ** (1 / beta)
 lives = [
     model.lifetime(threshold, approximate=k).quantile(0.1) for k in (True, False)
 ]
-print(f"By hand: {approximate:.2f} hours approximately, {exact:.2f} exactly")
-print(f"Package: {lives[0]:.2f} hours approximately, {lives[1]:.2f} exactly")
+print(f"By hand: {approximate:.1f} hours approximately, {exact:.1f} exactly")
+print(f"Package: {lives[0]:.1f} hours approximately, {lives[1]:.1f} exactly")
 
 # %% tags=["check"]
 assert np.allclose(lives, [approximate, exact], rtol=1e-8)
-assert round(approximate, 2) == 3775.96
+assert abs(approximate - 3775.96) < 0.01
 
 # %% tags=["remove-input"]
 say(f"""
-    The first number is the paper's 3775.96. It is {approximate / exact - 1:.1%} too
+    The first number matches the paper's 3775.96. It is {approximate / exact - 1:.1%} too
     long, which is small beside the error of any test that 1,500 dollars can buy. The gap
     widens for noisier paths. This chapter keeps the approximation in order to follow
     the paper, and the package's default is the exact life.

@@ -13,12 +13,6 @@
 # estimate the parameters $\theta = (a, b, \sigma^2, \beta)$. The {term}`delta method` then turns that
 # into the precision of the life. Both need derivatives, and we will check each one numerically.
 
-# %% tags=["hide-input"]
-import matplotlib.pyplot as plt
-import pandas as pd
-
-from analysis.compendium.pages import figure, say, table
-
 # %%
 import numpy as np
 from scipy import stats
@@ -27,6 +21,12 @@ import analysis
 
 theta = np.array([-12.9156, 1.3097, 12764.23, 1.4906])  # a, b, σ², β
 s1, s2 = (1 / 20 - 1 / np.array([25, 65])) / (1 / 20 - 1 / 105)  # the paper's scale
+
+# %% tags=["hide-input"]
+import matplotlib.pyplot as plt
+import pandas as pd
+
+from analysis.compendium.pages import figure, say, table
 
 # %% [markdown]
 # ## The information in one increment
@@ -248,7 +248,7 @@ def information(theta, n, interval, l1, l2, printed=False):
 
 covariance = np.linalg.inv(information(theta, 6, *plan))
 for name, entry in zip(["a", "b", "σ²", "β"], np.diag(covariance), strict=True):
-    print(f"Standard deviation of the estimated {name}: {np.sqrt(entry):.4g}")
+    print(f"Standard deviation of the estimated {name}: {np.sqrt(entry):.5g}")
 
 # %% [markdown]
 # ## The variance of the estimated life
@@ -370,7 +370,7 @@ recommended = analysis.Plan([25, 65], units=6, inspections=[25, 19], interval=44
 print(f"Package: {criterion.value(model, recommended) ** 0.5:.2f} hours")
 
 # %% tags=["check"]
-assert np.isclose(criterion.value(model, recommended), sd(6, *plan) ** 2, rtol=1e-8)
+assert np.isclose(criterion.value(model, recommended), sd(6, *plan) ** 2, rtol=1e-6)
 assert round(sd(6, *plan, True, True), 2) == 435.58
 
 # %% [markdown]

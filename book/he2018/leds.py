@@ -11,13 +11,6 @@
 # We will write out the likelihood, fit both models, and then find the slip that gives the printed
 # table.
 
-# %% tags=["hide-input"]
-import matplotlib.pyplot as plt
-import pandas as pd
-
-from analysis.compendium.pages import figure, say, table
-from analysis.files.bundled import published
-
 # %% [markdown]
 # ## The data
 #
@@ -41,6 +34,12 @@ leds = measurements("led-summary")
 first_rows = leds[["celsius", "start", "end", "count", "mean", "squares"]].head(3)
 
 # %% tags=["hide-input"]
+import matplotlib.pyplot as plt
+import pandas as pd
+
+from analysis.compendium.pages import figure, say, table
+from analysis.files.bundled import published
+
 table(first_rows, f"The first three of {len(leds)} rows. Times are in hours.")
 
 # %% [markdown]
@@ -365,26 +364,28 @@ assert counts["Expected by our fit"][2] < counts["Failed, of 25"][2]
 # below the hottest. In M0 one drift must account for both the mean and the noise, and the fit is a
 # compromise between them.
 #
-# There is a second warning sign. Both models take an LED's increments to be independent, and the
-# variances of independent terms add. So the variance of the last reading should be about the sum of
-# the variances of the 29 increments. The column `path_squares` has the sum of squares of the readings
-# themselves, which lets us test that.
+# There is a second warning sign. Both models take an LED's increments to be independent, so that one
+# increment should be uncorrelated with the next. To test that, we stored one more column. `products`
+# multiplies each increment's distance from its mean by that of the increment before, and sums over the
+# LEDs. Dividing by the sums of squares turns it into a correlation.
 
 # %%
-ratios = {}
+correlations = {}
 for degrees, rows in leds.groupby("celsius"):
-    ratios[degrees] = rows["path_squares"].iloc[-1] / rows["squares"].sum()
-    print(f"{degrees:3} °C: {ratios[degrees]:.2f} times the sum")
+    squares = rows["squares"].to_numpy()
+    scale = np.sqrt(squares[1:].sum() * squares[:-1].sum())
+    correlations[degrees] = rows["products"].sum() / scale
+    print(f"{degrees:3} °C: correlation {correlations[degrees]:.2f}")
 
 # %% tags=["check"]
-assert ratios[25] < 0.5 and ratios[65] < 0.5
+assert max(correlations.values()) < -0.2
 
 # %% [markdown]
-# In the two cooler ovens the last reading varies much less than it should, so successive increments
-# must partly cancel. That is what measurement error does: a reading that is too high by accident makes
-# one increment too large and the next too small. Neither model allows for it. Our 10% life also lies
-# beyond the end of the test. Take it as the answer of the paper's method, and not as the last word on
-# these LEDs.
+# Each oven has 700 pairs of increments, so chance would explain a correlation of about 0.1 either way.
+# These are well beyond that, and negative. That is what measurement error does: a reading that is too
+# high by accident makes one increment too large and the next too small. Neither model allows for it.
+# Our 10% life also lies beyond the end of the test. Take it as the answer of the paper's method, and
+# not as the last word on these LEDs.
 #
 # ## What to do on Monday
 #

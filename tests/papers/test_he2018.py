@@ -221,9 +221,9 @@ def test_the_statistics_are_remade_from_a_file_with_the_right_checksum(tmp_path,
     monkeypatch.setattr(leds, "SHA256", hashlib.sha256(file.read_bytes()).hexdigest())
     remade = leds.remake(file)
     by_hand = [  # in place, A is 0.1, 0.7, -0.1 and B is 0.3, 0.1, 0.4
-        [25, 0, 10, 2, 0.2, 0.02, 0.2, 0.02, 0.02, 0],
-        [25, 10, 20, 2, 0.4, 0.18, 0.4, 0.18, 0.08, 1],
-        [25, 20, 30, 2, -0.05, 0.045, 0.15, 0.125, 0.005, 1],
+        [25, 0, 10, 2, 0.2, 0.02, 0.2, 0.02, 0, 0],
+        [25, 10, 20, 2, 0.4, 0.18, 0.4, 0.18, -0.06, 1],
+        [25, 20, 30, 2, -0.05, 0.045, 0.15, 0.125, -0.09, 1],
     ]
     np.testing.assert_allclose(remade[:3], by_hand)
     assert remade["failed"].tolist()[3:] == [0, 0, 2]

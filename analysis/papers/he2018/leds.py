@@ -49,7 +49,7 @@ def _statistics(celsius: float, increments: pd.DataFrame) -> pd.DataFrame:
     in_place = paths.copy()
     for j in range(1, end.size):
         in_place[:, j] -= in_place[:, j - 1]  # the departure: column j - 1 is already overwritten
-    count = len(paths)
+    count, centred = len(paths), true - true.mean(axis=0)
     failed = np.maximum.accumulate(paths, axis=1) >= LEDS.threshold
     return pd.DataFrame(
         {
@@ -61,7 +61,7 @@ def _statistics(celsius: float, increments: pd.DataFrame) -> pd.DataFrame:
             "squares": count * true.var(axis=0),
             "in_place_mean": in_place.mean(axis=0),
             "in_place_squares": count * in_place.var(axis=0),
-            "path_squares": count * paths.var(axis=0),
+            "products": np.append(0, np.sum(centred[:, 1:] * centred[:, :-1], axis=0)),
             "failed": failed.sum(axis=0),
         }
     )
