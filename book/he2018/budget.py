@@ -48,9 +48,7 @@ def most_inspections(budget, n, f):
 
 
 print(f"The paper's plan (6, 11, 25, 19) costs {cost(6, 11, 25, 19):.2f} dollars.")
-print(
-    f"With n = 6 and f = 11, we can afford {most_inspections(1500, 6, 11)} inspections."
-)
+print(f"With n = 6 and f = 11, the largest L is {most_inspections(1500, 6, 11)}.")
 
 # %% tags=["hide-input"]
 import matplotlib.pyplot as plt
@@ -77,7 +75,8 @@ assert np.isclose(cost(6, 11, 25, 19), 1495.6) and most_inspections(1500, 6, 11)
 #
 # The next cell gathers the formulas of [the last page](information.ipynb), with one change for speed.
 # It scores all the splits at once, in arrays with a row for each split and a column for each
-# inspection. As before, `printed=True` brings in the two slips that match the paper's tables.
+# inspection. (Indexing with `None` adds an axis, and `swapaxes` transposes each split's matrix.)
+# As before, `printed=True` brings in the two slips that match the paper's tables.
 
 # %%
 a, b, variance, beta = -12.9156, 1.3097, 12764.23, 1.4906
@@ -163,16 +162,17 @@ axes[0].set(xlabel="Units", ylabel="sd of the estimated life (hours)", ylim=(0, 
 axes[1].set_xlabel(f"Inspections at 25 °C, of {l1 + l2}")
 figure(
     fig,
-    "**Figure 1.** The star is the best plan for 1,500 dollars. On the left is the best "
-    "that each number of units can do. On the right, only the split changes.",
+    "**Figure 1.** The star is the best plan for 1,500 dollars. On the left is the "
+    "best that each number of units can do. On the right, only the split changes.",
     alt="Two curves of standard deviation, each with a star at its lowest point",
 )
 
 # %% tags=["remove-input"]
 say(f"""
-    The answer is to buy {n} LEDs and read them every {4 * f} hours, {l1} times at 25 °C
-    and then {l2} times at 65 °C. The units take {UNIT_COST * n} dollars, the readings
-    {READING_COST * n * (l1 + l2):.0f} and the oven {TIME_COST * f * (l1 + l2):.0f}.
+    The answer is to buy {n} LEDs and read them every {4 * f} hours, {l1} times at
+    25 °C and then {l2} times at 65 °C. The units take {UNIT_COST * n} dollars, the
+    readings {READING_COST * n * (l1 + l2):.0f} and the oven
+    {TIME_COST * f * (l1 + l2):.0f}.
 """)
 
 # %% [markdown]
@@ -210,9 +210,7 @@ def buy(budget, temperatures=(25, 65), model=model):
 
 found = buy(1500)
 plan = found.plan
-print(
-    f"{plan.units} units, every {plan.interval:g} hours, {plan.inspections} inspections"
-)
+print(f"n = {plan.units}, f = {plan.interval / 4:g}, inspections {plan.inspections}")
 print(f"sd: {found.value**0.5:.2f} hours")
 
 # %% tags=["check"]
@@ -239,8 +237,9 @@ assert (theirs, round(promised_sd, 2)) == ((6, 11, 25, 19), 435.58)
 say(f"""
     The first line is the row of the paper's Table 2 for this budget. The printed
     derivative overrates hot readings, so the search buys too many of them. The plan's
-    {{term}}`efficiency` is the ratio of the variances, ({best_sd:.0f}/{true_sd:.0f})², or
-    {(best_sd / true_sd) ** 2:.0%}. The other budgets of that table fare much the same.
+    {{term}}`efficiency` is the ratio of the variances,
+    ({best_sd:.0f}/{true_sd:.0f})², or {(best_sd / true_sd) ** 2:.0%}. The other
+    budgets of that table fare much the same.
 """)
 
 # %%
@@ -277,8 +276,8 @@ two = pd.DataFrame(
 two["Efficiency"] = (two["Best sd"] / two["Its true sd"]) ** 2
 table(
     two,
-    "The paper's Table 2 against the best plans, on its own stress scale. Budgets are in "
-    "dollars and standard deviations in hours.",
+    "The paper's Table 2 against the best plans, on its own stress scale. Budgets "
+    "are in dollars and standard deviations in hours.",
     formats=dict.fromkeys(["Printed sd", "Its true sd", "Best sd"], ".0f")
     | {"Efficiency": ".0%"},
 )
@@ -286,10 +285,10 @@ gain = two["Best sd"].iloc[0] / two["Best sd"].iloc[-1]
 
 # %% tags=["remove-input"]
 say(f"""
-    The table also shows what money is worth. Running the 1,000-dollar test three times
-    would divide its sd by √3 = 1.73. One test for 3,000 dollars divides it by {gain:.2f}.
-    The larger test shares the oven among more units, and it runs for longer, towards
-    the ages at which LEDs fail.
+    The table also shows what money is worth. Running the 1,000-dollar test three
+    times would divide its sd by √3 = 1.73. One test for 3,000 dollars divides it by
+    {gain:.2f}. The larger test shares the oven among more units, and it runs for
+    longer, towards the ages at which LEDs fail.
 """)
 
 # %% tags=["check"]
@@ -326,8 +325,8 @@ fig.legend(
 )
 figure(
     fig,
-    "**Figure 2.** The best sd that 1,500 dollars buy for each pair of temperatures. The "
-    "left panel redraws the paper's Figure 1 from its Table 5.",
+    "**Figure 2.** The best sd that 1,500 dollars buy for each pair of "
+    "temperatures. The left panel redraws the paper's Figure 1 from its Table 5.",
     alt="Two panels in which standard deviation climbs with the first temperature",
 )
 
@@ -339,10 +338,10 @@ assert three.plan.inspections[1] == 1
 
 # %% tags=["remove-input"]
 say(f"""
-    Here the paper's conclusions survive the correction. A cooler first step and a hotter
-    second one both help, and the first matters far more. With 105 °C as a third step,
-    the best plan is {written(three.plan)}. The middle temperature gets only the one
-    inspection that it must have, and the sd falls by just
+    Here the paper's conclusions survive the correction. A cooler first step and a
+    hotter second one both help, and the first matters far more. With 105 °C as a
+    third step, the best plan is {written(three.plan)}. The middle temperature gets
+    only the one inspection that it must have, and the sd falls by just
     {1 - three.value**0.5 / best_sd:.0%}. Two temperatures, far apart, are enough.
 """)
 
@@ -355,9 +354,7 @@ say(f"""
 # %%
 kelvin = standardise(25, offset=273.15), standardise(65, offset=273.15)
 kelvin_sd, in_kelvin = min(search(1500, *kelvin))
-print(
-    f"25 °C is at s = {papers_scale[0]:.2f} in °C, and at {kelvin[0]:.2f} in kelvin."
-)
+print(f"25 °C is at s = {papers_scale[0]:.2f} in °C, and {kelvin[0]:.2f} in kelvin.")
 print(f"In kelvin the best plan is {in_kelvin}, with an sd of {kelvin_sd:.2f} hours.")
 
 # %% tags=["check"]
@@ -366,13 +363,14 @@ assert (in_kelvin, round(kelvin_sd, 2)) == ((5, 16, 34, 2), 415.98)
 # %% [markdown]
 # Reciprocals of °C make the five degrees from 20 °C to 25 °C a quarter of the whole range of stress.
 # In kelvin, 25 °C is so near to use that there is almost nothing to correct, and the hot step shrinks
-# to two inspections. This is the plan that [the audit](audit.ipynb) shows in bold, since kelvin is the
-# paper's stated method.
+# to two inspections. This is the plan that [the audit](audit.ipynb) shows in bold, since the Arrhenius
+# relationship is the paper's stated method.
 #
 # ## A plan for the real LEDs
 #
 # One thing is still wrong: the planning values [do not describe the real LEDs](leds.ipynb). Here is
-# the search once more, with the values that we fitted to them in kelvin.
+# the search once more, with the values that we fitted to them in kelvin. We tell the package that
+# the temperatures are in °C, and it converts them.
 
 # %%
 real = analysis.Model(
@@ -382,9 +380,7 @@ real = analysis.Model(
     precision=1 / 174.93,
     time_power=0.7687,
     variance_power=2,
-    stress_scale=analysis.StressScale(
-        "arrhenius", 20, 105, "C"
-    ),  # converts to kelvin
+    stress_scale=analysis.StressScale("arrhenius", 20, 105, "C"),
 )
 for_real = buy(1500, model=real)
 real_life = real.lifetime(omega, approximate=True).quantile(0.1)
@@ -400,13 +396,14 @@ assert np.allclose(typed, fitted, rtol=1e-4)
 # %% tags=["remove-input"]
 say(f"""
     The best plan is {written(for_real.plan)}, and its sd is about
-    {round(for_real.value**0.5, -2):,.0f} hours. That is {for_real.value**0.5 / real_life:.0%}
-    of the life to be estimated, against {best_sd / example_life:.0%} in the paper's example.
-    The test lasts {for_real.plan.duration:,.0f} hours, and the real LEDs' 10% life is about
+    {round(for_real.value**0.5, -2):,.0f} hours. That is
+    {for_real.value**0.5 / real_life:.0%} of the life to be estimated, against
+    {best_sd / example_life:.0%} in the paper's example. The test lasts
+    {for_real.plan.duration:,.0f} hours, and the real LEDs' 10% life is about
     {real_life / for_real.plan.duration:.0f} times that. With so large an error, the
-    large-sample formula is itself only a rough guide. The useful conclusion is that 1,500
-    dollars are too little for these LEDs, and it is better to learn that before spending
-    them.
+    large-sample formula is itself only a rough guide. The useful conclusion is that
+    1,500 dollars are too little for these LEDs, and it is better to learn that before
+    spending them.
 """)
 
 # %% [markdown]

@@ -154,14 +154,12 @@ for n in range(1, 1500 // 85 + 1):
             sd = criterion.value(model, plan) ** 0.5
             candidates.append((sd, n, days, l1, total - l1))
 rushed_sd, n, days, l1, l2 = min(candidates)
-print(
-    f"{n} LEDs, read every {24 * days} hours, {l1} + {l2} times: {rushed_sd:.0f} hours"
-)
+print(f"Plan ({n}, {6 * days}, {l1}, {l2}), with an sd of {rushed_sd:.0f} hours")
 
 # %% tags=["solution", "remove-input"]
 say(f"""
-    Without the deadline, the same money gives {best.value**0.5:.0f} hours from a test of
-    {best.plan.duration / 24:.0f} days. Extra LEDs are a poor substitute for time.
+    Without the deadline, the same money gives {best.value**0.5:.0f} hours from a test
+    of {best.plan.duration / 24:.0f} days. Extra LEDs are a poor substitute for time.
 """)
 
 # %% tags=["answer"]
@@ -224,11 +222,11 @@ print(f"{efficiency:.3f}")
 
 # %% tags=["solution", "remove-input"]
 say(f"""
-    The plan is still {efficiency:.0%} efficient, which supports the paper's claim that it
-    is robust. The promised precision is not: the sd is about
-    {round(obtained**0.5, -2):,.0f} hours, where you expected {best.value**0.5:.0f}. Wrong
-    planning values mislead you far more about the budget that you need than about how
-    to spend it.
+    The plan is still {efficiency:.0%} efficient, which supports the paper's claim
+    that it is robust. The promised precision is not: the sd is about
+    {round(obtained**0.5, -2):,.0f} hours, where you expected {best.value**0.5:.0f}.
+    Wrong planning values mislead you far more about the budget that you need than
+    about how to spend it.
 """)
 
 # %% tags=["check"]
@@ -259,8 +257,9 @@ two_ovens_sd = paid.value**0.5
 # %% tags=["solution", "remove-input"]
 say(f"""
     Step stress gives {best.value**0.5:.0f} hours. Constant stress gives
-    {buy(stepped=False).value ** 0.5:.0f} with a free second oven, and {two_ovens_sd:.0f} if
-    the oven must be paid for. Step stress earns its place by needing only one.
+    {buy(stepped=False).value ** 0.5:.0f} with a free second oven, and
+    {two_ovens_sd:.0f} if the oven must be paid for. Step stress earns its place by
+    needing only one.
 """)
 
 # %% tags=["check"]

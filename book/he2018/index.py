@@ -24,7 +24,7 @@
 # Y(t) = -\ln(\text{brightness at time } t \,/\, \text{brightness when new}),
 # $$
 #
-# so that every LED starts at 0 and fails at the {term}`threshold` $\omega = \ln 2 = 0.693$. The book
+# so that every LED starts at 0 and fails at the {term}`threshold` $\omega = \ln 2 = 0.693$. This book
 # stores summary statistics of that test, which [the next page](leds.ipynb) describes.
 
 # %%
@@ -63,7 +63,8 @@ figure(
     "**Figure 1.** The real LEDs. Hotter ones degrade faster (left). Their "
     "{term}`increments <increment>`, the changes from one reading to the next, are "
     "also more variable (right).",
-    alt="Three rising mean paths, and three noisy lines of which the hottest is highest",
+    alt="Three rising mean paths, and three noisy lines of which the hottest is "
+    "highest",
 )
 
 # %% tags=["check"]
@@ -148,10 +149,11 @@ axes[0].set_ylabel("Degradation")
 axes[0].legend()
 figure(
     fig,
-    "**Figure 2.** Eight simulated LEDs at two temperatures, all from the same random "
-    "numbers. The models agree at 25 °C. Under M0, the hot paths are rougher as well "
-    "as steeper.",
-    alt="Two panels of paths; the hot paths fan out more widely in the right-hand one",
+    "**Figure 2.** Eight simulated LEDs at two temperatures, all from the same "
+    "random numbers. The models agree at 25 °C. Under M0, the hot paths are "
+    "rougher as well as steeper.",
+    alt="Two panels of paths; the hot paths fan out more widely in the right-hand "
+    "one",
 )
 
 # %% [markdown]
@@ -194,9 +196,10 @@ ax.legend()
 figure(
     fig,
     rf"**Figure 3.** After $\tau_1$ = {step:,} hours at 25 °C, an LED has the mean "
-    f"degradation of $v_2$ = {age:.0f} hours at 65 °C. From the step on, its mean path "
-    "is a copy of the shaded stretch of the hot curve.",
-    alt="A path that follows the cool curve, then copies an earlier part of the hot one",
+    f"degradation of $v_2$ = {age:.0f} hours at 65 °C. From the step on, its mean "
+    "path is a copy of the shaded stretch of the hot curve.",
+    alt="A path that follows the cool curve, then copies an earlier part of the "
+    "hot one",
 )
 
 # %% [markdown]
@@ -327,10 +330,10 @@ assert abs(approximate - 3775.96) < 0.01
 
 # %% tags=["remove-input"]
 say(f"""
-    The first number matches the paper's 3775.96. It is {approximate / exact - 1:.1%} too
-    long, which is small beside the error of any test that 1,500 dollars can buy. The gap
-    widens for noisier paths. This chapter keeps the approximation in order to follow
-    the paper, and the package's default is the exact life.
+    The first number matches the paper's 3775.96. It is {approximate / exact - 1:.1%}
+    too long, which is small beside the error of any test that 1,500 dollars can buy.
+    The gap widens for noisier paths. This chapter keeps the approximation in order to
+    follow the paper, and the package's default is the exact life.
 """)
 
 # %% [markdown]
@@ -373,9 +376,9 @@ assert np.allclose(compared["M0 fitted"], compared["True"], rtol=0.02)
 
 # %% tags=["remove-input"]
 say(f"""
-    The ordinary model puts the 10% life {-error["10% life"]:.0%} too low and the 1% life
-    {-error["1% life"]:.0%} too low. More LEDs would not mend that, so it pays to choose
-    the model before planning the test.
+    The ordinary model puts the 10% life {-error["10% life"]:.0%} too low and the 1%
+    life {-error["1% life"]:.0%} too low. More LEDs would not mend that, so it pays to
+    choose the model before planning the test.
 """)
 
 # %% [markdown]
@@ -392,7 +395,7 @@ say(f"""
 # | $\sigma^2$ | Variance factor of M0 | `1 / precision` | $1/\lambda$ |
 # | $\beta$ | Power of the time scale | `time_power` | |
 # | $v_i$, $\rho_{ij}$ | Equivalent time at the start of step $i$, and at inspection $j$ | | |
-# | $t_i - t_{i-1}$ | Length of step $i$, our $\tau_i$ | | |
+# | $t_i - t_{i-1}$ | Length of step $i$, our $\tau_i$ (the paper's $\tau$ is the time of failure) | | |
 # | $\lambda_{ij}$ | Gain in the time scale over one interval | | $\Delta\Lambda$ |
 # | $\omega$ | Threshold | `threshold` | |
 # | $\xi_p$ | Life by which a share $p$ has failed | `quantile(p)` | |
@@ -421,10 +424,10 @@ what_held(
         temperatures, far apart.
     """,
     did_not="""
-        The fit to the real LEDs has paths that speed up, where the real ones slow down
-        and last four to five times as long. None of the 30 printed plans is the best
-        for its budget, and the precision promised for them does not hold. The printed
-        numbers are consistent with slips in taking differences and derivatives, and with
-        an Arrhenius relationship in °C.
+        The fit to the real LEDs has paths that speed up, where the real ones slow
+        down and last four to five times as long. None of the 30 printed plans is the
+        best for its budget, and the precision promised for them does not hold. The
+        printed numbers are consistent with slips in taking differences and
+        derivatives, and with an Arrhenius relationship in °C.
     """,
 )

@@ -162,7 +162,8 @@ from analysis.compendium.pages import figure, say, table
 #
 # The two effects are multiplied, and the factor $\partial\lambda/\partial v$ is missing. In the first
 # step this would be zero. The paper's tables match the correct form there, and the printed form in the
-# later steps, so that is what `printed=True` does below.
+# later steps, so that is what `printed=True` does below. The plan has `l1` inspections in the first
+# step and `l2` in the second, `interval` hours apart.
 
 
 # %%
@@ -227,14 +228,15 @@ too_large = np.mean(by_beta_printed[25:] / by_beta[25:])
 figure(
     fig,
     "**Figure 1.** Finite differences fall on our formula. In the second step the "
-    f"printed one is about {too_large:.0f} times too large, which makes each hot reading "
-    r"seem to say far more about $\beta$ than it does.",
+    f"printed one is about {round(too_large, -1):.0f} times too large, which makes "
+    r"each hot reading seem to say far more about $\beta$ than it does.",
     alt="Dots that follow a solid line, with a dashed line far above its second half",
 )
 
 # %% [markdown]
 # With the derivatives in hand, {eq}`he-information` takes a few lines. Each column of `g` and `h` is
-# one inspection, so a matrix product does the sum.
+# one inspection, so a matrix product does the sum. In a large test, the inverse of the information is
+# the covariance matrix of the estimates, and its diagonal holds their variances.
 
 
 # %%
@@ -253,8 +255,8 @@ for name, entry in zip(["a", "b", "σ²", "β"], np.diag(covariance), strict=Tru
 # %% [markdown]
 # ## The variance of the estimated life
 #
-# The inverse of the information is the covariance matrix of the estimates, in a large test. The life
-# $\xi$ is a function of those estimates. Near the true values it is almost linear in them, with slopes
+# Some of those standard deviations are large, but what we care about is the life. The estimated life
+# $\hat\xi$ is a function of the four estimates. Near the true values it is almost linear in them, with slopes
 # $\nabla\xi$, so its {term}`asymptotic variance` is (the paper's Section 3.2)
 #
 # $$
@@ -268,7 +270,7 @@ for name, entry in zip(["a", "b", "σ²", "β"], np.diag(covariance), strict=Tru
 # x = \tfrac12(z\sigma + Q), \qquad Q = \sqrt{z^2\sigma^2 + 4\omega e^{-a}},
 # $$
 #
-# and $z$ is the normal quantile. It does not contain $b$, because the stress in use is $s = 0$. The
+# and $z$ is the normal quantile. The life does not contain $b$, because the stress in use is zero. The
 # parameters $a$ and $\sigma^2$ act through $x$. Differentiating the square roots $Q$ and
 # $\sigma = \sqrt{\sigma^2}$ gives
 #
@@ -342,16 +344,17 @@ def sd(n, interval, l1, l2, printed_lambda=False, printed_life=False):
     return np.sqrt(gradient @ np.linalg.solve(matrix, gradient))
 
 
+both = {"printed_lambda": True, "printed_life": True}
 print(f"Correct derivatives:      {sd(6, *plan):.2f} hours")
-print(f"With the printed ∂λ/∂β:   {sd(6, *plan, True):.2f} hours")
-print(f"And without the brackets: {sd(6, *plan, True, True):.2f} hours")
+print(f"With the printed ∂λ/∂β:   {sd(6, *plan, printed_lambda=True):.2f} hours")
+print(f"And without the brackets: {sd(6, *plan, **both):.2f} hours")
 
 # %% tags=["remove-input"]
 say(f"""
     The last line is the paper's 435.58, to every digit. The correct sd is
-    {sd(6, *plan) / 435.58 - 1:.0%} larger, and the derivative of the time scale accounts
-    for nearly all of the gap. The package, whose information matrix is written for a
-    more general model, agrees with our correct value.
+    {sd(6, *plan) / 435.58 - 1:.0%} larger, and the derivative of the time scale
+    accounts for nearly all of the gap. The package, whose information matrix is
+    written for a more general model, agrees with our correct value.
 """)
 
 # %%
@@ -371,7 +374,7 @@ print(f"Package: {criterion.value(model, recommended) ** 0.5:.2f} hours")
 
 # %% tags=["check"]
 assert np.isclose(criterion.value(model, recommended), sd(6, *plan) ** 2, rtol=1e-6)
-assert round(sd(6, *plan, True, True), 2) == 435.58
+assert round(sd(6, *plan, **both), 2) == 435.58
 
 # %% [markdown]
 # ## What the paper's own simulation says
@@ -389,7 +392,7 @@ assert round(sd(6, *plan, True, True), 2) == 435.58
 splits = [30, 33, 36, 40, 42]  # inspections at 25 °C
 their_rmse = np.array([300.66, 295.78, 263.50, 259.48, 259.36])  # Table 6
 correct = np.array([sd(12, 52, l1, 65 - l1) for l1 in splits])
-with_slips = np.array([sd(12, 52, l1, 65 - l1, True, True) for l1 in splits])
+with_slips = np.array([sd(12, 52, l1, 65 - l1, **both) for l1 in splits])
 
 our_rmse = []
 for l1 in splits:
@@ -423,9 +426,10 @@ assert splits[with_slips.argmin()] == 36 and (np.diff(correct) < 0).all()
 say(f"""
     The dashed line is lowest at 36 inspections, which is the paper's choice, and the
     paper says that its simulation found the smallest error there. Its own table has
-    smaller ones at 40 and 42. Those gaps are within the noise, but the correct sd does
-    keep falling, from {correct[2]:.0f} hours at 36 to {correct[4]:.0f} at 42. So the slips
-    change more than the promised precision. They change which plan looks best.
+    smaller ones at 40 and 42. Those gaps are within the noise, but the correct sd
+    does keep falling, from {correct[2]:.0f} hours at 36 to {correct[4]:.0f} at 42. So
+    the slips change more than the promised precision. They change which plan looks
+    best.
 """)
 
 # %% [markdown]

@@ -147,10 +147,11 @@ table(
 
 # %% tags=["remove-input"]
 say(rf"""
-    The {{term}}`AIC` is twice the number of parameters less twice the log-likelihood, and
-    lower is better. Both models have four parameters, so M0 wins by
-    {2 * (m0[4] - m1[4]):.0f}, where a gap of 10 is usually taken as decisive. The paper's
-    choice of model holds. But our $\beta$ is {m0[3]:.2f}, and the paper's is 1.49.
+    The {{term}}`AIC` is twice the number of parameters less twice the log-likelihood,
+    and lower is better. Both models have four parameters, so M0 wins by
+    {2 * (m0[4] - m1[4]):.0f}, where a gap of 10 is usually taken as decisive. The
+    paper's choice of model holds. But our $\beta$ is {m0[3]:.2f}, and the paper's is
+    1.49.
 """)
 
 # %% [markdown]
@@ -213,8 +214,8 @@ axes[1].set(title="In-place differences", xlabel="Hours")
 axes[0].legend(reverse=True)
 figure(
     fig,
-    "**Figure 1.** The true increments of the real LEDs shrink with age. The in-place "
-    "differences of the same readings grow.",
+    "**Figure 1.** The true increments of the real LEDs shrink with age. The "
+    "in-place differences of the same readings grow.",
     alt="Three lines that fall towards zero, beside three that zigzag upwards",
 )
 
@@ -276,9 +277,11 @@ axes[0].set_ylabel("Mean degradation")
 fig.legend(*axes[0].get_legend_handles_labels(), loc="outside upper center", ncols=4)
 figure(
     fig,
-    "**Figure 2.** The fit to the true increments bends the way that the LEDs do. The "
-    "printed fit bends the other way, and leaves the top of the picture in every oven.",
-    alt="Three panels in which a solid curve runs near the dots and a dashed one soars",
+    "**Figure 2.** The fit to the true increments bends the way that the LEDs do. "
+    "The printed fit bends the other way, and leaves the top of the picture in "
+    "every oven.",
+    alt="Three panels in which a solid curve runs near the dots and a dashed one "
+    "soars",
 )
 
 # %% [markdown]
@@ -313,11 +316,12 @@ stated, in_celsius, _, as_printed = shown["10% life (hours)"]
 
 # %% tags=["remove-input"]
 say(f"""
-    The differences do most of it. On the paper's stress scale they shorten the life from
-    {in_celsius:,.0f} to {as_printed:,.0f} hours, a factor of {in_celsius / as_printed:.1f}.
-    The stated method gives {stated:,.0f} hours, which is {stated / as_printed:.1f} times the
-    printed fit's life. (The paper quotes 3,776 hours, because its planning values come
-    from a pilot test that it simulated from this fit.)
+    The differences do most of it. On the paper's stress scale they shorten the life
+    from {in_celsius:,.0f} to {as_printed:,.0f} hours, a factor of
+    {in_celsius / as_printed:.1f}. The stated method gives {stated:,.0f} hours, which
+    is {stated / as_printed:.1f} times the printed fit's life. (The paper quotes 3,776
+    hours, because its planning values come from a pilot test that it simulated from
+    this fit.)
 """)
 
 # %% tags=["check"]
@@ -347,8 +351,8 @@ counts = {
 # %% tags=["hide-input"]
 table(
     pd.DataFrame(counts, index=[f"{degrees} °C" for degrees in ovens]),
-    "LEDs that had reached the threshold after 9,744 hours. The printed fit expects all "
-    "of the coolest LEDs to have failed, and none had.",
+    "LEDs that had reached the threshold after 9,744 hours. The printed fit "
+    "expects all of the coolest LEDs to have failed, and none had.",
     formats=".1f",
 )
 

@@ -174,7 +174,8 @@ say(f"""
 if abs(correlation) > limit:
     say("""
         **That is too far from 0 for either model.** A negative value suggests
-        measurement error, and a positive one suggests that units differ in their rates.
+        measurement error, and a positive one suggests that units differ in their
+        rates.
     """)
 
 # %% [markdown]

@@ -135,10 +135,11 @@ say(f"""
     For {budget:g}, the plan is {label(study.parts(best))}. It spends
     {unit_cost * best.units:.0f} on units,
     {reading_cost * best.units * sum(best.inspections):.0f} on readings and
-    {study.costs.time * best.duration:.0f} on time. It estimates the {100 * p:g}% life,
-    {study.life:.0f} hours, with an sd of {study.sd(best):.0f} hours in large-sample
-    theory. Over {replicates - simulated["left out"]:,} simulated tests, the root mean
-    squared error is {simulated["ξ RMSE"]:.0f} ± {simulated["ξ RMSE se"]:.0f} hours.
+    {study.costs.time * best.duration:.0f} on time. It estimates the {100 * p:g}%
+    life, {study.life:.0f} hours, with an sd of {study.sd(best):.0f} hours in
+    large-sample theory. Over {replicates - simulated["left out"]:,} simulated tests,
+    the root mean squared error is {simulated["ξ RMSE"]:.0f} ±
+    {simulated["ξ RMSE se"]:.0f} hours.
 """)
 
 # %% [markdown]

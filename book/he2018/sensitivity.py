@@ -68,8 +68,9 @@ if not (errors and pairs):
 for pair in pairs:
     if len(pair) != 2 or not use <= pair[0] < pair[1] <= highest:
         raise InputError(
-            f"Each row of pairs must be two rising temperatures from use ({use:g} °C) "
-            f"to highest ({highest:g} °C), not {list(pair)}. Set pairs to such rows."
+            "Each row of pairs must be two rising temperatures from use "
+            f"({use:g} °C) to highest ({highest:g} °C), not {list(pair)}. Set pairs "
+            "to such rows."
         )
 mistaken = {label(f"{e:g}" for e in row): study.with_errors(row) for row in errors}
 heated = {tuple(pair): replace(study, temperatures=pair) for pair in pairs}
@@ -152,9 +153,10 @@ ax.set(xlabel="First step (°C)", ylabel="sd of the estimated life (hours)")
 ax.legend(title="Second step")
 figure(
     fig,
-    "**Figure 1.** The table above, which is what the paper's Figure 1 plots. Lower is "
-    "better, and the vertical scale is logarithmic.",
-    alt="Standard deviation against the first temperature, a line for each second one",
+    "**Figure 1.** The table above, which is what the paper's Figure 1 plots. "
+    "Lower is better, and the vertical scale is logarithmic.",
+    alt="Standard deviation against the first temperature, a line for each second "
+    "one",
 )
 
 # %% tags=["remove-input"]

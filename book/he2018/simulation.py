@@ -148,7 +148,8 @@ as_in_the_book = against_print and (replicates, seed) == (1000, 1)
 # %% tags=["remove-input"]
 if results["left out"].any():
     say(
-        f"Tests left out because the fit did not converge: {results['left out'].sum()}."
+        "Tests left out because the fit did not converge: "
+        f"{results['left out'].sum()}."
     )
 say(f"""
     For the best plans, the simulated error is {ratio.min():.2f} to {ratio.max():.2f}
@@ -184,6 +185,6 @@ for name in ("a", "b", "σ", "β"):
     ]
 table(
     summary.reset_index(drop=True),
-    "The mean of each estimate, with its RMSE in brackets, as in the paper's Table 6. "
-    "The headers give the true values.",
+    "The mean of each estimate, with its RMSE in brackets, as in the paper's Table "
+    "6. The headers give the true values.",
 )

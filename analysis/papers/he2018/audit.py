@@ -3,7 +3,6 @@
 The stated method has the Arrhenius relationship in kelvin. Reciprocals of °C are a departure.
 """
 
-import json
 from collections.abc import Iterator
 from dataclasses import replace
 
@@ -27,7 +26,7 @@ CITATION = (
     "copy of the published text, without the picture of Figure 1."
 )
 REPLICATES, PAPER_REPLICATES, SEED = 1000, 1000, 2018
-_RIVALS = json.dumps([LEDS.parts(p) for p in stability_plans().values()], separators=(",", ":"))
+_RIVALS = ",".join(str(list(LEDS.parts(p))) for p in stability_plans().values()).replace(" ", "")
 RERUNS = {
     "Table 1": "he2018/models -p arrhenius kelvin",
     "Table 2": "he2018/plans -p arrhenius kelvin",
