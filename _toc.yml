@@ -24,19 +24,29 @@ parts:
           - file: book/hu2015/exercises
       - file: book/yan2023/index
         sections:
+          - file: book/yan2023/family
+          - file: book/yan2023/saddlepoint
           - file: book/yan2023/exact
+          - file: book/yan2023/checks
+          - file: book/yan2023/weights
+          - file: book/yan2023/variance
           - file: book/yan2023/plans
+          - file: book/yan2023/fits
+          - file: book/yan2023/chip-plans
           - file: book/yan2023/simulation
           - file: book/yan2023/audit
           - file: book/yan2023/exercises
       - file: book/he2018/index
         sections:
+          - file: book/he2018/leds
+          - file: book/he2018/information
+          - file: book/he2018/budget
+          - file: book/he2018/exercises
           - file: book/he2018/models
           - file: book/he2018/plans
           - file: book/he2018/sensitivity
           - file: book/he2018/simulation
           - file: book/he2018/audit
-          - file: book/he2018/exercises
       - file: book/li2017/index
         sections:
           - file: book/li2017/plans

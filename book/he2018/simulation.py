@@ -148,7 +148,8 @@ as_in_the_book = against_print and (replicates, seed) == (1000, 1)
 # %% tags=["remove-input"]
 if results["left out"].any():
     say(
-        f"{results['left out'].sum()} tests are left out: their fit did not converge."
+        "Tests left out because the fit did not converge: "
+        f"{results['left out'].sum()}."
     )
 say(f"""
     For the best plans, the simulated error is {ratio.min():.2f} to {ratio.max():.2f}
@@ -179,11 +180,11 @@ if as_in_the_book:
 summary = pd.DataFrame({"Plan": results["plan"]})
 for name in ("a", "b", "σ", "β"):
     summary[f"{name} = {study.truth[name]:.4g}".replace("-", "−")] = [
-        f"{mean:.4g} ({rmse:#.3g})".replace("-", "−")
+        f"{mean:.4g} ({rmse:.3g})".replace("-", "−")
         for mean, rmse in results[[f"{name} mean", f"{name} RMSE"]].to_numpy()
     ]
 table(
     summary.reset_index(drop=True),
-    "The mean of each estimate, with its RMSE in brackets, as in the paper's Table 6. "
-    "The headers give the true values.",
+    "The mean of each estimate, with its RMSE in brackets, as in the paper's Table "
+    "6. The headers give the true values.",
 )
