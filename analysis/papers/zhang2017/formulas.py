@@ -5,15 +5,15 @@ from functools import cache
 import numpy as np
 from scipy import optimize, special
 
+from analysis.methods.demonstration.hardening import Optimum
 from analysis.numerics.arrays import Array
-from analysis.papers.zhang2017.hardening import Optimum
 from analysis.papers.zhang2017.study import Study
 
 
 def _evaluate(
     study: Study, aim: str, extra_risk: float, eta: float, k: float
 ) -> tuple[Optimum, float]:
-    """The plan at (δ_c, η, k) under the Arrhenius law, and its slack in the type II constraint.
+    """The plan at (δ_c, η, k) with Arrhenius acceleration, and its slack in the type II constraint.
 
     The slack is in standard normal deviates, and is negative where the constraint is broken.
     """
