@@ -85,10 +85,8 @@ print(f"pass if the total loss is at most {limit:.3f}, a mean of {limit / 9:.3f}
 rng = np.random.default_rng(1)
 for name, beta in {"borderline": beta_0, "good": beta_1}.items():
     totals = rng.gamma(alpha, 1 / beta, size=(100_000, 9)).sum(axis=1)
-    formula, counted = (
-        stats.gamma.cdf(beta * limit, 9 * alpha),
-        np.mean(totals <= limit),
-    )
+    formula = stats.gamma.cdf(beta * limit, 9 * alpha)
+    counted = np.mean(totals <= limit)
     print(f"{name:10} passes: formula {formula:.3f}, counted {counted:.3f}")
 
 # %% [markdown]
@@ -183,7 +181,8 @@ figure(
 # In the package this test is a `Demonstration`. It takes the model that we
 # [built on the first page](index.ipynb#the-same-model-in-the-package), which we load here
 # with the paper's requirement and prices. The test sets $\beta$ for itself, so the model's
-# own value of $\beta$ does not matter.
+# own value of $\beta$ does not matter. A test describes itself in a short paragraph, with
+# times in the model's own unit, which here is the hour.
 
 # %%
 from analysis.papers.zhang2017.study import RINGS
@@ -193,8 +192,6 @@ sized = analysis.Demonstration(model, requirement, rings, stress=539.9, duration
 sized
 
 # %% [markdown]
-# The package gives times in the model's own unit, which here is the hour.
-#
 # ## The cheapest test
 #
 # For each temperature and duration, the rings needed are $A/\alpha(t)$, rounded up. We price
@@ -243,7 +240,7 @@ fifteen = analysis.demonstration_plan(
 fifteen
 
 # %% [markdown]
-# That answers the question with which the chapter began. A small test can be fair to the
+# That answers the question with which the chapter began: 15 rings for nine months. A small test can be fair to the
 # consumer, and it serves a producer who has a lot of reliability in hand.
 #
 # ## If the acceleration is misjudged
@@ -425,4 +422,4 @@ assert np.isclose(
 )
 assert np.allclose(two_looks.limits.lower, [limit_1, limit_2], rtol=1e-4)
 assert early.inspections == 6 and (outcomes["mean_time"][[0, 3]] < 1.3 * 760).all()
-assert fifteen.units <= 15
+assert fifteen.units == 15 and round(fifteen.duration / 730) == 9

@@ -111,7 +111,8 @@ figure(
 # y^{\alpha(t) - 1} e^{-\beta y}.
 # $$
 #
-# Its mean is $\alpha(t)/\beta$ and its variance is $\alpha(t)/\beta^2$. The increment
+# The gamma function $\Gamma$ is there to make the total area 1. The mean of $Y(t)$ is
+# $\alpha(t)/\beta$ and its variance is $\alpha(t)/\beta^2$. The increment
 # between times $t_1$ and $t_2$ is gamma too, with shape $\alpha(t_2) - \alpha(t_1)$ and
 # the same $\beta$. The shape grows as a power of time, and faster when the ring is hot:
 #

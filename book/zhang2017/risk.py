@@ -7,7 +7,7 @@
 # reliable should pass at most one time in ten. A promise like that can be checked. **Make
 # such a product on a computer, test it ten thousand times, and count the passes.**
 #
-# We grant the paper all of its assumptions. Degradation is exactly its
+# We grant the paper its whole model. Degradation is exactly its
 # {term}`gamma process`, the pilot's $a$, $b$ and $c$ are exactly right, and readings have
 # no error.
 
@@ -22,7 +22,7 @@ from analysis.compendium.pages import figure, say, table
 # %% [markdown]
 # ## Counting the passes
 #
-# The three cells of this section use only NumPy, SciPy and numbers printed in the paper's
+# The first three cells of this section use only NumPy, SciPy and numbers printed in the paper's
 # Section V, so you can run them on their own. First we make the borderline product, by
 # choosing the $\beta$ at which 98% of rings lose less than 3% of their flux in a year at
 # 293 K. Then we simulate 10,000 tests, each of nine rings at 539.9 K, read every 120 hours
@@ -64,9 +64,7 @@ estimate = alpha / loss
 rule_1 = chance_of_failing(estimate - 0.05) <= 0.00624
 rule_2 = 1 - chance_of_failing(estimate + 0.05) <= 0.011
 print(f"readings that meet rule 2: {rule_2.sum()}")
-print(
-    f"readings that meet rule 1 after the ring has failed: {rule_1[loss >= 3].sum()}"
-)
+print(f"rule 1 met after a ring has failed: {rule_1[loss >= 3].sum()}")
 
 # %% [markdown]
 # Both counts are zero, which keeps the rest simple: a ring is passed early if any of its
@@ -87,11 +85,10 @@ print(f"share of tests passed, if an undecided ring passes: {lenient.mean():.3f}
 print(f"share of tests passed, if an undecided ring fails:  {strict.mean():.3f}")
 
 # %% [markdown]
-# The promise was 0.1. **The borderline product passes about 61% of the time, or 43% on the
-# stricter interpretation.** The standard error of a share $p$ of 10,000 tests is
-# $\sqrt{p(1-p)/10{,}000}$, which is at most 0.005, so this is not luck.
+# The promise was 0.1. The standard error of a share $p$ of 10,000 tests is
+# $\sqrt{p(1-p)/10{,}000}$, which is at most 0.005, so the excess is not luck.
 #
-# The package reaches the same figures without random numbers. It carries the distribution
+# The package finds the two risks without random numbers. It carries the distribution
 # of the loss from one reading to the next, and removes the rings that stop.
 
 # %%
@@ -104,6 +101,9 @@ strict_test = replace(test, variant="undecided fails")
 print(f"calculated: {test.consumer_risk:.3f} and {strict_test.consumer_risk:.3f}")
 
 # %% [markdown]
+# The two routes agree. **The borderline product passes 61% of the time, or 43% on the
+# stricter interpretation.**
+#
 # ## Where the risk comes from
 #
 # The paper [divides the risk in two](index.ipynb#setting-risk-aside-to-stop-early). It
@@ -273,7 +273,7 @@ table(
 # ## What to do on Monday
 #
 # - Before you agree to any demonstration, ask for its operating characteristic. A stated
-#   confidence is a claim about one point of that curve, and twenty lines of simulation
+#   confidence is a claim about one point of that curve, and a short simulation
 #   will check it.
 # - Keep the hardened target, but take it from the gamma distribution.
 # - Do not treat an estimate as the truth. Set the limit from the distribution of the

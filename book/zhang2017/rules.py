@@ -182,7 +182,9 @@ print(f"β to fail: ours {beta_fail:.3f}, package {test.critical_betas[1]:.3f}")
 # %% [markdown]
 # An estimate of $\beta$ is never negative, so **in this example rule 2 can never apply**.
 # The cause is the normal approximation, which gives weight to a negative loss of flux, as
-# the third panel of Figure 1 shows. Even the worst ring keeps a small chance of lasting.
+# the third panel of Figure 1 shows. Even with $\hat\beta = 0$, the bound on the chance of
+# lasting is $1 - F(\zeta)$, which is just above $\rho/n$. A ring can still fail in the
+# ordinary way, by reaching the threshold in the oven.
 #
 # Rule 1 is a curve on the plot of a ring's path. By {eq}`zhang-estimate`, a ring passes at
 # the first reading for which
@@ -248,6 +250,7 @@ followed = test.follow(hours, losses)
 assert followed["rule"].tolist() == rules and hours[rules.index(1)] == 4080
 assert np.allclose(followed["type II"], bounds, rtol=1e-3)
 assert np.allclose(test.critical_betas, (beta_pass, beta_fail), atol=2e-4)
+assert 1 < (1 - chance_of_failing(allowance)) / (producer_risk / rings) < 1.05
 assert beta_fail < 0 and [rule(720, y) for y in (0.4, 0.8, 2.4)] == [1, 3, 3]
 assert (round(estimates.min(), 1), round(estimates.max(), 1)) == (2.6, 3.9)
 assert round(test.extra_risk, 4) == set_aside and round(test.stress, 1) == oven

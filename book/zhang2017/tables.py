@@ -234,12 +234,12 @@ changes = {
 
 # %% tags=["hide-input"]
 headings = {
-    "mean": "Pilot mean",
-    "allowance": r"$\zeta$",
-    "cost": "Cost",
-    "units": "Units",
-    "duration": "Hours",
-    "stress": "Stress",
+    "mean": "Pilot mean, %",
+    "allowance": r"$\zeta$, %",
+    "cost": "Cost, %",
+    "units": "Units, %",
+    "duration": "Time, %",
+    "stress": "Stress, %",
 }
 for name, change in changes.items():
     change = change.rename_axis(["mean", "allowance"]).reset_index()

@@ -112,7 +112,8 @@ print(f"target at 540 K: {target:.3f}, which needs {rings_needed(target):.1f} ri
 #
 # ## The normal approximation
 #
-# The paper does not use $G$. It replaces the gamma distribution of $Y(t)$ by the normal
+# The paper writes down the exact reliability, but computes with a simpler one. It
+# replaces the gamma distribution of $Y(t)$ by the normal
 # distribution with the same mean, $\alpha/\beta$, and the same standard deviation,
 # $\sqrt{\alpha}/\beta$. With $\Phi$ for the standard normal distribution function,
 #
