@@ -8,7 +8,7 @@ import pandas as pd
 from analysis.core.inference.information import information
 from analysis.errors import whole
 from analysis.methods.bayes.design import D_OPTIMAL, Ranking
-from analysis.methods.sequential.simulation import Rehearsal, rehearse
+from analysis.methods.sequential.simulation import SimulatedTest, rehearse
 from analysis.methods.sequential.stages import advise
 from analysis.papers.li2017.study import (
     CLOCKS,
@@ -42,7 +42,7 @@ def one_test(
     draws: int = DRAWS,
     effective: int = EFFECTIVE,
     seed: int = SEED,
-) -> tuple[Ranking, Rehearsal]:
+) -> tuple[Ranking, SimulatedTest]:
     """The first ranking, and the test that follows it on a product with these true `values`."""
     truth, seed = study.model(values, "truth"), whole("seed", seed, 0)
     first = decision(study, 0, draws, seed)

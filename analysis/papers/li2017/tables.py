@@ -8,7 +8,7 @@ from analysis.fitting.result import Fit
 from analysis.methods.bayes.design import Ranking
 from analysis.methods.bayes.posterior import Posterior
 from analysis.methods.bayes.priors import POSITIVE, families_for
-from analysis.methods.sequential.simulation import Rehearsal
+from analysis.methods.sequential.simulation import SimulatedTest
 from analysis.papers.li2017 import connectors, trials, updates
 from analysis.papers.li2017.ranges import LIFE, LIFE_UNIT, PHI, PHI_UNIT, UPDATE_TABLES
 from analysis.papers.li2017.study import SYMBOLS, Study
@@ -60,7 +60,7 @@ def refit(found: Posterior, summed: int) -> tuple[pd.DataFrame, pd.DataFrame]:
 
 
 def of_one_test(
-    first: Ranking, run: Rehearsal, summed: int = updates.ASSUMED_DRAWS
+    first: Ranking, run: SimulatedTest, summed: int = updates.ASSUMED_DRAWS
 ) -> dict[str, pd.DataFrame]:
     """Tables 3 to 9, from `designs.one_test`."""
     second, third = run.rankings
