@@ -82,17 +82,18 @@ side_by_side(ledger, "Table 4", "Five chips and 13 inspections.", plan=PLAN)
 # ## Table 5: four levels, in theory
 #
 # These are computed as for Table 4. The values in italics make
-# [two changes to the derivatives](variance.ipynb#the-papers-second-example).
-# The paper prints each plan once for all sample sizes, so it stands here under the first.
+# [two changes to the derivatives](variance.ipynb#the-second-example).
+# The plans are the same for every sample size, so they are listed once.
 
 
 # %% tags=["remove-input"]
 def show_sizes(name):
-    for total in (12, 24, 36):
-        caption, rows = f"3 units, {total} inspections.", f"N = 3, M = {total}, "
-        side_by_side(ledger, name, caption, plan=PLAN, rows=rows)
-    for units in (20, 35, 50):
-        side_by_side(ledger, name, f"{units} units.", rows=f"N = {units}, ")
+    is_plan = ledger.rows["kind"] == "plan"
+    plans = replace(ledger, rows=ledger.rows[is_plan], reruns={})
+    side_by_side(plans, name, "The plans.", plan=PLAN, rows="N = 3, ")
+    values = replace(ledger, rows=ledger.rows[~is_plan])
+    for units in (3, 20, 35, 50):
+        side_by_side(values, name, f"{units} units.", rows=f"N = {units}, ")
 
 
 show_sizes("Table 5")

@@ -3,8 +3,8 @@
 #
 # *Time: 90 minutes. Assumes: the chapter as far as [the choice of levels](plans.ipynb).*
 #
-# Put each answer in the cell below its exercise, and run the cell after that to check it. Try each one
-# before you unfold its solution. The first two cells set up everything that you need.
+# In the downloaded notebook, put each answer in the cell below its exercise, and run the next cell to
+# check it. Try each one before you unfold its solution. The first two cells set up everything that you need.
 
 # %% tags=["hide-input"]
 from analysis.compendium.pages import check_answer, say

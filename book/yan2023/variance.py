@@ -292,9 +292,9 @@ assert lives[7, 0, 6].var() < lives[6, 0, 7].var()
 assert abs(refitted.var() / lives[7, 4, 2].var() - 1) < 0.15
 
 # %% [markdown]
-# ## The paper's second example
+# ## The second example
 #
-# The paper's Section 5 invents a product with four stress levels and much less noise, and its Table 5
+# The paper's Section 5 considers an imagined product with four stress levels and much less noise, and its Table 5
 # gives the same variance for 48 combinations of a plan and a number of units. It states no threshold
 # or interval, so we keep 50 and 1. This time the printed values are about 7% above ours, and we can
 # reproduce them.

@@ -9,9 +9,8 @@ import pandas as pd
 from scipy import optimize, stats
 
 from analysis.core.model.stress import StressScale
-from analysis.numerics.arrays import Batch
 from analysis.papers import comparison
-from analysis.papers.cells import Cell, Printed, Recomputation, Value
+from analysis.papers.cells import Cell, Kind, Printed, Recomputation, Value
 from analysis.papers.yan2023 import chips, formulas
 from analysis.papers.yan2023.findings import findings
 from analysis.papers.yan2023.study import CHIPS, SECTION_5, Study, chip_plans
@@ -86,6 +85,7 @@ def _table_3(ours: pd.DataFrame) -> Iterator[Cell]:
             options={"xatol": 1e-9, "fatol": 1e-13},
         )
         second = row_at(top.x[0], top.x[1], power)
+        finding = "wiener-row" if name == "Wiener" else "last-digits"
         for column in ours.columns[0 if fixed is None else 1 :]:
             derived = name == "Gamma" and column in ("Log-likelihood", "AIC")
             cell = Cell(
@@ -93,11 +93,7 @@ def _table_3(ours: pd.DataFrame) -> Iterator[Cell]:
                 name,
                 column,
                 ours[column][name],
-                finding="gamma-loglik"
-                if derived
-                else "wiener-row"
-                if name == "Wiener"
-                else "last-digits",
+                finding="gamma-loglik" if derived else finding,
                 as_published=departures.get(name, {}).get(column),
                 implied=partial(from_own_row, name, power, column) if derived else None,
                 second=second.get(column),
@@ -107,8 +103,8 @@ def _table_3(ours: pd.DataFrame) -> Iterator[Cell]:
                 yield replace(cell, table="Text", row=f"estimate of {column}", column="value")
 
 
-def _rounding(function: Callable[[Study], Batch]) -> Batch:
-    """How far a result of Section 4.2 moves within the rounding of the estimates it starts from."""
+def _rounding(function: Callable[[Study], pd.DataFrame]) -> pd.DataFrame:
+    """How far results of Section 4.2 move within the rounding of the estimates they start from."""
     halves = {"alpha": 5e-6, "beta": 5e-6, "power": 5e-6, "precision": 5e-7}
     nudged = [replace(CHIPS, **{name: getattr(CHIPS, name) + h}) for name, h in halves.items()]
     return sum(abs(function(settings) - function(CHIPS)) for settings in nudged)
@@ -135,7 +131,11 @@ def _plan_cells(table: str, prefix: str, settings: Study, total: int) -> Iterato
 
 
 def _cells(
-    table: str, prefix: str, ours: pd.DataFrame, second: pd.DataFrame, slack: Batch = None
+    table: str,
+    prefix: str,
+    ours: pd.DataFrame,
+    second: pd.DataFrame,
+    slack: pd.DataFrame | None = None,
 ) -> Iterator[Cell]:
     """The criteria and efficiencies of one group of plans."""
     of_d, of_v = FINDINGS[table]
@@ -187,26 +187,26 @@ def _d_optimum(total: int) -> float:
     """Where the determinant of an end-point plan, a parabola in its coolest count, has its top."""
     counts = [1, 2, 3]
     plans = [CHIPS.plan(1, [count, 0, total - count]) for count in counts]
-    values = [CHIPS.criteria["D"].value(CHIPS.model, plan) for plan in plans]
+    values = np.array([CHIPS.criteria["D"].value(CHIPS.model, plan) for plan in plans])
     square, linear, _ = np.polyfit(counts, values, 2)
     return float(-linear / (2 * square))
 
 
 def _text(table_4: pd.DataFrame, ks: float) -> Iterator[Cell]:
-    def cell(row: str, value: float | Value | None, **evidence: Batch) -> Cell:
-        return Cell("Text", row, "value", value, **evidence)
+    def cell(row: str, value: float | Value | None, kind: Kind = "result") -> Cell:
+        return Cell("Text", row, "value", value, kind=kind)
 
-    yield cell("KS statistic", None, finding="ks-statistic", assumed=ks)
+    yield replace(cell("KS statistic", None), finding="ks-statistic", assumed=ks)
     yield cell("KS p-value", stats.kstwo.sf(KS_STATISTIC, KS_SAMPLE))
     yield cell("KS critical value", stats.kstwo.isf(0.05, KS_SAMPLE))
     for kelvin in (323, 373):
-        yield cell(f"standardised stress at {kelvin} K", SCALE.standardise(kelvin))
-    yield cell("standardised stress at 383 K", SCALE.standardise(383), kind="identity")
+        yield cell(f"standardised stress at {kelvin} K", float(SCALE.standardise(kelvin)))
+    yield cell("standardised stress at 383 K", float(SCALE.standardise(383)), kind="identity")
     total = CHIPS.totals[0]
     for_d, for_v = _d_optimum(total), total * CHIPS.shares()["V"]
     yield cell("D optimum, coolest", for_d, kind="plan")
     yield cell("D optimum, hottest", total - for_d, kind="plan")
-    slack = total * _rounding(lambda settings: settings.shares()["V"])
+    slack = total * _rounding(lambda settings: pd.DataFrame([settings.shares()]))["V"][0]
     yield cell("V optimum, coolest", Value(for_v, slack=slack))
     yield cell("V optimum, hottest", Value(total - for_v, slack=slack))
 
@@ -222,12 +222,10 @@ def _text(table_4: pd.DataFrame, ks: float) -> Iterator[Cell]:
         "loss in Det(I) from (10, 0, 3), %": ("D", "original", "V, rounded up"),
         "gain in Avar from the V plan, %": ("V", "V, rounded up", "original"),
     }.items():
-        yield cell(
-            row, points(table_4, *pair), finding="table-4-avar", second=points(second, *pair)
-        )
-    yield cell(
-        "loss in Avar from (7, 0, 6), %",
-        points(table_4, "V", "original", "D, rounded up"),
+        gain = cell(row, points(table_4, *pair))
+        yield replace(gain, finding="table-4-avar", second=points(second, *pair))
+    yield replace(
+        cell("loss in Avar from (7, 0, 6), %", points(table_4, "V", "original", "D, rounded up")),
         finding="swapped-rows",
         as_published=points(table_4, "V", "original", "D, rounded down"),
     )

@@ -12,6 +12,7 @@ from analysis.core.inference.likelihood import Likelihood
 from analysis.core.inference.maximise import maximise
 from analysis.core.inference.simulation import draw, generator
 from analysis.core.model.process import Model
+from analysis.core.model.stress import StressLaw
 from analysis.files.bundled import measurements
 from analysis.fitting.result import Fit
 from analysis.fitting.selection import fit
@@ -34,7 +35,10 @@ def until(data: Readings, month: int) -> Readings:
 
 
 def fit_at(
-    data: Readings, power: float | None, saddlepoint: bool, stress_law: str = "arrhenius"
+    data: Readings,
+    power: float | None,
+    saddlepoint: bool,
+    stress_law: StressLaw = "arrhenius",
 ) -> Fit:
     """The paper's model at one Tweedie power, or with the power estimated."""
     return fit(

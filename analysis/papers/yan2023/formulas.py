@@ -41,7 +41,8 @@ def mean_information(plan: Plan, alpha: float, beta: float, power: float) -> lis
     """Σ m A s^k for k = 0, 1, 2, times n Δt: equation 16 without its factors of α and λ."""
     stresses, counts = np.array(plan.stresses), np.array(plan.allocation)
     weights = counts * np.exp((2 - power) * beta * stresses)
-    return [plan.units * plan.interval * alpha**-power * (weights @ stresses**k) for k in range(3)]
+    factor = plan.total_units * plan.interval * alpha**-power
+    return [float(factor * (weights @ stresses**k)) for k in range(3)]
 
 
 def criteria(
@@ -70,7 +71,7 @@ def criteria(
     by_alpha /= 4 * precision * alpha**3 * h1 * h2
     by_precision = -z * h2 * root**2 / (4 * precision * alpha**2 * h1)
     plain, linear, square = mean_information(plan, alpha, beta, power)
-    spread, readings = plain * square - linear**2, plan.units * sum(plan.allocation)
+    spread, readings = plain * square - linear**2, plan.total_units * plan.total_inspections
     of_alpha, of_precision = square / (precision * spread), 2 * precision**2 / readings
     return {
         "D": readings * alpha**2 * spread / 2,

@@ -28,6 +28,7 @@ _log = logging.getLogger(__name__)
 
 def paper_parameters(model: Model) -> tuple[Batch, Batch, Batch]:
     """(α, β, λ), in which the paper takes determinants."""
+    assert model.slope is not None
     return np.exp(model.intercept), model.slope, model.precision
 
 
