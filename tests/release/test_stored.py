@@ -127,6 +127,8 @@ def test_a_new_sweep_has_the_released_keys_and_columns(adt, tmp_path):
     assert json_keys(old) - json_keys(new) == set()
     was, now = (pd.read_csv(folder / "results.csv") for folder in (STORED / "sweep", tmp_path))
     assert set(was) <= set(now)
+    # A teacher's class has these readings already, and is marked by this key.
+    pd.testing.assert_frame_equal(now[list(was)], was, rtol=1e-5)
 
 
 @pytest.mark.parametrize("path", sorted((STORED / "studies").glob("*.json")), ids=lambda p: p.stem)
