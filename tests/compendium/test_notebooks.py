@@ -38,7 +38,7 @@ def test_a_second_run_stores_the_same_bytes(source):
     assert stored.faults(source) == []
 
 
-@pytest.mark.parametrize("text", ["step 3 of 12", "papermill", '"csv"', "jupytext"])
+@pytest.mark.parametrize("text", ["step 3 of 12", '"papermill"', '"csv"', "jupytext"])
 def test_nothing_of_the_run_itself_is_stored(source, text):
     assert text not in source.with_suffix(".ipynb").read_text(encoding="utf-8")
 

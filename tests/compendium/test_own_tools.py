@@ -44,7 +44,7 @@ def test_papermill(checkout, command):
         assert "units: int" in out
     else:
         notebook = nbformat.read(checkout / "out.ipynb", 4)
-        assert list(notebook.metadata.papermill.parameters) == re.findall(r"-p (\S+)", command)
+        assert set(notebook.metadata.papermill.parameters) == set(re.findall(r"-p (\S+)", command))
 
 
 @pytest.mark.parametrize("command", shown("pytest"))

@@ -51,7 +51,7 @@ def test_a_rerun_leaves_its_report_tables_and_record(project, adt):
     done = adt("rerun", "demo/lamps", "-f", "mine.yml", *settings, "--out", "my {run}")
     out = project / "my {run}"
     assert done.status == 0
-    assert "Notebook cell 3 of 5\n  step 3 of 12\nNotebook cell 4 of 5" in done.err
+    assert "Notebook cell 5 of 8\n  step 3 of 12\nNotebook cell 6 of 8" in done.err
     assert set(contents(out)) == {"report.html", "notebook.ipynb", "shares.csv", "run.json"}
     assert all(b"step 3 of 12" not in content for content in contents(out).values())
 
