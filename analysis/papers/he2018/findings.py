@@ -16,7 +16,7 @@ from analysis.papers.he2018.study import (
     IN_KELVIN,
     LEDS,
     THREE_LEVELS,
-    cases,
+    Study,
     stability_plans,
 )
 
@@ -60,10 +60,9 @@ def _led_data(real: dict[str, Fit]) -> Finding:
     )
 
 
-def _efficiencies(table: str) -> list[float]:
-    """The efficiency of each plan that the departures give, on the paper's stress scale."""
-    rows = cases()[table].values()
-    return [s.best(budget).value / s.sd(as_published.best(s, budget)) ** 2 for s, budget in rows]
+def _efficiency(study: Study, budget: float) -> float:
+    """The efficiency of the plan that the departures give, on the paper's stress scale."""
+    return study.best(budget).value / study.sd(as_published.best(study, budget)) ** 2
 
 
 def _third_slip() -> float:
@@ -79,7 +78,8 @@ def _third_slip() -> float:
 def _derivatives() -> Finding:
     printed, best = as_published.best(LEDS, 1500), LEDS.best(1500).plan
     only_first = as_published.sd(LEDS, printed, Departures(clock_derivative=True))
-    budgets, pairs = _efficiencies("Table 2"), _efficiencies("Table 5")
+    budgets = [_efficiency(LEDS, budget) for budget in BUDGETS]
+    close_pair = _efficiency(replace(LEDS, temperatures=(55, 65)), 1500)
     return Finding(
         "The printed test plans are not the best, and their stated precision does not hold",
         impact="decision",
@@ -106,8 +106,8 @@ def _derivatives() -> Finding:
         f"{LEDS.sd(stability_plans()['(12, 13, 36, 29)']):.2f}.",
         effect=f"On that scale the best plan for 1,500 dollars is {label(LEDS.parts(best))}, which "
         f"stays far longer at 25 °C. The plans of Table 2 are {min(budgets):.0%} to "
-        f"{max(budgets):.0%} efficient, and those of Table 5 as little as {min(pairs):.0%}. The "
-        f"advice to use two temperatures, far apart, stands.",
+        f"{max(budgets):.0%} efficient, and Table 5's for 55 °C and 65 °C only "
+        f"{close_pair:.0%}. The advice to use two temperatures, far apart, stands.",
     )
 
 
@@ -119,8 +119,8 @@ def _celsius() -> Finding:
         summary=f"The paper's tables match reciprocals of temperatures in °C. That puts a test at "
         f"25 °C {LEDS.levels[0]:.0%} of the way from use (20 °C) to the highest stress (105 °C), "
         f"where kelvin puts it at {IN_KELVIN.levels[0]:.0%}. With the same parameters in kelvin, "
-        f"the best plan for 1,500 dollars has {best.inspections[1]} inspections at 65 °C, against "
-        f"{LEDS.best(1500).plan.inspections[1]} in °C.",
+        f"the best plan for 1,500 dollars has {LEDS.parts(best)[-1]} inspections at 65 °C, against "
+        f"{LEDS.parts(LEDS.best(1500).plan)[-1]} in °C.",
         advice="Add 273.15 to a temperature in °C before taking its reciprocal, both when you fit "
         "and when you plan.",
         shown_at="budget.ipynb#the-search-in-kelvin",
@@ -165,7 +165,7 @@ def _smallest_rmse(table_6: pd.DataFrame, replicates: int) -> Finding:
 def _misprints() -> Finding:
     first_sd = as_published.sd(LEDS, as_published.best(LEDS, 1000))
     fourth_sd = as_published.sd(LEDS, stability_plans()["(12, 13, 40, 25)"])
-    last_step = as_published.best(THREE_LEVELS, 2000).inspections[-1]
+    last_step = LEDS.parts(as_published.best(THREE_LEVELS, 2000))[-1]
     return Finding(
         "Three numbers and a header look like misprints",
         impact="minor",
