@@ -26,11 +26,11 @@ def comparison_table(frame: pd.DataFrame, caption: str, name: str) -> None:
         pairs = zip(frame[criterion], frame[column], strict=True)
         shown[criterion] = [f"{scientific(value)} ({share:.2f})" for value, share in pairs]
     table(
-        shown.rename(columns=_heading),
+        shown.rename(columns=_heading).reset_index("plan"),
         f"{caption} Efficiencies are in brackets.",
         name=name,
         saved=frame,
-        classes=dict.fromkeys(map(_heading, shown.columns[1:]), ["wraps"] * len(shown)),
+        classes=dict.fromkeys(["plan", *map(_heading, shown.columns[1:])], ["wraps"] * len(shown)),
     )
     if "left out" in frame and (lost := int(frame["left out"].sum())):
         say(f"""

@@ -42,22 +42,24 @@ from analysis.compendium.pages import figure, say, table
 # - The {term}`standardised stress` is $x = (\text{temperature} - 25)/(105 - 25)$. It is 0 in normal
 #   use and 1 at the hottest temperature that is thought not to change the way the lamps fail.
 # - Time is on a transformed {term}`time scale`, chosen so that degradation grows in a straight line
-#   at any fixed temperature. On that scale the inspections are $\Delta t = 4.26$ units apart.
+#   at any fixed temperature. The paper treats the inspections as evenly spaced on that scale,
+#   $\Delta t = 4.26$ units apart.
 #
 # | Temperature (°C) | 25 | 45 | 65 | 85 | 105 |
 # |---|---|---|---|---|---|
 # | Standardised stress, $x_i$ | 0 | 0.25 | 0.5 | 0.75 | 1 |
 # | Inspections, $l_i$ | 7 | 12 | 16 | 14 | 6 |
 #
-# The last row is the test *plan*. We call this one the original plan, and write it as
-# (7, 12, 16, 14, 6).
+# The last row is the test *plan*: the weeks at each temperature, which the paper rounds up to whole
+# inspections. We call this one the original plan, and write it as (7, 12, 16, 14, 6).
 #
 # :::{note}
 # **No life in this chapter can be put in hours.** The paper takes its time transformation from Liao
 # and Tseng (2006), and does not state the formula. Nor can we convert at 168 hours to 4.26 units,
 # since a transformation that straightens a curved path stretches some weeks more than others. So
-# every life here is in *time units* of the transformed scale, as in the paper. Our question does not
-# suffer: a plan that halves a variance in these units halves it in hours too, in a large test.
+# every life here is in *time units* of the transformed scale, as in the paper. We can still compare
+# plans. In a large test, a plan that halves the variance of an estimated 10% life in these units
+# halves it in hours too.
 # :::
 #
 # ## The model

@@ -84,7 +84,7 @@ figure(
 # \ell = -\ln\sigma - \frac{r^2}{2\sigma^2\Delta t}.
 # $$
 #
-# Its first derivatives, as on the last page, are
+# Its first derivatives, as on the previous page, are
 #
 # $$
 # \frac{\partial\ell}{\partial\alpha} = \frac{r}{\sigma^2}, \qquad
@@ -144,15 +144,15 @@ covariance = np.linalg.inv(information(original))
 #
 # The inverse is worth having by hand. Because of the zeros in {eq}`hu-information`, the upper
 # $2 \times 2$ block and the corner can be inverted separately. To invert a $2 \times 2$ matrix, swap
-# its diagonal entries, change the sign of the other two, and divide by its determinant. Here that
-# determinant involves
+# its diagonal entries, change the sign of the other two, and divide by its determinant. The determinant of
+# the block, without the factor in front, is $m_2\Delta t^2 - (m_1\Delta t)^2 = V\Delta t^2$, where
 #
 # $$
-# V = m_2 - m_1^2,
+# V = m_2 - m_1^2.
 # $$
 #
-# which is the variance of the stresses over the inspections. We call it the plan's *spread*. The
-# result is
+# This is the variance of the stresses over the inspections, and we call it the plan's *spread*. The
+# inverse is therefore
 #
 # $$
 # I^{-1} = \frac{\sigma^2}{n}
@@ -189,16 +189,18 @@ by_formula = np.array([np.mean(x**2) / (x.var() * dt), 1 / (x.var() * dt), 0.5])
 assert np.allclose(np.diag(covariance) * lamps * 55 / sigma**2, by_formula)
 
 # %% [markdown]
-# They agree to within a few percent, which is as well as 2,000 tests can measure them.
+# The formula agrees with the simulation, as closely as 2,000 tests can tell.
 #
 # ## Four criteria
 #
 # To rank plans we must reduce the matrix to one number, a *criterion*. The paper uses four, which it
 # calls C1 to C4.
 #
-# **C1, the determinant.** The area of a cloud in Figure 1, or its volume once $\hat\sigma$ is added
-# as a third axis, is proportional to $1/\sqrt{\det I}$. The {term}`D-optimal` plan has the largest
-# determinant. That of {eq}`hu-information` is the upper block's times the corner:
+# **C1, the determinant.** Add $\hat\sigma$ to Figure 1 as a third axis. The volume of each cloud is
+# then proportional to $1/\sqrt{\det I}$. The {term}`D-optimal` plan has the largest
+# determinant, and so the smallest cloud. To find the determinant of {eq}`hu-information`, multiply
+# that of the upper block, $V\Delta t^2$, by the 2 in the corner, and by the factor $n/\sigma^2$ once
+# for each of the three rows:
 #
 # $$
 # \det I = \frac{2n^3\Delta t^2}{\sigma^6}\,V.

@@ -26,7 +26,7 @@ floor: float = 0.2  # least share of the inspections for each end level
 
 # %% [markdown]
 # `Study` holds these settings, and makes the calls to `Criterion` and `optimal_plan` that
-# [the last page](plans.ipynb#checked-by-trying-every-plan) made one by one.
+# [the previous page](plans.ipynb#checked-by-trying-every-plan) made one by one.
 
 # %%
 from analysis.papers.hu2015.study import Study, check_original

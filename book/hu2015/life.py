@@ -202,7 +202,7 @@ assert np.allclose(derivatives(t_p), by_nudging, rtol=1e-6)
 # ## The variance
 #
 # We now have every part of {eq}`hu-quantile-variance`. The variances of $\hat\alpha$ and
-# $\hat\sigma$ come from [the last page](information.ipynb#the-variances-of-the-estimates), where
+# $\hat\sigma$ come from [the previous page](information.ipynb#the-variances-of-the-estimates), where
 # $n$ is the number of increments, $m_2$ the mean squared stress and $V$ the variance of the stresses.
 
 
@@ -330,7 +330,7 @@ for name, counts in plans.items():
 # ## The same in the package
 #
 # The package calls this criterion `"quantile"`. It finds the derivatives for any of its models, so
-# we need not repeat the algebra in later chapters.
+# you need not repeat the algebra for your own.
 
 # %%
 import analysis

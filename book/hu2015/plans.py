@@ -89,7 +89,7 @@ figure(
 # which uses a middle stress can be improved.
 #
 # **Step 1: the spread can be increased without changing the mean.** This is the paper's Lemma 1.
-# Suppose that a share $s > 0$ of the inspections is at a stress $x$ between $x_1$ and $x_k$. Move a
+# Suppose that a share $w > 0$ of the inspections is at a stress $x$ between $x_1$ and $x_k$. Move a
 # fraction $q$ of them to $x_1$ and the rest to $x_k$, where
 #
 # $$
@@ -106,7 +106,7 @@ figure(
 # \end{aligned}
 # $$
 #
-# So $m_2$, and with it $V$, grows by $s\,(x - x_1)(x_k - x)$, which is positive.
+# So $m_2$, and with it $V$, grows by $w\,(x - x_1)(x_k - x)$, which is positive.
 #
 # **Step 2: that improves every criterion.** Put $m_2 = V + m_1^2$ into the three quantities to be
 # minimised. They become
@@ -228,7 +228,7 @@ for name, share in shares.items():
 #
 # The proofs allow fractions of an inspection, and a real plan does not. So let us score every
 # whole-number plan that meets the minimum allocation. The function below collects the formulas of
-# the last two pages. It returns $1/\det I$ for the first criterion, so that smaller is better for
+# the previous two pages. It returns $1/\det I$ for the first criterion, so that smaller is better for
 # all four.
 
 
@@ -324,12 +324,13 @@ for column, criterion in enumerate(criteria.values()):
 # %% [markdown]
 # ## What the better plans gain
 #
-# A plan's [efficiency](information.ipynb#efficiency) is the best plan's loss divided by its own. For
+# A plan's [efficiency](information.ipynb#efficiency) is the best plan's score divided by its own. For
 # the determinant this is the paper's plain ratio, with no cube root.
 
 
 # %%
 def efficiencies(plans):
+    """One row for each plan, one column for each criterion."""
     return scores.min(axis=0) / losses(np.array(plans))
 
 
@@ -350,7 +351,7 @@ show_efficiencies(
     compared,
     gains,
     "Efficiencies of the original plan and of three best plans, as in the paper's "
-    "Table 1. Only the last column differs from print, as [the last "
+    "Table 1. Only the last column differs from print, as [the previous "
     "page](life.ipynb) found. You can [rerun the whole table](lamps.ipynb) with your "
     "own numbers.",
 )
@@ -360,8 +361,9 @@ assert np.allclose(gains[0, :3], [0.3547, 0.3272, 0.4618], atol=1e-4)
 assert np.allclose(gains[0, [1, 3]], 1 / 3, atol=0.03)
 
 # %% [markdown]
-# For either life, the original plan gets about a third of the precision that the same lamps and
-# inspections could have given. Figure 2 shows how much the exact split matters.
+# For either life, the original plan has about three times the variance that the same lamps and
+# inspections could have given. Figure 2 shows how much the exact split matters. An efficiency
+# above 1 there belongs to a plan that beats the best allowed one by breaking the minimum allocation.
 
 # %% tags=["hide-input"]
 cool = np.arange(1, total)

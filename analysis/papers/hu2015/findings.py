@@ -33,7 +33,7 @@ def _quantile_lead(lamp_plans: Plans, small_plans: Plans) -> str:
         f"we found no source for it. The nearest is {near:.4f}, the 10% life with α = "
         f"{rounded_alpha} put in place of σ² too, and it lies outside both ranges. It was the only "
         f"near miss among 2,358 single slips in a search by an AI model, which this repository does "
-        f"not rerun."
+        f"not rerun. The paper's formulas for the derivatives are too garbled in our copy to check."
     )
 
 
