@@ -161,4 +161,4 @@ def test_a_rerun_with_seven_lamps(adt, tmp_path):
     assert table["MTTF"][0] == pytest.approx(45.691286 * 3 / 7)
     assert len(pd.read_csv(tmp_path / "simulated.csv")) == 12
     assert json.loads((tmp_path / "run.json").read_text())["parameters"]["units"] == 7
-    assert "Tables 2 and 3" not in (tmp_path / "report.html").read_text(encoding="utf-8")
+    assert "means of 200 tests" in (tmp_path / "report.html").read_text(encoding="utf-8")

@@ -1,8 +1,10 @@
 """What the printed numbers imply about the inputs behind them."""
 
 from dataclasses import replace
+from functools import cache
 
 import numpy as np
+import pandas as pd
 from scipy import optimize, stats
 
 from analysis.core.data.plans import Plan
@@ -22,9 +24,14 @@ _MISPRINTED = {0.66181: 0.6181}  # the second is what that row's efficiency impl
 _LOG_ARRHENIUS_FACTOR = 5.3669
 
 
+@cache
+def _printed() -> pd.DataFrame:
+    return published("hu2015")
+
+
 def _printed_variances(table: str) -> dict[str, float]:
     """A table's Var(t0.1) column, by row."""
-    numbers = published("hu2015")
+    numbers = _printed()
     column = numbers[(numbers["table"] == table) & (numbers["column"] == "Var(t0.1)")]
     values = column["printed"].astype(float).replace(_MISPRINTED)
     return dict(zip(column["row"], values, strict=True))
