@@ -49,8 +49,11 @@ parts:
           - file: book/he2018/audit
       - file: book/li2017/index
         sections:
+          - file: book/li2017/posterior
           - file: book/li2017/plans
           - file: book/li2017/claim
+          - file: book/li2017/estimates
+          - file: book/li2017/stages
           - file: book/li2017/simulation
           - file: book/li2017/audit
           - file: book/li2017/exercises
