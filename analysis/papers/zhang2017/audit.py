@@ -8,7 +8,7 @@ from functools import partial
 import pandas as pd
 
 from analysis.files import bundled
-from analysis.methods.demonstration.hardening import AIMS, Optimum
+from analysis.methods.demonstration.hardening import AIMS, Optimum, Purpose
 from analysis.methods.demonstration.stopping_rules import PaperTest
 from analysis.papers.cells import Cell, Kind, Printed, Recomputation
 from analysis.papers.zhang2017 import formulas
@@ -36,17 +36,17 @@ ZERO_CELSIUS = 273  # the paper takes 293 K as 20 °C
 
 def _columns(best: Optimum) -> dict[str, float]:
     return {
-        "δc": best.extra_risk,
-        "η": best.time_share,
-        "k": best.stress / RINGS.use_stress,
-        "Cost": best.cost,
+        "δc": float(best.extra_risk),
+        "η": float(best.time_share),
+        "k": float(best.stress) / RINGS.use_stress,
+        "Cost": float(best.cost),
         "Sample size": math.ceil(best.units),
-        "Testing time": best.duration,
-        "Stress level": best.stress,
+        "Testing time": float(best.duration),
+        "Stress level": float(best.stress),
     }
 
 
-def _plan(table: str, aim: str, best: Optimum, no_allowance: Optimum | None) -> Iterator[Cell]:
+def _plan(table: str, aim: Purpose, best: Optimum, no_allowance: Optimum | None) -> Iterator[Cell]:
     second = _columns(formulas.solve(RINGS, aim))
     departed = {} if no_allowance is None else _columns(no_allowance)
     finding = "allowance-left-out" if aim == FEWER else "shorter-test"
@@ -77,7 +77,7 @@ def _unit(test: PaperTest, ring: pd.DataFrame) -> dict[str, pd.Series]:
 def _table_3(test: PaperTest, no_allowance: Optimum, ring: pd.DataFrame) -> Iterator[Cell]:
     """The table at the temperature stated for it, and at that of the optimum without ζ."""
     stated, departed = (
-        _unit(replace(test, stress=round(stress, 1)), ring)
+        _unit(replace(test, stress=round(float(stress), 1)), ring)
         for stress in (test.stress, no_allowance.stress)
     )
     for column, values in stated.items():
@@ -105,7 +105,7 @@ def _effect_of_allowance(allowance: int, printed: Printed) -> float:
     )
 
 
-def _robustness(table: str, aim: str, cost_ratio: float | None) -> Iterator[Cell]:
+def _robustness(table: str, aim: Purpose, cost_ratio: float | None) -> Iterator[Cell]:
     """`cost_ratio` is the optimum's cost over the cost without ζ, where that is the baseline."""
     ours, base = RINGS.robustness(aim), _columns(formulas.solve(RINGS, aim))
     for pair in DEVIATIONS:
@@ -132,16 +132,17 @@ def _text(test: PaperTest, fewer: Optimum, shorter: Optimum) -> Iterator[Cell]:
     values = {
         "units for the plain zero-failure test": RINGS.requirement.zero_failure_units,
         "critical hardening coefficient": HIGHEST_KELVIN / RINGS.use_stress,
-        "average number of inspections": round(fewer.duration / RINGS.interval),
-        "time saved by the shorter test, hours": fewer.duration - shorter.duration,
+        "average number of inspections": round(float(fewer.duration) / RINGS.interval),
+        "time saved by the shorter test, hours": float(fewer.duration - shorter.duration),
         "level of rule 1": test.levels[0],
         "level of rule 2": test.levels[1],
     }
     for row, value in values.items():
         yield Cell("Text", row, "value", value)
-    yield Cell("Text", "test temperature, °C", "value", fewer.stress - ZERO_CELSIUS, kind="plan")
-    second = formulas.solve(RINGS, SHORTER).cost - formulas.solve(RINGS, FEWER).cost
-    row, extra = "extra cost of the shorter test, dollars", shorter.cost - fewer.cost
+    celsius = float(fewer.stress) - ZERO_CELSIUS
+    yield Cell("Text", "test temperature, °C", "value", celsius, kind="plan")
+    second = float(formulas.solve(RINGS, SHORTER).cost - formulas.solve(RINGS, FEWER).cost)
+    row, extra = "extra cost of the shorter test, dollars", float(shorter.cost - fewer.cost)
     yield Cell("Text", row, "value", extra, finding="shorter-test", second=second)
 
 
@@ -154,7 +155,7 @@ def recompute() -> Recomputation:
         *_plan("Table 1", FEWER, fewer, no_allowance),
         *_plan("Table 2", SHORTER, shorter, None),
         *_table_3(test, no_allowance, ring),
-        *_robustness("Table 4", FEWER, fewer.cost / no_allowance.cost),
+        *_robustness("Table 4", FEWER, float(fewer.cost / no_allowance.cost)),
         *_robustness("Table 5", SHORTER, None),
         *_text(test, fewer, shorter),
     ]

@@ -5,13 +5,13 @@ from functools import cache
 import numpy as np
 from scipy import optimize, special
 
-from analysis.methods.demonstration.hardening import Optimum
+from analysis.methods.demonstration.hardening import Optimum, Purpose
 from analysis.numerics.arrays import Array
 from analysis.papers.zhang2017.study import Study
 
 
 def _evaluate(
-    study: Study, aim: str, extra_risk: float, eta: float, k: float
+    study: Study, aim: Purpose, extra_risk: float, eta: float, k: float
 ) -> tuple[Optimum, float]:
     """The plan at (δ_c, η, k) with Arrhenius acceleration, and its slack in the type II constraint.
 
@@ -33,13 +33,13 @@ def _evaluate(
 
 
 @cache
-def solve(study: Study, aim: str) -> Optimum:
+def solve(study: Study, aim: Purpose) -> Optimum:
     """The optimum by sequential quadratic programming in the paper's own three variables."""
     risk, most = study.requirement.consumer_risk, study.max_units[aim == "shorter test"]
 
     def limits(x: Array) -> list[float]:
         plan, slack = _evaluate(study, aim, risk * x[0], x[1], x[2])
-        return [slack, 1 - plan.units / most]
+        return [slack, 1 - float(plan.units) / most]
 
     found = optimize.minimize(
         lambda x: np.log(_evaluate(study, aim, risk * x[0], x[1], x[2])[0].cost),

@@ -5,17 +5,17 @@ import itertools
 import logging
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, replace
-from typing import Any
+from typing import Any, get_args
 
 import numpy as np
 import pandas as pd
 
 from analysis.core.inference.simulation import generator
 from analysis.core.model.process import Model
-from analysis.core.model.stress import StressScale
+from analysis.core.model.stress import StressLaw, StressScale, TemperatureUnit
 from analysis.errors import InputError, choice, not_negative, number, whole
 from analysis.methods.demonstration.fixed_risk import Demonstration
-from analysis.methods.demonstration.hardening import AIMS, Hardening
+from analysis.methods.demonstration.hardening import AIMS, Hardening, Purpose
 from analysis.methods.demonstration.procedure import Procedure
 from analysis.methods.demonstration.requirement import Costs, Requirement, severity
 from analysis.methods.demonstration.sizing import demonstration_plan
@@ -23,7 +23,6 @@ from analysis.methods.demonstration.stopping_rules import VARIANTS, PaperTest
 
 #: The deviations, in per cent, of the pilot's mean degradation and of ζ in Tables 4 and 5.
 DEVIATIONS = tuple(itertools.product((-10, 0, 10), repeat=2))
-RELATIONSHIPS = ("arrhenius", "power", "exponential")
 
 _log = logging.getLogger(__name__)
 
@@ -38,7 +37,7 @@ class Study:
     """
 
     requirement: Requirement = Requirement(0.98, life=8760, threshold=3)  # noqa: RUF009
-    stress_law: str = "arrhenius"
+    stress_law: StressLaw = "arrhenius"
     use_stress: float = 293
     hardening: float = 2.29
     a: float = 0.06
@@ -54,7 +53,7 @@ class Study:
     max_units: Sequence[int] = (15, 150)
 
     def __post_init__(self) -> None:
-        choice("stress_law", self.stress_law, RELATIONSHIPS)
+        choice("stress_law", self.stress_law, get_args(StressLaw))
         for name in ("use_stress", "a", "b", "c", "pilot_wear"):
             number(name, getattr(self, name), 0)
         number("hardening", self.hardening, 1)
@@ -68,7 +67,8 @@ class Study:
     @property
     def model(self) -> Model:
         """Equations 1 to 5 and the link h. β, the model's `precision`, comes from `pilot_wear`."""
-        use, unit = self.use_stress, "K" if self.stress_law == "arrhenius" else None
+        use = self.use_stress
+        unit: TemperatureUnit | None = "K" if self.stress_law == "arrhenius" else None
         scale = StressScale(self.stress_law, use, use * self.hardening, unit)
         linear = {"arrhenius": -1 / use, "power": np.log(use), "exponential": use}[self.stress_law]
         log_shape = np.log(self.a) + self.b * linear + self.c * np.log(self.requirement.life)
@@ -99,7 +99,7 @@ class Study:
             stress=self.stress_cost * (self.hardening - 1),
         )
 
-    def problem(self, aim: str = AIMS[0], **options: bool) -> Hardening:
+    def problem(self, aim: Purpose = AIMS[0], **options: bool) -> Hardening:
         """The paper's optimisation of one cost model, with `exact` and `whole_units` as options."""
         return Hardening(
             self.model,
@@ -112,7 +112,7 @@ class Study:
             **options,
         )
 
-    def paper_test(self, aim: str = AIMS[0], **options: bool) -> PaperTest:
+    def paper_test(self, aim: Purpose = AIMS[0], **options: bool) -> PaperTest:
         """The paper's cheapest plan with its stopping rules."""
         return PaperTest.cheapest(self.problem(aim, **options))
 
@@ -160,7 +160,7 @@ class Study:
         )
 
     def robustness(
-        self, aim: str = AIMS[0], deviation: float = 10, **options: bool
+        self, aim: Purpose = AIMS[0], deviation: float = 10, **options: bool
     ) -> pd.DataFrame:
         """Tables 4 and 5: the change in the optimum, in per cent, with n rounded up.
 
@@ -169,7 +169,8 @@ class Study:
         """
         number("deviation", deviation, 0, 100)
         optima = {(0.0, 0.0): self.problem(aim, **options).optimum}
-        pairs = list(itertools.product((-deviation, 0, deviation), repeat=2))
+        steps = (-deviation, 0, deviation)
+        pairs = list(itertools.product(steps, steps))
         for pair in pairs:
             if pair not in optima:
                 with contextlib.suppress(InputError):
@@ -187,7 +188,7 @@ def stopping_early(test: Demonstration, inspections: int) -> Demonstration:
     early = demonstration_plan(
         test.model,
         test.requirement,
-        stresses=[test.stress],
+        stresses=[float(test.stress)],
         interval=test.duration / whole("inspections", inspections, least=2),
         max_duration=test.duration,
         margin=test.margin,
@@ -231,7 +232,7 @@ def risks_by_variant(test: PaperTest) -> pd.DataFrame:
         rows[variant] = {
             "scale": one.consumer_risk,
             "rate": replace(one, unknown="rate").consumer_risk,
-            "approximate": one.acceptance(flattered),
+            "approximate": one.acceptance(float(flattered)),
             "good": 1 - one.producer_risk,
         }
     return pd.DataFrame(rows).T.rename_axis("variant")
