@@ -12,7 +12,8 @@
 # up the degradation is called the *stress*. Here it is the temperature, and it has
 # nothing to do with the mechanical stress in the spring. Its level in service is the
 # {term}`use stress`.
-#
+
+# %% [markdown]
 # ## A rate at each temperature
 #
 # The data are those of {cite:t}`li2017`, of which the last page showed the coolest
@@ -30,7 +31,7 @@ from analysis.papers.li2017 import connectors
 
 frame = connectors.readings().frame  # columns: unit, time (hours), value, stress (°C)
 beta = 0.45
-last = frame.groupby("unit").last()
+last = frame.groupby("unit").last()  # the last reading of each connector
 celsius = last["stress"].to_numpy()
 rates = (last["value"] / last["time"] ** beta).to_numpy()
 for oven in (65, 85, 100):
@@ -67,10 +68,12 @@ figure(
 #
 # **The Arrhenius relationship** is for temperature. Much degradation is a chemical
 # reaction or a movement of atoms, which happens only when an atom has enough energy
-# to cross a barrier. At an absolute temperature $T$, in kelvin, the share of atoms
-# with more than an energy $E_a$ is roughly $e^{-E_a/(k_B T)}$, where
-# $k_B = 8.617 \times 10^{-5}$ electronvolts (eV) per kelvin is Boltzmann's constant.
-# The {term}`Arrhenius relationship` takes the rate to be proportional to that share:
+# to cross a barrier. Write $T$ for the absolute temperature in kelvin, which is
+# degrees Celsius plus 273.15. (On this page $T$ is not a life.) At that temperature,
+# the share of atoms with more than an energy $E_a$ is roughly $e^{-E_a/(k_B T)}$,
+# where $k_B = 8.617 \times 10^{-5}$ electronvolts (eV) per kelvin is Boltzmann's
+# constant. The {term}`Arrhenius relationship` takes the rate to be proportional to
+# that share:
 #
 # $$
 # \mu = A\,e^{-E_a/(k_B T)}, \qquad
@@ -192,8 +195,9 @@ say(f"""
 # :::
 #
 # In the package, a `StressScale` does the standardising, and a `Model` that has one
-# takes real temperatures. The precision below plays no part in the mean; it is near
-# the value that the full fit will give.
+# takes real temperatures. It also needs a process and a precision. We choose the
+# gamma process, which the full fit will favour. The precision plays no part in the
+# mean; it is near the value that the full fit will give.
 
 # %%
 heat = analysis.StressScale("arrhenius", use=40, highest=100, unit="C")
@@ -302,7 +306,7 @@ running = level + hot * ((1000 + after) ** beta - 1000**beta)
 ax.plot(1000 + after, running, "--", color="C1", label="time scale runs on")
 ax.annotate("", (1000, level), (tau, level), arrowprops={"arrowstyle": "->"})
 ax.plot(tau, level, "ko")
-ax.annotate("age τ", (tau, level), (8, 5), textcoords="offset points")
+ax.annotate("age τ", (tau, level), (4, -15), textcoords="offset points")
 ax.axvspan(1000, 1500, color="0.5", alpha=0.1, linewidth=0)
 ax.set(
     xlabel="Hours (100 °C from hour 1,000)", ylabel="Mean loss (%)", xlim=(0, 1500)
@@ -415,10 +419,10 @@ final_loss = None  # your answer, in per cent
 # %% [markdown] tags=["solution"]
 # Let $M$ be the mean degradation at the start of step $k$. The equivalent time solves
 # $\mu_k\tau^\beta = M$, so $\mu_k^{1/\beta}\tau = M^{1/\beta}$. At the end of the
-# step the mean is $M' = \mu_k(\tau + d_k)^\beta$, and so
+# step the mean is $M_{\text{end}} = \mu_k(\tau + d_k)^\beta$, and so
 #
 # $$
-# M'^{\,1/\beta} = \mu_k^{1/\beta}(\tau + d_k) = M^{1/\beta} + \mu_k^{1/\beta} d_k .
+# M_{\text{end}}^{1/\beta} = \mu_k^{1/\beta}(\tau + d_k) = M^{1/\beta} + \mu_k^{1/\beta} d_k .
 # $$
 #
 # Each step adds $\mu_k^{1/\beta} d_k$ to $M^{1/\beta}$, which starts at zero. That

@@ -8,7 +8,8 @@
 # °C. We spread the 24 weekly inspections evenly only because it seemed fair. **Would
 # another allocation give a more precise answer at the same cost, and which is the
 # best?**
-#
+
+# %% [markdown]
 # ## Three plans, three ellipses
 #
 # We keep the last page's {term}`planning values`, and leave the
@@ -150,7 +151,8 @@ for criterion in (d_criterion, a_criterion, life_criterion):
 #
 # Let there be $n_L$ increments at the low standardised stress $s_L$, and $n_H$ at the
 # high one, $s_H$. The information about $\lambda$ does not depend on the split, so we
-# need only the block for $(a, b)$:
+# need only the block for $(a, b)$ from
+# [the last page](information.ipynb#the-information-in-an-accelerated-test):
 #
 # $$
 # w\begin{pmatrix}
@@ -169,9 +171,11 @@ for criterion in (d_criterion, a_criterion, life_criterion):
 # This is largest when the stresses are as far apart as possible, and when
 # $n_L = n_H$. So the D-optimal plan puts half of the inspections at each end.
 #
-# The life in use depends on $a$ and $\lambda$ but not on $b$, so the best plan for it
-# is the one that makes $\operatorname{Var}(\hat a)$ smallest. By the formula for the
-# inverse, that variance is the bottom right entry divided by the determinant:
+# The life in use depends on $a$ and $\lambda$ but not on $b$, and no allocation
+# changes how well $\lambda$ is known. The information is block diagonal, so the
+# estimates of $a$ and $\lambda$ are uncorrelated. The best plan for the life is
+# therefore the one that makes $\operatorname{Var}(\hat a)$ smallest. By the formula
+# for the inverse, that variance is the bottom right entry divided by the determinant:
 #
 # $$
 # \operatorname{Var}(\hat a) = \frac{1}{w\,(s_H - s_L)^2}
@@ -488,8 +492,8 @@ guarded_efficiency = life_efficiency(guarded)
 
 # %% tags=["solution", "remove-input"]
 say(f"""
-    The plan is {guarded}, with efficiency {guarded_efficiency:.2f}. That is a modest
-    price for the chance to discover that the extrapolation is wrong.
+    The plan is {guarded}, with efficiency {guarded_efficiency:.2f}. That is the price
+    of the chance to discover that the extrapolation is wrong.
 """)
 
 # %% tags=["answer"]

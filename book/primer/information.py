@@ -75,8 +75,9 @@ figure(
 #
 # ## Fisher information
 #
-# In most models the curvature depends on the data, so we average it over all the data
-# that the test might give. The result is the {term}`Fisher information`,
+# For now, let $\theta$ be a single parameter. In most models the curvature depends on
+# the data, so we average it over all the data that the test might give. The result is
+# the {term}`Fisher information`,
 #
 # $$
 # I(\theta) = \mathrm{E}\left[-\frac{\partial^2\ell}{\partial\theta^2}\right].
@@ -189,11 +190,12 @@ figure(
 # \frac{\partial\ell}{\partial\mu} = \frac{\lambda\,(y - \mu\,\Delta t)}{\mu^\rho}.
 # $$ (information-slope)
 #
-# Only $y$ is random here, so the variance of this score is $\lambda^2/\mu^{2\rho}$
-# times the variance of $y$, which makes $\lambda\Delta t/\mu^\rho$. By the chain
-# rule, the score for $a$ is this score times $\partial\mu/\partial a = \mu$, and the
-# score for $b$ is this score times $\partial\mu/\partial b = s\mu$. So $I_{aa} = w$,
-# $I_{ab} = ws$ and $I_{bb} = ws^2$, with the *weight*
+# Only $y$ is random here, and its variance is $\mu^\rho\Delta t/\lambda$, so the
+# variance of this score is $\lambda^2/\mu^{2\rho}$ times that, which makes
+# $\lambda\Delta t/\mu^\rho$. By the chain rule, the score for $a$ is this score times
+# $\partial\mu/\partial a = \mu$, and the score for $b$ is this score times
+# $\partial\mu/\partial b = s\mu$. The information is the covariance matrix of the
+# scores. So $I_{aa} = w$, $I_{ab} = ws$ and $I_{bb} = ws^2$, with the *weight*
 #
 # $$
 # w(s) = \lambda\,\Delta t\;\mu(s)^{2 - \rho}.
@@ -222,11 +224,11 @@ figure(
 # Here $\psi'$, the *trigamma function*, is just a name for the second derivative of
 # $\log\Gamma$. SciPy has it as `polygamma(1, x)`.
 #
-# **The whole test.** If $n$ units each have $m_k$ inspections at the stress $s_k$, we
+# **The whole test.** If $n$ units each have $l_k$ inspections at the stress $s_k$, we
 # add up the increments:
 #
 # $$
-# I(\theta) = n\sum_k m_k
+# I(\theta) = n\sum_k l_k
 # \begin{pmatrix}
 # w(s_k) & w(s_k)\,s_k & 0 \\
 # w(s_k)\,s_k & w(s_k)\,s_k^2 & 0 \\

@@ -268,8 +268,8 @@ for process, log_likelihood in candidates.items():
     print(f"{process:7} AIC {aic[process]:.1f}")
 
 # %% [markdown]
-# The package gives the same three values. The table adds the fits with $\beta$ held
-# at 1, which have one parameter fewer.
+# The table comes from `analysis.fit`, and has the same three values. It adds the fits
+# with $\beta$ held at 1, which have one parameter fewer.
 
 # %% tags=["hide-input"]
 names = {"wiener": "Wiener", "gamma": "Gamma", "ig": "Inverse Gaussian"}
@@ -326,7 +326,8 @@ axes[0].set_ylabel("Residual")
 figure(
     fig,
     "**Figure 2.** Residuals of two gamma processes. On the power time scale "
-    "they scatter about zero at all times. On the linear time scale the early "
+    "they show no steady trend, although the units of one oven are sometimes "
+    "all high or all low together. On the linear time scale the early "
     "increments are too large for the model and the late ones too small, which "
     "is the sign of paths that bend.",
     alt="A level band of points on the left; on the right, points that start high "
@@ -410,12 +411,15 @@ aic_frequent = 2 * 4 - 2 * top_frequent
 # %% tags=["solution", "remove-input"]
 say(f"""
     The AIC is {aic_frequent:.1f} with $q = 1$, against {aic["gamma"]:.1f} with
-    $q = 2$. Judge that difference by the rule of thumb above.
+    $q = 2$. The difference is under 2, so these data cannot choose between the two.
 """)
 
 # %% tags=["answer"]
 frequent = analysis.fit(readings, "gamma", "power", use_stress=40, variance_power=1)
 check_answer(aic_frequent, expected=frequent.aic, rtol=0.001)
+
+# %% tags=["check"]
+assert abs(frequent.aic - fit.aic) < 2
 
 # %% [markdown]
 # ## What to take away

@@ -90,14 +90,14 @@ print(np.allclose(X.T @ X, sum(np.outer(x, x) for x in X)))
 # two rows and two columns there is a formula, which you can check by multiplying out:
 #
 # $$
-# \begin{pmatrix} p & q \\ r & u \end{pmatrix}^{-1}
-# = \frac{1}{pu - qr}\begin{pmatrix} u & -q \\ -r & p \end{pmatrix}.
+# A^{-1} = \frac{1}{A_{11}A_{22} - A_{12}A_{21}}
+# \begin{pmatrix} A_{22} & -A_{12} \\ -A_{21} & A_{11} \end{pmatrix}.
 # $$ (matrices-inverse)
 #
-# The number $pu - qr$ is the *determinant*, written $\det A$ or $|A|$. If it is zero,
-# there is no inverse, and the matrix is called *singular*. For larger matrices we
-# leave both to `np.linalg.inv` and `np.linalg.det`. Three facts about them will be
-# useful.
+# The denominator, $A_{11}A_{22} - A_{12}A_{21}$, is the *determinant*, written
+# $\det A$ or $|A|$. If it is zero, there is no inverse, and the matrix is called
+# *singular*. For larger matrices we leave both to `np.linalg.inv` and
+# `np.linalg.det`. Three facts about them will be useful.
 #
 # - Multiplying a matrix of $p$ rows and $p$ columns by a number $c$ divides its
 #   inverse by $c$, and multiplies its determinant by $c^p$.
@@ -173,7 +173,8 @@ print(theta.round(2))  # a and b, as on the last page
 # estimates are themselves weighted sums of the $z_i$, with
 # $G = (X^{\mathsf T}X)^{-1}X^{\mathsf T}$. Suppose that the $z_i$ are independent,
 # each with variance $\sigma_z^2$. Their covariance matrix is then $\sigma_z^2$ times
-# the identity, and
+# the identity. The matrix $X^{\mathsf T}X$ is *symmetric*, meaning that it equals its
+# own transpose, and so is its inverse. Therefore
 #
 # $$
 # \begin{aligned}
@@ -183,9 +184,9 @@ print(theta.round(2))  # a and b, as on the last page
 # \end{aligned}
 # $$ (matrices-covariance)
 #
-# We estimate $\sigma_z^2$ from the scatter about the line. The square root of an
-# estimate's variance is its *standard error*, and SciPy's routine for a straight line
-# confirms ours.
+# We estimate $\sigma_z^2$ from the scatter about the line, dividing by $n - 2$
+# because two parameters were fitted. The square root of an estimate's variance is its
+# *standard error*, and SciPy's routine for a straight line confirms ours.
 
 # %%
 scatter = np.sum((z - X @ theta) ** 2) / (18 - 2)

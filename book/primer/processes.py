@@ -4,9 +4,9 @@
 # *Time: 60 minutes. Assumes: [increments and first passage](wear.ipynb).*
 #
 # The Wiener process of the last page lets a chip grow brighter from one month to the
-# next, yet no chip ever did. A crack does not close, and rust does not turn back into
-# steel. **What can replace the normal distribution, and does the choice change the
-# life?**
+# next, with the probability computed below, yet no chip ever did. A crack does not
+# close, and rust does not turn back into steel. **What can replace the normal
+# distribution, and does the choice change the life?**
 
 # %%
 import numpy as np
@@ -161,7 +161,9 @@ print(f"mean {totals.mean():.1f}, variance {totals.var():.1f}")
 # ### Side by side
 #
 # SciPy has the normal, gamma and inverse Gaussian distributions, each with parameters
-# of its own. These three functions build them from a mean and a variance.
+# of its own. These three functions build them from a mean and a variance. We print
+# those two as a check, with the *skewness*, which is 0 for a symmetric distribution
+# and positive when the right tail is the longer.
 
 
 # %%
@@ -225,9 +227,9 @@ figure(
     fig,
     "**Figure 2.** Four processes with the same rate and the same variance. "
     "Close up, on the left, the Wiener path jitters up and down, the compound "
-    "Poisson path is flat between shocks, and the other two rise by jumps of "
-    "all sizes. Over 18 months, on the right, all four spread alike about the "
-    "same dashed mean.",
+    "Poisson path is flat between shocks, and the other two rise by countless "
+    "jumps, most of them too small to see and a few of them large. Over 18 "
+    "months, on the right, all four spread alike about the same dashed mean.",
     alt="Four rows of panels: single paths that differ in texture, and fans of "
     "paths that look alike",
 )
@@ -270,7 +272,8 @@ print(f"10% life: {monotone_life(gamma, rate, variance, 50):.2f} months")
 # Papers on test planning want a formula for the life, which they can differentiate.
 # By the time a unit fails, $Y(t)$ is the sum of many increments, so it is nearly
 # normal whatever their shape. Putting a normal distribution into equation
-# {eq}`processes-life` gives the {term}`Birnbaum–Saunders distribution`,
+# {eq}`processes-life` gives the {term}`Birnbaum–Saunders distribution`, in which
+# $\Phi$ is again the standard normal distribution function:
 #
 # $$
 # F(t) \approx \Phi\left(\frac{\mu t - \omega}{\sigma\sqrt t}\right).
@@ -279,8 +282,9 @@ print(f"10% life: {monotone_life(gamma, rate, variance, 50):.2f} months")
 # This is the first of the two terms in the life of a Wiener process, so it
 # approximates that life too. To find the $p$ {term}`quantile`, let $z_p$ be the
 # standard normal quantile, for which $\Phi(z_p) = p$; for the 10% life,
-# $z_p = -1.28$. We need $\mu t - \omega = z_p\sigma\sqrt t$. This is a quadratic
-# equation in $\sqrt t$, and its positive root gives
+# $z_p = -1.28$. We need $\mu t - \omega = z_p\sigma\sqrt t$. With $r = \sqrt t$, that
+# is the quadratic equation $\mu r^2 - z_p\sigma r - \omega = 0$. Squaring its
+# positive root gives
 #
 # $$
 # t_p \approx \left(\frac{z_p\sigma + \sqrt{z_p^2\sigma^2 + 4\mu\omega}}{2\mu}\right)^2 .
@@ -406,7 +410,8 @@ figure(
 # from data. For now, keep the two powers apart: **$\rho$ names the shape of the
 # distribution, and $q$ says how its variance grows with the rate.** The package takes
 # $q = \rho$ unless you give a `variance_power`. Two of our five papers do need one:
-# He has a Wiener process with $q = 2$, and Zhang has a gamma process with $q = 1$.
+# {cite:t}`he2018` have a Wiener process with $q = 2$, and {cite:t}`zhang2017` have a
+# gamma process with $q = 1$.
 #
 # By equation {eq}`processes-power`, the precision to give the package is
 # $\lambda = \mu^q/\sigma^2$. Its lives agree with ours.
@@ -426,8 +431,8 @@ print(f"exact {exact:.2f} and Birnbaum–Saunders {approximate:.2f} months")
 # Here is a second set of real data, printed by {cite:t}`li2017`. The spring of an
 # electrical connector slowly relaxes, and the degradation is the percentage of its
 # contact stress that has been lost. We take the six connectors that were held at 65
-# °C. (The loader corrects [two misprints](../li2017/index.ipynb) in the printed
-# tables.)
+# °C. (The package calls the oven's temperature the `stress`. Its loader corrects
+# [two values](../li2017/index.ipynb) in the printed tables.)
 #
 # If the mean path is $\mu t^\beta$, its logarithm is $\log\mu + \beta\log t$. So the
 # slope of a straight line on logarithmic axes gives a first estimate of $\beta$.
@@ -435,6 +440,7 @@ print(f"exact {exact:.2f} and Birnbaum–Saunders {approximate:.2f} months")
 # %%
 from analysis.papers.li2017 import connectors
 
+# One row for each reading, with its unit, time (hours), value and stress (°C).
 cool = connectors.readings().frame.query("stress == 65").dropna()
 beta, log_rate = np.polyfit(np.log(cool["time"]), np.log(cool["value"]), deg=1)
 print(f"β = {beta:.2f}")

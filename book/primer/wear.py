@@ -12,7 +12,8 @@
 # nothing about the eighth month. But the chips have been telling you something all
 # along, because each is dimmer than it was. On this page we turn that dimming into a
 # distribution of life.
-#
+
+# %% [markdown]
 # ## Degradation paths
 #
 # Many products fail when something measurable has moved too far: a lamp's light, a
@@ -36,7 +37,7 @@ from scipy import optimize, stats
 import analysis
 from analysis.files.bundled import measurements
 
-chips = measurements("led-chips").head(7)
+chips = measurements("led-chips").head(7)  # a pandas table
 light = chips.filter(like="chip").to_numpy()  # a row for each month, a column a chip
 loss = 100 - light
 threshold = 50
@@ -168,9 +169,38 @@ figure(
 # A Wiener path can fall as well as rise, so there are two ways to have failed by time
 # $t$. The path may be above the threshold at time $t$. Or it may have touched the
 # threshold earlier and come back below it.
-#
-# The first is a normal probability. Write $\Phi$ for the standard normal distribution
-# function, and use its symmetry, $1 - \Phi(z) = \Phi(-z)$:
+
+# %% tags=["hide-input"]
+moments = np.linspace(0, 1, 401)
+noise = np.append(0, np.random.default_rng(4).normal(0, 0.02, 400).cumsum())
+knots = np.linspace(0, 1, 6)
+noise -= np.interp(moments, knots, noise[::80])
+sketch = np.interp(moments, knots, [0, 0.4, 0.75, 1.1, 0.8, 0.6]) + noise
+touch = (sketch >= 1).argmax()
+fig, ax = plt.subplots(figsize=(7, 3.2))
+ax.plot(moments, sketch, linewidth=1.2, label="touches, and comes back")
+mirror = 2 - sketch[touch:]
+ax.plot(moments[touch:], mirror, color="0.6", lw=1.2, label="its mirror image")
+ax.axhline(1, color="C1", linestyle="--", linewidth=1)
+ax.plot(moments[touch], 1, "o", color="C1", label="failure")
+ax.set_xticks([0, moments[touch], 1], labels=["0", "T", "t"])
+ax.set_yticks([0, 0.6, 1, 1.4], labels=["0", "x", "ω", "2ω − x"])
+ax.set(xlabel="Time", ylabel="Degradation", xlim=(0, 1), ylim=(-0.1, 1.7))
+ax.legend(loc="upper left")
+figure(
+    fig,
+    "**Figure 3.** A sketch of the second way. The blue unit failed at time T, "
+    "although at time t it is back below the threshold, at x. The proof below "
+    "counts such paths by pairing each with its mirror image, which ends above "
+    "the threshold.",
+    alt="A path that touches a threshold and falls back, and its reflection, which "
+    "goes on rising",
+)
+
+# %% [markdown]
+# The probability of the first way comes from the normal distribution. Write $\Phi$
+# for the standard normal distribution function, and use its symmetry,
+# $1 - \Phi(z) = \Phi(-z)$:
 #
 # $$
 # P\big(Y(t) \ge \omega\big)
@@ -178,7 +208,7 @@ figure(
 # = \Phi\left(\frac{\mu t - \omega}{\sigma\sqrt t}\right).
 # $$
 #
-# The second takes more work, which is in the proof below. Together they give
+# That of the second takes more work, which is in the proof below. Together they give
 #
 # $$
 # F(t) = \Phi\left(\frac{\mu t - \omega}{\sigma\sqrt t}\right)
@@ -206,13 +236,13 @@ figure(
 # :class: dropdown
 #
 # **Step 1: with no drift, reflect.** Let $\mu = 0$, and take a path that touches
-# $\omega$ and then ends, at time $t$, at a point $x$ below $\omega$. Mirror it in the
-# threshold from the first touch onwards. The mirrored path ends at $2\omega - x$,
-# above the threshold. With no drift, rises and falls are equally likely, so the two
-# paths are equally likely. And every path that ends above the threshold is the mirror
-# image of one such path, because it must have touched $\omega$ on the way. So the
-# density of "touched, and ended at $x$" is the normal density of $Y(t)$ at
-# $2\omega - x$:
+# $\omega$ and then ends, at time $t$, at a point $x$ below $\omega$, as in Figure 3.
+# Mirror it in the threshold from the first touch onwards. The mirrored path ends at
+# $2\omega - x$, above the threshold. With no drift, rises and falls are equally
+# likely, so the two paths are equally likely. And every path that ends above the
+# threshold is the mirror image of one such path, because it must have touched
+# $\omega$ on the way. So the density of "touched, and ended at $x$" is the normal
+# density of $Y(t)$ at $2\omega - x$:
 #
 # $$
 # \frac{1}{\sqrt{2\pi\sigma^2 t}}\exp\left(-\frac{(x - 2\omega)^2}{2\sigma^2 t}\right).
@@ -271,7 +301,7 @@ figure(
 # {term}`quantile` of life, $t_p$, is the time by which a share $p$ of the units has
 # failed, so it solves $F(t_p) = p$. Most of this book is about the *10% life*,
 # $t_{0.1}$, which engineers also call B10. There is no formula for it, so we use
-# `brentq`, which finds where a function is zero between two limits.
+# SciPy's `brentq`, which finds where a function is zero between two limits.
 
 
 # %%
@@ -303,7 +333,7 @@ ax.set(xlabel="Month", ylabel="Share of chips failed", xlim=(10, 27))
 ax.legend()
 figure(
     fig,
-    "**Figure 3.** The inverse Gaussian distribution function lies on that of "
+    "**Figure 4.** The inverse Gaussian distribution function lies on that of "
     "the simulated lives. The distribution of life follows from the model of "
     "degradation, and needs no assumption of its own.",
     alt="An S-shaped curve of the share failed, lying on a staircase from simulated "
@@ -331,6 +361,7 @@ print(f"mean life {life.mean():.1f} and 10% life {life.quantile(0.1):.1f} months
 # word `"linear"` says that mean degradation is proportional to time.
 
 # %%
+# melt stacks the five chips' columns into two, named "unit" and "value".
 rows = chips.drop(columns="kelvin").melt("month", var_name="unit")
 readings = analysis.Readings(rows.rename(columns={"month": "time"}), start=100)
 estimate = analysis.fit(readings, "wiener", "linear").life(threshold, p=0.1)

@@ -8,7 +8,8 @@
 # finds cases in which an end level is not worth using, and the other papers search
 # for their plans by computer. **Do the papers disagree, and whose advice applies to
 # your product?**
-#
+
+# %% [markdown]
 # ## One model in five notations
 #
 # The papers use different symbols, but all five are settings of
