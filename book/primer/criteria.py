@@ -448,9 +448,9 @@ check_answer(seals_needed, expected=count, rtol=0.001)
 a_share = None  # your answer, between 0 and 1
 
 # %% [markdown] tags=["solution"]
-# The variance of $\hat b$ is the top left entry divided by the determinant, which is
-# $(1/n_L + 1/n_H)$ over $w\,(s_H - s_L)^2$. So the sum of the two variances is
-# proportional to
+# The variance of $\hat b$ is the top left entry divided by the determinant. That
+# comes to $(1/n_L + 1/n_H)$ over $w\,(s_H - s_L)^2$. So the sum of the two variances
+# is proportional to
 #
 # $$
 # \frac{1 + s_H^2}{n_L} + \frac{1 + s_L^2}{n_H}.
@@ -508,8 +508,8 @@ check_answer(
 #
 # - Decide what the test is for before you optimise it. If it is for a life, use the
 #   variance of that estimated life.
-# - Expect the best plan to use two stresses, and to spend most of its time at the
-#   lower one.
+# - For a life on a linear time scale, expect the best plan to use two stresses, and
+#   usually to spend most of its time at the lower one.
 # - Rate your plan under other planning values, and keep a few inspections for
 #   checking the model.
 #

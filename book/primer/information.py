@@ -171,14 +171,17 @@ figure(
 #
 # Take the model with rate $\mu = e^{a + bs}$, a linear time scale, and the usual
 # {term}`variance power` $q = \rho$. Its parameters are $\theta = (a, b, \lambda)$.
-# One increment has mean $\mu\,\Delta t$ and variance $\mu^\rho\Delta t/\lambda$. Put
-# these into the three densities of [the page on processes](processes.ipynb), take
-# logarithms, and drop the terms that contain no parameter:
+# One increment has mean $\mu\,\Delta t$ and variance $\mu^\rho\Delta t/\lambda$. By
+# the formulas of [the page on processes](processes.ipynb), a normal increment then
+# has variance $\Delta t/\lambda$, a gamma increment has shape $\lambda\Delta t$ and
+# scale $\mu/\lambda$, and an inverse Gaussian one has $\eta = \lambda\Delta t^2$. Put
+# these into the three densities, take logarithms, and drop the terms that contain no
+# parameter:
 #
 # $$
 # \begin{aligned}
-# \text{Wiener:}\quad \ell &= \tfrac12\log\lambda - \frac{\lambda\,(y - \mu\Delta t)^2}{2\Delta t}, \\
-# \text{gamma:}\quad \ell &= \lambda\Delta t\,\log\frac{\lambda y}{\mu} - \frac{\lambda y}{\mu} - \log\Gamma(\lambda\Delta t), \\
+# \text{Wiener:}\quad \ell &= \tfrac12\log\lambda - \frac{\lambda\,(y - \mu\Delta t)^2}{2\Delta t}, \\[6pt]
+# \text{gamma:}\quad \ell &= \lambda\Delta t\,\log\frac{\lambda y}{\mu} - \frac{\lambda y}{\mu} - \log\Gamma(\lambda\Delta t), \\[6pt]
 # \text{inverse Gaussian:}\quad \ell &= \tfrac12\log\lambda - \frac{\lambda}{2y}\Big(\frac{y}{\mu} - \Delta t\Big)^2 .
 # \end{aligned}
 # $$
@@ -461,8 +464,8 @@ for process, rho in (("wiener", 0), ("gamma", 2), ("ig", 3)):
 # $$ (information-normal)
 #
 # The first term is what we learn from the level of the increments, and the second is
-# what we learn from their scatter. [Hu's chapter](../hu2015/plans.ipynb) and
-# [He's](../he2018/plans.ipynb) both use information of this form.
+# what we learn from their scatter. [Hu's chapter](../hu2015/information.ipynb) and
+# [He's](../he2018/information.ipynb) both use information of this form.
 #
 # ## Exercises
 #

@@ -5,9 +5,9 @@
 # [criteria](../primer/criteria.ipynb) and any two chapters.*
 #
 # Hu proves that a test needs only its lowest and its highest stress. Yan's chapter
-# finds cases in which an end level is not worth using, and the other papers search
-# for their plans by computer. **Do the papers disagree, and whose advice applies to
-# your product?**
+# finds cases in which an end level is not worth using, and He and Li search for their
+# plans by computer. **Do the papers disagree, and whose advice applies to your
+# product?**
 
 # %% [markdown]
 # ## One model in five notations
@@ -178,10 +178,10 @@ for (name, factor), plan in best.items():
 #   acceleration.
 # - With $q < 2$ and strong acceleration, the cool readings drown in noise, and the
 #   lower level moves up.
-# - With $q > 2$, it is the hot readings that are noisy, and the upper level moves
-#   down.
+# - With $q > 2$ and strong acceleration, it is the hot readings that are noisy, and
+#   the upper level moves down.
 # - In Hu's model the line is fitted to the rate itself, not to its logarithm, and the
-#   variance is the same at every stress. So his weights are equal too, and the ends
+#   variance is the same at every stress. So its weights are equal too, and the ends
 #   are best.
 #
 # It is $q$ that decides, and not the name of the process. The two gamma processes get
