@@ -6,8 +6,10 @@ from typing import Any
 import numpy as np
 
 from analysis.core.data.plans import Plan
+from analysis.core.model.catalogue import PROCESSES
 from analysis.core.model.distributions import POWERS
 from analysis.core.model.process import Model
+from analysis.errors import choice
 
 #: Settings that both studies share. `noise` is an increment's coefficient of variation at the
 #: middle stress on a linear clock.
@@ -30,7 +32,7 @@ def case(settings: dict[str, Any], design: str, process: str, units: int) -> tup
     power = POWERS.get(process, settings["tweedie_power"])
     stepped = design != "one stress"
     truth = Model(
-        process if process in POWERS else "tweedie",
+        choice("process", process, PROCESSES) if process in POWERS else "tweedie",
         intercept=0.0 if stepped else log_rate,
         slope=settings["slope"] if stepped else None,
         precision=np.exp((power - 2) * log_rate) / settings["noise"] ** 2,

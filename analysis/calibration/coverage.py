@@ -13,8 +13,7 @@ import pandas as pd
 
 from analysis.calibration.cases import COMMON, case, stream
 from analysis.core.data.increments import Increments
-from analysis.core.inference import confidence as intervals
-from analysis.core.inference.confidence import Quantity
+from analysis.core.inference.confidence import Quantity, corrected, delta, standard_error
 from analysis.core.inference.likelihood import Likelihood
 from analysis.core.inference.maximise import maximise
 from analysis.core.inference.objective import covariance
@@ -24,8 +23,10 @@ from analysis.core.inference.tweedie_power import (
     estimated_names,
     maximise_with_power,
 )
+from analysis.core.model.catalogue import PROCESSES
 from analysis.core.model.distributions import POWERS
 from analysis.core.model.process import Model
+from analysis.errors import choice
 from analysis.methods.inference.bootstrap import Resamples, studentised
 from analysis.methods.inference.lives import log_quantiles
 from analysis.numerics.arrays import Array
@@ -63,11 +64,9 @@ def _fitted(
                 if free
                 else covariance(model, Likelihood.of(part, model.law))
             )
-            se[rows] = intervals.standard_error(life, model, matrix, names)
-            ends[0][:, rows] = intervals.delta(life(model), se[rows], confidence)
-            ends[1][:, rows] = intervals.corrected(
-                life, model, se[rows], count, len(names), confidence
-            )
+            se[rows] = standard_error(life, model, matrix, names)
+            ends[0][:, rows] = delta(np.asarray(life(model)), se[rows], confidence)
+            ends[1][:, rows] = corrected(life, model, se[rows], count, len(names), confidence)
     aic = np.where(found.converged, 2 * len(form.parameter_names) - 2 * found.loglik, np.inf)
     return found.model, aic, se, {"delta": ends[0], "corrected": ends[1]}
 
@@ -79,13 +78,14 @@ def _chosen(truth: Model, tests: Increments, life: Quantity, confidence: float) 
     """
     least, ends = np.full(len(tests.values), np.inf), np.full((2, 2, len(tests.values)), np.nan)
     for process in POWERS:
-        if not (
-            rows := np.flatnonzero((tests.values > 0).all(axis=1) | (process == "wiener"))
-        ).size:
+        rows = np.flatnonzero((tests.values > 0).all(axis=1) | (process == "wiener"))
+        if not rows.size:
             continue
         part, bent = Increments(tests.intervals, tests.values[rows]), np.zeros(0)
         for time_power in (1.0, None):
-            form = replace(truth, process=process, time_power=time_power)
+            form = replace(
+                truth, process=choice("process", process, PROCESSES), time_power=time_power
+            )
             models, aic, _, found = _fitted(form, part, life, confidence)
             own, value = found["corrected"], life(models)
             bent = own if time_power else np.where(np.isnan(bent), own, bent)

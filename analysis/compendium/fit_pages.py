@@ -1,17 +1,17 @@
 """The prose and tables of a fit's report. Whatever came from the user's file is escaped here."""
 
-from collections.abc import Iterable
-
 import numpy as np
 import pandas as pd
 
+from analysis.compendium import report_pages
 from analysis.compendium.pages import literal, say, table
+from analysis.core.model.catalogue import PROCESSES
+from analysis.core.model.stress import RELATIONSHIPS
 from analysis.fitting.summary import Summary
 from analysis.reports.numbers import COLUMN, PROSE, figure
 
 UNITS_SHOWN = 12
 _ENDS = {"estimate": "Estimate", "se": "Standard error", "lower": "Lower", "upper": "Upper"}
-_PROCESSES = {"wiener": "Wiener", "gamma": "gamma", "ig": "inverse Gaussian", "tweedie": "Tweedie"}
 _PARAMETERS = {
     "intercept": "Intercept, $a$",
     "slope": "Slope, $b$",
@@ -34,11 +34,6 @@ def _figure(value: float) -> str:
     return figure(value, style=PROSE if value >= 1000 else COLUMN)
 
 
-def box(kind: str, texts: Iterable[str]) -> None:
-    body = "\n\n".join(map(literal, texts))
-    say(f":::{{{kind}}}\n{body}\n:::")
-
-
 def answer(summary: Summary) -> None:
     """The first life with its interval, then the warnings, then the table of lives."""
     unit = f"in the unit of “{literal(summary.fit.readings.labels['time'])}”"
@@ -55,12 +50,8 @@ def answer(summary: Summary) -> None:
             f"time, {unit}, by which {100 * summary.life.index[0]:g}% of units reach "
             f"{summary.threshold:g}."
         )
-    if summary.warnings:
-        box("warning", summary.warnings.values())
-    else:
-        say("None of the checks on the model gave a warning.")
-    if summary.notes:
-        box("note", summary.notes)
+    report_pages.warnings(summary, otherwise="None of the checks on the model gave a warning.")
+    report_pages.notes(summary)
     if summary.threshold is not None:
         table(
             summary.lives.drop(columns="se").rename(columns=_ENDS).rename(str.capitalize),
@@ -115,15 +106,16 @@ def parameters(summary: Summary) -> None:
     clock = r"\Delta t" if model.time_power is None else r"\Delta(t^\beta)"
     rate = r"$\mu = e^a$"
     if scale := model.stress_scale:
+        relationship = RELATIONSHIPS[scale.law].label
         rate = (
-            rf"$\mu = e^{{a + bs}}$ and $s$ runs by the {scale.law.capitalize()} law from 0 at "
+            rf"$\mu = e^{{a + bs}}$ and $s$ runs by the {relationship} law from 0 at "
             f"{scale.use:g}{summary.stress_unit} to 1 at {scale.highest:g}{summary.stress_unit}"
         )
     power = model.rate_power
     scatter = "" if power == 0 else rf"\mu^{{{power:.3g}}}\,"
     of = "the logarithm of the readings" if summary.fit.readings.transform else "the readings"
     say(
-        f"The results use the **{_PROCESSES[model.process]} process on the "
+        f"The results use the **{PROCESSES[model.process].label} process on the "
         f"{summary.fit.time_scale} time scale**. Wear is the "
         f"{'fall' if summary.fit.readings.falling else 'rise'} in {of}. Over an interval it has mean "
         rf"$\mu\,{clock}$ and variance ${scatter}{clock}/\lambda$, where {rate}."

@@ -2,12 +2,13 @@
 
 import os
 from pathlib import Path
+from typing import Literal, get_args
 
 import numpy as np
 import pandas as pd
 
-from analysis.core.data.readings import Readings, reading_order
-from analysis.core.model.stress import TEMPERATURE_UNITS
+from analysis.core.data.readings import Readings, Transform, reading_order
+from analysis.core.model.stress import TEMPERATURE_UNITS, TemperatureUnit
 from analysis.errors import InputError, choice, number
 from analysis.files.tables import framing, headers, layouts, roles, sources
 from analysis.files.tables.dates import DATE_ORDERS
@@ -18,20 +19,22 @@ from analysis.reports.wording import listing, quoted, rows_named
 _SCALES = {"C": "°C", "K": "kelvin", "F": "°F"}
 _STRESS_UNIT = "--stress-unit / stress_unit="
 
+_MARKS = {".": ".", ",": ",", "point": ".", "comma": ","}
+
 
 def read(
     source: str | os.PathLike[str] | pd.DataFrame,
     *,
     start: float | None = None,
-    transform: str | None = None,
-    stress_unit: str | None = None,
+    transform: Transform | None = None,
+    stress_unit: TemperatureUnit | None = None,
     unit_column: str | None = None,
     time_column: str | None = None,
     value_column: str | None = None,
     stress_column: str | None = None,
     sheet: str | int | None = None,
-    decimal: str | None = None,
-    date_order: str | None = None,
+    decimal: Literal[".", ",", "point", "comma"] | None = None,
+    date_order: Literal["dmy", "mdy", "ymd"] | None = None,
     encoding: str | None = None,
 ) -> Readings:
     """Read a CSV, TSV or xlsx file, or a DataFrame, with one row a reading or one column a unit.
@@ -58,15 +61,15 @@ def read(
     >>> readings.n_increments
     4
     """
+    mark = order = unit = None
     if decimal is not None:
-        decimal = {"point": ".", "comma": ","}.get(decimal, decimal)
-        choice("decimal mark", decimal, [".", ",", "point", "comma"])
+        mark = _MARKS[choice("decimal mark", decimal, _MARKS)]
     if date_order is not None:
-        date_order = choice("date order", str(date_order).lower(), DATE_ORDERS)
+        order = choice("date order", str(date_order).lower(), DATE_ORDERS)
     if stress_unit is not None:
-        stress_unit = choice("stress unit", str(stress_unit).upper().lstrip("°"), TEMPERATURE_UNITS)
+        unit = choice("stress unit", str(stress_unit).upper().lstrip("°"), TEMPERATURE_UNITS)
     if transform is not None:
-        choice("transform", transform, ["log"])
+        choice("transform", transform, get_args(Transform))
     if start is not None:
         start = number("The start (--start / start=)", start)
     if isinstance(source, pd.DataFrame):
@@ -81,8 +84,8 @@ def read(
     table, stress_row = layouts.split_stress_row(framing.trim(table))
     named = {"unit": unit_column, "time": time_column, "value": value_column}
     found = roles.assign(table, named | {"stress": stress_column})
-    listed = layouts.to_list(table, found, stress_row, decimal, date_order)
-    stress_unit = _stress_unit(table, listed, stress_unit)
+    listed = layouts.to_list(table, found, stress_row, mark, order)
+    unit = _stress_unit(table, listed, unit)
     frame = _sorted(table, listed, has_units=found.unit is not None)
     frame = _without_empty_units(table, frame, listed.names)
     start = _start(table, frame, listed.names, start, transform)
@@ -91,7 +94,7 @@ def read(
         frame,
         start,
         transform,
-        stress_unit,
+        unit,
         notes=tuple(table.notes),
         labels=listed.labels,
         file_rows=frame[["unit", "time", "row"]],

@@ -2,7 +2,7 @@
 
 import difflib
 import os
-from collections.abc import Iterator, Mapping
+from collections.abc import Collection, Iterator, Mapping
 from pathlib import Path
 from typing import Annotated, Any, Self, get_args
 
@@ -73,7 +73,7 @@ File = Annotated[
 LISTED = BeforeValidator(lambda v: [v] if isinstance(v, str | int | float | Mapping) else v)
 
 
-def one_of(*options: str) -> BeforeValidator:
+def one_of(options: Collection[str]) -> BeforeValidator:
     """Accepts these words in any case, with a hyphen, a space or an underscore between parts."""
 
     def plain(word: object) -> str:

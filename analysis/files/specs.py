@@ -4,12 +4,15 @@ The book's reference page on specs explains every key.
 """
 
 import os
-from typing import Annotated, Any, Self
+from typing import Annotated, Any, Self, get_args
 
 from pydantic import AfterValidator, Field, field_validator, model_validator
 
+from analysis.core.data.readings import Transform
 from analysis.core.model.catalogue import PROCESSES
-from analysis.core.model.stress import STRESS_LAWS
+from analysis.core.model.process import RATE_LAWS, RateLaw
+from analysis.core.model.stress import RELATIONSHIPS
+from analysis.core.planning.criteria import CRITERIA
 from analysis.files.spec_checks import (
     FORMAT_VERSION,
     LISTED,
@@ -23,6 +26,8 @@ from analysis.files.spec_checks import (
     Whole,
     one_of,
 )
+from analysis.methods.demonstration.hardening import AIMS, Purpose
+from analysis.methods.demonstration.requirement import UNKNOWNS, Unknown
 
 MOST_LEVELS, MOST_UNITS, MOST_INSPECTIONS, MOST_REPLICATES = 12, 10_000, 2000, 100_000
 BAYESIAN = "bayesian-D"
@@ -58,7 +63,7 @@ Risk = Annotated[Number, Field(gt=0, lt=0.5)]
 class PlanningValues(Section):
     """`model`: how the product wears, in an engineer's terms or as raw parameters."""
 
-    process: Annotated[str, one_of(*PROCESSES)]
+    process: Annotated[str, one_of(PROCESSES)]
     life: Positive | None = None
     rate: Positive | None = None
     intercept: Number | None = None
@@ -72,7 +77,7 @@ class PlanningValues(Section):
     time_power: Annotated[Number, Field(ge=0.05, le=10)] | None = None
     tweedie_power: Number | None = None
     variance_power: Number | None = None
-    rate_law: Annotated[str, one_of("log-linear", "linear")] = "log-linear"
+    rate_law: Annotated[RateLaw, one_of(RATE_LAWS)] = "log-linear"
     equivalent_age: bool = True
 
     @model_validator(mode="after")
@@ -88,7 +93,7 @@ class Stress(Section):
     """`stress`: what speeds up wear, in real units."""
 
     unit: Text | None = None
-    law: Annotated[str, one_of(*STRESS_LAWS)] | None = None
+    law: Annotated[str, one_of(RELATIONSHIPS)] | None = None
     use: Number | None = None
     highest: Number | None = None
     levels: Annotated[Levels, _DISTINCT] | None = None
@@ -118,7 +123,7 @@ class Spec(Section):
     model: PlanningValues | None = None
     threshold: Number | None = None
     start: Number | None = None
-    transform: Annotated[str, one_of("log")] | None = None
+    transform: Annotated[Transform, one_of(get_args(Transform))] | None = None
     time_unit: Text | None = None
     stress: Stress = Stress()
     readings: ReadingsFile | None = None
@@ -152,7 +157,7 @@ class Prices(Section):
 class Layout(Section):
     """`test` in a plan: its kind and its size."""
 
-    kind: Annotated[str, one_of("step", "constant")]
+    kind: Annotated[str, one_of(["step", "constant"])]
     units: Units | None = None
     inspections: Inspections | None = None
     interval: Positive | None = None
@@ -196,7 +201,7 @@ class PlanSpec(Spec):
     budget: Budget | None = None
     costs: Prices | None = None
     criterion: Annotated[
-        list[Annotated[str, one_of("quantile", "mttf", "D", "A", BAYESIAN)]],
+        list[Annotated[str, one_of([*CRITERIA, BAYESIAN])]],
         Field(min_length=1),
         LISTED,
         _DISTINCT,
@@ -274,7 +279,7 @@ class PaperOptions(Section):
     """`paper`: the settings that only the procedure of Zhang et al. (2017) has."""
 
     allowance: Price = 0
-    aim: Annotated[str, one_of("fewer units", "shorter test")] = "fewer units"
+    aim: Annotated[Purpose, one_of(AIMS)] = "fewer units"
     exact: bool = False
     whole_units: bool = False
 
@@ -287,8 +292,8 @@ class DemonstrationSpec(Spec):
     search: Search = Search()
     test: FixedTest | None = None
     margin: Annotated[Price, Field(lt=1)] = 0
-    unknown: Annotated[str, one_of("scale", "rate")] = "scale"
-    procedure: Annotated[str, one_of("exact", "paper")] = "exact"
+    unknown: Annotated[Unknown, one_of(UNKNOWNS)] = "scale"
+    procedure: Annotated[str, one_of(["exact", "paper"])] = "exact"
     paper: PaperOptions = PaperOptions()
 
     @model_validator(mode="after")

@@ -5,7 +5,7 @@ from typing import Any
 
 import numpy as np
 
-from analysis.core.data.readings import Readings
+from analysis.core.data.readings import Readings, Transform
 from analysis.core.inference.tweedie_power import estimated_names
 from analysis.core.model.process import PARAMETERS, Model
 from analysis.core.model.stress import StressScale
@@ -62,7 +62,7 @@ class SavedFit:
     n_units: int
     n_increments: int
     start: float | None
-    transform: str | None
+    transform: Transform | None
     falling: bool
     stress_range: tuple[float, ...] | None
     labels: dict[str, str]

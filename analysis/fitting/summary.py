@@ -6,11 +6,14 @@ from typing import Any, Generic, Literal, NamedTuple, Protocol
 import pandas as pd
 
 from analysis.core.inference.confidence import Estimate
+from analysis.core.model.stress import TEMPERATURE_UNITS
 from analysis.fitting import saved
 from analysis.fitting.ranking import AnyFit
 from analysis.numerics.arrays import Numbers
+from analysis.reports.document import Remarks, Report, Section
 from analysis.reports.records import plain
-from analysis.reports.terminal import as_text, wrap
+from analysis.reports.terminal import wrap
+from analysis.reports.wording import symbol
 
 Method = Literal["corrected", "delta", "bootstrap"]
 METHOD_NAMES: dict[Method, str] = {
@@ -19,6 +22,7 @@ METHOD_NAMES: dict[Method, str] = {
     "bootstrap": "the studentised parametric bootstrap",
 }
 _UNITS_SHOWN = 10
+_CURVE_STEP = 5  # a terminal shows every fifth point of the reliability curve
 
 
 class IntervalMethod(NamedTuple):
@@ -36,7 +40,7 @@ class _Summarised(Protocol):
 
 
 @dataclass(frozen=True, eq=False, repr=False, kw_only=True)
-class Summary(Generic[AnyFit]):
+class Summary(Report, Generic[AnyFit]):
     """What `Fit.summary` gives. `warnings` maps each kind of warning to its text.
 
     `threshold` is on the readings' scale. With none, the tables of lives are empty and there is no
@@ -81,13 +85,15 @@ class Summary(Generic[AnyFit]):
     @property
     def stress_unit(self) -> str:
         """What follows a stress in text: a space and a temperature's unit, or nothing."""
-        return {"C": " °C", "F": " °F", "K": " K"}.get(str(self.fit.readings.stress_unit), "")
+        unit = self.fit.readings.stress_unit
+        return f" {symbol(unit)}" if unit in TEMPERATURE_UNITS else ""
 
     @property
     def lives(self) -> pd.DataFrame:
         """The quantiles and the mean of life in one table, with readable names."""
         rows = {f"{100 * p:g}% life": tuple(row) for p, row in self.life.iterrows()}
-        rows |= {"mean life": self.mean_life} if self.mean_life else {}
+        if self.mean_life is not None:
+            rows["mean life"] = self.mean_life
         return pd.DataFrame(list(rows.values()), list(rows), Estimate._fields)
 
     def to_dict(self) -> dict[str, Any]:
@@ -127,53 +133,50 @@ class Summary(Generic[AnyFit]):
         }
         return plain(record)
 
-    def _candidates(self) -> list[str]:
+    def sections(self) -> list[Section]:
+        readings = self.fit.readings
+        count = f"Units: {readings.n_units:,}. Increments: {readings.n_increments:,}."
+        found = [Section([*readings.notes, count])]
+        if len(self.ranking) > 1:
+            found.append(self._candidates())
+        shown = self.parameters.rename(lambda n: f"{n} (eV)" if n.startswith("activation") else n)
+        found.append(Section([f"Fit: {self.headline}", self.method], shown, labelled=True))
+        if self.threshold is None:
+            return found
+        unit = f"in the unit of {readings.labels['time']!r}"
+        title = f"Life {self.where} to a threshold of {self.threshold:g}, {unit}"
+        curve = self.reliability.iloc[::_CURVE_STEP].round(dict.fromkeys(Estimate._fields, 4))
+        return [
+            *found,
+            Section([title], self.lives.drop(columns="se"), labelled=True),
+            Section(["Share of units still working"], curve),
+            self._remaining(),
+        ]
+
+    def remarks(self) -> Remarks:
+        return Remarks(self.notes, list(self.warnings.values()))
+
+    def _candidates(self) -> Section:
         table = self.ranking
         names = {"delta_aic": "above best", "aic": "AIC", "time_scale": "time scale"}
         if "life" in table:
             names["life"] = self.lives.index[0]
         fitted = table[table["loglik"].notna()].drop(columns=["status", "reason"])
-        lines = ["Models, best first", as_text(fitted.rename(columns=names), index=False)]
-        for (status, reason), rows in table[table["reason"] != ""].groupby(
-            ["status", "reason"], sort=False
-        ):
+        left_out = table[table["reason"] != ""].groupby(["status", "reason"], sort=False)
+        items = []
+        for (status, reason), rows in left_out:
             which = ", ".join(rows["process"] + " " + rows["time_scale"])
-            lines.append(wrap(f"{str(status).capitalize()} ({which}): {reason}", "  ", "    "))
-        return lines
+            items.append(f"{str(status).capitalize()} ({which}): {reason}")
+        return Section(["Models, best first"], fitted.rename(columns=names), items)
 
-    def text(self, warnings: bool = True) -> str:
-        """The report for a terminal."""
-        readings = self.fit.readings
-        count = f"Units: {readings.n_units:,}. Increments: {readings.n_increments:,}."
-        parts = [[wrap(note) for note in (*readings.notes, count)]]
-        if len(self.ranking) > 1:
-            parts.append(self._candidates())
-        shown = self.parameters.rename(lambda n: n + " (eV)" * n.startswith("activation"))
-        parts.append([wrap(f"Fit: {self.headline}"), wrap(self.method), as_text(shown)])
-        if self.threshold is not None:
-            unit = f"in the unit of {readings.labels['time']!r}"
-            title = f"Life {self.where} to a threshold of {self.threshold:g}, {unit}"
-            parts.append([wrap(title), as_text(self.lives.drop(columns="se"))])
-            curve = self.reliability.iloc[::5].round(dict.fromkeys(Estimate._fields, 4))
-            parts.append(["Share of units still working", as_text(curve, index=False)])
-            left = self.remaining_life
-            working = (
-                left[~left["failed"]].drop(columns="failed").nsmallest(_UNITS_SHOWN, "estimate")
-            )
-            title = (
-                f"Remaining life {self.where}, shortest first: {len(working)} of "
-                f"{(~left['failed']).sum():,} working units; {left['failed'].sum():,} have failed"
-            )
-            working["unit"] = [wrap(str(name)) for name in working["unit"]]
-            parts.append([wrap(title), *[as_text(working, index=False)] * (not working.empty)])
-        parts += [[wrap(f"Note: {note}", rest="  ")] for note in self.notes]
-        if warnings:
-            parts += [[text] for text in self.warning_paragraphs()]
-        return "\n\n".join("\n".join(lines) for lines in parts)
-
-    def warning_paragraphs(self) -> list[str]:
-        """The warnings, wrapped for a terminal."""
-        return [wrap(f"Warning: {text}", rest="  ") for text in self.warnings.values()]
-
-    def __repr__(self) -> str:
-        return self.text()
+    def _remaining(self) -> Section:
+        failed = self.remaining_life["failed"]
+        working = self.remaining_life[~failed].drop(columns="failed")
+        shown = working.nsmallest(_UNITS_SHOWN, "estimate")
+        title = (
+            f"Remaining life {self.where}, shortest first: {len(shown)} of "
+            f"{len(working):,} working units; {failed.sum():,} have failed"
+        )
+        if shown.empty:
+            return Section([title])
+        return Section([title], shown.assign(unit=[wrap(str(name)) for name in shown["unit"]]))

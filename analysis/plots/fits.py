@@ -2,6 +2,7 @@
 
 import math
 import textwrap
+from functools import partial
 
 import matplotlib.pyplot as plt
 import numpy as np
@@ -15,6 +16,8 @@ from scipy import special
 from analysis.core.data.readings import Readings
 from analysis.core.inference.simulation import draw, generator
 from analysis.core.model.intervals import Intervals
+from analysis.core.model.process import Model
+from analysis.core.model.stress import RELATIONSHIPS
 from analysis.fitting.result import Fit
 from analysis.fitting.summary import Summary
 from analysis.numerics.arrays import Array
@@ -168,8 +171,9 @@ def stress_relation(summary: Summary) -> Figure:
     each, seen = (part["wear"] / part["clock"] for part in (totals, pooled))
     each, use = each.iloc[_thin(len(each), MOST_POINTS)], model.stress_scale.use
     grid = np.linspace(min(use, seen.index.min()), max(use, seen.index.max()), 25)
-    line = np.array([fit.estimate(lambda m, s=s: m.rate(s), summary.confidence) for s in grid])  # type: ignore[misc]
+    line = np.array([fit.estimate(partial(Model.rate, stress=s), summary.confidence) for s in grid])
 
+    relationship = RELATIONSHIPS[model.stress_scale.law]
     fig, ax = plt.subplots()
     ax.plot(
         each.index.get_level_values("stress"), each, ".", color=_DATA, alpha=0.3, label="one unit"
@@ -184,9 +188,7 @@ def stress_relation(summary: Summary) -> Figure:
             markersize=9,
             label="all units",
         )
-    ax.plot(
-        grid, line[:, 0], color=_MODEL, label=f"fitted {model.stress_scale.law.capitalize()} law"
-    )
+    ax.plot(grid, line[:, 0], color=_MODEL, label=f"fitted {relationship.label} law")
     ax.fill_between(grid, line[:, 2], line[:, 3], color=_MODEL, alpha=0.15, linewidth=0)
     ax.axvline(use, color="0.2", linestyle="--", linewidth=1, label="use")
     if (seen > 0).all():

@@ -109,7 +109,7 @@ def limits(review: DemonstrationReview) -> Figure:
         ax.plot(rows["time"], ratio, style, label=label, color=COLOURS[colour], markersize=7)
 
     ax.axhline(1, color="0.3", linewidth=1, linestyle="--", label="Borderline product")
-    ax.axhline(good / rate, color="0.3", linewidth=1, linestyle=":", label="Good product")
+    ax.axhline(float(good / rate), color="0.3", linewidth=1, linestyle=":", label="Good product")
     marked = len(table) <= _MOST_MARKED
     draw(table, "fail_wear", "-^" if marked else "-", "Fail above", "vermilion")
     draw(table, "pass_wear", "-v" if marked else "-", "Pass at or below", "green")

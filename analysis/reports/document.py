@@ -11,18 +11,18 @@ from analysis.reports.terminal import as_text, wrap
 
 
 class Section(NamedTuple):
-    """Paragraphs, then perhaps a table (with its `index` or not), then indented items."""
+    """Paragraphs, then perhaps a table, then indented items. A `labelled` table shows its index."""
 
     paragraphs: Sequence[str]
     table: pd.DataFrame | None = None
     items: Sequence[str] = ()
-    index: bool = False
+    labelled: bool = False
 
     def text(self) -> str:
         """The section for a terminal."""
         lines = [wrap(paragraph) for paragraph in self.paragraphs]
         if self.table is not None:
-            lines.append(as_text(self.table, self.index))
+            lines.append(as_text(self.table, self.labelled))
         lines += [wrap(item, "  ", "    ") for item in self.items]
         return "\n".join(lines)
 

@@ -6,8 +6,8 @@ from functools import cached_property
 import numpy as np
 
 from analysis.core.data.plans import Plan
-from analysis.core.planning.criteria import Criterion
-from analysis.errors import InputError
+from analysis.core.planning.criteria import CRITERIA, Criterion
+from analysis.errors import InputError, choice
 from analysis.files.specs import BAYESIAN, MOST_INSPECTIONS, MOST_UNITS, PlanSpec
 from analysis.methods.bayes.posterior import Posterior, posterior
 from analysis.methods.bayes.priors import Prior
@@ -71,9 +71,10 @@ class Problem:
         """The criteria at the planning values. For Bayesian D, that is plain D."""
         names = ["D"] if self.bayesian else self.spec.criterion
         wear, share = self.product.gauge.wear, self.shares[0]
-        return PlanningCriteria(
-            self.product.model, [Criterion(n, threshold=wear, p=share) for n in names]
-        )
+        criteria = [
+            Criterion(choice("criterion", n, CRITERIA), threshold=wear, p=share) for n in names
+        ]
+        return PlanningCriteria(self.product.model, criteria)
 
     @property
     def costs(self) -> Costs | None:
@@ -197,22 +198,24 @@ class Problem:
         return self._placed(Plan(self.levels.tolist(), sizes[0], sizes[1], interval))
 
     def _placed(self, plan: Plan) -> Plan:
-        _check_size(int(np.sum(plan.units) * np.sum(plan.inspections)))
+        _check_size(plan.total_units * plan.total_inspections)
         return Remainder(**vars(plan), progress=self.progress) if self.progress else plan
 
     def even(self, like: Plan) -> Plan:
         """The plan of the same size that treats the levels as nearly alike as the floors allow."""
-        return self._even(int(np.sum(like.units)), int(np.sum(like.inspections)), like.interval)
+        return self._even(like.total_units, like.total_inspections, like.interval)
 
     def _sized(self) -> Plan:
         test, budget, progress = self.spec.test, self.spec.budget, self.progress
         assert test.interval is not None
         units, left = self._left(test.units, test.inspections or MOST_INSPECTIONS, "test")
         if budget and progress and (costs := self.costs):
-            each = costs.total(units, test.interval, 1) - costs.unit * units
+            each = float(costs.total(units, test.interval, 1)) - costs.unit * units
             money = budget.total - costs.unit * (units - progress.running)
             time = (budget.max_duration or np.inf) - progress.time
-            paid = money / each if each else np.inf if money >= 0 else 0
+            paid = np.inf if money >= 0 else 0.0  # if an inspection is free
+            if each:
+                paid = money / each
             if (left := int(min(left, paid, time / test.interval) + 1e-9)) < 1:
                 raise InputError(
                     f"The `budget` allows no further inspection: one costs {each:g} and takes "
@@ -243,7 +246,7 @@ class Problem:
             for argument, key in _BUDGET_KEYS.items():
                 message = message.replace(argument, key)
             raise InputError(message) from None
-        units, inspections = np.sum(found.plan.units), np.sum(found.plan.inspections)
+        units, inspections = found.plan.total_units, found.plan.total_inspections
         if units > MOST_UNITS or inspections > MOST_INSPECTIONS:
             raise InputError(
                 f"The budget buys {units:,} units and {inspections:,} inspections, and the limits "
@@ -257,14 +260,14 @@ class Problem:
         bought = self.spec.budget is not None and self.progress is None
         if bought:
             found = self._bought(list(self.aim.criteria))
-            choice = Choice(found.plan, np.array(found.ideal), found.optimal)
+            best = Choice(found.plan, np.array(found.ideal), found.optimal)
         else:
-            choice = Choice(*self.aim.solve(self._sized(), self.floors))
+            best = Choice(*self.aim.solve(self._sized(), self.floors))
         if not self.bayesian:
-            return choice
-        ranking, proved = bayesian_best(self.belief, choice.plan, self.floors, self.spec.seed)
+            return best
+        ranking, proved = bayesian_best(self.belief, best.plan, self.floors, self.spec.seed)
         warnings = (*getattr(self.belief, "warnings", ()), *ranking.warnings)
-        return Choice(ranking.best, choice.ideal, proved and not bought, warnings)
+        return Choice(ranking.best, best.ideal, proved and not bought, warnings)
 
     def current(self) -> Plan | None:
         """What is left of the user's own plan."""
@@ -279,19 +282,17 @@ class Problem:
         units, inspections = (n[0] if len(n) == 1 else n for n in (own.units, own.inspections))
         try:
             plan = Plan(
-                stresses, units, [inspections] if len(stresses) == 1 else inspections, interval
+                stresses, units, own.inspections if len(stresses) == 1 else inspections, interval
             )
         except InputError as error:
             raise InputError(f"In `current_plan`: {error}") from None
-        if np.sum(plan.inspections) > MOST_INSPECTIONS:
+        if plan.total_inspections > MOST_INSPECTIONS:
             raise InputError(
                 f"`current_plan` has over {MOST_INSPECTIONS:,} inspections. Give fewer."
             )
         if self.progress is None:
             return self._placed(plan)
-        running, left = self._left(
-            int(np.sum(plan.units)), np.sum(plan.inspections), "current_plan"
-        )
+        running, left = self._left(plan.total_units, plan.total_inspections, "current_plan")
         if plan.stepped:
             reached = np.maximum(np.cumsum(plan.inspections) - self.progress.inspections, 0)
             return self._placed(

@@ -14,6 +14,7 @@ from analysis.methods.demonstration.fixed_risk import Demonstration
 from analysis.methods.demonstration.procedure import Decision
 from analysis.methods.demonstration.requirement import clock
 from analysis.methods.demonstration.stopping_rules import PaperTest
+from analysis.numerics.arrays import Batch
 from analysis.workbench.product import Product
 
 _ACCELERATIONS = np.array([0.8, 0.9, 0.95, 1, 1.05, 1.1, 1.2])  # true over assumed
@@ -106,7 +107,7 @@ class DemonstrationAssessment:
             return None
         test, end = self.test, self.schedule["time"].iloc[-1]
 
-        def log_ratio(model: Model) -> float:
+        def log_ratio(model: Model) -> Batch:
             in_use = model.rate() * clock(model, test.requirement.life)
             return np.log(model.rate(test.stress) * clock(model, end) / in_use)
 

@@ -209,8 +209,8 @@ def described(plan: Plan) -> dict[str, Any]:
         "kind": "step" if plan.stepped else "constant",
         "stresses": plan.stresses,
         "allocation": plan.allocation,
-        "units": int(np.sum(plan.units)),
-        "inspections": int(np.sum(plan.inspections)),
+        "units": plan.total_units,
+        "inspections": plan.total_inspections,
         "interval": plan.interval,
         "duration": plan.duration,
     }

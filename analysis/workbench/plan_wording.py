@@ -25,7 +25,7 @@ def criterion(review: PlanAssessment, name: str) -> str:
 def _instruction(review: PlanAssessment) -> str:
     plan, product, so_far = review.plan, review.product, review.so_far
     used = [(product.at(s), n) for s, n in zip(plan.stresses, plan.allocation, strict=True) if n]
-    units, inspections = int(np.sum(plan.units)), int(np.sum(plan.inspections))
+    units, inspections = plan.total_units, plan.total_inspections
     if plan.stepped:
         stages = ", then ".join(f"{counted(n, 'inspection')} at {at}" for at, n in used)
         text = f"Run {counted(units, 'unit')} together, and read them every "

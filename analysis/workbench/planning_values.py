@@ -5,9 +5,10 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
+from analysis.core.data.readings import Transform
 from analysis.core.model.process import Model
-from analysis.core.model.stress import BOLTZMANN, TEMPERATURE_UNITS, StressScale
-from analysis.errors import InputError, within
+from analysis.core.model.stress import BOLTZMANN, RELATIONSHIPS, TEMPERATURE_UNITS, StressScale
+from analysis.errors import InputError, choice, within
 from analysis.files.specs import ACCELERATIONS, PlanningValues, Spec
 from analysis.fitting.saved import SavedFit
 from analysis.numerics.arrays import Array, Batch
@@ -22,7 +23,7 @@ class Gauge:
 
     start: float
     threshold: float
-    transform: str | None
+    transform: Transform | None
 
     def _level(self, value: float) -> float:
         if self.transform is None:
@@ -105,17 +106,20 @@ def scale_of(spec: Spec, values: PlanningValues, offered: list[float]) -> Stress
         raise InputError("Add `stress.use`, the stress in service, in the same unit as the levels.")
     law = stress.law or ("arrhenius" if unit in TEMPERATURE_UNITS else None)
     if law is None:
+        others = [name for name, each in RELATIONSHIPS.items() if not each.in_kelvin]
         raise InputError(
-            "This stress is not a temperature. Add `stress.law`: power or exponential."
+            f"This stress is not a temperature. Add `stress.law`: {' or '.join(others)}."
         )
     if stress.highest is None and (way[0] in ("acceleration_factor", "slope") or not offered):
         raise InputError(
             f"Add `stress.highest`, the highest stress at which `model.{way[0]}` holds."
         )
-    wanted = {"act": "arrhenius", "str": "power"}.get(way[0][:3], law)
-    if law != wanted:
+    law = choice("stress law", law, RELATIONSHIPS)
+    constant = way[0].removesuffix("_of_life")
+    owners = [name for name, each in RELATIONSHIPS.items() if each.constant == constant]
+    if owners and law not in owners:
         raise InputError(
-            f"`model.{way[0]}` belongs to the {wanted} law, but the stress follows the {law} law. "
+            f"`model.{way[0]}` belongs to the {owners[0]} law, but the stress follows the {law} law. "
             f"Give an acceleration_factor, or change `stress.law`."
         )
     highest = _furthest(stress.use, offered) if stress.highest is None else stress.highest

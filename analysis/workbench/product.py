@@ -8,8 +8,9 @@ import numpy as np
 import pandas as pd
 
 from analysis.core.data.readings import Readings
+from analysis.core.model.catalogue import PROCESSES
 from analysis.core.model.process import Model
-from analysis.core.model.stress import BOLTZMANN
+from analysis.core.model.stress import RELATIONSHIPS
 from analysis.errors import InputError
 from analysis.files.fits import read_fit
 from analysis.files.reading import read
@@ -21,8 +22,6 @@ from analysis.reports.numbers import figure
 from analysis.reports.wording import symbol
 from analysis.workbench import dimensions
 from analysis.workbench.planning_values import Gauge, from_fit, from_values, gauge_of, scale_of
-
-_PROCESSES = {"wiener": "Wiener", "gamma": "gamma", "ig": "inverse Gaussian", "tweedie": "Tweedie"}
 
 
 @dataclass(frozen=True, eq=False)
@@ -163,20 +162,21 @@ class Product:
             failure += ", on a log scale"
         rows = {
             "Source": source,
-            "Wear": f"{_PROCESSES[model.process]} process, in proportion to {clock}",
+            "Wear": f"{PROCESSES[model.process].label} process, in proportion to {clock}",
             "Failure": failure,
             "Mean wear gets there after": self.span(self.typical_life(), 3)
             + (f" at {self.at(scale.use)}" if scale else ""),
             "Scatter of wear by then": f"{sensitivity.value('scatter', gauge.wear, model):.1%} of its mean",
         }
-        if scale:
+        if scale and model.slope is not None:
+            relationship = RELATIONSHIPS[scale.law]
             factor = self.typical_life() / self.typical_life(scale.highest)
             rows["Acceleration of life"] = (
                 f"{figure(factor, 3)} times at {self.at(scale.highest)}, by the "
-                f"{scale.law.replace('arr', 'Arr')} law"
+                f"{relationship.label} law"
             )
-            if scale.law == "arrhenius" and model.rate_law == "log-linear":
-                energy = model.slope * BOLTZMANN / scale.span
+            if relationship.constant == "activation_energy" and model.rate_law == "log-linear":
+                energy = model.slope * relationship.constant_unit / scale.span
                 rows["Activation energy"] = f"{energy:.3g} eV" + (
                     f" for wear, {energy / model.time_power:.3g} eV for life"
                     if model.time_power

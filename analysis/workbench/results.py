@@ -1,13 +1,13 @@
 """What both kinds of review offer: an answer, tables, warnings and notes, as text or plain data."""
 
 from abc import abstractmethod
-from dataclasses import asdict
 from typing import Any, NamedTuple
 
 import pandas as pd
 
 from analysis.files.spec_checks import FORMAT_VERSION
 from analysis.files.specs import Spec
+from analysis.fitting.saved import model_record
 from analysis.reports.document import Remarks, Report, Section
 from analysis.reports.records import plain
 from analysis.reports.terminal import wrap
@@ -58,7 +58,11 @@ class Review(Report):
 
     def _record(self, name: str, own: dict[str, Any]) -> dict[str, Any]:
         head = {"format": name, "format_version": FORMAT_VERSION, "title": self.spec.title}
-        rest = {"warnings": self.warnings, "notes": self.notes, "model": asdict(self.product.model)}
+        rest = {
+            "warnings": self.warnings,
+            "notes": self.notes,
+            "model": model_record(self.product.model),
+        }
         return plain(head | own | rest | self.product.to_dict())
 
     def sections(self) -> list[Section]:

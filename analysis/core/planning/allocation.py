@@ -40,7 +40,7 @@ def best_allocation(objective: Objective, plan: Plan, floors: Array) -> Plan:
     model, total, levels = objective.model, sum(plan.allocation), floors.size
     even = even_split(total, floors)
     # Where information adds over the levels, a log loss is convex in the allocation.
-    additive = model.time_power is None or not plan.stepped
+    additive = model.information_adds(plan.stepped)
     if additive:
         per_level = information(model, plan.intervals(model, np.eye(levels, dtype=int)))
 

@@ -117,7 +117,7 @@ class Posterior(Displayed):
 
         A life may have no finite mean or variance, so `se` is half the width of the central 68%.
         """
-        values = function(self.draws)
+        values = np.asarray(function(self.draws))
         median, lower, upper = self._quantiles(values, confidence).tolist()
         _, below, above = self._quantiles(values, special.erf(0.5**0.5)).tolist()
         return Estimate(median, (above - below) / 2, lower, upper)

@@ -11,13 +11,13 @@ from scipy import special, stats
 
 from analysis.core.inference.confidence import tail
 from analysis.core.inference.simulation import generator
-from analysis.core.model.process import Model
+from analysis.core.model.process import PARAMETERS, Model
 from analysis.errors import InputError, choice, number, whole, within
 from analysis.fitting.result import Fit
-from analysis.numerics.arrays import Array, Batch, Seed
+from analysis.numerics.arrays import Array, Numbers, Seed
 from analysis.reports.display import Display, Displayed
 
-POSITIVE = ("precision", "time_power")
+POSITIVE = tuple(name for name, parameter in PARAMETERS.items() if parameter.positive)
 
 
 def _fit_weibull(values: Array) -> tuple[float, float, float]:
@@ -43,7 +43,7 @@ def families_for(name: str) -> tuple[str, ...]:
     return "normal", "extreme value", "logistic"
 
 
-def _check_names(model: Model, given: Mapping[str, Any], what: str) -> None:
+def _check_names(model: Model, given: Mapping[str, object], what: str) -> None:
     if not isinstance(model, Model) or model.shape:
         raise InputError("A prior needs a single Model, such as fit.model, to give it its form.")
     names = model.parameter_names
@@ -65,7 +65,7 @@ class Prior(Displayed):
     ----------
     model : gives the process, the clock and the stress scale. A Tweedie power stays fixed.
     marginals : a frozen SciPy distribution for each of the model's parameters. Those of
-        `precision` and `time_power` are cut off at zero.
+        the positive parameters are cut off at zero.
     correlation : that of the parameters' normal scores (a Gaussian copula). By default, none.
 
     >>> model = Model("ig", intercept=-1.9, slope=1.7, precision=0.6)
@@ -85,7 +85,7 @@ class Prior(Displayed):
         for name, marginal in ordered.items():
             if not isinstance(getattr(marginal, "dist", None), stats.rv_continuous):
                 raise InputError(f"The prior of {name} must be like scipy.stats.norm(0, 1).")
-            within(f"The prior median of {name}", marginal.median(), self._least(name))
+            within(f"The prior median of {name}", marginal.median(), PARAMETERS[name].lower)
         if self.correlation is not None:
             matrix, size = within("A correlation", self.correlation), len(ordered)
             shaped = np.shape(matrix) == (size, size) and np.allclose(matrix, matrix.T)
@@ -98,15 +98,11 @@ class Prior(Displayed):
                 )
             object.__setattr__(self, "correlation", matrix)
 
-    @staticmethod
-    def _least(name: str) -> float:
-        return 0.0 if name in POSITIVE else -np.inf
-
     @classmethod
     def from_moments(cls, model: Model, sd: Mapping[str, float]) -> "Prior":
         """Independent priors, with the model's values as means and these standard deviations.
 
-        They are normal for the intercept and slope, and gamma for the two positive parameters.
+        They are normal for the intercept and slope, and gamma for the positive parameters.
         """
         _check_names(model, sd, "a standard deviation")
         marginals = {}
@@ -119,7 +115,7 @@ class Prior(Displayed):
         return cls(model, marginals)
 
     @classmethod
-    def from_covariance(cls, model: Model, covariance: Batch, widen: float = 1.0) -> "Prior":
+    def from_covariance(cls, model: Model, covariance: Array, widen: float = 1.0) -> "Prior":
         """The joint prior that estimates and their covariance imply, correlations included.
 
         It is normal in the intercept, the slope and the logs of the positive parameters, as a fit's
@@ -182,11 +178,11 @@ class Prior(Displayed):
                 total -= 0.5 * np.linalg.slogdet(self.correlation)[1]
         return np.where(np.isfinite(total), total, -np.inf)
 
-    def quantiles(self, shares: Batch) -> Array:
+    def quantiles(self, shares: Numbers) -> Array:
         """Each parameter's quantiles after the cut at zero, with the parameters along a last axis."""
         columns = []
         for name, marginal in self.marginals.items():
-            cut = marginal.cdf(self._least(name))
+            cut = marginal.cdf(PARAMETERS[name].lower)
             columns.append(marginal.ppf(cut + (1 - cut) * np.asarray(shares)))
         return np.stack(columns, axis=-1)
 

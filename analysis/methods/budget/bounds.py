@@ -134,7 +134,9 @@ class Ageing:
         self.model, self.stresses = model, stresses
         # An exact Tweedie law's dispersion weight is not known to be monotone.
         self.bounded = not model.law.needs_values
-        power, names = model.time_power, model.parameter_names
+        assert model.time_power is not None
+        self.time_power = power = float(model.time_power)
+        names = model.parameter_names
         ones = np.ones_like(stresses)
         once = Intervals(stresses, np.zeros_like(stresses), ones, ones)
         at_start = replace(model, equivalent_age=False).checked_moments(once, gradients=True)
@@ -177,7 +179,7 @@ class Ageing:
         """The range of ∇ log ΔΛ, with axes of parameters, stresses, runs and boxes."""
         low, high = np.zeros((2, len(age_slopes[0]), *by_age[0].shape))
         # However young the unit, by_age × age is at most |β − 1| in size.
-        limits = abs(self.model.time_power - 1) * np.abs(self.turn).max(axis=0).T[..., None, None]
+        limits = abs(self.time_power - 1) * np.abs(self.turn).max(axis=0).T[..., None, None]
         for k in np.flatnonzero(self.turn.any(axis=(0, 1))):
             least, most = product(by_age, (age_slopes[0][k], age_slopes[1][k]))
             low[k], high[k] = np.maximum(least, -limits[k]), np.minimum(most, limits[k])
@@ -187,14 +189,12 @@ class Ageing:
 
     def _ranges(self, boxes: Boxes, first: Array, last: Array) -> tuple[Range, Range]:
         """The ranges of ΔΛ and of ∇ log ΔΛ over each run of readings, `first` to `last`."""
-        interval, power = boxes.interval, self.model.time_power
+        interval, power = boxes.interval, self.time_power
         least, most = boxes.low.T * interval, boxes.high.T * interval
         youngest = (self.carry.T @ least)[:, None] + first * interval
         oldest = (self.carry.T @ most)[:, None] + last * interval
-        young, old = (
-            power_increment(youngest, interval, power),
-            power_increment(oldest, interval, power),
-        )
+        young = power_increment(youngest, interval, power)
+        old = power_increment(oldest, interval, power)
         steepest = np.where(youngest > 0, young[2], np.sign(power - 1) * 1e100)
         gain = self.carry.T * self.turn.T
         middle, reach = gain @ (most + least) / 2, np.abs(gain) @ (most - least) / 2
@@ -213,13 +213,13 @@ class Ageing:
 
         `elapsed` is the range of ΔΛ, and `slope` the middle of that of ∇ log ΔΛ.
         """
-        law, stretch = self.model.law, 1 - self.model.power
+        law, stretch = self.model.law, 1 - float(self.model.power)
         rate, log_dispersion = self.rate[:, None, None], self.log_dispersion[:, None, None]
         sharpness = rate ** (2 - law.power) / np.exp(log_dispersion) * elapsed[1]
         weight = np.full(sharpness.shape, 0.5)
         if law.corrected:
-            ends = [log_dispersion + stretch * np.log(end) for end in elapsed]
-            weight = np.maximum(*(law.dispersion_weight(1.0, end) for end in ends))
+            one, other = (log_dispersion + stretch * np.log(end) for end in elapsed)
+            weight = np.maximum(law.dispersion_weight(1.0, one), law.dispersion_weight(1.0, other))
         by_mean = self.by_rate.T[..., None, None] + slope
         by_dispersion = self.by_dispersion.T[..., None, None] + stretch * slope
         return (
@@ -249,6 +249,6 @@ class Ageing:
 
 def designs(model: Model, stresses: Array, stepped: bool) -> Additive | Ageing:
     """The information and bounds that suit a model and a kind of test."""
-    if stepped and model.time_power is not None:
-        return Ageing(model, stresses)
-    return Additive(model, stresses, stepped)
+    if model.information_adds(stepped):
+        return Additive(model, stresses, stepped)
+    return Ageing(model, stresses)

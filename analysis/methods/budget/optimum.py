@@ -105,8 +105,8 @@ def _solve(search: Search, effort: float) -> bool:
         plan = cheapest.plan
         raise InputError(
             f"A budget of {search.space.budget:.12g} buys no test that can identify the model. The "
-            f"smallest that would do is {cheapest.cost:.13g}, for {np.sum(plan.units)} unit(s) and "
-            f"{np.sum(plan.inspections)} inspection(s) at an interval of {plan.interval:g}."
+            f"smallest that would do is {cheapest.cost:.13g}, for {plan.total_units} unit(s) and "
+            f"{plan.total_inspections} inspection(s) at an interval of {plan.interval:g}."
         )
     return search.run(effort)
 
@@ -141,8 +141,10 @@ def budget_plan(
     effort : how long the search may run before it gives up its proof; 1 is 10 to 20 seconds. It
         counts work and not time, so the result is the same on any machine.
 
+    >>> from analysis import AtDegradation
     >>> model = Model("gamma", intercept=-3, slope=2, precision=4)
-    >>> life, costs = Criterion("mttf", threshold=30), Costs(unit=50, reading=2, time=1)
+    >>> life = Criterion("mttf", threshold=AtDegradation(30))
+    >>> costs = Costs(unit=50, reading=2, time=1)
     >>> best = budget_plan(model, [0.2, 0.6, 1], life, costs, budget=600)
     >>> best.plan.units, best.plan.inspections, best.plan.interval, best.cost, best.optimal
     (5, (4, 0, 1), 60.0, 600.0, True)

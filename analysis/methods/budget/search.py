@@ -67,8 +67,8 @@ class Search:
         enough = plans.units * plans.inspections >= len(self.designs.model.parameter_names)
         for chunk in self._chunks(plans.take(enough)):
             loss = self.objective(self.designs.information(chunk)).max(axis=-1)
-            cost = self.space.cost(chunk.units, chunk.inspections, chunk.interval)
-            row = np.where(loss <= loss.min() + _TIE, cost, np.inf).argmin()
+            cost = np.asarray(self.space.cost(chunk.units, chunk.inspections, chunk.interval))
+            row = int(np.where(loss <= loss.min() + _TIE, cost, np.inf).argmin())
             tied = np.isfinite(loss[row]) and loss[row] <= self.loss + _TIE
             if tied and (loss[row] < self.loss - _TIE or cost[row] < self.cost):
                 self.best, self.loss, self.cost = chunk.take([row]), loss[row], cost[row]

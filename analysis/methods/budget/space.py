@@ -21,7 +21,7 @@ def cost_of(costs: Costs, plan: Plan) -> float:
     >>> cost_of(Costs(unit=85, reading=1, time=0.5), Plan([0, 1], 4, [8, 2], interval=24))
     500.0
     """
-    return float(costs.total(np.sum(plan.units), plan.duration, np.sum(plan.inspections)))
+    return float(costs.total(plan.total_units, plan.duration, plan.total_inspections))
 
 
 class Boxes(NamedTuple):
@@ -37,7 +37,7 @@ class Boxes(NamedTuple):
     low: Array
     high: Array
 
-    def take(self, rows: Batch) -> "Boxes":
+    def take(self, rows: Array | list[int]) -> "Boxes":
         """The rows that a NumPy index picks."""
         return Boxes(*(column[rows] for column in self))
 

@@ -10,8 +10,10 @@ import numpy as np
 from scipy import fft, interpolate, special
 from scipy.optimize import elementwise
 
+from analysis.core.model.catalogue import ScipyLaw
 from analysis.core.model.distributions import Law
 from analysis.core.model.process import Model
+from analysis.errors import InputError
 from analysis.numerics.arrays import Array, Batch
 
 _NEGLIGIBLE = 1e-11  # probability that the lattice may leave out of a tail
@@ -33,6 +35,11 @@ class Wear:
     @classmethod
     def of(cls, model: Model, stress: Batch) -> "Wear":
         """A model's wear at a constant stress."""
+        if isinstance(model.law, ScipyLaw):
+            raise InputError(
+                f"A demonstration adds up the units' degradation, and the distribution of that sum "
+                f"is not known for the {model.process} process. Use one of the Tweedie family."
+            )
         life = model.lifetime(1.0, stress)
         return cls(Law(model.power), life.rate, life.variance_rate)
 

@@ -23,7 +23,7 @@ from analysis.methods.demonstration.requirement import (
     severity,
     stress_range,
 )
-from analysis.numerics.arrays import Array, Batch
+from analysis.numerics.arrays import Array
 
 _EARLIEST = 0.01  # of an interval: how long before it is due a reading may be taken
 
@@ -51,7 +51,7 @@ def rivals(
     return rescaled(both.select(0), 1 - margin), both.select(1)
 
 
-def check_stress(model: Model, stress: Batch) -> float:
+def check_stress(model: Model, stress: float | None) -> float:
     """The stress of a test, if it lies between use and the highest allowed. None is use."""
     use, highest = stress_range(model)
     stress = use if stress is None else number("stress", stress)
@@ -79,8 +79,10 @@ class Demonstration(Procedure):
         β of Zhang et al. (2017) does; "rate" multiplies the rate μ and keeps the precision.
     costs : if given, the test reports its `cost`.
 
+    >>> from analysis import AtDegradation
     >>> ring = Model("gamma", intercept=-5, precision=3.5, time_power=0.6, variance_power=1)
-    >>> test = Demonstration(ring, Requirement(0.98, life=8760, threshold=3), 9, duration=4380)
+    >>> required = Requirement(0.98, life=8760, threshold=AtDegradation(3))
+    >>> test = Demonstration(ring, required, 9, duration=4380)
     >>> round(test.consumer_risk, 6), round(test.producer_risk, 2)
     (0.1, 0.79)
     """
@@ -90,7 +92,7 @@ class Demonstration(Procedure):
     units: int
     _: KW_ONLY
     duration: float
-    stress: Batch = None
+    stress: float = None  # type: ignore[assignment]  # None becomes the stress in use
     inspections: int = 1
     margin: float = 0.0
     unknown: Unknown = "scale"
@@ -131,7 +133,7 @@ class Demonstration(Procedure):
             return limit, limit
         planned = self.units * clock(self.model, self._times)
         # Each risk is spent as the square of the share of the exposure: little at first.
-        risks = [requirement.consumer_risk, requirement.producer_risk]
+        risks = np.array([requirement.consumer_risk, requirement.producer_risk])
         budgets = np.outer(risks, (planned[looks] / planned[-1]) ** 2)
         lower, upper = spend(bad, good, exposures, budgets, bad.cell(planned[-1], planned.size))
         return lower, np.where(looks == self.inspections - 1, lower, upper)

@@ -9,7 +9,7 @@ import numpy as np
 from scipy import special
 
 from analysis.core.model.process import Model
-from analysis.core.model.stress import TEMPERATURE_UNITS
+from analysis.core.model.stress import RELATIONSHIPS, TEMPERATURE_UNITS
 from analysis.errors import InputError, choice, not_negative, number, whole
 from analysis.methods.demonstration.procedure import MOST_INSPECTIONS
 from analysis.methods.demonstration.requirement import (
@@ -24,6 +24,7 @@ from analysis.numerics.arrays import Array, Batch
 Purpose = Literal["fewer units", "shorter test"]
 AIMS = get_args(Purpose)
 _GRID, _STRESSES = 257, 33  # points of the first grids over n and the stress
+_WHOLE = 60  # whole sample sizes above the least that are all tried
 _ZOOM, _ROUNDS = 17, 9  # points of each finer grid, and how many there are
 
 
@@ -38,11 +39,11 @@ class Optimum(NamedTuple):
     stress: Batch
 
 
-def _least(loss: Callable[[Array], Array], grid: Array, whole_numbers: bool = False) -> Array:
+def _least(loss: Callable[[Array], Batch], grid: Array, whole_numbers: bool = False) -> Array:
     """Where `loss` is least along a grid's last axis, refined between that point's neighbours."""
     for _ in range(_ROUNDS):
         grid = np.round(grid) if whole_numbers else grid
-        index = loss(grid).argmin(axis=-1)[..., None]
+        index = np.argmin(loss(grid), axis=-1)[..., None]
         best = np.take_along_axis(grid, index, -1)
         below = np.where(grid < best, grid, grid[..., :1]).max(axis=-1, keepdims=True)
         above = np.where(grid > best, grid, grid[..., -1:]).min(axis=-1, keepdims=True)
@@ -98,21 +99,23 @@ class Hardening:
                 f"the required life. Lengthen it."
             )
 
-    def shape(self, time: Batch, stress: Batch = None) -> Batch:
+    def shape(self, time: Batch, stress: Batch | None = None) -> Batch:
         """α(t) = h(ks) t^c."""
         return self.model.precision * self.model.rate(stress) * clock(self.model, time)
 
     def coefficient(self, stress: Batch) -> Batch:
         """k, the ratio of a stress to that in use. Temperatures are in kelvin."""
         scale = self.model.stress_scale
-        offset = TEMPERATURE_UNITS[str(scale.unit)][0] if scale and scale.law == "arrhenius" else 0
+        offset = 0.0
+        if scale is not None and RELATIONSHIPS[scale.law].in_kelvin:
+            offset, _ = TEMPERATURE_UNITS[str(scale.unit)]
         return (stress + offset) / (stress_range(self.model)[0] + offset)
 
     def acceleration_factor(self, stress: Batch) -> Batch:
         """A_F, equations 14 to 16."""
         return (self.model.rate(stress) / self.model.rate()) ** (1 / (self.model.time_power or 1))
 
-    def reliability(self, beta: Batch, stress: Batch = None) -> Batch:
+    def reliability(self, beta: Batch, stress: Batch | None = None) -> Batch:
         """Equation 22: the reliability at the required life of a product with this β."""
         shape, reach = self.shape(self.requirement.life, stress), beta * self.requirement.threshold
         if self.exact:
@@ -164,15 +167,15 @@ class Hardening:
         """Sample sizes up to `most`, dense just above the least, where δ_c changes fastest."""
         use, highest = stress_range(self.model)
         with np.errstate(divide="ignore"):
-            least = max(1, self.sample_size(highest if self.aim == "fewer units" else use))
+            least = max(1, float(self.sample_size(highest if self.aim == "fewer units" else use)))
         sizes = least + np.geomspace(1e-4, 1, _GRID) * max(most - least, 0)
-        sizes = np.union1d(sizes, np.arange(np.ceil(least), min(most, least + 60) + 1))
+        sizes = np.union1d(sizes, np.arange(float(np.ceil(least)), min(most, least + _WHOLE) + 1))
         return np.clip(np.unique(np.ceil(sizes)) if self.whole_units else sizes, 1, most)
 
     def _refuse(self) -> InputError:
         highest = stress_range(self.model)[1]
         sizes = np.unique(np.ceil(self._sizes(1000 * self.requirement.zero_failure_units)))
-        shares = self.at(sizes, highest).time_share
+        shares = np.asarray(self.at(sizes, highest).time_share)
         if shares.min() <= 1:
             return InputError(
                 f"max_units binds: even at the highest stress, {highest:g}, the paper's procedure "

@@ -21,7 +21,7 @@ from analysis.methods.demonstration.requirement import (
     product,
     rescaled,
 )
-from analysis.numerics.arrays import Array, Batch, Seed
+from analysis.numerics.arrays import Array, Numbers, Seed
 from analysis.reports.display import Display, Displayed
 from analysis.reports.numbers import counted
 from analysis.reports.wording import symbol
@@ -89,12 +89,12 @@ class Procedure(Displayed, ABC):
     def summary(self) -> str:
         """The test and its real risks, in words."""
 
-    def product(self, reliability: Batch) -> Model:
+    def product(self, reliability: Numbers) -> Model:
         """The model of a product whose true reliability at the required life is as given."""
         return product(self.model, self.requirement, reliability, self.unknown)
 
     def operating_characteristic(
-        self, reliability: Batch = None, acceleration: Batch = 1.0
+        self, reliability: Numbers | None = None, acceleration: Numbers = 1.0
     ) -> pd.DataFrame:
         """The chance of a pass (`acceptance`) and the `mean_time` on test, by true reliability.
 

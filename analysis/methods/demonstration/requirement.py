@@ -8,8 +8,9 @@ import numpy as np
 from scipy.optimize import elementwise
 
 from analysis.core.model.process import Model
+from analysis.core.model.thresholds import refuse_reading
 from analysis.errors import InputError, choice, not_negative, number, within
-from analysis.numerics.arrays import Array, Batch
+from analysis.numerics.arrays import Array, Batch, Numbers
 
 Unknown = Literal["scale", "rate"]
 UNKNOWNS = get_args(Unknown)
@@ -17,16 +18,18 @@ UNKNOWNS = get_args(Unknown)
 
 @dataclass(frozen=True)
 class Requirement:
-    """A share `reliability` of units must last for `life` in use before wear reaches `threshold`.
+    """A share `reliability` of units must last for `life` in use before they reach `threshold`.
 
     Parameters
     ----------
-    reliability, life, threshold : R_s, t_s and D_f of Zhang et al. (2017).
+    reliability, life : R_s and t_s of Zhang et al. (2017).
+    threshold : D_f, the degradation since time 0 at which a unit fails: see `AtDegradation`.
     consumer_risk : δ, the most chance of passing a product that is no better than required.
     producer_risk : ρ, the most chance of failing a product that has `good_reliability`.
     good_reliability : by default, that of a product with half the failures allowed.
 
-    >>> requirement = Requirement(0.98, life=8760, threshold=3)
+    >>> from analysis import AtDegradation
+    >>> requirement = Requirement(0.98, life=8760, threshold=AtDegradation(3))
     >>> requirement.good, requirement.zero_failure_units
     (0.99, 114)
     """
@@ -40,6 +43,7 @@ class Requirement:
     good_reliability: float | None = None
 
     def __post_init__(self) -> None:
+        refuse_reading(self.threshold)
         bounds = {"reliability": 1, "life": np.inf, "threshold": np.inf}
         for name, below in (bounds | {"consumer_risk": 0.5, "producer_risk": 0.5}).items():
             object.__setattr__(self, name, number(name, getattr(self, name), 0, below))
@@ -101,12 +105,12 @@ def severity(model: Model, stress: Batch) -> Batch:
     return (stress - use) / (highest - use)
 
 
-def clock(model: Model, time: Batch) -> Batch:
+def clock(model: Model, time: Batch) -> Array:
     """Λ(t)."""
     return np.power(time, model.time_power or 1.0)
 
 
-def rescaled(model: Model, mean: Batch, variance: Batch = None) -> Model:
+def rescaled(model: Model, mean: Batch, variance: Batch | None = None) -> Model:
     """The model with the mean and variance of every increment multiplied by these factors.
 
     With no `variance`, the precision stays, and the variance follows the rate as the model says.
@@ -120,7 +124,9 @@ def rescaled(model: Model, mean: Batch, variance: Batch = None) -> Model:
     return replace(model, intercept=model.intercept * mean, slope=slope, precision=precision)
 
 
-def product(model: Model, requirement: Requirement, reliability: Batch, unknown: Unknown) -> Model:
+def product(
+    model: Model, requirement: Requirement, reliability: Numbers, unknown: Unknown
+) -> Model:
     """The model changed in its one `unknown` until it has this reliability at the required life.
 
     "scale" multiplies every increment by one factor. "rate" multiplies the rate μ at every stress,

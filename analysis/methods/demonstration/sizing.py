@@ -36,7 +36,7 @@ def _exposure(bad: Wear, good: Wear, requirement: Requirement) -> Array:
         passed = Wear(bad.law, *rates[2:]).cdf(limit, np.exp(log_exposure))
         return np.where(limit > 0, passed, 0) - (1 - risks[1])
 
-    spread = -special.ndtri(risks) @ np.sqrt([bad.variance_rate, good.variance_rate])
+    spread = -special.ndtri(risks) @ np.sqrt(np.array([bad.variance_rate, good.variance_rate]))
     guess = 2 * np.log(spread / (bad.rate - good.rate))  # exact for normal wear
     rates = bad.rate, bad.variance_rate, good.rate, good.variance_rate
     bracket = elementwise.bracket_root(gap, guess - 0.1, guess + 0.1, args=rates).bracket
@@ -116,8 +116,9 @@ def demonstration_plan(
     margin, unknown : as for `Demonstration`.
     early_stopping : read the units once an interval, and stop as soon as the answer is clear.
 
+    >>> from analysis import AtDegradation
     >>> ring = Model("gamma", intercept=-5, precision=3.5, time_power=0.6, variance_power=1)
-    >>> test = demonstration_plan(ring, Requirement(0.98, life=8760, threshold=3))
+    >>> test = demonstration_plan(ring, Requirement(0.98, life=8760, threshold=AtDegradation(3)))
     >>> test.units, test.duration
     (151, 8760.0)
     """
@@ -146,7 +147,7 @@ def demonstration_plan(
     # Looking often costs some power, so add exposure until the producer's risk holds again.
     extra, best_level = 1.0, int(needed[:, -1].argmin())
     while np.any((units := np.ceil(extra * needed)) <= most):
-        price = (costs or Costs()).total(units, durations, looks, severity(model, levels)[:, None])
+        price = (costs or Costs()).total(units, durations, looks, severity(model, levels[:, None]))
         order = np.lexsort((units.ravel(), np.where(units <= most, price, np.inf).ravel()))
         level, length = divmod(int(order[0]), durations.size)
         test = build(units[level, length], level, length)

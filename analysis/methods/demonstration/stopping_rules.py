@@ -14,7 +14,7 @@ from analysis.methods.demonstration.fixed_risk import check_stress
 from analysis.methods.demonstration.hardening import Hardening
 from analysis.methods.demonstration.procedure import Decision, Limits, Procedure
 from analysis.methods.demonstration.requirement import UNKNOWNS, Unknown
-from analysis.numerics.arrays import Batch
+from analysis.numerics.arrays import Array, Numbers
 
 Variant = Literal["per unit", "undecided fails", "pooled", "no early stop", "one look"]
 #: Ways to read what the paper leaves open. The first follows its Table 3, and is the default.
@@ -57,8 +57,8 @@ class PaperTest(Procedure):
     def cheapest(cls, problem: Hardening) -> "PaperTest":
         """The test of a problem's optimum, with its units rounded up."""
         best = problem.optimum
-        units = math.ceil(round(best.units, 9))
-        return cls(problem, units, best.stress, best.extra_risk, best.duration)
+        units = math.ceil(round(float(best.units), 9))
+        return cls(problem, units, float(best.stress), float(best.extra_risk), float(best.duration))
 
     @property
     def levels(self) -> tuple[float, float]:
@@ -74,7 +74,7 @@ class PaperTest(Procedure):
             float(problem.beta(1 - failing) - problem.allowance),
         )
 
-    def follow(self, times: Batch, wear: Batch) -> pd.DataFrame:
+    def follow(self, times: Numbers, wear: Numbers) -> pd.DataFrame:
         """Table 3: the estimate of β, both error bounds and the rule met at each reading."""
         problem, (passing, failing) = self.problem, self.levels
         times, wear = np.asarray(times, float), np.asarray(wear, float)
@@ -87,7 +87,7 @@ class PaperTest(Procedure):
         rule = np.select([type_2 <= passing, type_1 <= failing], [1, 2], 3)
         return pd.DataFrame(columns | {"type II": type_2, "type I": type_1, "rule": rule})
 
-    def _wear_limits(self, times: Batch, last: Batch) -> tuple[Batch, Batch]:
+    def _wear_limits(self, times: Array, last: Array) -> tuple[Array, Array]:
         """The rules as limits on one unit's wear, or the mean wear. They meet where `last`."""
         threshold = np.inf if self.variant == "pooled" else self.requirement.threshold
         shape, (passing, failing) = self.problem.shape(times, self.stress), self.critical_betas
@@ -102,7 +102,7 @@ class PaperTest(Procedure):
     @cached_property
     def limits(self) -> Limits:
         """The rules as limits on wear, at each inspection."""
-        interval, end = self.problem.interval, self.problem.horizon(self.stress)
+        interval, end = self.problem.interval, float(self.problem.horizon(self.stress))
         times = np.append(interval * np.arange(1, math.ceil(round(end / interval, 9))), end)
         if self.variant in ("no early stop", "one look"):
             times = np.array([self.duration if self.variant == "one look" else end])
@@ -128,8 +128,13 @@ class PaperTest(Procedure):
         table = paths[before == 0].drop_duplicates("unit", keep="last").reset_index(drop=True)
         passed, failed = (int((table["decision"] == word).sum()) for word in ("pass", "fail"))
         pooled, done = self.limits.pooled, passed == self.limits.groups
+        outcome: Literal["pass", "fail", "continue"] = "continue"
+        if failed:
+            outcome = "fail"
+        elif done:
+            outcome = "pass"
         return Decision(
-            "fail" if failed else "pass" if done else "continue",
+            outcome,
             f"Of {self.units} units, {passed * pooled} passed and {failed * pooled} failed by the "
             f"paper's rules. {self._true_risk()}",
             table,

@@ -49,7 +49,7 @@ class PlanningCriteria:
         If trying every plan is more than `work`, counts move between levels until no move helps.
         """
         model = self.model
-        additive = model.time_power is None or not plan.stepped
+        additive = model.information_adds(plan.stepped)
         needed = count_splits(sum(plan.allocation), floors) * plan.intervals(model).start.size
 
         def search(objective: Objective) -> tuple[Plan, bool]:

@@ -7,11 +7,11 @@ from functools import partial
 import numpy as np
 
 from analysis.core.model.process import Model
-from analysis.methods.bayes.priors import POSITIVE
 from analysis.methods.demonstration.requirement import rescaled, stress_range
 from analysis.numerics.arrays import Array
 
 Z = 1.959964  # uncertainty is stated at 95%
+_LOG_LIMIT = 300  # keeps exp() finite
 #: What an engineer calls each parameter.
 QUANTITIES = {
     "intercept": "rate",
@@ -49,18 +49,20 @@ def _varied(model: Model, threshold: float, quantity: str, factor: float) -> Mod
     if quantity == "scatter":
         return rescaled(model, 1.0, factor**2)
     if quantity == "time_power":
+        assert model.time_power is not None
         speed = (threshold / model.rate()) ** (1 - factor)
         return replace(rescaled(model, speed, speed), time_power=model.time_power * factor)
+    assert model.slope is not None
     if model.rate_law == "linear":
         return replace(model, slope=(model.intercept + model.slope) * factor - model.intercept)
     return replace(model, slope=model.slope + np.log(factor))
 
 
 def _coordinates(model: Model) -> tuple[Array, Array]:
-    """The parameters with the positive ones logged, and each parameter's derivative in those."""
-    values = np.array([getattr(model, name) for name in model.parameter_names])
-    scale = np.where(np.isin(model.parameter_names, POSITIVE), values, 1.0)
-    return np.where(np.isin(model.parameter_names, POSITIVE), np.log(scale), values), scale
+    """The parameters on their free scales, and each parameter's derivative in those."""
+    pairs = [(model.parameter(name), getattr(model, name)) for name in model.parameter_names]
+    free = [parameter.free(value) for parameter, value in pairs]
+    return np.array(free), np.array([parameter.stretch(value) for parameter, value in pairs])
 
 
 def from_factors(
@@ -82,8 +84,13 @@ def from_covariance(model: Model, threshold: float, covariance: Array) -> Cases:
     cases = {}
 
     def at(point: Array) -> Model:
-        pairs = zip(names, point.clip(-300, 300), point, strict=True)
-        return replace(model, **{n: np.exp(log) if n in POSITIVE else x for n, log, x in pairs})
+        values = {}
+        for name, free in zip(names, point, strict=True):
+            parameter = model.parameter(name)
+            if parameter.positive:
+                free = np.clip(free, -_LOG_LIMIT, _LOG_LIMIT)
+            values[name] = parameter.natural(free)
+        return model.with_values(values)
 
     for quantity in (QUANTITIES[name] for name in names):
         slopes = model.gradient(partial(value, quantity, threshold))

@@ -73,7 +73,7 @@ class Remainder(Plan):
     def future(self, allocations: Array | None = None) -> list[tuple[History, Intervals]]:
         """For each group of units, its history and its intervals to come, timed from now."""
         counts = np.array(self.allocation) if allocations is None else allocations
-        levels, position = np.array(self.stresses), np.arange(np.sum(self.inspections))
+        levels, position = np.array(self.stresses), np.arange(self.total_inspections)
         histories, fresh = self.progress.paths, History.of_stages(())
 
         def ahead(stress: Batch, units: Batch) -> Intervals:
@@ -86,7 +86,7 @@ class Remainder(Plan):
             ends = np.cumsum(counts, axis=-1)[..., None, :-1]
             steps = levels[(position[:, None] >= ends).sum(axis=-1)]
             groups = [(history, ahead(steps, history.running)) for history in histories]
-            return [*groups, (fresh, ahead(steps, np.sum(self.units) - self.progress.running))]
+            return [*groups, (fresh, ahead(steps, self.total_units - self.progress.running))]
         weight = self._weight(allocations)
         groups = [(h, ahead(h.stress, h.running * weight)) for h in histories]
         new = counts - self.progress.units_at(levels) * weight
@@ -123,8 +123,8 @@ def inspections_of(model: Model, plan: Plan) -> pd.DataFrame:
     else:
         singles = [plan]
         if not plan.stepped:
-            pairs = zip(plan.stresses, plan.units, strict=True)
-            singles = [Plan([s], n, [plan.inspections], plan.interval) for s, n in pairs if n]
+            pairs = zip(plan.stresses, plan.allocation, strict=True)
+            singles = [Plan([s], n, [plan.total_inspections], plan.interval) for s, n in pairs if n]
         groups, now, made = (
             [(History.of_stages(()), one.intervals(model)) for one in singles],
             0.0,

@@ -226,7 +226,7 @@ def next_stage(
         return Advice((), advise(prior, test, (), None, criterion, draws, rng), None)
     check_inputs(prior, readings)
     done, increments = _stages(readings), readings.increments(prior.model)
-    if (units := test.plans(done)[0].units) > readings.n_units:
+    if (units := test.plans(done)[0].total_units) > readings.n_units:
         raise InputError(
             f"The test has {units} units, but the readings have {readings.n_units}. Give the "
             f"number of units that go on to the next stage."
