@@ -10,10 +10,10 @@ import pandas as pd
 from scipy import special, stats
 
 from analysis.core.inference.confidence import tail
+from analysis.core.inference.fitting import FittedModel
 from analysis.core.inference.simulation import generator
 from analysis.core.model.process import PARAMETERS, Model
 from analysis.errors import InputError, choice, number, whole, within
-from analysis.fitting.result import Fit
 from analysis.numerics.arrays import Array, Numbers, Seed
 from analysis.reports.display import Display, Displayed
 
@@ -136,7 +136,7 @@ class Prior(Displayed):
         return cls(model, marginals, matrix / np.outer(se, se))
 
     @classmethod
-    def from_fit(cls, fit: Fit, widen: float = 1.0) -> "Prior":
+    def from_fit(cls, fit: FittedModel, widen: float = 1.0) -> "Prior":
         """`from_covariance` for the fit to an earlier test. Do not update it with the same readings."""
         size = len(fit.model.parameter_names)
         if not fit.converged or np.isnan(fit.covariance).any():
