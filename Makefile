@@ -6,9 +6,16 @@ VENV ?= .venv
 RUN := "$(VENV)/bin/python" -m
 INSTALL := -c constraints.txt -e ".[cluster,test,lint]"
 PEERS := -c constraints.txt surpyval tweedie
+CHECK := pytest -q -n2 --dist loadscope --nbval --nbval-current-env
+# What check-machines runs. The notebooks are those whose tables hold ties, or are reshaped.
+SLICE := tests/model tests/core tests/reports book/hu2015/simulation.ipynb book/reference/calibration.ipynb
+LOWEST_SLICE := tests/files tests/release/test_stored.py tests/compendium/test_site.py \
+	book/workbench/fit.ipynb book/li2017/simulation.ipynb
+LOWEST := _build/lowest
+NEWER_INSTRUCTIONS := X86_V3 X86_V4 AVX512_ICL AVX512_SPR
 READY := $(shell [ "$(VENV)" = .venv ] && [ ! -L .venv ] && echo .venv/.installed)
 
-.PHONY: book test bench check-wheel check-git check-release notebooks studies lint setup constraints
+.PHONY: book test bench check-wheel check-git check-release check-machines notebooks studies lint setup constraints
 
 book: setup  ## run every notebook afresh and build the site in _build/html
 	$(RUN) analysis build
@@ -29,6 +36,13 @@ check-git: setup  ## the same for the last commit, installed from a git+file:// 
 
 check-release: setup  ## run the notebooks of the first release, from git history, on this package
 	$(RUN) pytest -q tests/release/check_notebooks.py
+
+check-machines: setup  ## a slice of the tests as an older processor, then with the lowest versions
+	NPY_DISABLE_CPU_FEATURES="$(NEWER_INSTRUCTIONS)" $(RUN) $(CHECK) $(SLICE)
+	$(RUN) uv venv -q --clear --python "$(VENV)/bin/python" $(LOWEST)
+	$(RUN) uv pip install -q --python $(LOWEST) --resolution lowest-direct -e ".[cluster,test]"
+	$(LOWEST)/bin/adt fit --help > /dev/null
+	$(LOWEST)/bin/python -m $(CHECK) $(SLICE) $(LOWEST_SLICE)
 
 notebooks: setup  ## refresh the stored notebooks: all, or ONLY="hu2015 yan2023/audit"
 	$(RUN) analysis notebooks $(ONLY)

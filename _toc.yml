@@ -74,6 +74,7 @@ parts:
       - file: book/reference/calibration
       - file: book/reference/speed
       - file: book/reference/data-sources
+      - file: book/reference/core
       - file: book/reference/writing-notebooks
       - file: book/reference/adding-a-paper
       - file: book/reference/glossary

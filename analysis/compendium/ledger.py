@@ -11,6 +11,7 @@ from analysis.errors import InputError, choice
 from analysis.files import bundled
 from analysis.files.bundled import UNCONFIRMED, VERDICTS
 from analysis.papers.cells import Cell, Finding, Recomputation, Value
+from analysis.reports.numbers import settled
 
 STANDARD_ERRORS = 4
 #: What following a paper would get wrong, gravest first.
@@ -32,7 +33,7 @@ def like_printed(value: float, printed: str) -> str:
     mantissa, mark, exponent = printed.partition("e")
     value, decimals = value / 10.0 ** int(exponent or 0), len(mantissa.partition(".")[2])
     decimals = min(decimals, _MOST_DIGITS - len(str(int(abs(value)))) + (abs(value) < 1))
-    rounded = round(value, decimals) + 0.0
+    rounded = round(settled(value), decimals) + 0.0
     return f"{rounded:.{max(decimals, 0)}f}{mark}{exponent}"
 
 

@@ -12,7 +12,7 @@ import pandas as pd
 from markdown_it import MarkdownIt
 from mdit_py_plugins.dollarmath import dollarmath_plugin
 
-from analysis.reports.numbers import COLUMN, MISSING, figure, typeset
+from analysis.reports.numbers import COLUMN, MISSING, figure, settled, typeset
 
 Format = str | Callable[[Any], str] | None
 Formats = Format | Mapping[Any, Format]
@@ -108,6 +108,8 @@ def _format_for(column: Hashable, formats: Formats) -> Format:
 
 
 def _apply(spec: str | Callable[[Any], str], value: Any) -> str:
+    if isinstance(value, float):
+        value = settled(value)
     if callable(spec):
         return spec(value)
     if not _is_number(value):

@@ -23,6 +23,16 @@ COLUMN = Style(commas=False, zeros=True, exponent_from=1e6)
 TERMINAL = Style(commas=False, zeros=False, exponent_from=1e9)
 
 
+def settled(value: float) -> float:
+    """`value`, or the short decimal that it equals but for rounding error.
+
+    A result such as 0.625 arrives a hair above or below that, depending on the processor, and would
+    then be written as 0.63 on one machine and 0.62 on another.
+    """
+    short = float(f"{value:.6g}")
+    return short if math.isclose(value, short, rel_tol=1e-9) else value
+
+
 def figure(value: float, digits: int = 4, style: Style = PROSE) -> str:
     """`value` to so many significant digits, with an exponent only if it is very large or small."""
     if math.isnan(value):
@@ -31,7 +41,7 @@ def figure(value: float, digits: int = 4, style: Style = PROSE) -> str:
         return "0"
     if math.isinf(value):
         return str(value)
-    rounded = f"{value:.{digits - 1}e}"
+    rounded = f"{settled(value):.{digits - 1}e}"
     text, _, exponent = rounded.partition("e")
     suffix = f"e{exponent}"
     if _SMALLEST <= abs(float(rounded)) < style.exponent_from:
@@ -50,7 +60,7 @@ def figures(values: Iterable[float], digits: int = 4) -> list[str]:
 
 def percents(values: Iterable[float], decimals: int = 0) -> list[str]:
     """A column of shares as text."""
-    return [MISSING if math.isnan(value) else f"{value:.{decimals}%}" for value in values]
+    return [MISSING if math.isnan(value) else f"{settled(value):.{decimals}%}" for value in values]
 
 
 def counted(count: int, noun: str) -> str:

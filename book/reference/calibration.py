@@ -64,8 +64,14 @@ figure(
 )
 
 
+def widen(values, levels):
+    """Move index levels to the columns, and keep the rows in their order."""
+    order = values.index.droplevel(levels).unique()
+    return values.unstack(levels).reindex(order)
+
+
 def side_by_side(rows, methods):
-    wide = rows["coverage"].unstack("method", sort=False)[methods]
+    wide = widen(rows["coverage"], "method")[methods]
     return wide.rename_axis(index=str.capitalize, columns=None).rename(columns=str.capitalize)
 
 
@@ -124,7 +130,8 @@ say(f"""
 # %% tags=["hide-input"]
 choices = ["chosen, taken as known", "chosen"]
 chosen = rates[rates.index.isin(choices, level="method")]
-both = chosen["coverage"].unstack(["units", "method"], sort=False).rename_axis(index=str.capitalize)
+both = widen(chosen["coverage"], ["units", "method"]).rename_axis(index=str.capitalize)
+both = both.sort_index(axis=1).reindex(columns=choices, level="method")
 both = both.rename(columns=dict(zip(choices, ["Choice as known", "adt fit"], strict=True)))
 table(
     both.rename(columns="{} units".format, level=0),
@@ -171,7 +178,7 @@ meant = {
 }
 faulty = raised.drop("none")
 own = [row[meant[fault]] for (fault, *_), row in faulty.iterrows()]
-power = faulty.assign(own=own)[["own", "any"]].unstack("units", sort=False).swaplevel(axis=1)
+power = widen(faulty.assign(own=own)[["own", "any"]], "units").swaplevel(axis=1)
 power = power.sort_index(axis=1, level=0, sort_remaining=False).rename_axis(index=str.capitalize)
 table(
     power.rename(columns={"own": "Its own", "any": "Any"}).rename(

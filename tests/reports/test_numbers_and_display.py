@@ -3,8 +3,9 @@ import math
 import pandas as pd
 import pytest
 
+from analysis.compendium import ledger, tables
 from analysis.reports.display import Display, Displayed
-from analysis.reports.numbers import COLUMN, TERMINAL, counted, figure, typeset
+from analysis.reports.numbers import COLUMN, TERMINAL, counted, figure, percents, typeset
 
 
 @pytest.mark.parametrize(
@@ -45,3 +46,14 @@ def test_an_object_shows_its_headline_table_and_warnings():
     html = Thing()._repr_html_()
     assert html.startswith("<p>a &lt; b</p><table") and html.endswith("&lt;i&gt;</p>")
     assert "<td>1.23</td>" in html
+
+
+@pytest.mark.parametrize("error", [-1e-10, -2e-16, 2e-16, 1e-10])
+def test_a_tie_is_written_the_same_whatever_its_last_bits(error):
+    def written(value):
+        frame = pd.DataFrame({"x": [value]})
+        shown = tables.to_html(frame, formats=".2f"), ledger.like_printed(value, "0.63")
+        return figure(value, 2), percents([value]), *shown
+
+    assert written(0.625 * (1 + error)) == written(0.625)
+    assert figure(0.6250001, 2) == "0.63"

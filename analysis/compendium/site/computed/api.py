@@ -12,6 +12,7 @@ import analysis
 
 #: Members that the package's own modules call on each other, and that users have no need of.
 _PLUMBING = {"law", "moments", "checked_moments", "intervals", "increments", "grouped", "refuse"}
+_PLUMBING |= {"parameter", "with_values", "information_adds"}
 
 
 def _signature(name: str, thing: Any) -> str:
