@@ -41,7 +41,7 @@ RESERVED = {
     "IPython": {"compendium"},
     "analysis.papers": {"papers", "compendium"},
     "html": {"reports", "compendium"},
-    "textwrap": {"reports", "compendium", "cli"},
+    "textwrap": {"reports", "plots", "compendium", "cli"},
 }
 MOST_CORE_LINES = 2900
 
@@ -71,7 +71,10 @@ def faults(module, source):
     layer, found = module.split(".")[1], []
     for name in imports(module, source):
         package, _, rest = name.partition(".")
-        if package == "analysis" and rest.split(".")[0] not in LAYERS[: LAYERS.index(layer) + 1]:
+        allowed = LAYERS[: LAYERS.index(layer) + 1]
+        if layer == "compendium":
+            allowed.append("")  # the package itself, for the page of its public names
+        if package == "analysis" and rest.split(".")[0] not in allowed:
             found.append(name)
         for prefix, users in RESERVED.items():
             if f"{name}.".startswith(f"{prefix}.") and layer not in users:

@@ -9,7 +9,9 @@ from scipy import special
 from analysis.numerics.arrays import Array, Batch
 
 _STEP = 1e-4  # of finite differences, in standard deviations and in log φ
+_FARTHEST = 7  # normal score: beyond it the weights are nil, and SciPy's quantiles unreliable
 _NODES, _WEIGHTS = special.roots_hermitenorm(40)
+_NODES, _WEIGHTS = _NODES[abs(_NODES) < _FARTHEST], _WEIGHTS[abs(_NODES) < _FARTHEST]
 
 
 class Frozen(Protocol):
