@@ -1,4 +1,4 @@
-"""`adt fit`: from a file of readings to a life, with its interval and any reasons for doubt."""
+"""`adt fit`: from a file of readings to a life, with its interval and any warnings."""
 
 import json
 from pathlib import Path
