@@ -22,7 +22,7 @@ app = typer.Typer(
     pretty_exceptions_enable=False,
     rich_markup_mode=None,
 )
-app.command("fit", cls=fit.ListsChoices)(fit.fit)
+app.command("fit")(fit.fit)
 app.command("plan")(plan.plan)
 app.command("demonstrate")(demonstrate.demonstrate)
 app.command("audit")(audit.audit)

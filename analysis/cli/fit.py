@@ -5,28 +5,9 @@ from pathlib import Path
 from typing import Annotated, Any
 
 import typer
-from typer.core import TyperCommand, TyperOption
 
 from analysis.cli import reports
 from analysis.errors import InputError, choice, within
-
-
-class ListsChoices(TyperCommand):
-    """Reads the processes and relationships for the help only when it is shown: they need SciPy."""
-
-    def format_help(self, *args: Any, **kwargs: Any) -> None:
-        from analysis.core.model.catalogue import PROCESSES
-        from analysis.core.model.stress import RELATIONSHIPS
-
-        relationships = ", ".join(RELATIONSHIPS).replace(
-            "arrhenius", "arrhenius (the default for a temperature)", 1
-        )
-        for option in self.params:
-            if isinstance(option, TyperOption) and option.help:
-                option.help = option.help.format(
-                    processes=", ".join(PROCESSES), relationships=relationships
-                )
-        super().format_help(*args, **kwargs)
 
 
 def _option(metavar: str, text: str, *names: str) -> Any:
@@ -46,12 +27,12 @@ def fit(
         float | None, _option("S", "The stress to predict at, in the file's unit.")
     ] = None,
     process: Annotated[
-        str, _option("NAME", "{processes}, or auto (the default): least AIC.")
+        str, _option("NAME", "wiener, gamma, ig, tweedie, or auto (the default): least AIC.")
     ] = "auto",
     time_scale: Annotated[str, _option("NAME", "linear, power, or auto (the default).")] = "auto",
     stress_law: Annotated[
         str | None,
-        _option("NAME", "{relationships}."),
+        _option("NAME", "arrhenius (the default for a temperature), power, exponential."),
     ] = None,
     variance_power: Annotated[
         float | None, _option("Q", "Variance grows as the rate to this power. Default: the law's.")

@@ -21,7 +21,9 @@ def wrap(text: str, first: str = "", rest: str = "") -> str:
 
 
 def cell(value: float, digits: int = _DIGITS) -> str:
-    """A number in a terminal's table."""
+    """A number in a terminal's table. One with more whole digits than `digits` keeps them all."""
+    if 10**digits <= abs(value) < TERMINAL.exponent_from:
+        return f"{value:.0f}"
     return figure(value, digits, TERMINAL)
 
 

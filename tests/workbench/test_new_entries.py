@@ -55,12 +55,6 @@ def test_a_demonstration_refuses_a_process_whose_sums_are_not_known():
         )
 
 
-def test_the_help_lists_them(adt):
-    text = " ".join(adt("fit", "--help").out.split())
-    assert "tweedie, toy, or auto" in text
-    assert "arrhenius (the default for a temperature), power, exponential, root." in text
-
-
 def test_a_requirement_takes_a_degradation_and_refuses_a_reading():
     assert Requirement(0.9, life=1, threshold=AtDegradation(3)).threshold == 3
     with pytest.raises(InputError, match="does not know where the readings start"):

@@ -8,7 +8,7 @@ from analysis.core.data.plans import Plan
 from analysis.core.inference.information import identifying_information, information
 from analysis.core.model.process import Model
 from analysis.core.planning.criteria import Criterion, criterion_list
-from analysis.core.planning.maximin import Objective, maximin
+from analysis.core.planning.maximin import Regret, maximin
 from analysis.errors import InputError, whole
 from analysis.numerics.arrays import Array
 from analysis.numerics.integer_search import (
@@ -35,7 +35,7 @@ def even_split(total: int, floors: Array) -> Array:
     return floors + (total - floors.sum() + np.arange(floors.size)) // floors.size
 
 
-def best_allocation(objective: Objective, plan: Plan, floors: Array) -> Plan:
+def best_allocation(objective: Regret, plan: Plan, floors: Array) -> Plan:
     """The allocation whose largest loss is least; of equals, the most informative."""
     model, total, levels = objective.model, sum(plan.allocation), floors.size
     even = even_split(total, floors)
@@ -95,7 +95,7 @@ def optimal_plan(
             f"Lower the floors or enlarge the plan."
         )
 
-    def search(objective: Objective) -> tuple[Plan, bool]:
+    def search(objective: Regret) -> tuple[Plan, bool]:
         return best_allocation(objective, plan, least), True
 
     return maximin(model, criterion_list(criterion), search).plan

@@ -12,10 +12,10 @@ from analysis.core.planning.criteria import Criterion
 from analysis.numerics.arrays import Array
 
 
-class Objective:
+class Regret:
     """Each criterion's log loss, less its `ideal`. A search makes the largest of these least.
 
-    Where the ideal is the least loss that any plan has, the difference is −log efficiency.
+    Where the ideal is the least loss that any plan has, this regret is −log efficiency.
     """
 
     def __init__(
@@ -40,7 +40,7 @@ class Solution(NamedTuple):
 
 
 def maximin(
-    model: Model, criteria: Sequence[Criterion], search: Callable[[Objective], tuple[Plan, bool]]
+    model: Model, criteria: Sequence[Criterion], search: Callable[[Regret], tuple[Plan, bool]]
 ) -> Solution:
     """Find the best plan for each criterion alone, then the one that falls least short of any.
 
@@ -48,10 +48,10 @@ def maximin(
     """
     ideal, optimal = np.empty(len(criteria)), True
     for k, criterion in enumerate(criteria):
-        alone = Objective(model, [criterion])
+        alone = Regret(model, [criterion])
         plan, proved = search(alone)
         ideal[k] = alone(information(model, plan))[0]
         optimal = optimal and proved
     if len(criteria) > 1:
-        plan, proved = search(Objective(model, criteria, ideal))
+        plan, proved = search(Regret(model, criteria, ideal))
     return Solution(plan, ideal, optimal and proved)

@@ -12,7 +12,7 @@ from analysis.core.inference.information import identifying_information, informa
 from analysis.core.model.process import Model
 from analysis.core.planning.allocation import floor_list
 from analysis.core.planning.criteria import Criterion, criterion_list
-from analysis.core.planning.maximin import Objective, maximin
+from analysis.core.planning.maximin import Regret, maximin
 from analysis.errors import InputError, number, whole, within
 from analysis.methods.budget.bounds import designs
 from analysis.methods.budget.search import Search
@@ -174,7 +174,7 @@ def budget_plan(
     _check_space(space)
     effort, tests = number("effort", effort, 0), designs(model, levels, stepped)
 
-    def search(objective: Objective) -> tuple[Plan, bool]:
+    def search(objective: Regret) -> tuple[Plan, bool]:
         found = Search(space, tests, objective.criteria, objective.ideal)
         proved = _solve(found, effort)
         return found.plan, proved
@@ -183,5 +183,5 @@ def budget_plan(
     if len(criteria) == 1:
         value = float(criteria[0].value(model, plan))
     else:
-        value = math.exp(-Objective(model, criteria, ideal)(information(model, plan)).max())
+        value = math.exp(-Regret(model, criteria, ideal)(information(model, plan)).max())
     return BudgetPlan(plan, cost_of(costs, plan), value, optimal, tuple(ideal.tolist()))

@@ -8,7 +8,7 @@ import numpy as np
 
 from analysis.core.data.plans import Plan
 from analysis.core.planning.criteria import Criterion
-from analysis.core.planning.maximin import Objective
+from analysis.core.planning.maximin import Regret
 from analysis.methods.budget.bounds import Additive, Ageing
 from analysis.methods.budget.space import Boxes, Space
 from analysis.numerics.arrays import Array
@@ -43,7 +43,7 @@ class Search:
     ) -> None:
         model = designs.model
         self.space, self.designs = space, designs
-        self.objective = Objective(model, criteria, ideal)
+        self.objective = Regret(model, criteria, ideal)
         self.jacobians = [model.gradient(c.target) for c in criteria]
         self.best: Boxes | None = None
         self.loss, self.cost, self.work = np.inf, np.inf, 0

@@ -14,7 +14,7 @@ from analysis.core.inference.information import identifying_information, informa
 from analysis.core.model.process import Model
 from analysis.core.planning.allocation import best_allocation, even_split
 from analysis.core.planning.criteria import Criterion
-from analysis.core.planning.maximin import Objective, Solution, maximin
+from analysis.core.planning.maximin import Regret, Solution, maximin
 from analysis.methods.bayes.design import MOST_PLANS, Ranking, bayesian_plan
 from analysis.methods.bayes.posterior import Posterior
 from analysis.methods.bayes.priors import Prior
@@ -34,8 +34,8 @@ class PlanningCriteria:
     criteria: Sequence[Criterion]
 
     @cached_property
-    def _objective(self) -> Objective:
-        return Objective(self.model, self.criteria)
+    def _objective(self) -> Regret:
+        return Regret(self.model, self.criteria)
 
     def losses(self, plan: Plan, batch: Array | None = None) -> Array:
         """The log loss under each criterion, for a plan or in a row for each of a `batch` of splits."""
@@ -52,7 +52,7 @@ class PlanningCriteria:
         additive = model.information_adds(plan.stepped)
         needed = count_splits(sum(plan.allocation), floors) * plan.intervals(model).start.size
 
-        def search(objective: Objective) -> tuple[Plan, bool]:
+        def search(objective: Regret) -> tuple[Plan, bool]:
             if additive or needed <= work:
                 return best_allocation(objective, plan, floors), True
             return _good_allocation(objective, plan, floors), False
@@ -60,14 +60,14 @@ class PlanningCriteria:
         return maximin(model, self.criteria, search)
 
 
-def _losses(objective: Objective, plan: Plan, splits: Array) -> Array:
+def _losses(objective: Regret, plan: Plan, splits: Array) -> Array:
     model = objective.model
     rows = max(1, _CHUNK // plan.intervals(model).start.size)
     chunks = (splits[at : at + rows] for at in range(0, len(splits), rows))
     return np.vstack([objective(information(model, plan.intervals(model, c))) for c in chunks])
 
 
-def _good_allocation(objective: Objective, plan: Plan, floors: Array) -> Plan:
+def _good_allocation(objective: Regret, plan: Plan, floors: Array) -> Plan:
     """The better of the local optima that the even split and the plan's own lead to."""
     losses = partial(_losses, objective, plan)
     starts = np.unique([even_split(sum(plan.allocation), floors), plan.allocation], axis=0)
