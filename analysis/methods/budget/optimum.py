@@ -12,7 +12,7 @@ from analysis.core.inference.information import identifying_information, informa
 from analysis.core.model.process import Model
 from analysis.core.planning.allocation import floor_list
 from analysis.core.planning.criteria import Criterion, criterion_list
-from analysis.core.planning.maximin import Objective, maximin
+from analysis.core.planning.maximin import Regret, maximin
 from analysis.errors import InputError, number, whole, within
 from analysis.methods.budget.bounds import designs
 from analysis.methods.budget.search import Search
@@ -105,8 +105,8 @@ def _solve(search: Search, effort: float) -> bool:
         plan = cheapest.plan
         raise InputError(
             f"A budget of {search.space.budget:.12g} buys no test that can identify the model. The "
-            f"smallest that would do is {cheapest.cost:.13g}, for {np.sum(plan.units)} unit(s) and "
-            f"{np.sum(plan.inspections)} inspection(s) at an interval of {plan.interval:g}."
+            f"smallest that would do is {cheapest.cost:.13g}, for {plan.total_units} unit(s) and "
+            f"{plan.total_inspections} inspection(s) at an interval of {plan.interval:g}."
         )
     return search.run(effort)
 
@@ -141,8 +141,10 @@ def budget_plan(
     effort : how long the search may run before it gives up its proof; 1 is 10 to 20 seconds. It
         counts work and not time, so the result is the same on any machine.
 
+    >>> from analysis import AtDegradation
     >>> model = Model("gamma", intercept=-3, slope=2, precision=4)
-    >>> life, costs = Criterion("mttf", threshold=30), Costs(unit=50, reading=2, time=1)
+    >>> life = Criterion("mttf", threshold=AtDegradation(30))
+    >>> costs = Costs(unit=50, reading=2, time=1)
     >>> best = budget_plan(model, [0.2, 0.6, 1], life, costs, budget=600)
     >>> best.plan.units, best.plan.inspections, best.plan.interval, best.cost, best.optimal
     (5, (4, 0, 1), 60.0, 600.0, True)
@@ -172,7 +174,7 @@ def budget_plan(
     _check_space(space)
     effort, tests = number("effort", effort, 0), designs(model, levels, stepped)
 
-    def search(objective: Objective) -> tuple[Plan, bool]:
+    def search(objective: Regret) -> tuple[Plan, bool]:
         found = Search(space, tests, objective.criteria, objective.ideal)
         proved = _solve(found, effort)
         return found.plan, proved
@@ -181,5 +183,5 @@ def budget_plan(
     if len(criteria) == 1:
         value = float(criteria[0].value(model, plan))
     else:
-        value = math.exp(-Objective(model, criteria, ideal)(information(model, plan)).max())
+        value = math.exp(-Regret(model, criteria, ideal)(information(model, plan)).max())
     return BudgetPlan(plan, cost_of(costs, plan), value, optimal, tuple(ideal.tolist()))
