@@ -69,7 +69,7 @@ side_by_side(
 # ## Tables 4 and 5: if the inputs are wrong
 #
 # Each row [solves the problem again](costs.ipynb#how-much-do-the-inputs-matter), with the pilot's
-# mean degradation E(Y) and the allowance ζ moved as shown.
+# mean degradation, which the ledger's rows call "wear", and the allowance ζ moved as shown.
 
 # %% tags=["remove-input"]
 side_by_side(ledger, "Table 4", "Changes in Table 1's plan, in per cent.")

@@ -93,7 +93,7 @@ def _table_3(test: PaperTest, no_allowance: Optimum, ring: pd.DataFrame) -> Iter
 
 
 def _row(degradation: int, allowance: int) -> str:
-    return f"E(Y) {degradation:+d}%, ζ {allowance:+d}%".replace("+0", "0")
+    return f"wear {degradation:+d}%, ζ {allowance:+d}%".replace("+0", "0")
 
 
 def _effect_of_allowance(allowance: int, printed: Printed) -> float:
