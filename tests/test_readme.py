@@ -13,11 +13,17 @@ from analysis.files.bundled import recorded
 README = (resources.root() / "README.md").read_text(encoding="utf-8")
 
 
+def stated(opening):
+    sentence = re.search(rf"^{opening}.*", README, re.MULTILINE)[0]
+    return [int(number.replace(",", "")) for number in re.findall(r"\d[\d,]*", sentence)]
+
+
 def test_the_counts_are_the_recorded_ones():
-    verdicts = pd.concat(map(recorded, papers.names()))["verdict"]
-    sentence = re.search(r"^Of [\d,]+ printed numbers.*", README, re.MULTILINE)[0]
-    stated = [int(number.replace(",", "")) for number in re.findall(r"\d[\d,]*", sentence)]
-    assert stated == [len(verdicts), *verdicts.value_counts()[list(VERDICTS)]]
+    numbers = pd.concat(map(recorded, papers.names()))
+    for kind, words in {"result": "computed results", "plan": "entries"}.items():
+        verdicts = numbers.loc[numbers["kind"] == kind, "verdict"].tolist()
+        assert stated(rf"Of [\d,]+ {words}") == [len(verdicts), *map(verdicts.count, VERDICTS)]
+    assert stated(r"Another \d") == [numbers["kind"].isin(["setting", "identity"]).sum()]
 
 
 def test_the_linked_files_exist():

@@ -14,18 +14,19 @@ if TYPE_CHECKING:
 
 
 def _summary(ledger: "Ledger") -> str:
+    from analysis.compendium.ledger import counted_apart, headline, in_words
     from analysis.reports.terminal import wrap
 
-    counts = ledger.counts().rename_axis(None)
-    counts.loc["All"] = counts.sum()
-    lines = [wrap(f"{ledger.paper}: {ledger.citation}"), "", counts.to_string(), ""]
+    lines = [wrap(f"{ledger.paper}: {ledger.citation}"), "", "Computed results:"]
+    lines += [headline(ledger.rows, "table").to_string(), wrap(counted_apart(ledger.rows)), ""]
     for key, finding in ledger.findings.items():
-        verdicts = ledger.rows.loc[ledger.rows["finding"] == key, "verdict"].value_counts()
-        reach = ", ".join(f"{count} {verdict}" for verdict, count in verdicts.items())
+        reach = in_words(ledger.rows[ledger.rows["finding"] == key])
         label = f"{key}: {reach}" if reach else key
         lines.append(wrap(f"{finding.title} [{label}]"))
         for part in ("cause", "evidence", "effect"):
             lines.append(wrap(f"{part.capitalize()}: {getattr(finding, part)}", "    ", "    "))
+        if finding.advice:
+            lines.append(wrap(f"What to do: {finding.advice}", "    ", "    "))
         lines.append("")
     return "\n".join(lines)
 
@@ -60,6 +61,8 @@ def audit(
             typer.echo(_summary(found))
     if as_json:
         typer.echo(json.dumps(rows, indent=1, allow_nan=False))
+    else:
+        typer.echo("\n".join(f"{name}: {text}." for name, text in ledger.MEANINGS.items()) + "\n")
     if problems:
         typer.echo("\n".join([*problems, f"The audit failed in {len(problems)} places."]), err=True)
         raise typer.Exit(1)

@@ -16,6 +16,16 @@ from analysis.reports.numbers import settled
 STANDARD_ERRORS = 4
 #: What following a paper would get wrong, gravest first.
 IMPACTS = {"decision": "Changes a decision", "number": "Changes a quoted figure", "minor": "Minor"}
+#: Each verdict in a few plain words.
+MEANINGS = {
+    "reproduced": "Holds",
+    "explained": "Does not hold as stated; we found a cause",
+    "misprint": "Contradicts the paper's own other numbers",
+    "differs": "Does not hold as stated; we found no cause",
+    "unverifiable": "Cannot be checked from the paper",
+}
+#: The mark of a setting or an identity, whose agreement with print shows nothing.
+UNCOUNTED = "uncounted"
 _MOST_DIGITS = 7  # shown; further digits can vary from one machine to another
 
 Key = tuple[str, str, str]
@@ -113,17 +123,51 @@ class Ledger:
     reruns: dict[str, str] = field(default_factory=dict)
 
     def counts(self) -> pd.DataFrame:
-        """How many numbers of each table have each verdict."""
+        """How many numbers of each table have each verdict, whatever their kind."""
         return tally(self.rows, "table")
 
     def __repr__(self) -> str:
-        return f"Ledger of {self.paper}\n{self.counts()}"
+        return f"Ledger of {self.paper}\n{headline(self.rows, 'table')}\n{counted_apart(self.rows)}"
 
 
 def tally(rows: pd.DataFrame, by: str) -> pd.DataFrame:
     """Counts of the verdicts in ledger rows, for each value of the column `by`."""
     counts = pd.crosstab(rows[by], rows["verdict"]).rename_axis(columns=None)
     return counts.reindex(index=rows[by].unique(), columns=list(VERDICTS), fill_value=0)
+
+
+def headline(rows: pd.DataFrame, by: str) -> pd.DataFrame:
+    """The tally of the computed results alone, with a last row of totals."""
+    counts = tally(rows[rows["kind"] == "result"], by).rename_axis(None)
+    counts.loc["All"] = counts.sum()
+    return counts
+
+
+def in_words(rows: pd.DataFrame) -> str:
+    """The verdicts of some ledger rows, as in "18 reproduced, 127 explained"."""
+    counts = rows["verdict"].value_counts()
+    return ", ".join(f"{counts[v]:,} {v}" for v in (*VERDICTS, UNCONFIRMED) if v in counts)
+
+
+def counted_apart(rows: pd.DataFrame) -> str:
+    """Sentences that account for the numbers which the headline leaves out."""
+    sentences, kinds = [], rows["kind"].value_counts()
+    if "plan" in kinds:
+        plans = in_words(rows[rows["kind"] == "plan"])
+        sentences.append(f"The entries of printed test plans are counted apart: {plans}.")
+    names = {
+        "setting": "settings that we take from the paper",
+        "identity": "identities that cannot fail",
+    }
+    if left_out := [f"{name} ({kinds[kind]})" for kind, name in names.items() if kind in kinds]:
+        sentences.append(f"We do not count {' or '.join(left_out)}.")
+    return " ".join(sentences)
+
+
+def marks(rows: pd.DataFrame) -> pd.Series:
+    """What a page shows for each row: its verdict, unless that is a match which shows nothing."""
+    is_given = rows["kind"].isin(["setting", "identity"])
+    return rows["verdict"].mask(is_given & (rows["verdict"] == "reproduced"), UNCOUNTED)
 
 
 def _moved(rows: pd.DataFrame, expected: pd.DataFrame) -> list[str]:
@@ -189,4 +233,4 @@ def audit(paper: str, record: bool = False) -> Ledger:
     """Recompute every number that a paper prints, and judge each."""
     module = import_module(f"analysis.papers.{choice('paper', paper, papers.names())}.audit")
     ledger = judge(paper, module.CITATION, module.recompute(), record)
-    return replace(ledger, reruns=getattr(module, "RERUNS", {}))
+    return replace(ledger, reruns=module.RERUNS)

@@ -7,12 +7,14 @@ import shutil
 from dataclasses import replace
 from importlib import import_module
 
+import pandas as pd
 import pytest
 
 from analysis import InputError, resources
-from analysis.compendium import ledger
+from analysis.compendium import audit_pages, ledger
 from analysis.compendium.audit_pages import check
 from analysis.core.model.distributions import Law
+from analysis.files import bundled
 from analysis.papers.cells import Cell, Value
 from analysis.papers.hu2015 import audit as hu
 
@@ -34,6 +36,11 @@ def half_of_double(printed):
         (None, {}, "unverifiable"),
         (4.5, {"as_published": 4.255, "implied": half_of_double, "second": 4.5}, "explained"),
         (4.5, {"as_published": 4.3, "implied": half_of_double, "second": 4.5}, "misprint"),
+        (6.0, {"as_published": 4.5, "implied": half_of_double, "second": 6.0}, "misprint"),
+        (6.0, {"as_published": 4.7, "implied": half_of_double, "second": 6.0}, "differs"),
+        (6.0, {"as_published": 4.5, "second": 6.0}, "differs"),
+        (4.28, {"implied": lambda printed: printed("T", "r", "x")}, "unconfirmed"),
+        (None, {"assumed": 4.26}, "unverifiable"),
         (4.7, {"implied": half_of_double, "second": 4.7}, "differs"),
         (4.7, {"second": 4.8}, "unconfirmed"),
         (Value(4.7, slack=0.2), {"second": 4.8}, "unconfirmed"),
@@ -58,6 +65,50 @@ def test_a_count_must_be_exact():
 def test_printed_digits_set_tolerance_and_display(printed, unit, shown):
     assert ledger.last_digit(printed) == pytest.approx(unit)
     assert ledger.like_printed(1234.4321, printed) == shown
+
+
+MIXED = pd.DataFrame(
+    [
+        ("A", "result", "reproduced"),
+        ("A", "result", "differs"),
+        ("A", "plan", "explained"),
+        ("A", "plan", "reproduced"),
+        ("A", "identity", "reproduced"),
+        ("B", "setting", "reproduced"),
+        ("B", "setting", "misprint"),
+    ],
+    columns=["table", "kind", "verdict"],
+)
+
+
+def test_the_headline_counts_results_and_the_rest_are_accounted_for():
+    assert ledger.headline(MIXED, "table").T.to_dict("list") == {
+        "A": [1, 0, 0, 1, 0],
+        "All": [1, 0, 0, 1, 0],
+    }
+    assert re.findall(r"\d+ \w+|\(\d+\)", ledger.counted_apart(MIXED)) == [
+        "1 reproduced",
+        "1 explained",
+        "(2)",
+        "(1)",
+    ]
+    assert ledger.counted_apart(MIXED[:2]) == ""
+
+
+def test_counts_still_cover_every_kind():
+    counts = ledger.Ledger("p", "", MIXED, {}, []).counts()
+    assert counts.T.to_dict("list") == {"A": [3, 1, 0, 1, 0], "B": [1, 0, 1, 0, 0]}
+
+
+def test_a_setting_or_identity_is_marked_uncounted_unless_it_is_wrong():
+    assert ledger.marks(MIXED).tolist()[3:] == ["reproduced", "uncounted", "uncounted", "misprint"]
+
+
+def test_a_wide_table_is_split_and_an_efficiency_stays_with_its_criterion():
+    names = ["a", "b", "c", "d", "Trace", "RE of Trace"]
+    frame = pd.DataFrame("1234.5678\\\n**1234.5678**", ["(12, 13, 30, 35)"], names)
+    assert audit_pages._page_widths(frame[names[:5]]) == [names[:5]]
+    assert audit_pages._page_widths(frame) == [names[:4], names[4:]]
 
 
 @pytest.fixture(scope="module")
@@ -91,6 +142,23 @@ def test_json_has_one_row_a_number(edit, adt):
     assert determinant["computed"] == pytest.approx(1.0337e19, rel=1e-4)
     assert (determinant["as_published"], determinant["finding"]) == (None, None)
     assert rows["Text", "slope of the fitted line", "value"]["computed"] is None
+
+
+def test_the_command_and_the_page_headline_the_results(edit, adt, monkeypatch):
+    results = bundled.recorded("hu2015").query("kind == 'result'")["verdict"].tolist()
+    expected = [results.count(verdict) for verdict in ledger.VERDICTS]
+    totals = re.search(r"^All((?: +\d+){5})$", adt("audit", "hu2015").out, re.MULTILINE)
+    assert [int(count) for count in totals[1].split()] == expected
+    shown = []
+    monkeypatch.setattr(audit_pages, "table", lambda frame, _: shown.append(frame))
+    check(ledger.audit("hu2015"))
+    assert shown[0].loc["All"].tolist() == expected
+
+
+def test_a_paper_must_list_its_reruns(edit, monkeypatch):
+    monkeypatch.delattr(hu, "RERUNS")
+    with pytest.raises(AttributeError, match="RERUNS"):
+        ledger.audit("hu2015")
 
 
 def test_a_changed_printed_digit_fails_the_command_and_the_page(edit, adt):
