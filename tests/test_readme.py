@@ -27,7 +27,7 @@ def test_the_counts_are_the_recorded_ones():
 
 
 def test_the_linked_files_exist():
-    links = re.findall(r"\]\(([^)]+)\)", README)
+    links = re.findall(r"\]\(([^)#]+)[^)]*\)", README)
     assert links
     assert [link for link in links if not (resources.root() / link).is_file()] == []
 

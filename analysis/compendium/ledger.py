@@ -170,6 +170,11 @@ def marks(rows: pd.DataFrame) -> pd.Series:
     return rows["verdict"].mask(is_given & (rows["verdict"] == "reproduced"), UNCOUNTED)
 
 
+def _describe(verdict: str, finding: str, kind: str) -> str:
+    words = f"{verdict} {finding}".strip()
+    return words if kind in ("result", "") else f"{words} ({kind})"
+
+
 def _moved(rows: pd.DataFrame, expected: pd.DataFrame) -> list[str]:
     both = rows.merge(expected, on=bundled.KEY, how="outer", suffixes=("", "_recorded"))
     both = both.astype(object).fillna("")
@@ -180,8 +185,8 @@ def _moved(rows: pd.DataFrame, expected: pd.DataFrame) -> list[str]:
         if now != before or row.verdict == UNCONFIRMED:
             problems.append(
                 f"{row.table}, {row.row}, {row.column}: printed {row.printed}, computed "
-                f"{row.computed}. Recorded as {' '.join(before).strip()}, but now "
-                f"{' '.join(now).strip() or 'not printed'}."
+                f"{row.computed}. Recorded as {_describe(*before)}, but now "
+                f"{_describe(*now) or 'not printed'}."
             )
     return problems
 

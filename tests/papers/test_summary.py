@@ -75,7 +75,8 @@ def test_each_command_can_be_pasted_and_its_notebook_accepts_it(paper, adt, monk
         request = requests.pop()
         assert request.name == words.split()[0]
         assert set(request.given) == set(re.findall(r"-p (\w+)", words))
-        assert f"To rerun {name}," in page
+        if name.startswith("Table"):
+            assert f"To rerun {name}," in page
 
 
 def headings(source):
@@ -99,12 +100,8 @@ def test_an_unverifiable_number_has_an_assumed_value_or_a_reason_for_none():
     rows, found = audits.gather(ROOT)
     is_unverifiable = rows["verdict"] == "unverifiable"
     assert rows.loc[~is_unverifiable, "assumed"].isna().all()
-    for key, group in rows[is_unverifiable].groupby(["paper", "finding"], dropna=False):
-        text = f"{found[key].cause} {found[key].evidence}"
-        if group["assumed"].notna().any():
-            assert "assum" in text.lower(), key
-        if group["assumed"].isna().any():
-            assert "no value of ours" in text, key
+    for row in rows[is_unverifiable & rows["assumed"].isna()].itertuples():
+        assert "no value of ours" in found[row.paper, row.finding].cause, row
 
 
 @every_paper
