@@ -111,8 +111,7 @@ for name, ours in sweep().groupby("table"):
 #
 # Under each of the paper's tables is a second one, from 200 simulated data sets for each
 # convention. They follow the printed plan at Table 1's estimates. Each cell gives the
-# central 95% of our values, in bold if it holds the printed number, and under it the
-# share of our values that lie below the printed number.
+# central 95% of our values, in bold if it holds the printed number.
 
 # %%
 from analysis.compendium import studies
@@ -133,21 +132,21 @@ def span(cell):
     return " to ".join(dict.fromkeys([short(cell.lower), short(cell.upper)]))
 
 
-def among(cell):
+def among(cell, share):
     text = span(cell)
-    if len(text) > 14:
+    if len(text) > 16:
         text = text.replace(" to ", " to\\\n")
     if cell.inside:
         text = f"**{text}**"
-    return f"{text}\\\n{cell.below:.0%}"
+    return f"{text}\\\n{cell.below:.0%}" if share else text
 
 
-def among_ours(name, caption, rows="", found=placed):
+def among_ours(name, caption, rows="", found=placed, share=False):
     cells = found[(found["table"] == name) & found["row"].str.startswith(rows)]
     cells = cells.assign(
         Number=cells["row"].str.removeprefix(rows) + "\\\n" + cells["column"],
         Printed=cells["printed"].str.replace("-", "−"),
-        text=list(map(among, cells.itertuples())),
+        text=[among(cell, share) for cell in cells.itertuples()],
     )
     wide = cells.pivot_table(
         "text", ["Number", "Printed"], "setting", aggfunc="first", sort=False
@@ -210,7 +209,8 @@ for truth in ranges.RUN_TABLES:
 #
 # The paper's sequential errors are smaller than ours. One way to get smaller errors is to
 # give the last update all three stages' readings, although its prior already holds the
-# first two. We reran our 200 tests that way, at 1 h on a restarted time scale.
+# first two. We reran our 200 tests that way, at 1 h on a restarted time scale. Under
+# each range is the share of our values that lie below the printed number.
 
 # %%
 recount = studies.load("li2017-recount")
@@ -222,6 +222,7 @@ among_ours(
     "The printed sequential errors among ours, with stages 1 and 2 counted once or "
     "twice.",
     found=recounted,
+    share=True,
 )
 held = recounted.groupby("setting")["inside"].sum()
 static = placed[
