@@ -1,4 +1,4 @@
-"""`adt fit`: from a file of readings to a life, with its interval and any reasons for doubt."""
+"""`adt fit`: from a file of readings to a life, with its interval and any warnings."""
 
 import json
 from pathlib import Path
@@ -7,7 +7,7 @@ from typing import Annotated, Any
 import typer
 
 from analysis.cli import reports
-from analysis.errors import InputError, within
+from analysis.errors import InputError, choice, within
 
 
 def _option(metavar: str, text: str, *names: str) -> Any:
@@ -89,7 +89,8 @@ def fit(
     reports.check(report, force)
 
     from analysis.files.reading import read
-    from analysis.fitting import selection as fitting
+    from analysis.fitting import selection
+    from analysis.fitting.summary import METHOD_NAMES
 
     reading: dict[str, Any] = {
         "start": start,
@@ -116,7 +117,8 @@ def fit(
     readings = read(file, **reading)
     if threshold is not None:
         readings.wear_to(threshold)  # refuses a bad one before the work
-    found = fitting.fit(readings, **modelling).using(method, **sampling)
+    found = selection.fit(readings, **modelling)
+    found = found.using(choice("interval method", method, METHOD_NAMES), **sampling)
     summary = found.summary(threshold, shares, confidence=confidence)
 
     if as_json:

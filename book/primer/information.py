@@ -75,8 +75,9 @@ figure(
 #
 # ## Fisher information
 #
-# In most models the curvature depends on the data, so we average it over all the data
-# that the test might give. The result is the {term}`Fisher information`,
+# For now, let $\theta$ be a single parameter. In most models the curvature depends on
+# the data, so we average it over all the data that the test might give. The result is
+# the {term}`Fisher information`,
 #
 # $$
 # I(\theta) = \mathrm{E}\left[-\frac{\partial^2\ell}{\partial\theta^2}\right].
@@ -170,14 +171,17 @@ figure(
 #
 # Take the model with rate $\mu = e^{a + bs}$, a linear time scale, and the usual
 # {term}`variance power` $q = \rho$. Its parameters are $\theta = (a, b, \lambda)$.
-# One increment has mean $\mu\,\Delta t$ and variance $\mu^\rho\Delta t/\lambda$. Put
-# these into the three densities of [the page on processes](processes.ipynb), take
-# logarithms, and drop the terms that contain no parameter:
+# One increment has mean $\mu\,\Delta t$ and variance $\mu^\rho\Delta t/\lambda$. By
+# the formulas of [the page on processes](processes.ipynb), a normal increment then
+# has variance $\Delta t/\lambda$, a gamma increment has shape $\lambda\Delta t$ and
+# scale $\mu/\lambda$, and an inverse Gaussian one has $\eta = \lambda\Delta t^2$. Put
+# these into the three densities, take logarithms, and drop the terms that contain no
+# parameter:
 #
 # $$
 # \begin{aligned}
-# \text{Wiener:}\quad \ell &= \tfrac12\log\lambda - \frac{\lambda\,(y - \mu\Delta t)^2}{2\Delta t}, \\
-# \text{gamma:}\quad \ell &= \lambda\Delta t\,\log\frac{\lambda y}{\mu} - \frac{\lambda y}{\mu} - \log\Gamma(\lambda\Delta t), \\
+# \text{Wiener:}\quad \ell &= \tfrac12\log\lambda - \frac{\lambda\,(y - \mu\Delta t)^2}{2\Delta t}, \\[6pt]
+# \text{gamma:}\quad \ell &= \lambda\Delta t\,\log\frac{\lambda y}{\mu} - \frac{\lambda y}{\mu} - \log\Gamma(\lambda\Delta t), \\[6pt]
 # \text{inverse Gaussian:}\quad \ell &= \tfrac12\log\lambda - \frac{\lambda}{2y}\Big(\frac{y}{\mu} - \Delta t\Big)^2 .
 # \end{aligned}
 # $$
@@ -189,11 +193,12 @@ figure(
 # \frac{\partial\ell}{\partial\mu} = \frac{\lambda\,(y - \mu\,\Delta t)}{\mu^\rho}.
 # $$ (information-slope)
 #
-# Only $y$ is random here, so the variance of this score is $\lambda^2/\mu^{2\rho}$
-# times the variance of $y$, which makes $\lambda\Delta t/\mu^\rho$. By the chain
-# rule, the score for $a$ is this score times $\partial\mu/\partial a = \mu$, and the
-# score for $b$ is this score times $\partial\mu/\partial b = s\mu$. So $I_{aa} = w$,
-# $I_{ab} = ws$ and $I_{bb} = ws^2$, with the *weight*
+# Only $y$ is random here, and its variance is $\mu^\rho\Delta t/\lambda$, so the
+# variance of this score is $\lambda^2/\mu^{2\rho}$ times that, which makes
+# $\lambda\Delta t/\mu^\rho$. By the chain rule, the score for $a$ is this score times
+# $\partial\mu/\partial a = \mu$, and the score for $b$ is this score times
+# $\partial\mu/\partial b = s\mu$. The information is the covariance matrix of the
+# scores. So $I_{aa} = w$, $I_{ab} = ws$ and $I_{bb} = ws^2$, with the *weight*
 #
 # $$
 # w(s) = \lambda\,\Delta t\;\mu(s)^{2 - \rho}.
@@ -222,11 +227,11 @@ figure(
 # Here $\psi'$, the *trigamma function*, is just a name for the second derivative of
 # $\log\Gamma$. SciPy has it as `polygamma(1, x)`.
 #
-# **The whole test.** If $n$ units each have $m_k$ inspections at the stress $s_k$, we
+# **The whole test.** If $n$ units each have $l_k$ inspections at the stress $s_k$, we
 # add up the increments:
 #
 # $$
-# I(\theta) = n\sum_k m_k
+# I(\theta) = n\sum_k l_k
 # \begin{pmatrix}
 # w(s_k) & w(s_k)\,s_k & 0 \\
 # w(s_k)\,s_k & w(s_k)\,s_k^2 & 0 \\
@@ -459,8 +464,8 @@ for process, rho in (("wiener", 0), ("gamma", 2), ("ig", 3)):
 # $$ (information-normal)
 #
 # The first term is what we learn from the level of the increments, and the second is
-# what we learn from their scatter. [Hu's chapter](../hu2015/plans.ipynb) and
-# [He's](../he2018/plans.ipynb) both use information of this form.
+# what we learn from their scatter. [Hu's chapter](../hu2015/information.ipynb) and
+# [He's](../he2018/information.ipynb) both use information of this form.
 #
 # ## Exercises
 #
