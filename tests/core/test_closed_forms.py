@@ -59,3 +59,22 @@ def test_the_pooled_precision_is_that_of_the_old_test_and_the_new_together(tmp_p
     life = analysis.review_plan(spec | {"replicates": 100}).precision.iloc[0]
     # The new test repeats the old one, so together they halve the variance.
     assert np.log(life["pooled_factor"]) == pytest.approx(np.log(life["factor"]) / np.sqrt(2), 1e-4)
+
+
+def test_the_delta_interval_of_a_mean_is_the_normal_one(small):
+    found, mean, variance = small
+    row = found.using("delta").parameters(confidence=0.9).loc["intercept"]
+    ends = stats.norm.interval(0.9, mean, np.sqrt(variance * 7 / 8 / 8))
+    np.testing.assert_allclose(row[["lower", "upper"]], ends, rtol=1e-6)
+
+
+def test_the_d_and_a_criteria_of_a_normal_sample():
+    model = Model("wiener", intercept=2, precision=4, rate_law="linear")
+    # Eight increments estimate the mean with variance σ²/8, and σ with variance σ²/16.
+    with_sigma = {"parameters": lambda m: [m.intercept, m.precision**-0.5]}
+    assert analysis.Criterion("A", **with_sigma).value(model, PLAN) == pytest.approx(
+        1 / 32 + 1 / 64
+    )
+    assert analysis.Criterion("D", **with_sigma).value(model, PLAN) == pytest.approx(32 * 64)
+    with pytest.raises(analysis.InputError, match="must give 2 values"):
+        analysis.Criterion("D", parameters=lambda m: [m.intercept]).value(model, PLAN)

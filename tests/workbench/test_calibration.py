@@ -3,11 +3,12 @@
 import numpy as np
 import pytest
 
-from analysis import fit, simulate
+from analysis import Readings, fit, simulate
 from analysis.calibration import alarms, coverage
 from analysis.calibration.cases import case
 from analysis.compendium import studies
 from analysis.core.data.increments import Increments
+from analysis.core.inference.simulation import draw
 from analysis.fitting import selection as fitting
 from analysis.methods.inference.lives import log_quantiles
 
@@ -41,14 +42,31 @@ def test_the_studys_choice_is_the_fitters(seed, monkeypatch):
     np.testing.assert_allclose(np.exp(ends), fit(readings, **STANDARD).life(60)[2:], rtol=1e-5)
 
 
-def test_the_recommended_interval_covers():
+def test_the_stored_study_shows_that_the_recommended_interval_covers():
     rates = coverage.rates(studies.load("coverage").rows)["coverage"]
     recommended = rates.xs(("step stress", "corrected"), level=["design", "method"])
     assert len(recommended) == 10
     assert recommended.between(0.93, 0.97).all()
 
 
-def test_warnings_are_rare_on_sound_readings_and_sure_on_large_faulty_tests():
+def test_the_stored_study_shows_warnings_rare_when_sound_and_sure_when_faulty():
     rates = alarms.rates(studies.load("alarms").rows)
     assert rates.loc["none", "any"].max() < 0.04
     assert rates.drop("none").xs(50, level="units")["any"].min() > 0.95
+
+
+@pytest.mark.parametrize("process", ["wiener", "gamma", "ig"])
+def test_the_recommended_interval_covers_in_fresh_simulated_tests(process):
+    truth, plan = case(coverage.SETTINGS, "step stress", process, 5)
+    tests = draw(truth, plan.intervals(truth), np.random.default_rng(1), 3000)
+    lower, upper = coverage._fitted(truth, tests, life, 0.95)[3]["corrected"]
+    assert 0.92 < np.mean((lower < life(truth)) & (life(truth) < upper)) < 0.97
+
+
+def test_the_fitter_rarely_warns_on_fresh_sound_readings_and_surely_on_faulty_ones():
+    truth, plan = case(coverage.SETTINGS, "step stress", "gamma", 5)
+    sound = [simulate(truth, plan, seed) for seed in range(100)]
+    assert sum(bool(fit(each, "gamma", "linear", **STANDARD).warnings) for each in sound) <= 6
+    for each in sound[:5]:
+        uneven = Readings(each.frame.eval("value = value * unit"), start=0)
+        assert "unit_effects" in fit(uneven, "gamma", "linear", **STANDARD).summary().warnings
