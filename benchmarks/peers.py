@@ -29,7 +29,7 @@ PLANS = {
 
 
 def truth(process: str, stressed: bool = False) -> analysis.Model:
-    """SurPyval's stress speeds up the clock, which is a variance power of 1."""
+    """SurPyval's stress speeds up the time scale, which is a variance power of 1."""
     slope = 1.0 if stressed else None
     return analysis.Model(process, intercept=0.5, slope=slope, precision=3, variance_power=1)
 

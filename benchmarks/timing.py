@@ -1,4 +1,4 @@
-"""Clocks for functions and for whole commands."""
+"""Timers for functions and for whole commands."""
 
 import subprocess
 import sys

@@ -12,7 +12,7 @@ from analysis.core.model.process import Model
 from analysis.errors import choice
 
 #: Settings that both studies share. `noise` is an increment's coefficient of variation at the
-#: middle stress on a linear clock.
+#: middle stress on a linear time scale.
 COMMON = {
     "units": [5, 50],
     "stresses": [0.35, 0.7, 1.0],

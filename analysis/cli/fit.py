@@ -35,7 +35,8 @@ def fit(
         _option("NAME", "arrhenius (the default for a temperature), power, exponential."),
     ] = None,
     variance_power: Annotated[
-        float | None, _option("Q", "Variance grows as the rate to this power. Default: the law's.")
+        float | None,
+        _option("Q", "Variance grows as the rate to this power. Default: the process's own."),
     ] = None,
     tweedie_power: Annotated[
         float | None, _option("RHO", "Hold the Tweedie power at this. Default: estimate it.")

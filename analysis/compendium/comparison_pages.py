@@ -29,8 +29,8 @@ def comparison_table(frame: pd.DataFrame, caption: str, name: str) -> None:
     if "left out" in frame and (lost := int(frame["left out"].sum())):
         say(f"""
             :::{{warning}}
-            {lost} simulated tests are left out: their fit failed, or put the rate of wear in use at
-            or below zero. The averages therefore flatter the plans.
+            {lost} simulated tests are left out, because their fit failed or put the degradation
+            rate in use at or below zero. The averages therefore flatter the plans.
             :::
         """)
 
@@ -42,6 +42,7 @@ def _heading(column: str) -> str:
         "A": "Trace (A)",
         "MTTF": "Variance of estimated MTTF",
         "quantile": "Variance of estimated quantile",
+        "V": "Variance of estimated life (V)",
     }
     return headings.get(column, column)
 

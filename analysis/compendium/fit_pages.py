@@ -108,7 +108,8 @@ def parameters(summary: Summary) -> None:
     if scale := model.stress_scale:
         relationship = RELATIONSHIPS[scale.law].label
         rate = (
-            rf"$\mu = e^{{a + bs}}$ and $s$ runs by the {relationship} law from 0 at "
+            rf"$\mu = e^{{a + bs}}$ and $s$ is the stress, standardised by the {relationship} "
+            "relationship to run from 0 at "
             f"{scale.use:g}{summary.stress_unit} to 1 at {scale.highest:g}{summary.stress_unit}"
         )
     power = model.rate_power
@@ -116,7 +117,7 @@ def parameters(summary: Summary) -> None:
     of = "the logarithm of the readings" if summary.fit.readings.transform else "the readings"
     say(
         f"The results use the **{PROCESSES[model.process].label} process on the "
-        f"{summary.fit.time_scale} time scale**. Wear is the "
+        f"{summary.fit.time_scale} time scale**. Degradation is the "
         f"{'fall' if summary.fit.readings.falling else 'rise'} in {of}. Over an interval it has mean "
         rf"$\mu\,{clock}$ and variance ${scatter}{clock}/\lambda$, where {rate}."
     )

@@ -61,7 +61,7 @@ Risk = Annotated[Number, Field(gt=0, lt=0.5)]
 
 
 class PlanningValues(Section):
-    """`model`: how the product wears, in an engineer's terms or as raw parameters."""
+    """`model`: how the product degrades, in an engineer's terms or as raw parameters."""
 
     process: Annotated[str, one_of(PROCESSES)]
     life: Positive | None = None
@@ -90,7 +90,7 @@ class PlanningValues(Section):
 
 
 class Stress(Section):
-    """`stress`: what speeds up wear, in real units."""
+    """`stress`: what speeds up degradation, in real units."""
 
     unit: Text | None = None
     law: Annotated[str, one_of(RELATIONSHIPS)] | None = None
@@ -185,7 +185,7 @@ class CurrentPlan(Section):
 
 
 class Uncertainty(Section):
-    """`doubt`: the factor within which each planning value is known, at 95%."""
+    """`doubt`: the uncertainty of each planning value, as a factor either way at 95%."""
 
     rate: Factor = 2
     acceleration: Factor = 2

@@ -31,7 +31,7 @@ FEWEST_REPLICATES, MOST_REPLICATES = 19, 1_000_000
 _NO_THRESHOLD = "For lives, give the value at which a unit fails (--threshold / threshold=)."
 _MAY_BEND = (
     "The paths look straight, but the intervals of lives allow for a bend too slight "
-    "for these readings to show. If you know that wear is linear in time, say so "
+    "for these readings to show. If you know that degradation is linear in time, say so "
     "(--time-scale linear / time_scale='linear') for intervals that assume it."
 )
 
@@ -83,7 +83,7 @@ class Fit(FittedModel, Displayed):
 
     @property
     def warnings(self) -> tuple[str, ...]:
-        """Reasons to doubt the fit. `summary` adds the one that depends on the threshold."""
+        """Reasons to distrust the fit. `summary` adds the one that depends on the threshold."""
         return tuple(self._warnings.values())
 
     def using(self, method: Method, *, replicates: int = 1999, seed: int = 0) -> "Fit":
@@ -198,9 +198,9 @@ class Fit(FittedModel, Displayed):
             )
         if not lives.degrades(self.model, stress):
             raise InputError(
-                "The fitted rate of wear at that stress is not a positive, finite number, so "
+                "The fitted degradation rate at that stress is not a positive, finite number, so "
                 "there is no life to give. The stress is too far from those tested, or the "
-                "readings show no wear: check the use stress and its unit."
+                "readings show no degradation: check the use stress and its unit."
             )
         return lambda model: model.lifetime(degradation, stress)
 

@@ -48,8 +48,8 @@ class SavedFit:
     """What a saved fit holds for planning.
 
     `covariance` is in the order of `parameter_names`, and NaN if the fit had none. `threshold` is
-    on the readings' scale, and `wear` is the way from the start to it on the model's scale, which
-    is what `Model.lifetime` takes. Both are None if the fit was given no threshold.
+    on the readings' scale. `wear` is the degradation from the start to it, on the model's scale,
+    which is what `Model.lifetime` takes. Both are None if the fit was given no threshold.
     """
 
     model: Model

@@ -29,7 +29,7 @@ def _stress_scale(
     """The scale for these readings, or None if stress plays no part in them."""
     stresses = readings.stresses
     if law is not None:
-        choice("stress law", law, STRESS_LAWS)
+        choice("acceleration relationship", law, STRESS_LAWS)
     if "stress" not in readings.frame and use is not None:
         raise InputError(
             "The readings have no stress. Add that column or name it (--stress-column / "
@@ -45,8 +45,8 @@ def _stress_scale(
     if law is None and readings.stress_unit not in TEMPERATURE_UNITS:
         raise InputError(
             "Say how the stress acts: give its unit, C, K or F, if it is a temperature "
-            "(--stress-unit / stress_unit=), or else the law, power or exponential "
-            "(--stress-law / stress_law=)."
+            "(--stress-unit / stress_unit=), or else name the acceleration relationship, power or "
+            "exponential (--stress-law / stress_law=)."
         )
     if highest is None:
         highest = (
@@ -64,7 +64,7 @@ def _fit(
         known[curved] = checked_increments(form, readings)
     size = known[curved].values.size
     if size > MOST_FOR_TWEEDIE and form.law.needs_values:
-        _log.info("Fitting the exact Tweedie law to %d increments, which is slow", size)
+        _log.info("Fitting the exact Tweedie distribution to %d increments, which is slow", size)
     return Fit(**vars(fit_model(form, readings, known[curved], estimate_power)))
 
 

@@ -61,7 +61,7 @@ def _schedules(steps: pd.DataFrame) -> list[tuple[tuple, list]]:
 
 
 def _band(fit: Fit, history: tuple, end: float, confidence: float) -> tuple[Array, Array]:
-    """Times, and the mean and the ends of a band of simulated wear at each."""
+    """Times, and the mean and the ends of a band of simulated degradation at each."""
     starts, stresses = np.array(history).T
     times = np.union1d(end * np.linspace(0, 1, 61) ** 1.5, starts[_thin(starts.size, 200)])
     stress, position = (
@@ -159,7 +159,7 @@ def _near(threshold: float, values: pd.Series) -> bool:
 
 
 def stress_relation(summary: Summary) -> Figure:
-    """The rate of wear seen at each stress, and the fitted law carried down to the use stress."""
+    """The degradation rate at each stress, and the fitted relationship down to the use stress."""
     fit, model = summary.fit, summary.fit.model
     assert model.stress_scale is not None
     steps, layout = fit.residuals, fit._residuals.layout
@@ -188,13 +188,13 @@ def stress_relation(summary: Summary) -> Figure:
             markersize=9,
             label="all units",
         )
-    ax.plot(grid, line[:, 0], color=_MODEL, label=f"fitted {relationship.label} law")
+    ax.plot(grid, line[:, 0], color=_MODEL, label=f"fitted {relationship.label} relationship")
     ax.fill_between(grid, line[:, 2], line[:, 3], color=_MODEL, alpha=0.15, linewidth=0)
     ax.axvline(use, color="0.2", linestyle="--", linewidth=1, label="use")
     if (seen > 0).all():
         plain_log_axes(ax, "y")
     per = "time" if model.time_power is None else rf"time$^{{{model.time_power:.3g}}}$"
-    ax.set(xlabel=label(fit, "stress"), ylabel=f"Wear per unit of {per}")
+    ax.set(xlabel=label(fit, "stress"), ylabel=f"Degradation per unit of {per}")
     ax.legend()
     return fig
 
@@ -217,7 +217,7 @@ def residuals(summary: Summary) -> Figure:
     )
     shape.plot(normal[at], np.sort(score)[at], ".", color=_DATA, alpha=0.7)
     shape.axline((0, 0), slope=1, color="0.4", linewidth=1)
-    shape.set(title="Shape of the law", xlabel="Normal quantile", ylabel="Residual")
+    shape.set(title="Shape of the distribution", xlabel="Normal quantile", ylabel="Residual")
     xlabel = label(summary.fit, "time", 28)
     _scatter(time, found.layout.end, score, title="Over time", xlabel=xlabel, ylabel="Residual")
     time.locator_params(axis="x", nbins=4)

@@ -80,7 +80,7 @@ def operating_characteristic(review: DemonstrationReview) -> Figure:
     marks = 1 - np.array([required.reliability, required.good])
     failing = np.geomspace(marks[1] / 5, min(5 * marks[0], (1 + marks[0]) / 2), 25)
     fig, ax = plt.subplots()
-    curves = {"As assumed": 0.0} | ({f"Wear on test {margin:.1%} slower": margin} if margin else {})
+    curves = {"As assumed": 0.0} | ({f"Degradation on test {margin:.1%} slower": margin} if margin else {})
     for (name, slower), style in zip(curves.items(), ("-", "--"), strict=False):
         passed = test.operating_characteristic(1 - failing, 1 - slower)["acceptance"]
         ax.plot(failing, passed, style, label=name)
@@ -96,7 +96,7 @@ def operating_characteristic(review: DemonstrationReview) -> Figure:
 
 
 def limits(review: DemonstrationReview) -> Figure:
-    """The limits and any readings, over the mean wear of a product that just meets the requirement."""
+    """The limits and any readings, over the mean path of a product that just meets the requirement."""
     test, table, working = review.test, review.schedule, review.working
     rate, good = (
         test.product(r).rate(test.stress)
@@ -115,7 +115,7 @@ def limits(review: DemonstrationReview) -> Figure:
     draw(table, "pass_wear", "-v" if marked else "-", "Pass at or below", "green")
     if working is not None and len(working):
         draw(working, "wear", "o", "Readings", "blue")
-    ax.set(xlim=(0, 1.05 * table["time"].iloc[-1]), ylabel="Wear against the borderline's")
+    ax.set(xlim=(0, 1.05 * table["time"].iloc[-1]), ylabel="Degradation ÷ borderline mean")
     ax.yaxis.set_major_formatter(PercentFormatter(1))
     _time_axis(ax, review.product)
     fig.legend(loc="outside upper center", ncols=3)

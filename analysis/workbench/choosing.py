@@ -143,7 +143,8 @@ class Problem:
         if readings.falling != self.product.gauge.falling:
             raise InputError(
                 "On the whole the readings move away from the threshold, so they cannot update the "
-                "prior. Check `start` and `threshold`, or use another criterion until wear shows."
+                "prior. Check `start` and `threshold`, or use another criterion until the units "
+                "show some degradation."
             )
         return posterior(prior, readings, seed=self.spec.seed)
 
@@ -187,8 +188,8 @@ class Problem:
         total, what = (inspections, "inspections") if self.stepped else (units, "units")
         if self.floors.sum() > total:
             raise InputError(
-                f"`test.floors` need {self.floors.sum()} {what}, but there are only {total} to "
-                f"share. Lower the floors or enlarge the test."
+                f"The minimum allocations in `test.floors` need {self.floors.sum()} {what}, but "
+                f"there are only {total} to share. Lower them or enlarge the test."
             )
         split = np.array(self.floors)
         had = self.progress.inspections_at(self.levels) if self.progress and self.stepped else 0
@@ -202,7 +203,7 @@ class Problem:
         return Remainder(**vars(plan), progress=self.progress) if self.progress else plan
 
     def even(self, like: Plan) -> Plan:
-        """The plan of the same size that treats the levels as nearly alike as the floors allow."""
+        """The plan of the same size that is as even as the minimum allocations allow."""
         return self._even(like.total_units, like.total_inspections, like.interval)
 
     def _sized(self) -> Plan:

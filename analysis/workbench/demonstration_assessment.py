@@ -43,7 +43,7 @@ class DemonstrationAssessment:
 
     @cached_property
     def schedule(self) -> pd.DataFrame:
-        """The limits at each inspection, as wear and as the reading of a unit from the usual start."""
+        """Each inspection's limits, as degradation and as the reading of a unit from the usual start."""
         table, value = self.test.to_frame().rename(columns=_COLUMNS), self.product.gauge.value
         return table.assign(
             pass_value=value(table["pass_wear"]), fail_value=value(table["fail_wear"])
@@ -56,7 +56,7 @@ class DemonstrationAssessment:
 
     @cached_property
     def simulation(self) -> pd.DataFrame:
-        """Both risks again, from running the test on simulated wear."""
+        """Both risks again, from running the test on simulated degradation."""
         test, spec, rows = self.test, self.spec, []
         points = {
             "consumer": (test.requirement.reliability, 1 - spec.margin, test.consumer_risk),
@@ -78,7 +78,7 @@ class DemonstrationAssessment:
 
     @cached_property
     def sensitivity(self) -> pd.DataFrame:
-        """Both risks if wear on test is slower or faster than assumed, with life in use unchanged."""
+        """Both risks if degradation on test is slower or faster than assumed, but life in use is not."""
         factors, required = _ACCELERATIONS, self.test.requirement
         bad, good = (
             self.test.operating_characteristic(reliability, factors)["acceptance"]
@@ -101,8 +101,8 @@ class DemonstrationAssessment:
 
     @cached_property
     def margin_needed(self) -> float | None:
-        """The margin that covers, with 95% confidence, a saved fit's uncertainty in how wear at the
-        end of the test compares with wear at the required life in use."""
+        """The margin that covers, with 95% confidence, a saved fit's uncertainty in the ratio of
+        degradation at the end of the test to degradation at the required life in use."""
         if (covariance := self.product.covariance) is None:
             return None
         test, end = self.test, self.schedule["time"].iloc[-1]

@@ -56,7 +56,7 @@ def answer(review: DemonstrationAssessment) -> list[str]:
     )
     proviso = "if the model is as assumed"
     if margin:
-        proviso = f"even if wear on test is {100 * margin:g}% slower than assumed"
+        proviso = f"even if degradation on test is {100 * margin:g}% slower than assumed"
     risks = (
         f"The true consumer's risk is {test.consumer_risk:.1%}: a product that only just meets the "
         f"requirement passes that often, {proviso}. The producer's risk is {test.producer_risk:.1%}: "
@@ -84,10 +84,10 @@ def warnings(review: DemonstrationAssessment) -> list[str]:
     if (needed := review.margin_needed) is not None and needed > spec.margin + _ROUNDING:
         risk = test.acceptance(required.reliability, max(1 - needed, 1e-6))
         found.append(
-            f"The saved fit leaves room for wear on test to be {needed:.0%} slower than assumed (at "
-            f"95% confidence), but the `margin` is {spec.margin:.0%}. At that extreme the consumer's "
-            f"risk is {risk:.0%}. Raise the margin, test longer at a lower stress, or measure the "
-            f"acceleration better first."
+            f"The saved fit leaves room for degradation on test to be {needed:.0%} slower than "
+            f"assumed (at 95% confidence), but the `margin` is {spec.margin:.0%}. At that extreme "
+            f"the consumer's risk is {risk:.0%}. Raise the margin, test longer at a lower stress, "
+            f"or measure the acceleration better first."
         )
     if review.decision is None and review.expected["acceptance"] < 0.5:
         found.append(
@@ -97,8 +97,8 @@ def warnings(review: DemonstrationAssessment) -> list[str]:
         )
     if review.schedule["pass_wear"].iloc[-1] > required.threshold * (1 + 1e-9):
         found.append(
-            "Units will wear past the threshold. They must still be readable there, and wear by the "
-            "same law."
+            "Units will degrade past the threshold. They must still be readable there, and still "
+            "follow the same model."
         )
     return found
 
@@ -108,8 +108,9 @@ def notes(review: DemonstrationAssessment) -> list[str]:
     test, spec, readings = review.test, review.spec, review.product.readings
     scale, found = test.model.stress_scale, []
     found.append(
-        "The test measures wear and infers the share that fails, so its risks rest on the process, "
-        "the scatter and the time power being as assumed. With no model, the same claim needs "
+        "The test measures degradation and infers the share that fails, so its risks rest on the "
+        "process, the scatter and the time power being as assumed. With no model, the same claim "
+        "needs "
         f"{test.requirement.zero_failure_units:,} units to last the whole required life in use."
     )
     if scale and test.stress != scale.use and not spec.margin and review.margin_needed is None:
@@ -152,11 +153,11 @@ def _schedule(review: DemonstrationAssessment) -> Exhibit:
 def _decision(review: DemonstrationAssessment, table: pd.DataFrame) -> Exhibit:
     shown = {"Unit": table["unit"].map(str).tolist()} if "unit" in table else {}
     shown["Time"] = figures(table["time"], 8)
-    shown["Wear" if "unit" in table else "Mean wear"] = figures(table["wear"])
+    shown["Degradation" if "unit" in table else "Mean degradation"] = figures(table["wear"])
     if "unit" not in table:
         shown |= _limits(table)
     shown["Decision"] = table["outcome"].tolist()
-    return Exhibit(f"The decision. Wear is the {_wear(review)}.", pd.DataFrame(shown), table)
+    return Exhibit(f"The decision. Degradation is the {_wear(review)}.", pd.DataFrame(shown), table)
 
 
 def exhibits(review: DemonstrationAssessment) -> dict[str, Exhibit]:
@@ -179,7 +180,7 @@ def exhibits(review: DemonstrationAssessment) -> dict[str, Exhibit]:
     caption = f"Both risks again, from {review.spec.replicates:,} simulated tests (seed {review.spec.seed})."
     found["simulation"] = Exhibit(caption, pd.DataFrame(shown), check)
     shown = {
-        "Wear on test": [
+        "Degradation on test": [
             f"{abs(f - 1):.0%} {'slower' if f < 1 else 'faster'}"
             if not np.isclose(f, 1)
             else "as assumed"

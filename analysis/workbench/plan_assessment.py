@@ -173,7 +173,7 @@ class PlanAssessment:
             for side, model in zip(("low", "high"), models, strict=True):
                 try:
                     found = self._case(quantity, model)
-                except InputError:  # so far out that units do not wear, or no plan can tell
+                except InputError:  # so far out that units do not degrade, or no plan can tell
                     found = dict.fromkeys(("value", "life", "factor", "efficiency"), np.nan)
                     found["best_allocation"] = ()
                 planned = sensitivity.value(quantity, self.product.gauge.wear, self.product.model)
@@ -183,7 +183,7 @@ class PlanAssessment:
     @cached_property
     def so_far(self) -> dict[str, float] | None:
         """The readings in hand: their size, the precision that they give alone, and their total
-        wear over that which the planning values predict, with its distance in standard deviations."""
+        degradation over what the planning values predict, with the gap in standard deviations."""
         if (progress := self.problem.progress) is None:
             return None
         model, readings = self.product.model, progress.readings

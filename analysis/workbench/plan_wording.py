@@ -9,8 +9,8 @@ from analysis.workbench.plan_assessment import PlanAssessment
 WIDE, FRAGILE = 3, 0.7  # a factor on life, and an efficiency, that are worth a warning
 _FAR, _OFF = 3, 1.25  # standard deviations, and a factor, between readings and planning values
 QUANTITIES = {
-    "rate": "rate of wear in use",
-    "acceleration": "acceleration of wear",
+    "rate": "degradation rate in use",
+    "acceleration": "acceleration factor",
     "scatter": "scatter",
     "time_power": "time power",
 }
@@ -82,7 +82,7 @@ def answer(review: PlanAssessment) -> list[str]:
 
 
 def _not_proved(review: PlanAssessment) -> str:
-    remedy = "Offer fewer levels or raise the floors"
+    remedy = "Offer fewer levels or raise the minimum allocations in `test.floors`"
     if review.spec.budget and not review.so_far:
         remedy = "Raise `budget.effort` or `budget.time_step`, or offer fewer levels"
         if review.problem.bayesian:
@@ -90,7 +90,7 @@ def _not_proved(review: PlanAssessment) -> str:
                 "This plan is not proved optimal. Its size is the best found for plain D at the "
                 "planning values, and only its split is chosen by Bayesian D."
             )
-    return (
+    f"This plan is the best found, but there are too many plans to prove it optimal. {remedy}."
         f"This plan is the best found, but it is not proved optimal: there are too many. {remedy}."
     )
 
@@ -127,15 +127,15 @@ def warnings(review: PlanAssessment) -> list[str]:
         found.append(
             f"Units at {product.at(past['stress'].iloc[-1])} are expected to reach "
             f"{figure(past['expected'].iloc[-1], gauge.digits)}, past the threshold of "
-            f"{gauge.threshold:g}. The plan counts on their still being readable, and wearing by the "
-            f"same law."
+            f"{gauge.threshold:g}. The plan counts on their still being readable there, and still "
+            f"following the same model."
         )
     so_far = review.so_far
     if so_far and abs(so_far["wear_score"]) > _FAR and not 1 / _OFF < so_far["wear_ratio"] < _OFF:
         found.append(
-            f"The readings so far show {figure(so_far['wear_ratio'], 2)} times the wear that the "
-            f"planning values predict, which is too far off for chance. Check their units, then "
-            f"revise the values, or fit the readings and plan from that fit."
+            f"The readings so far show {figure(so_far['wear_ratio'], 2)} times the degradation "
+            f"that the planning values predict, which is too far off for chance. Check their "
+            f"units, then revise the values, or fit the readings and plan from that fit."
         )
     if (fragile := review.sensitivity[review.sensitivity["efficiency"] < FRAGILE]).size:
         worst = fragile.loc[fragile["efficiency"].idxmin()]
@@ -153,13 +153,14 @@ def notes(review: PlanAssessment) -> list[str]:
     stresses = {*review.schedule["stress"], *(readings.stresses if readings else ())}
     if len(stresses) < 3:
         found.append(
-            "With two stresses, the test cannot show whether the stress law is right. To check the "
-            "law, offer three levels or more and give each a share with `test.floors`."
+            "With two stresses, the test cannot show whether the acceleration relationship is "
+            "right. To check it, offer three levels or more and give each a minimum allocation "
+            "with `test.floors`."
         )
     if review.product.model.time_power is None:
         found.append(
-            "The precision takes it as known that wear is linear in time. If the fit must estimate "
-            "a time power too, its interval will be wider: plan with a model that has one."
+            "The precision takes it as known that degradation is linear in time. If the fit must "
+            "estimate a time power too, its interval will be wider: plan with a model that has one."
         )
     if readings and so_far:
         found.append(" ".join(readings.notes))

@@ -32,12 +32,12 @@ class Gauge:
 
     @property
     def falling(self) -> bool:
-        """Whether readings fall as a unit wears."""
+        """Whether readings fall as a unit degrades."""
         return self.threshold < self.start
 
     @property
     def wear(self) -> float:
-        """The wear at which a unit fails, on the model's scale."""
+        """The degradation at which a unit fails, on the model's scale."""
         return abs(self._level(self.threshold) - self._level(self.start))
 
     @property
@@ -46,7 +46,7 @@ class Gauge:
         return 3 + math.ceil(math.log10(max(1, abs(self.start / (self.threshold - self.start)))))
 
     def value(self, wear: Batch) -> Batch:
-        """What a unit with this wear reads."""
+        """What a unit with this degradation reads."""
         level = self._level(self.start) + (-wear if self.falling else wear)
         return np.exp(np.minimum(level, _LOG_LIMIT)) if self.transform else level
 
@@ -81,8 +81,8 @@ def gauge_of(spec: Spec, saved: SavedFit | None) -> Gauge:
     if gauge.wear == 0 or (saved and saved.falling != gauge.falling):
         side = ("below" if saved.falling else "above") if saved else "away from"
         raise InputError(
-            f"Wear never takes a unit from {gauge.start:g} to a `threshold` of {threshold:g}. Give "
-            f"one {side} the start, on the readings' own scale."
+            f"Degradation never takes a unit from {gauge.start:g} to a `threshold` of "
+            f"{threshold:g}. Give one {side} the start, on the readings' own scale."
         )
     return gauge
 
@@ -108,19 +108,20 @@ def scale_of(spec: Spec, values: PlanningValues, offered: list[float]) -> Stress
     if law is None:
         others = [name for name, each in RELATIONSHIPS.items() if not each.in_kelvin]
         raise InputError(
-            f"This stress is not a temperature. Add `stress.law`: {' or '.join(others)}."
+            f"This stress is not a temperature, so name its acceleration relationship. Add "
+            f"`stress.law`: {' or '.join(others)}."
         )
     if stress.highest is None and (way[0] in ("acceleration_factor", "slope") or not offered):
         raise InputError(
             f"Add `stress.highest`, the highest stress at which `model.{way[0]}` holds."
         )
-    law = choice("stress law", law, RELATIONSHIPS)
+    law = choice("acceleration relationship", law, RELATIONSHIPS)
     constant = way[0].removesuffix("_of_life")
     owners = [name for name, each in RELATIONSHIPS.items() if each.constant == constant]
     if owners and law not in owners:
         raise InputError(
-            f"`model.{way[0]}` belongs to the {owners[0]} law, but the stress follows the {law} law. "
-            f"Give an acceleration_factor, or change `stress.law`."
+            f"`model.{way[0]}` belongs to the {owners[0]} relationship, but the stress follows "
+            f"the {law} relationship. Give an acceleration_factor, or change `stress.law`."
         )
     highest = _furthest(stress.use, offered) if stress.highest is None else stress.highest
     return StressScale(law, stress.use, highest, unit)
@@ -128,7 +129,7 @@ def scale_of(spec: Spec, values: PlanningValues, offered: list[float]) -> Stress
 
 @np.errstate(over="ignore", under="ignore")
 def from_values(values: PlanningValues, scale: StressScale | None, wear: float) -> Model:
-    """The model that planning values describe, for units that fail at this `wear`."""
+    """The model that planning values describe, for units that fail at the degradation `wear`."""
     power, linear = np.float64(values.time_power or 1), values.rate_law == "linear"
     if linear and values.given(*ACCELERATIONS[:3]):
         raise InputError("A linear `model.rate_law` takes a slope or an acceleration_factor.")
@@ -136,7 +137,7 @@ def from_values(values: PlanningValues, scale: StressScale | None, wear: float) 
         rate = values.intercept if linear else np.exp(values.intercept)
     else:
         rate = values.rate or wear / np.float64(values.life) ** power
-    rate = np.float64(within("The rate of wear in use that `model` gives", rate, 1e-100, 1e100))
+    rate = np.float64(within("The degradation rate in use that `model` gives", rate, 1e-100, 1e100))
     slope = values.slope
     if scale and slope is None:
         energy = values.activation_energy or power * (values.activation_energy_of_life or 0)
@@ -171,7 +172,7 @@ def from_fit(spec: Spec, saved: SavedFit, offered: list[float]) -> tuple[Model, 
         return model, covariance
     if stress.law not in (None, old.law):
         raise InputError(
-            f"{spec.fit} follows the {old.law} law. Remove `stress.law`, or fit again."
+            f"{spec.fit} follows the {old.law} relationship. Remove `stress.law`, or fit again."
         )
     use = old.use if stress.use is None else stress.use
     highest = _furthest(use, [old.highest, *offered]) if stress.highest is None else stress.highest

@@ -116,7 +116,7 @@ class Product:
         return replace(readings, notes=notes)
 
     def typical_life(self, stress: float | None = None) -> float:
-        """When the mean wear reaches the threshold, in use or at a stress."""
+        """When the mean degradation reaches the threshold, in use or at a stress."""
         model = self.model
         return float(
             np.divide(self.gauge.wear, model.rate(stress)) ** (1 / (model.time_power or 1))
@@ -142,7 +142,8 @@ class Product:
             if scale.standardise(top) > scale.standardise(tested) + 1e-9:
                 found.append(
                     f"The test runs at {self.at(top)}, but the saved fit has no reading beyond "
-                    f"{self.at(tested)}. Make sure that the same wear, and no other, occurs there."
+                    f"{self.at(tested)}. Make sure that units degrade there by the same mechanism, "
+                    f"and by no other."
                 )
         return found
 
@@ -162,23 +163,23 @@ class Product:
             failure += ", on a log scale"
         rows = {
             "Source": source,
-            "Wear": f"{PROCESSES[model.process].label} process, in proportion to {clock}",
+            "Degradation": f"{PROCESSES[model.process].label} process, in proportion to {clock}",
             "Failure": failure,
-            "Mean wear gets there after": self.span(self.typical_life(), 3)
+            "Mean path gets there after": self.span(self.typical_life(), 3)
             + (f" at {self.at(scale.use)}" if scale else ""),
-            "Scatter of wear by then": f"{sensitivity.value('scatter', gauge.wear, model):.1%} of its mean",
+            "Scatter of paths by then": f"{sensitivity.value('scatter', gauge.wear, model):.1%} of its mean",
         }
         if scale and model.slope is not None:
             relationship = RELATIONSHIPS[scale.law]
             factor = self.typical_life() / self.typical_life(scale.highest)
             rows["Acceleration of life"] = (
                 f"{figure(factor, 3)} times at {self.at(scale.highest)}, by the "
-                f"{relationship.label} law"
+                f"{relationship.label} relationship"
             )
             if relationship.constant == "activation_energy" and model.rate_law == "log-linear":
                 energy = model.slope * relationship.constant_unit / scale.span
                 rows["Activation energy"] = f"{energy:.3g} eV" + (
-                    f" for wear, {energy / model.time_power:.3g} eV for life"
+                    f" for degradation, {energy / model.time_power:.3g} eV for life"
                     if model.time_power
                     else ""
                 )

@@ -124,7 +124,7 @@ class Readings:
         for problem, wrong in problems.items():
             self.refuse(self.frame, wrong, problem)
         if not (later & read).any():
-            raise InputError("There is no reading after time 0, so there is no wear to analyse.")
+            raise InputError("There is no reading after time 0, so no degradation can be measured.")
 
     def refuse(self, rows: pd.DataFrame, wrong: Array | bool, problem: str) -> None:
         """Raise an error that names the first of `rows` that is `wrong`, if there is one."""
@@ -263,8 +263,8 @@ class Readings:
         self.refuse(
             self.steps,
             self._steps.wear < 0,
-            f"moves against the wear, which the {model.process} process cannot do. Use the "
-            f"wiener process, or correct the reading",
+            f"moves against the direction of degradation, which the {model.process} process "
+            f"cannot do. Use the wiener process, or correct the reading",
         )
         if not model.law.allows_zero:
             self.refuse(

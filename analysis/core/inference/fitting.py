@@ -33,7 +33,7 @@ def checked_increments(form: Model, readings: Readings) -> Increments:
     intervals, values = increments = readings.increments(form)
     if not values.any():
         raise InputError(
-            "The readings never change, so there is no wear to fit. Check the value column."
+            "The readings never change, so there is no degradation to fit. Check the value column."
         )
     if len(form.parameter_names) > 2 or values.size < 2:  # two increments settle a rate and a noise
         rescaled = Rescaling.of(form, intervals).intervals(form, intervals)
@@ -46,7 +46,7 @@ def checked_increments(form: Model, readings: Readings) -> Increments:
     if highest - lowest <= _ROUNDING * max(highest, -lowest):
         raise InputError(
             "The readings lie exactly on a straight line, so there is no noise to estimate. "
-            "Check that they are measurements, with enough digits to show the wear."
+            "Check that they are measurements, with enough digits to show the degradation."
         )
     return increments
 

@@ -142,7 +142,7 @@ def refit(
     if not estimates.size:
         raise InputError(
             "No replicate could be fitted: the test is too small or too noisy for this model, or "
-            "its law cannot produce the simulated readings. Add units or inspections."
+            "its distribution cannot produce the simulated readings. Add units or inspections."
         )
     fitted = found.model.with_values(dict(zip(names, estimates, strict=True)))
     return Refits(fitted, replicates - estimates.shape[1])

@@ -39,8 +39,8 @@ class Law:
         if not (self.normal or np.greater(self.power, 1).all()):
             raise InputError(
                 f"tweedie_power must be 0 (the Wiener process) or above 1, not "
-                f"{np.min(self.power):g}: no Tweedie law has a power between 0 and 1, power 1 is "
-                f"discrete, and negative powers are not supported."
+                f"{np.min(self.power):g}: no Tweedie distribution has a power between 0 and 1, "
+                f"power 1 is discrete, and negative powers are not supported."
             )
 
     def _is(self, power: float) -> bool:

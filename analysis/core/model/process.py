@@ -173,7 +173,7 @@ class Model:
         refuse_reading(threshold)
         with np.errstate(over="ignore"):
             rate = self.rate(stress)
-        rate = within("For a unit to wear out, its rate at that stress", rate, 0)
+        rate = within("For a unit to fail, its degradation rate at that stress", rate, 0)
         return Lifetime(
             power=self.power,
             rate=rate,
@@ -243,7 +243,7 @@ class Model:
         bad = ~(np.isfinite(moments.mean) & np.isfinite(moments.log_dispersion))
         if bad.any():
             raise InputError(
-                f"The model's rate of wear is not a positive, finite number at stress "
+                f"The model's degradation rate is not a positive, finite number at stress "
                 f"{np.broadcast_to(intervals.stress, bad.shape)[bad][0]:g}. Check the intercept "
                 f"and slope, and that the stress is standardised or the model has a stress scale."
             )

@@ -69,11 +69,11 @@ class StressScale:
     unit: str | None = None
 
     def __post_init__(self) -> None:
-        relationship = RELATIONSHIPS[choice("stress law", self.law, RELATIONSHIPS)]
+        relationship = RELATIONSHIPS[choice("acceleration relationship", self.law, RELATIONSHIPS)]
         if relationship.in_kelvin and self.unit not in TEMPERATURE_UNITS:
             raise InputError(
-                f"The {relationship.label} law works in kelvin, so it needs the temperature's "
-                f"unit: give 'C', 'K' or 'F', not {self.unit!r}."
+                f"The {relationship.label} relationship works in kelvin, so it needs the "
+                f"temperature's unit: give 'C', 'K' or 'F', not {self.unit!r}."
             )
         if self.span == 0:
             raise InputError(
@@ -87,7 +87,7 @@ class StressScale:
             offset, factor = TEMPERATURE_UNITS[str(self.unit)]
             temperature = within(f"A temperature in {self.unit}", stress, above=0 - offset)
             return relationship.linearise((temperature + offset) * factor)
-        name = f"A stress under the {relationship.label} law"
+        name = f"A stress under the {relationship.label} relationship"
         return relationship.linearise(within(name, stress, relationship.above))
 
     @property

@@ -26,8 +26,8 @@ __all__ = ["allocations", "best_allocation", "even_split", "floor_list", "optima
 def floor_list(floors: int | Sequence[int], levels: int) -> list[int]:
     """The least that each level must get, from one number for all or one a level."""
     if np.shape(floors) not in ((), (levels,)):
-        raise InputError(f"Give one floor for all levels, or one for each of the {levels}.")
-    return [whole("A floor", n, 0) for n in np.broadcast_to(floors, levels).tolist()]
+        raise InputError(f"Give one minimum allocation (floors) for all levels, or one for each of the {levels}.")
+    return [whole("A minimum allocation (floors)", n, 0) for n in np.broadcast_to(floors, levels).tolist()]
 
 
 def even_split(total: int, floors: Array) -> Array:
@@ -59,7 +59,8 @@ def best_allocation(objective: Regret, plan: Plan, floors: Array) -> Plan:
     except TooLargeError:
         raise InputError(
             f"There are {count_splits(total, floors):,} ways to split {total} over {levels} levels, "
-            f"too many to search exactly for this model. Offer fewer levels, or raise their floors."
+            f"too many to search exactly for this model. Offer fewer levels, or raise their "
+            "minimum allocations (floors)."
         ) from None
     if not best.size:
         identifying_information(model, plan.reallocate(even))  # says why
@@ -78,8 +79,8 @@ def optimal_plan(
     """The best way to share a plan's inspections (or, at constant stress, units) over its stresses.
 
     The result is exact: every whole-number allocation is either tried or proved worse. Given
-    several criteria, it is the plan whose worst efficiency is highest. `floors` is the least that
-    each level must get, as one number or one a level.
+    several criteria, it is the plan whose worst efficiency is highest. `floors` is the minimum
+    allocation: the least that each level must get, as one number or one for each level.
 
     >>> model = Model("gamma", intercept=0, slope=1, precision=4)
     >>> plan = Plan([0.2, 0.6, 1], units=5, inspections=[4, 4, 4])
@@ -91,8 +92,8 @@ def optimal_plan(
     least, total = np.array(floor_list(floors, len(plan.stresses))), sum(plan.allocation)
     if least.sum() > total:
         raise InputError(
-            f"The floors add up to {least.sum()}, but the plan has only {total} to share. "
-            f"Lower the floors or enlarge the plan."
+            f"The minimum allocations (floors) add up to {least.sum()}, but the plan has only "
+            f"{total} to share. Lower them or enlarge the plan."
         )
 
     def search(objective: Regret) -> tuple[Plan, bool]:

@@ -91,11 +91,12 @@ class Ranking(Displayed):
 
 
 def splits(total: int, floors: Sequence[int], block: int) -> list[Array]:
-    """Each way to share what the floors leave of `total`, in blocks. The last takes any odd ones."""
+    """Each way to share `total` in blocks, above the minimums. The last level takes any odd ones."""
     blocks, odd = divmod(total - sum(floors), whole("block", block))
     if blocks < 0:
         raise InputError(
-            f"The floors add up to {sum(floors)}, but there are only {total} to share."
+            f"The minimum allocations (floors) add up to {sum(floors)}, but there are only "
+            f"{total} to share."
         )
     if (count := count_splits(total, floors, block)) > MOST_PLANS:
         raise InputError(
@@ -127,7 +128,7 @@ def _batches(designs: Sequence[Intervals], draws: int) -> Iterator[tuple[list[in
 
 
 def _degrading(models: Model, designs: Sequence[Intervals], criterion: Criterion) -> Array:
-    """Which draws give a positive rate of wear wherever one is needed."""
+    """Which draws give a positive degradation rate wherever one is needed."""
     stresses = np.concatenate([design.stress for design in designs])
     needed: list[float | None] = []
     if not models.law.normal:
@@ -161,7 +162,7 @@ def rank(
     usable = _degrading(models, [*designs, *([done] if done else [])], criterion)
     if usable.sum() < max(2, draws / 2):
         raise InputError(
-            "Under most of the prior, the rate of wear is not positive at the stresses that "
+            "Under most of the prior, the degradation rate is not positive at the stresses that "
             "matter. Check its intercept and slope, or use the log-linear rate."
         )
     models = models.select(usable)
@@ -184,8 +185,9 @@ def rank(
         raise InputError("No plan on offer can identify the model. Add stresses or inspections.")
     if kept < (1 - _LEFT_OUT) * draws:
         warnings.append(
-            f"{1 - kept / draws:.0%} of the draws were left out, as under them units do not wear "
-            f"or the test says nothing. The ranking is for the rest. A narrower prior avoids this."
+            f"{1 - kept / draws:.0%} of the draws were left out, because under them units do not "
+            f"degrade or the test gives no information. The ranking is for the rest. A narrower "
+            f"prior avoids this."
         )
     worth = 1 / (1 / kept + 1 / getattr(belief, "effective_size", np.inf))
     return Ranking(tuple(plans), criterion, losses, worth, tuple(warnings))
@@ -205,7 +207,8 @@ def bayesian_plan(
 
     For D this is Φ(η) = E log det I(η, θ) (Li et al. 2017, eq. 8), with the expected information.
     Give the plans to compare, or one plan to try each way of sharing its inspections (at constant
-    stress, its units) in steps of `block`, above the `floors`. All plans get the same `draws`.
+    stress, its units) in steps of `block`, above the minimum allocations in `floors`.
+    All plans get the same `draws`.
 
     >>> model = Model("gamma", intercept=0, slope=1, precision=4)
     >>> prior = Prior.from_moments(model, {"intercept": 0.5, "slope": 0.5, "precision": 1})

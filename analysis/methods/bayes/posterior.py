@@ -133,7 +133,7 @@ class Posterior(Displayed):
     ) -> Estimate:
         """The time by which a share `p` of units reaches `threshold`, on the readings' scale.
 
-        A draw under which units do not wear, as a linear rate allows, counts as an endless life.
+        A draw under which units do not degrade, as a linear rate allows, gives an infinite life.
         """
         p = number("The share failed, p,", p, 0, 1)
         wear = threshold if self.readings is None else self.readings.wear_to(threshold)
@@ -232,8 +232,8 @@ class _Target:
             heights = self(trials)
             if np.isneginf(heights).all():
                 raise InputError(
-                    "The prior gives these readings no chance. Check that its rate of wear is "
-                    "positive at their stresses, and that it is in their units of time and wear."
+                    "The prior gives these readings no chance. Check that its degradation rate is "
+                    "positive at their stresses, and that it is in their units of time and degradation."
                 )
             point = trials[heights.argmax()]
             if step_number and heights.max() - heights[0] < _LEAST_GAIN:

@@ -21,7 +21,7 @@ POSITIVE = tuple(name for name, parameter in PARAMETERS.items() if parameter.pos
 
 
 def _fit_weibull(values: Array) -> tuple[float, float, float]:
-    """The log of a Weibull variable has the extreme value law, whose fit is far quicker."""
+    """The log of a Weibull variable has the extreme value distribution, which is quicker to fit."""
     location, scale = stats.gumbel_l.fit(np.log(values))
     return 1 / scale, 0.0, np.exp(location)
 
@@ -63,7 +63,7 @@ class Prior(Displayed):
 
     Parameters
     ----------
-    model : gives the process, the clock and the stress scale. A Tweedie power stays fixed.
+    model : gives the process, the time scale and the stress scale. A Tweedie power stays fixed.
     marginals : a frozen SciPy distribution for each of the model's parameters. Those of
         the positive parameters are cut off at zero.
     correlation : that of the parameters' normal scores (a Gaussian copula). By default, none.

@@ -1,7 +1,7 @@
 """The information of single plans, and a ceiling on that of every plan in a box.
 
-For any matrix U, tr(UᵀIU) is a sum over the readings. A ceiling on that sum is a floor under each
-criterion; the book's page on the budget search gives the two inequalities.
+For any matrix U, tr(UᵀIU) is a sum over the readings. An upper bound on that sum gives a lower
+bound on each criterion; the book's page on the budget search gives the two inequalities.
 """
 
 from collections.abc import Callable
@@ -49,7 +49,7 @@ def _greatest_sum(values: Array, sure: Array, optional: Array, total: Array) -> 
 
 
 class Additive:
-    """Tests whose information adds over the stresses: constant stress, or a linear clock."""
+    """Tests whose information adds over the stresses: constant stress, or a linear time scale."""
 
     bounded = True
 
@@ -124,7 +124,7 @@ def _by_box(values: Array) -> Array:
 
 
 class Ageing:
-    """Step-stress tests on a power clock, where what a reading tells depends on the steps before.
+    """Step-stress tests on a power time scale, where a reading's information depends on past steps.
 
     A unit's age and that age's derivatives are linear in the time spent at earlier stresses, and
     all that a reading's information takes from the age is monotone in it. So each has a range.
@@ -132,7 +132,7 @@ class Ageing:
 
     def __init__(self, model: Model, stresses: Array) -> None:
         self.model, self.stresses = model, stresses
-        # An exact Tweedie law's dispersion weight is not known to be monotone.
+        # An exact Tweedie distribution's dispersion weight is not known to be monotone.
         self.bounded = not model.law.needs_values
         assert model.time_power is not None
         self.time_power = power = float(model.time_power)

@@ -65,14 +65,15 @@ def _check_space(space: Space) -> None:
         raise InputError("Time is free, so no plan is best. Give max_duration.")
     if units > space.max_units:
         raise InputError(
-            f"The floors need {units} units, but max_units is {space.max_units:g}. "
-            f"Lower the floors or allow more units."
+            f"The minimum allocations (floors) need {units} units, but max_units is "
+            f"{space.max_units:g}. Lower them or allow more units."
         )
     shortest = inspections * space.fewest_steps * space.time_step
     if shortest > space.max_duration * (1 + ROUNDING):
         raise InputError(
-            f"The shortest test that the floors and the interval allow takes {shortest:g}, but "
-            f"max_duration is {space.max_duration:g}. Allow a longer test or a shorter interval."
+            f"The shortest test that the minimum allocations and the interval allow takes "
+            f"{shortest:g}, but max_duration is {space.max_duration:g}. Allow a longer test or a "
+            f"shorter interval."
         )
 
 
@@ -136,8 +137,8 @@ def budget_plan(
     stepped : whether all units go through the `stresses` in the order given, or each stays at one.
     time_step : the interval is a whole number of these, in the model's unit of time.
     max_units, max_duration, min_interval : the laboratory's limits, where it has them.
-    floors : the least that each stress gets, as one number or one a level: inspections under step
-        stress, units under constant stress.
+    floors : the minimum allocation to each stress, as one number or one for each level. It counts
+        inspections under step stress, and units under constant stress.
     effort : how long the search may run before it gives up its proof; 1 is 10 to 20 seconds. It
         counts work and not time, so the result is the same on any machine.
 

@@ -69,7 +69,7 @@ class Space:
 
     @property
     def least(self) -> tuple[int, int]:
-        """The fewest units and inspections that the floors allow."""
+        """The fewest units and inspections that the minimum allocations allow."""
         total = max(1, int(self.floors.sum()))
         return (1, total) if self.stepped else (total, 1)
 

@@ -1,4 +1,4 @@
-"""Reasons to doubt a fit, in plain words, each with what it means for the intervals.
+"""Reasons to distrust a fit, in plain words, each with what it means for the intervals.
 
 Every function gives a dict from the kind of warning to its text.
 """
@@ -30,7 +30,7 @@ def departures(residuals: Residuals) -> dict[str, Evidence]:
     found = {
         "units": units,
         "correlation": residuals.correlation(),
-        # Units that differ also scatter the levels' rates, which is no fault of the stress law.
+        # Units that differ also scatter the levels' rates, through no fault of the relationship.
         "stress": residuals.stress_misfit(max(1, units.size)),
         "time": residuals.time_misfit(),
         "scatter": residuals.scatter_misfit(),
@@ -48,16 +48,17 @@ def _poor_fit(fit: FittedModel, residuals: Residuals, found: dict[str, Evidence]
     model = fit.model
     worst = residuals.layout.row[np.abs(residuals.score).argmax()]
     unit, time = (fit.readings.steps[name].iloc[worst] for name in ("unit", "time"))
-    clock = "try the power time scale" if model.time_power is None else "look for a run-in period"
+    remedy = "try the power time scale" if model.time_power is None else "look for a run-in period"
     faults = {
-        "stress": "the rates at the tested stresses do not follow the stress law ({}); try "
-        "another law, or leave out a level at which the wear may be of another kind",
-        "time": f"the paths bend in a way that the time scale does not follow ({{}}); {clock}, or "
+        "stress": "the rates at the tested stresses do not follow the acceleration relationship "
+        "({}); try another relationship, or leave out a level at which the degradation may have "
+        "another mechanism",
+        "time": f"the paths bend in a way that the time scale does not follow ({{}}); {remedy}, or "
         "try the log transform",
         "scatter": "the scatter does not follow stress or time as the model says ({}); "
         "try another process or variance power",
-        "shape": f"the increments do not have the shape of the {model.process} law ({{}}); try "
-        "another process, and check for coarse rounding",
+        "shape": f"the increments do not have the shape of the {model.process} process's "
+        "distribution ({}); try another process, and check for coarse rounding",
     }
     texts = [text.format(_chance(found[name])) for name, text in faults.items() if name in found]
     if "outlier" in found:
@@ -72,7 +73,7 @@ def _of_residuals(fit: FittedModel, residuals: Residuals) -> dict[str, str]:
     found, warnings = departures(residuals), {}
     if units := found.get("units"):
         warnings["unit_effects"] = (
-            f"Units differ in their rate of wear: the variance between them is {units.size:.1f} "
+            f"Units differ in their degradation rate: the variance between them is {units.size:.1f} "
             f"times what the model allows ({_chance(units)}). The model gives all units one rate, "
             f"so the intervals are too narrow, by a factor of roughly {np.sqrt(units.size):.1f} or "
             f"more, and early failures will come sooner than it says. A model with a random rate "
@@ -86,15 +87,15 @@ def _of_residuals(fit: FittedModel, residuals: Residuals) -> dict[str, str]:
             seen += ", which may in part be due to the poor fit"
         if serial.size < 0:
             warnings["measurement_error"] = (
-                f"The readings seem to carry measurement error: {seen}. It "
-                f"takes that error for real wear, so it overstates the spread of lives: low "
+                f"The readings seem to carry measurement error: {seen}. The model takes that "
+                f"error for real degradation, so it overstates the spread of lives: low "
                 f"quantiles tend to be too short, and the intervals too wide and off centre. "
                 f"Average repeated measurements, or keep fewer readings further apart."
             )
         else:
             warnings["correlation"] = (
-                f"Fast and slow spells of wear persist: {seen}. The "
-                f"readings hold less information than it assumes, so the intervals are too narrow. "
+                f"Spells of fast and slow degradation persist: {seen}. The readings hold less "
+                f"information than the model assumes, so the intervals are too narrow. "
                 f"Check for drift in the chamber or the gauge, and for smoothed readings."
             )
     if faults := _poor_fit(fit, residuals, found):
@@ -111,8 +112,8 @@ def _of_estimates(fit: FittedModel) -> dict[str, str]:
     if not fit.converged:
         warnings["not_converged"] = (
             "The fit has not converged: an estimate runs off towards a boundary, as when one "
-            "stress level shows no wear or the paths have no noise. The numbers are where the "
-            "search stopped, and there are no intervals. Try a simpler model, or add readings."
+            "stress level shows no degradation or the paths have no noise. The numbers are where "
+            "the search stopped, and there are no intervals. Try a simpler model, or add readings."
         )
     elif np.isnan(fit.covariance).any():
         warnings["not_converged"] = (
@@ -141,8 +142,9 @@ def _of_test(fit: FittedModel, residuals: Residuals) -> dict[str, str]:
     model, warnings = fit.model, {}
     if model.law.normal and np.sum(residuals.weight**2) < CLEAR_TREND**2:
         warnings["no_trend"] = (
-            "The readings show no clear wear: their drift is within three standard errors of none. "
-            "Life could be far longer than the intervals say. Test for longer, or at a higher stress."
+            "The readings show no clear degradation: their drift is within three standard errors "
+            "of zero. Life could be far longer than the intervals say. Test for longer, or at a "
+            "higher stress."
         )
     if model.stress_scale is None:
         return warnings
@@ -158,15 +160,15 @@ def _of_test(fit: FittedModel, residuals: Residuals) -> dict[str, str]:
         warnings["stress_extrapolation"] = (
             f"This is a far extrapolation in stress: the use stress, {model.stress_scale.use:g}, "
             f"lies {gap:.2g} times the tested range beyond the nearest level, {tested[nearest]:g}, "
-            f"where units age {speed:.3g} times as fast. The intervals assume that the stress law "
-            f"holds all the way, which the readings cannot show. Check the use stress and its "
-            f"unit, and test nearer to it if you can."
+            f"where units age {speed:.3g} times as fast. The intervals assume that the "
+            f"acceleration relationship holds all the way, which the readings cannot show. Check "
+            f"the use stress and its unit, and test nearer to it if you can."
         )
     if speed < 1 and model.stress_scale.use < tested[0]:
         warnings["reversed_stress"] = (
-            "Wear is slower at higher stress in these readings, so the fit makes use harsher than "
-            "the test. If stress should speed up wear, do not trust the life or its interval: "
-            "check the stress column, or widen the range of stress."
+            "Degradation is slower at higher stress in these readings, so the fit makes use "
+            "harsher than the test. If stress should speed up degradation, do not trust the life "
+            "or its interval: check the stress column, or widen the range of stress."
         )
     return warnings
 
@@ -188,7 +190,7 @@ def of_fit(
 
 
 def of_threshold(fit: FittedModel, residuals: Residuals, threshold: float) -> dict[str, str]:
-    """A warning if the threshold lies far beyond the wear that the test saw."""
+    """A warning if the threshold lies far beyond the degradation that the test saw."""
     wear, layout = fit.readings.wear_to(threshold), residuals.layout
     seen = np.bincount(layout.unit, fit.model.moments(layout.intervals).mean[layout.group]).max()
     with np.errstate(all="ignore"):
@@ -196,7 +198,8 @@ def of_threshold(fit: FittedModel, residuals: Residuals, threshold: float) -> di
     if not longer > FAR_IN_TIME:
         return {}
     return {
-        "time_extrapolation": f"This is a far extrapolation in time: the most worn units have gone "
+        "time_extrapolation": f"This is a far extrapolation in time: the most degraded units "
+        "have gone "
         f"about {100 * seen / wear:.2g}% of the way to the threshold, and would need {longer:.3g} "
         f"times the test's length to reach it. The intervals assume that the paths keep their "
         f"shape that long, which the readings cannot show."

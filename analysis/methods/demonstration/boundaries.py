@@ -1,7 +1,8 @@
-"""The total wear of several units, and the chance that it leaves a corridor between two limits.
+"""The total degradation of several units, and the chance that it crosses one of two limits.
 
-At one stress, increments share a Tweedie law's natural parameter, so any sum of them is Tweedie
-too. It depends on the units and times only through the *exposure*: clock time summed over units.
+At one stress, increments share a Tweedie distribution's natural parameter, so any sum of them is
+Tweedie too. It depends on the units and times only through the *exposure*, which is the
+transformed time summed over the units.
 """
 
 from dataclasses import dataclass
@@ -26,7 +27,7 @@ _NEAR_ZERO = 20  # cells, within which the lattice cannot place a limit
 
 @dataclass(frozen=True)
 class Wear:
-    """Wear with this mean and variance for each unit of exposure."""
+    """Degradation with this mean and variance for each unit of exposure."""
 
     law: Law
     rate: Batch
@@ -34,7 +35,7 @@ class Wear:
 
     @classmethod
     def of(cls, model: Model, stress: Batch) -> "Wear":
-        """A model's wear at a constant stress."""
+        """A model's degradation at a constant stress."""
         if isinstance(model.law, ScipyLaw):
             raise InputError(
                 f"A demonstration adds up the units' degradation, and the distribution of that sum "
@@ -44,12 +45,12 @@ class Wear:
         return cls(Law(model.power), life.rate, life.variance_rate)
 
     def cdf(self, wear: Batch, exposure: Batch) -> Array:
-        """The chance of no more than this wear."""
+        """The chance of no more than this degradation."""
         mean = self.rate * exposure
         return self.law.cdf(wear / mean, 1.0, self.variance_rate * exposure / mean**2)
 
     def quantile(self, p: float, exposure: Batch) -> Array:
-        """The wear that is not exceeded with chance `p`; 0 if no wear above 0 is that rare."""
+        """The degradation that is not exceeded with chance `p`; 0 if no positive value is so rare."""
         mean = self.rate * exposure
         noise = np.asarray(self.variance_rate * exposure / mean**2)
         if self.law.normal:
@@ -69,12 +70,12 @@ class Wear:
         return mean * np.where(found.success, np.exp(root.x), 0)
 
     def cell(self, exposure: float, looks: int) -> float:
-        """A lattice spacing that adds under 0.01% to the variance of wear over so many looks."""
+        """A lattice spacing that adds under 0.01% to the variance of degradation over so many looks."""
         return float(np.sqrt(self.variance_rate * exposure) / max(300, 30 * np.sqrt(looks)))
 
 
 class Walk:
-    """The law of the total wear, among tests that have not yet stopped, on a moving lattice."""
+    """The distribution of total degradation among the tests still running, on a moving lattice."""
 
     def __init__(self, wear: Wear, cell: float) -> None:
         self.wear, self.cell = wear, cell
@@ -109,7 +110,7 @@ class Walk:
         return self.first + self.cell * (np.arange(self.mass.size + 1) - 0.5)
 
     def limit(self, chance: float, upper: bool = False) -> float:
-        """The wear with this `chance` below it, or above it."""
+        """The degradation with this `chance` below it, or above it."""
         way = -1 if upper else 1
         if chance < 100 * _NEGLIGIBLE:
             return -way * np.inf

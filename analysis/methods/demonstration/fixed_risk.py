@@ -1,4 +1,4 @@
-"""A demonstration test that holds its consumer's risk: judge the total wear of all the units."""
+"""A demonstration test that holds its consumer's risk, by judging the units' total degradation."""
 
 from dataclasses import KW_ONLY, dataclass
 from functools import cached_property
@@ -44,7 +44,7 @@ def rivals(
     if moves_rate and not least <= model.rate_power <= most:
         raise InputError(
             f"With a variance power of {model.rate_power:g}, a faster {model.process} process need "
-            f"not give more wear, so no limit is sure to hold the risk. Use a variance power from "
+            f"not degrade more, so no limit is sure to hold the risk. Use a variance power from "
             f"{least} to {most:g}, or take the scale as the unknown with no margin."
         )
     both = product(model, requirement, [requirement.reliability, requirement.good], unknown)
@@ -65,16 +65,16 @@ def check_stress(model: Model, stress: float | None) -> float:
 
 @dataclass(frozen=True, repr=False)
 class Demonstration(Procedure):
-    """A test that passes a product if the mean wear of its units is low enough.
+    """A test that passes a product if the mean degradation of its units is low enough.
 
-    The limit is a quantile of that mean's exact law for a product with just the required
+    The limit is a quantile of that mean's exact distribution for a product with just the required
     reliability. `demonstration_plan` chooses the size; the model is taken as known but for `unknown`.
 
     Parameters
     ----------
     units, duration, stress : what is run. The default stress is that in use.
     inspections : evenly spaced, the last at `duration`. With more than one, the test can stop early.
-    margin : the consumer's risk holds if wear on test is up to this share slower than assumed.
+    margin : the consumer's risk holds if degradation on test is slower than assumed by this share.
     unknown : how a bad product differs from a good one. "scale" multiplies every increment, as the
         β of Zhang et al. (2017) does; "rate" multiplies the rate μ and keeps the precision.
     costs : if given, the test reports its `cost`.
@@ -107,8 +107,8 @@ class Demonstration(Procedure):
         if not self.limits.lower[-1] > 0:
             raise InputError(
                 f"This test is too small to hold a consumer's risk of "
-                f"{self.requirement.consumer_risk:g}: a borderline product too often shows no wear, "
-                f"or next to none. Add units, time or stress."
+                f"{self.requirement.consumer_risk:g}: a borderline product too often shows little "
+                f"or no degradation. Add units, time or stress."
             )
 
     @cached_property
@@ -126,7 +126,7 @@ class Demonstration(Procedure):
         return self.duration * np.arange(1, self.inspections + 1) / self.inspections
 
     def _limits_at(self, looks: Array, exposures: Array) -> tuple[Array, Array]:
-        """The limits on total wear at those of the inspections that were made."""
+        """The limits on total degradation at those of the inspections that were made."""
         (bad, good), requirement = self._rivals, self.requirement
         if self.inspections == 1:
             limit = bad.quantile(requirement.consumer_risk, exposures)
@@ -140,7 +140,7 @@ class Demonstration(Procedure):
 
     @cached_property
     def limits(self) -> Limits:
-        """The limits on the total wear, if every unit is read on time."""
+        """The limits on the total degradation, if every unit is read on time."""
         exposures = self.units * clock(self.model, self._times)
         lower, upper = self._limits_at(np.arange(self.inspections), exposures)
         return Limits(self._times, lower, upper, pooled=self.units, groups=1)
@@ -163,13 +163,14 @@ class Demonstration(Procedure):
 
         An inspection uses each unit's first reading once it is due, and the limits are worked out
         again for the real times. One that lacks a unit is skipped. `falling` says whether the
-        values fall with wear, where noise could hide that.
+        values fall with degradation, where noise could hide that.
         """
         paths = self._paths(readings, falling)
         if readings.n_units < self.units:
             raise InputError(
                 f"The readings are of {readings.n_units} units, but the test needs all "
-                f"{self.units}. Add the others: leaving out the most worn would bias the decision."
+                f"{self.units}. Add the others: leaving out the most degraded units would bias "
+                f"the decision."
             )
         due = self._times - _EARLIEST * self.plan.interval
         paths["look"] = np.searchsorted(due, paths["time"], side="right") - 1
@@ -193,7 +194,7 @@ class Demonstration(Procedure):
             passed = row["decision"] == "pass"
             side, limit = ("within", "pass at or below") if passed else ("above", "fail above")
             reason = (
-                f"At time {row['time']:g} the mean wear is {row['mean wear']:.4g}, {side} the "
+                f"At time {row['time']:g} the mean degradation is {row['mean degradation']:.4g}, {side} the "
                 f"limit of {row[limit]:.4g}."
             )
             return Decision(row["decision"], reason, table.iloc[: stops[0] + 1])
@@ -213,12 +214,12 @@ class Demonstration(Procedure):
         text = f"Test {self._setting()} until time {self.duration:g}. "
         if self.inspections > 1:
             text += f"Read them every {self.plan.interval:g}, and stop if a limit is crossed. "
-        text += f"Pass if the mean wear at the end is at most {limit:.4g}. "
+        text += f"Pass if the mean degradation at the end is at most {limit:.4g}. "
         text += (
             f"Consumer's risk {self.consumer_risk:.3f} at reliability {requirement.reliability:.9g}"
         )
         if self.margin:
-            text += f", with wear on test up to {100 * self.margin:.3g}% slower than assumed"
+            text += f", with degradation on test up to {100 * self.margin:.3g}% slower than assumed"
         else:
             text += ", if the acceleration is just as assumed"
         text += f"; producer's risk {self.producer_risk:.3f} at {requirement.good:.9g}."
@@ -227,5 +228,5 @@ class Demonstration(Procedure):
             bound = "at most " if self.inspections > 1 else ""
             text += f" Cost {bound}{cost:{digits}}."
         if limit > requirement.threshold:
-            text += " Units will wear past the threshold, so the model must hold there too."
+            text += " Units will degrade past the threshold, so the model must hold there too."
         return text

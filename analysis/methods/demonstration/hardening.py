@@ -56,14 +56,14 @@ def _least(loss: Callable[[Array], Batch], grid: Array, whole_numbers: bool = Fa
 
 @dataclass(frozen=True)
 class Hardening:
-    """Equations 31 to 35. The model is the pilot's: gamma, with stress speeding up the clock.
+    """Equations 31 to 35. The model is the pilot's: a gamma process that stress speeds up.
 
     Parameters
     ----------
     interval, max_units : τ and n_a.
     allowance : ζ, the error allowed for in an estimate of β, which is the model's `precision`.
     aim : "fewer units" lowers the target (eq. 29); "shorter test" shortens the time (eq. 30).
-    exact : use the gamma law of wear in place of the paper's normal approximation.
+    exact : use the gamma distribution of degradation in place of the paper's normal approximation.
     whole_units : keep n a whole number. The paper lets it vary freely, then rounds it up.
     """
 
@@ -83,12 +83,12 @@ class Hardening:
         if model.shape or model.process != "gamma" or model.rate_power != 1:
             raise InputError(
                 "The paper's procedure needs one gamma model with variance_power=1, in which stress "
-                "only speeds up the clock. Fit that model, or use the exact test."
+                "only speeds up the time scale. Fit that model, or use the exact test."
             )
         if not model.rate(stress_range(model)[1]) > model.rate() > 0:
             raise InputError(
-                "The paper's procedure needs a stress that speeds up wear. Give the model a slope "
-                "above 0, or use the exact test."
+                "The paper's procedure needs a stress that speeds up degradation. Give the model a "
+                "slope above 0, or use the exact test."
             )
         choice("aim", self.aim, AIMS)
         whole("max_units", self.max_units)
@@ -185,7 +185,7 @@ class Hardening:
         return InputError(
             f"The highest stress binds: even at {highest:g}, with any number of units, an average "
             f"unit would need {shares.min():.3g} times the time allowed to pass. Allow a higher "
-            f"stress, or check that the pilot's wear is low enough to meet the requirement."
+            f"stress, or check that the pilot's degradation is low enough to meet the requirement."
         )
 
     @cached_property

@@ -33,7 +33,7 @@ _SAME_RATE = 1e-3  # a stress is the test's if its rate is within this share of 
 
 
 class Limits(NamedTuple):
-    """A stopping rule for the total wear of `pooled` units. All of `groups` such totals must pass.
+    """A stopping rule for the total degradation of `pooled` units. All `groups` totals must pass.
 
     A total passes at the first of `times` when it is at or below `lower`, and fails when it is
     above `upper`. The last limits are equal.
@@ -98,7 +98,7 @@ class Procedure(Displayed, ABC):
     ) -> pd.DataFrame:
         """The chance of a pass (`acceptance`) and the `mean_time` on test, by true reliability.
 
-        `acceleration` is the true rate of wear on test over the assumed one, with life in use
+        `acceleration` is the true degradation rate on test over the assumed one, with life in use
         unchanged. Lists of both are taken pair by pair.
         """
         if reliability is None:
@@ -139,7 +139,7 @@ class Procedure(Displayed, ABC):
     def simulate(
         self, reliability: float, replicates: int, seed: Seed, acceleration: float = 1.0
     ) -> Simulated:
-        """One point of the operating characteristic again, by running the test on random wear."""
+        """One point of the operating characteristic again, by running the test on simulated paths."""
         times, lower, upper, pooled, groups = self.limits
         count = whole("replicates", replicates, least=2)
         truth = self.product(number("reliability", reliability))
@@ -159,7 +159,7 @@ class Procedure(Displayed, ABC):
         return Simulated(*map(float, (shares.mean(), shares.sem(), spans.mean(), spans.sem())))
 
     def to_frame(self) -> pd.DataFrame:
-        """The schedule: at each inspection, the limits on the mean wear of the units pooled."""
+        """The schedule: at each inspection, the limits on the mean degradation of the units pooled."""
         times, lower, upper, pooled, _ = self.limits
         limits = {"pass at or below": lower / pooled, "fail above": upper / pooled}
         return pd.DataFrame({"time": times} | limits).replace([np.inf, -np.inf], np.nan)
@@ -186,11 +186,11 @@ class Procedure(Displayed, ABC):
             readings.refuse(
                 steps,
                 steps["wear"] < 0,
-                f"moves against the wear, which the {self.model.process} process cannot do. Use "
-                f"the wiener process, or correct the reading",
+                f"moves against the direction of degradation, which the {self.model.process} "
+                f"process cannot do. Use the wiener process, or correct the reading",
             )
         readings.refuse(
-            steps, steps["wear"].isna(), "has no wear that can be found. Fill in its value"
+            steps, steps["wear"].isna(), "has no increment that can be computed. Fill in its value"
         )
         wear = steps.groupby("unit", sort=False)["wear"].cumsum()
         return steps[["unit", "time"]].assign(wear=wear)

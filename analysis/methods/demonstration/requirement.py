@@ -147,7 +147,7 @@ def product(
     if not np.all(found.success):
         missed = np.broadcast_to(target, found.success.shape)[~found.success].flat[0]
         raise InputError(
-            f"No {unknown} of wear gives this model a reliability of {missed:g} at time "
+            f"No {unknown} of degradation gives this model a reliability of {missed:g} at time "
             f"{requirement.life:g}. Check its precision and the threshold"
             + ("." if scaled else ", or take the scale as the unknown.")
         )

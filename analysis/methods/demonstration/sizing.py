@@ -37,7 +37,7 @@ def _exposure(bad: Wear, good: Wear, requirement: Requirement) -> Array:
         return np.where(limit > 0, passed, 0) - (1 - risks[1])
 
     spread = -special.ndtri(risks) @ np.sqrt(np.array([bad.variance_rate, good.variance_rate]))
-    guess = 2 * np.log(spread / (bad.rate - good.rate))  # exact for normal wear
+    guess = 2 * np.log(spread / (bad.rate - good.rate))  # exact for normal degradation
     rates = bad.rate, bad.variance_rate, good.rate, good.variance_rate
     bracket = elementwise.bracket_root(gap, guess - 0.1, guess + 0.1, args=rates).bracket
     root = elementwise.find_root(gap, bracket, args=rates, tolerances={"xatol": 1e-9})
@@ -52,7 +52,7 @@ def _needed_exposure(
     if np.any(bad.rate <= good.rate):
         room = 1 - (1 - margin) * np.ravel(good.rate)[0] / np.ravel(bad.rate)[0]
         raise InputError(
-            f"The margin binds: the good product wears only {room:.2%} less than the borderline "
+            f"The margin binds: the good product degrades only {room:.2%} less than the borderline "
             f"one, so with a margin of {margin:.2%} no number of units can tell them apart. Lower "
             f"the margin by measuring the acceleration better, or raise good_reliability."
         )

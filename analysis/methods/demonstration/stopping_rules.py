@@ -21,7 +21,7 @@ Variant = Literal["per unit", "undecided fails", "pooled", "no early stop", "one
 VARIANTS: dict[Variant, str] = {
     "per unit": "Each unit has its own estimate. One still undecided at the end passes if unfailed",
     "undecided fails": "The same, but a unit still undecided at the end fails",
-    "pooled": "One estimate from the mean wear, as in equation 26. Undecided at the end fails",
+    "pooled": "One estimate from the mean degradation, as in equation 26. Undecided at the end fails",
     "no early stop": "Every unit runs to the end, and must not have failed",
     "one look": "Every unit must meet rule 1 at the planned average time",
 }
@@ -88,7 +88,7 @@ class PaperTest(Procedure):
         return pd.DataFrame(columns | {"type II": type_2, "type I": type_1, "rule": rule})
 
     def _wear_limits(self, times: Array, last: Array) -> tuple[Array, Array]:
-        """The rules as limits on one unit's wear, or the mean wear. They meet where `last`."""
+        """The rules as limits on one unit's degradation, or on the mean. They meet where `last`."""
         threshold = np.inf if self.variant == "pooled" else self.requirement.threshold
         shape, (passing, failing) = self.problem.shape(times, self.stress), self.critical_betas
         upper = np.minimum(shape / failing if failing > 0 else np.inf + shape, threshold)
@@ -101,7 +101,7 @@ class PaperTest(Procedure):
 
     @cached_property
     def limits(self) -> Limits:
-        """The rules as limits on wear, at each inspection."""
+        """The rules as limits on degradation, at each inspection."""
         interval, end = self.problem.interval, float(self.problem.horizon(self.stress))
         times = np.append(interval * np.arange(1, math.ceil(round(end / interval, 9))), end)
         if self.variant in ("no early stop", "one look"):

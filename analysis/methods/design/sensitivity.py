@@ -26,8 +26,9 @@ Cases = dict[str, tuple[Model, Model]]
 def value(quantity: str, threshold: float, model: Model) -> float:
     """A planning value in an engineer's terms.
 
-    The "rate" is that of wear in use, the "acceleration" its ratio at the highest stress, and the
-    "scatter" the standard deviation of wear over its mean, when that reaches the threshold.
+    The "rate" is the degradation rate in use, and the "acceleration" is the ratio of the rate at
+    the highest stress to it. The "scatter" is the standard deviation of degradation over its mean,
+    at the time when that mean reaches the threshold.
     """
     life = model.lifetime(threshold)
     values = {

@@ -115,8 +115,8 @@ class Remainder(Plan):
 
 
 def inspections_of(model: Model, plan: Plan) -> pd.DataFrame:
-    """Each inspection to come at each stress: its `time` on the test's clock, the `units` read,
-    and the mean `wear` that they should show by then, with the `sd` of one unit's."""
+    """Each inspection to come at each stress: its `time` since the test began, the `units` read,
+    their expected mean degradation by then (`wear`), and the `sd` of one unit's degradation."""
     model = replace(model, time_power=model.time_power or 1.0)  # which keeps intervals apart
     if isinstance(plan, Remainder):
         groups, now, made = plan.future(), plan.progress.time, plan.progress.inspections

@@ -133,7 +133,7 @@ def continuation(plan: Plan, model: Model, done: Sequence[Stage]) -> Intervals:
 
 
 def one_stage(increments: Increments, model: Model, stress: float) -> Increments:
-    """The increments at one stress of a step-down test, and the history if the clock needs it."""
+    """The increments at one stress of a step-down test, and any history its time scale needs."""
     old, values = increments
     here = old.stress == stress
     history = model.equivalent_age and old.position is not None

@@ -76,7 +76,7 @@ class Study:
 
     @property
     def criteria(self) -> dict[str, Criterion]:
-        """D, and V: the variance of the Birnbaum–Saunders quantile of equation 19."""
+        """D, and V: the variance of the estimated Birnbaum–Saunders quantile, equation 19."""
         return {
             "D": Criterion("D", parameters=paper_parameters),
             "V": Criterion("quantile", threshold=self.threshold, p=self.p, approximate=True),

@@ -39,7 +39,7 @@ def model(process: str, acceleration: float, noise: float) -> Model:
 
 
 def _case(values: Model) -> dict:
-    """The information in one inspection at each level, and each aim's derivatives and best plan."""
+    """The information in one inspection at each level; each criterion's derivatives and optimum."""
     one_each = np.eye(len(PLAN.stresses), dtype=int)
     aims = {
         name: {
