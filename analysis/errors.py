@@ -15,9 +15,9 @@ Option = TypeVar("Option", bound=str)
 class InputError(ValueError):
     """Input that cannot be used. The message names the cause and the remedy.
 
-    >>> from analysis import Requirement
+    >>> from analysis import AtDegradation, Requirement
     >>> try:
-    ...     Requirement(98, life=8760, threshold=3)
+    ...     Requirement(98, life=8760, threshold=AtDegradation(3))
     ... except InputError as error:
     ...     print(error)
     reliability must be a finite number above 0 and below 1, not 98.

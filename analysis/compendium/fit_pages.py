@@ -109,8 +109,8 @@ def parameters(summary: Summary) -> None:
         relationship = RELATIONSHIPS[scale.law].label
         rate = (
             rf"$\mu = e^{{a + bs}}$ and $s$ is the stress, standardised by the {relationship} "
-            "relationship to run from 0 at "
-            f"{scale.use:g}{summary.stress_unit} to 1 at {scale.highest:g}{summary.stress_unit}"
+            f"relationship to run from 0 at {scale.use:g}{summary.stress_unit} to 1 at "
+            f"{scale.highest:g}{summary.stress_unit}"
         )
     power = model.rate_power
     scatter = "" if power == 0 else rf"\mu^{{{power:.3g}}}\,"

@@ -15,9 +15,9 @@ def read_fit(path: str | os.PathLike[str]) -> SavedFit:
     """Read what `adt fit --json` printed: the model, its covariance, the threshold and the rest.
 
     >>> import json, pathlib, tempfile
-    >>> from analysis import Model, Plan, fit, simulate
+    >>> from analysis import AtReading, Model, Plan, fit, simulate
     >>> readings = simulate(Model("gamma", intercept=0, precision=2), Plan([0], 20, [30]), seed=2)
-    >>> record = fit(readings).summary(threshold=50).to_dict()
+    >>> record = fit(readings).summary(AtReading(50)).to_dict()
     >>> with tempfile.TemporaryDirectory() as folder:
     ...     path = pathlib.Path(folder, "fit.json")
     ...     _ = path.write_text(json.dumps(record))

@@ -175,7 +175,9 @@ def _without_empty_units(table: Table, frame: pd.DataFrame, names: np.ndarray) -
     missing = frame["value"].isna().to_numpy()
     counts = np.bincount(frame["unit"][~missing], minlength=names.size)
     if not (frame["time"][~missing] > 0).any():
-        raise InputError(f"{table.where} has no reading after time 0, so no degradation can be measured.")
+        raise InputError(
+            f"{table.where} has no reading after time 0, so no degradation can be measured."
+        )
     if counts.max() == 1:
         raise InputError(
             f"{table.where} has only one reading of each unit, as from a destructive test. These "

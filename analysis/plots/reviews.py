@@ -80,7 +80,9 @@ def operating_characteristic(review: DemonstrationReview) -> Figure:
     marks = 1 - np.array([required.reliability, required.good])
     failing = np.geomspace(marks[1] / 5, min(5 * marks[0], (1 + marks[0]) / 2), 25)
     fig, ax = plt.subplots()
-    curves = {"As assumed": 0.0} | ({f"Degradation on test {margin:.1%} slower": margin} if margin else {})
+    curves = {"As assumed": 0.0} | (
+        {f"Degradation on test {margin:.1%} slower": margin} if margin else {}
+    )
     for (name, slower), style in zip(curves.items(), ("-", "--"), strict=False):
         passed = test.operating_characteristic(1 - failing, 1 - slower)["acceptance"]
         ax.plot(failing, passed, style, label=name)

@@ -110,8 +110,7 @@ def notes(review: DemonstrationAssessment) -> list[str]:
     found.append(
         "The test measures degradation and infers the share that fails, so its risks rest on the "
         "process, the scatter and the time power being as assumed. With no model, the same claim "
-        "needs "
-        f"{test.requirement.zero_failure_units:,} units to last the whole required life in use."
+        f"needs {test.requirement.zero_failure_units:,} units to last the whole required life in use."
     )
     if scale and test.stress != scale.use and not spec.margin and review.margin_needed is None:
         found.append(

@@ -90,8 +90,9 @@ def _not_proved(review: PlanAssessment) -> str:
                 "This plan is not proved optimal. Its size is the best found for plain D at the "
                 "planning values, and only its split is chosen by Bayesian D."
             )
-    f"This plan is the best found, but there are too many plans to prove it optimal. {remedy}."
-        f"This plan is the best found, but it is not proved optimal: there are too many. {remedy}."
+    return (
+        f"This plan is the best found, but it is not proved optimal, because there are too many "
+        f"plans to search. {remedy}."
     )
 
 

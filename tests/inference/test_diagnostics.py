@@ -47,7 +47,7 @@ def test_measurement_error_and_smoothing(frame):
 @pytest.mark.parametrize(
     ("change", "words"),
     [
-        (lambda f: f.value + 0.3 * f.time * (f.stress == 0.6), "do not follow the stress law"),
+        (lambda f: f.value + 0.3 * f.time * (f.stress == 0.6), "do not follow the acceleration"),
         (lambda f: f.value + 0.02 * f.time**2, "paths bend"),
         (lambda f: f.value + 9 * ((f.unit == 3) & (f.time == 15)), "unit '3' at time 15"),
     ],
@@ -60,7 +60,7 @@ def test_poor_fit_names_the_fault(frame, change, words):
     ("truth", "words"),
     [
         (replace(TRUTH, slope=2, variance_power=2), "scatter does not follow"),
-        (replace(TRUTH, process="gamma", precision=1), "shape of the wiener law"),
+        (replace(TRUTH, process="gamma", precision=1), "shape of the wiener process"),
     ],
 )
 def test_the_wrong_law_is_a_poor_fit(truth, words):
@@ -77,7 +77,7 @@ def test_too_few_readings_and_no_trend():
     few = simulate(TRUTH, Plan([0.3, 1], [1, 1], 4), seed=1).frame
     assert "few_readings" in warned(few)
     noise = simulate(Model("wiener", intercept=-9, precision=1), Plan([0], 8, [10]), seed=1)
-    assert any("no clear wear" in text for text in fit(noise, "wiener", "linear").warnings)
+    assert any("no clear degradation" in text for text in fit(noise, "wiener", "linear").warnings)
 
 
 def test_the_statistics_are_the_textbook_ones():

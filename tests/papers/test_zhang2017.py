@@ -268,7 +268,10 @@ def test_the_units_that_a_refusal_asks_for_are_the_fewest_that_serve():
             lambda: replace(TEST.problem, model=replace(RINGS.model, process="ig")),
             "one gamma model",
         ),
-        (lambda: replace(TEST.problem, model=replace(RINGS.model, slope=None)), "speeds up wear"),
+        (
+            lambda: replace(TEST.problem, model=replace(RINGS.model, slope=None)),
+            "speeds up degradation",
+        ),
         (lambda: replace(TEST, extra_risk=0.2), "extra_risk must be"),
     ],
 )

@@ -78,7 +78,7 @@ def test_allocations_lists_each_split_once():
 @pytest.mark.parametrize(
     ("model", "plan", "floors", "message"),
     [
-        (WIENER, Plan(LEVELS, 2, [2] * 4), 3, "floors add up to 12"),
+        (WIENER, Plan(LEVELS, 2, [2] * 4), 3, "minimum allocations .* add up to 12"),
         (WIENER, Plan(LEVELS, 2, [2] * 4), [1, 1], "one for each of the 4"),
         (WIENER, Plan([1, 1], 2, [2, 2]), 0, "slope cannot be told"),
         (

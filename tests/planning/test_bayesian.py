@@ -94,7 +94,7 @@ def test_draws_under_which_units_do_not_wear_are_left_out_with_a_warning(caplog)
         ((PRIOR, []), {}, "at least one"),
         ((PRIOR, PLAN, "D"), {}, "Give a Criterion"),
         ((PRIOR, PLAN), {"draws": 1}, "draws must be"),
-        ((PRIOR, PLAN), {"floors": 4}, "floors add up to 16"),
+        ((PRIOR, PLAN), {"floors": 4}, "minimum allocations .* add up to 16"),
         ((PRIOR, [PLAN]), {"block": 2}, "apply to a single plan"),
         ((PRIOR, PLAN.reallocate([500, 0, 0, 0])), {}, "Raise block"),
         ((PRIOR, [Plan([1], 3, [9])]), {}, "slope cannot be told"),

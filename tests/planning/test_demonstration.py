@@ -220,7 +220,7 @@ def test_falling_and_simulated_readings_are_understood():
         (lambda: small(unknown="scael"), "Did you mean scale"),
         (lambda: small(inspections=10**6), "inspections must be"),
         (lambda: small(model(intercept=[-1, -2])), "single model"),
-        (lambda: small(model(variance_power=3), margin=0.1), "need not give more wear"),
+        (lambda: small(model(variance_power=3), margin=0.1), "need not degrade more"),
         (lambda: small(MODELS["wiener"], units=1, duration=0.1), "too small"),
         (lambda: small(MODELS["compound Poisson"], units=1, duration=0.01), "too small"),
         (
@@ -231,7 +231,10 @@ def test_falling_and_simulated_readings_are_understood():
         (lambda: small().decide(readings([40], [1], units=5)), "needs all 6"),
         (lambda: small().decide(readings([40], [1], units=7)), "test is for 6"),
         (lambda: small().decide(readings([40], [1], stress=90)), "not at the test's stress"),
-        (lambda: small().decide(readings([20, 40], [2, 1])), "moves against the wear"),
+        (
+            lambda: small().decide(readings([20, 40], [2, 1])),
+            "against the direction of degradation",
+        ),
         (lambda: demonstration_plan(model(), NEED, margin=0.3), "The margin binds"),
         (lambda: demonstration_plan(model(), NEED, interval=101), "interval must fit"),
         (lambda: demonstration_plan(model(), NEED, stresses=[]), "at least one stress"),

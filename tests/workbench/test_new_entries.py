@@ -37,7 +37,7 @@ def test_a_new_relationship_plans_as_the_exponential_one_does_on_its_own_scale()
     new, old = review_plan(spec(law="root", levels=[4, 9, 16])), review_plan(spec(levels=[2, 3, 4]))
     assert new.plan.units == old.plan.units
     assert new.precision["factor"].tolist() == pytest.approx(old.precision["factor"].tolist())
-    assert "by the square root law" in new.assumptions.shown.to_string()
+    assert "by the square root relationship" in new.assumptions.shown.to_string()
 
 
 def test_a_new_process_plans_as_the_one_that_it_copies():

@@ -97,7 +97,7 @@ def test_the_reference_lists_every_key_of_a_spec():
         ("plan", {"current_plan.units": [1, 2]}, "In `current_plan`"),
         ("plan-budget", {"stress.unit": None}, "Add `stress.unit`"),
         ("plan-budget", {"stress.unit": "V"}, "Add `stress.law`"),
-        ("plan-budget", {"stress.law": "power"}, "belongs to the arrhenius law"),
+        ("plan-budget", {"stress.law": "power"}, "belongs to the arrhenius relationship"),
         ("plan-budget", {"stress.unit": "K", "model.activation_energy": 9}, "no sensible life"),
         ("plan-budget", {"time_unit": None}, "Add `time_unit`"),
         ("plan-budget", {"start": None}, "Add `start`"),

@@ -26,8 +26,13 @@ __all__ = ["allocations", "best_allocation", "even_split", "floor_list", "optima
 def floor_list(floors: int | Sequence[int], levels: int) -> list[int]:
     """The least that each level must get, from one number for all or one a level."""
     if np.shape(floors) not in ((), (levels,)):
-        raise InputError(f"Give one minimum allocation (floors) for all levels, or one for each of the {levels}.")
-    return [whole("A minimum allocation (floors)", n, 0) for n in np.broadcast_to(floors, levels).tolist()]
+        raise InputError(
+            f"Give one minimum allocation (floors) for all levels, or one for each of the {levels}."
+        )
+    return [
+        whole("A minimum allocation (floors)", n, 0)
+        for n in np.broadcast_to(floors, levels).tolist()
+    ]
 
 
 def even_split(total: int, floors: Array) -> Array:

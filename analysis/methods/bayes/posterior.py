@@ -46,11 +46,11 @@ class Posterior(Displayed):
 
     `warnings` says so if the draws are too few to trust.
 
-    >>> from analysis import Plan, simulate
+    >>> from analysis import AtReading, Plan, simulate
     >>> model = Model("wiener", intercept=0, precision=25)
     >>> prior = Prior.from_moments(model, {"intercept": 1, "precision": 5})
     >>> found = posterior(prior, simulate(model, Plan([0], 20, [30]), seed=1))
-    >>> round(found.life(threshold=10, p=0.5).estimate), found.warnings
+    >>> round(found.life(AtReading(10), p=0.5).estimate), found.warnings
     (10, ())
     """
 
@@ -233,7 +233,8 @@ class _Target:
             if np.isneginf(heights).all():
                 raise InputError(
                     "The prior gives these readings no chance. Check that its degradation rate is "
-                    "positive at their stresses, and that it is in their units of time and degradation."
+                    "positive at their stresses, and that it is in their units of time and "
+                    "degradation."
                 )
             point = trials[heights.argmax()]
             if step_number and heights.max() - heights[0] < _LEAST_GAIN:

@@ -199,8 +199,7 @@ def of_threshold(fit: FittedModel, residuals: Residuals, threshold: float) -> di
         return {}
     return {
         "time_extrapolation": f"This is a far extrapolation in time: the most degraded units "
-        "have gone "
-        f"about {100 * seen / wear:.2g}% of the way to the threshold, and would need {longer:.3g} "
-        f"times the test's length to reach it. The intervals assume that the paths keep their "
-        f"shape that long, which the readings cannot show."
+        f"have gone about {100 * seen / wear:.2g}% of the way to the threshold, and would need "
+        f"{longer:.3g} times the test's length to reach it. The intervals assume that the paths "
+        f"keep their shape that long, which the readings cannot show."
     }

@@ -194,8 +194,8 @@ class Demonstration(Procedure):
             passed = row["decision"] == "pass"
             side, limit = ("within", "pass at or below") if passed else ("above", "fail above")
             reason = (
-                f"At time {row['time']:g} the mean degradation is {row['mean degradation']:.4g}, {side} the "
-                f"limit of {row[limit]:.4g}."
+                f"At time {row['time']:g} the mean degradation is {row['mean wear']:.4g}, "
+                f"{side} the limit of {row[limit]:.4g}."
             )
             return Decision(row["decision"], reason, table.iloc[: stops[0] + 1])
         if latest < 0 or latest in looks.index:
