@@ -18,7 +18,7 @@ def comparison_table(frame: pd.DataFrame, caption: str, name: str) -> None:
         criterion = column.removesuffix(" efficiency")
         values = [numbers.figure(value, style=numbers.COLUMN) for value in frame[criterion]]
         pairs = zip(map(numbers.typeset, values), frame[column], strict=True)
-        shown[criterion] = [f"{value} ({share:.2f})" for value, share in pairs]
+        shown[criterion] = [f"{value} ({numbers.settled(share):.2f})" for value, share in pairs]
     table(
         shown.rename(columns=_heading).reset_index("plan"),
         f"{caption} Efficiencies are in brackets.",
