@@ -51,7 +51,7 @@ def within(
 ) -> "ndarray": ...
 def within(name: str, value: object, above: float = -inf, below: float = inf) -> "float | ndarray":
     """Return `value` as a float or a float array if all of it lies strictly between the bounds."""
-    if isinstance(value, float) and above < value < below:  # the common case, kept quick
+    if isinstance(value, (float, int)) and above < value < below:  # the common case, kept quick
         return float(value)
     import numpy as np  # not at the top: the command line imports this module before it needs NumPy
 

@@ -28,7 +28,7 @@ SIMULATIONS: dict[str, Callable[[], object]] = {
     "Hu's Table 3": partial(SMALL.simulated, 1000, seed=1),
     "Yan's Table 6": partial(SECTION_5.simulated, 1000, seed=1),
     "He's Table 6": partial(LEDS.simulated, stability_plans(), 1000, seed=1),
-    "One replicate of the Li study": partial(trials.run, trials.SETTINGS, trials.SEED, range(1)),
+    "Five replicates of the Li study": partial(trials.run, trials.SETTINGS, trials.SEED, range(5)),
     "20,000 runs of Zhang's test": partial(RINGS.paper_test().simulate, 0.98, 20_000, seed=1),
 }
 

@@ -7,6 +7,7 @@ import pytest
 from scipy import stats
 
 from analysis import InputError, Model
+from analysis.methods.bayes.marginals import logpdf
 from analysis.methods.bayes.priors import FAMILIES, Prior
 from analysis.papers.li2017 import connectors
 
@@ -47,6 +48,27 @@ def test_a_positive_parameter_is_cut_off_at_zero():
     cut = stats.truncnorm(-0.5, np.inf, 0.5)
     assert stats.kstest(prior.sample(4000, 3).precision, cut.cdf).pvalue > 0.001
     assert prior.quantiles(0.1)[1] == pytest.approx(cut.ppf(0.1))
+
+
+@pytest.mark.parametrize(
+    "marginal",
+    [
+        stats.norm(),
+        stats.norm(0.3, scale=2),
+        stats.gumbel_l(0.3, 0.2),
+        stats.logistic(scale=0.2, loc=0.3),
+        stats.gamma(1, 0.2),
+        stats.gamma(a=0.5, scale=3),
+        stats.gamma(260, 0, 0.0017),
+        stats.weibull_min(1),
+        stats.weibull_min(c=4, loc=0.2, scale=0.5),
+        stats.t(3, 0.3),  # has no formula of ours
+    ],
+)
+def test_log_densities_are_scipys_inside_and_outside_the_support(marginal):
+    x = np.array([-1e3, -0.5, 0, 0.2, 0.44, 3, 100])
+    found = logpdf(marginal.dist, x, *marginal.args, **marginal.kwds)
+    assert found == pytest.approx(marginal.logpdf(x), rel=1e-12)
 
 
 def test_the_quick_weibull_fit_is_the_maximum_likelihood_one():

@@ -122,6 +122,18 @@ def test_rehearsals_with_one_seed_are_paired(process):
         assert list(run.plan.stresses) == [1, *chosen]
 
 
+@pytest.mark.parametrize("model", MODELS)
+def test_a_shared_first_posterior_changes_no_result(model):
+    given = model, prior_for(model), TEST, 5
+    options = {"draws": 20, "effective": 200}
+    opening = rehearse(*given, carry="joint", **options).posteriors[0]
+    alone = rehearse(*given, carry="marginals", **options)
+    shared = rehearse(*given, carry="marginals", opening=opening, **options)
+    assert shared.posteriors[0] is opening
+    assert shared.plan == alone.plan
+    assert shared.posteriors[-1].values == pytest.approx(alone.posteriors[-1].values)
+
+
 def test_a_rehearsal_starts_from_the_first_advice():
     run = rehearse(RUNNING, prior_for(RUNNING), TEST, 6, adapt=False)
     assert run.plan == next_stage(prior_for(RUNNING), TEST, seed=6).ranking.best

@@ -229,13 +229,13 @@ class Model:
         """ΔΛ over each interval, and the derivatives of its log."""
         if self.time_power is None:
             return intervals.duration, {}
-        power, age, by_age = per_interval(self.time_power), intervals.start, Derivatives()
+        power, by_age = per_interval(self.time_power), Derivatives()
+        age, duration = intervals.start, intervals.duration
         if self.equivalent_age and intervals.position is not None:
             age, by_age = equivalent_time(intervals, np.log(rate), power, by_log_rate)
-        elapsed, per_power, per_age = power_increment(age, intervals.duration, power)
-        derivatives: Derivatives = {name: per_age * change for name, change in by_age.items()}
-        derivatives["time_power"] = derivatives.get("time_power", 0.0) + per_power
-        return elapsed, derivatives
+        elapsed, per_power, per_age = power_increment(age, duration, power, bool(by_log_rate))
+        via_age: Derivatives = {name: per_age * change for name, change in by_age.items()}
+        return elapsed, via_age | {"time_power": via_age.get("time_power", 0.0) + per_power}
 
     def checked_moments(self, intervals: Intervals, gradients: bool = False) -> Moments:
         """`moments`, with an error that names the first stress at which there are none."""

@@ -9,8 +9,8 @@ from analysis.numerics.arrays import Array, Batch
 Derivatives = dict[str, Batch]
 
 
-def power_increment(age: Array, duration: Array, power: Batch) -> tuple[Array, Array, Array]:
-    """ΔΛ = (age + duration)^β − age^β, and the derivatives of its log in β and in the age.
+def power_increment(age: Array, duration: Array, power: Batch, slopes: bool) -> tuple[Array, ...]:
+    """ΔΛ = (age + duration)^β − age^β, and if asked the `slopes` of its log in β and in the age.
 
     It is computed as a share of Λ at the end, since the plain difference loses its digits when the
     duration is small beside the age.
@@ -18,6 +18,8 @@ def power_increment(age: Array, duration: Array, power: Batch) -> tuple[Array, A
     end, started = age + duration, age > 0
     log_ratio = np.log1p(duration / np.where(started, age, duration))  # of end to age
     share = np.where(started, -np.expm1(-power * log_ratio), 1.0)
+    if not slopes:
+        return end**power * share, np.empty(0), np.empty(0)
     by_power = np.log(end) + (1 - share) / share * log_ratio
     by_age = np.where(started, -power * np.expm1((1 - power) * log_ratio) / (share * end), 0.0)
     return end**power * share, by_power, by_age
@@ -32,18 +34,17 @@ def equivalent_time(
     so far is the sum of speed × duration, and the equivalent time is that over the present speed
     (He et al. 2018, eq. 8). Given the log rate's derivatives, this gives the time's too.
     """
-    position = intervals.position
-    assert position is not None
+    assert intervals.position is not None
     log_speed = (log_rate - log_rate.max(axis=-1, keepdims=True)) / power
     speed = np.exp(log_speed)
     exposure = speed * intervals.duration
-    age = _sum_before(exposure, position) / speed
+    age = _sum_before(exposure, intervals.position) / speed
     if not by_log_rate:
         return age, {}
     # Each is β times a derivative of the log speed.
     changes = by_log_rate | {"time_power": -log_speed}
     return age, {
-        name: (_sum_before(exposure * change, position) / speed - age * change) / power
+        name: (_sum_before(exposure * change, intervals.position) / speed - age * change) / power
         for name, change in changes.items()
     }
 

@@ -11,7 +11,7 @@ from analysis.core.model.process import Model
 from analysis.core.model.thresholds import refuse_reading
 from analysis.errors import InputError, choice, number
 from analysis.numerics.arrays import Array, Batch
-from analysis.numerics.matrices import invert
+from analysis.numerics.matrices import invert, log_determinant
 
 CriterionName = Literal["D", "A", "mttf", "quantile"]
 CRITERIA: tuple[CriterionName, ...] = get_args(CriterionName)
@@ -84,11 +84,10 @@ class Criterion:
         weights = jacobian.mT @ jacobian
 
         def loss(matrices: Array) -> Array:
-            covariance, log_determinant = invert(matrices)
             if self.name == "D":
-                value = 2 * np.linalg.slogdet(jacobian)[1] - log_determinant
+                value = 2 * np.linalg.slogdet(jacobian)[1] - log_determinant(matrices)
             else:
-                value = np.log(np.einsum("...ij,...ij->...", covariance, weights))
+                value = np.log(np.einsum("...ij,...ij->...", invert(matrices)[0], weights))
             return np.where(np.isnan(value), np.inf, value)
 
         return loss

@@ -16,6 +16,7 @@ from analysis.core.inference.likelihood import Likelihood
 from analysis.core.inference.simulation import generator
 from analysis.core.model.process import Model
 from analysis.errors import InputError, number, whole
+from analysis.methods.bayes.marginals import logpdf
 from analysis.methods.bayes.priors import FAMILIES, Prior, families_for
 from analysis.numerics import importance
 from analysis.numerics.arrays import Array, Batch, Seed
@@ -155,7 +156,7 @@ class Posterior(Displayed):
             for family in families_for(name):
                 law, fit = FAMILIES[family]
                 arguments = fit(values)
-                found[name][family] = float(law.logpdf(values, *arguments).mean()), arguments
+                found[name][family] = float(logpdf(law, values, *arguments).mean()), arguments
         return found
 
     def family_fits(self) -> pd.DataFrame:

@@ -14,6 +14,7 @@ from analysis.core.inference.fitting import FittedModel
 from analysis.core.inference.simulation import generator
 from analysis.core.model.process import PARAMETERS, Model
 from analysis.errors import InputError, choice, number, whole, within
+from analysis.methods.bayes.marginals import logpdf
 from analysis.numerics.arrays import Array, Numbers, Seed
 from analysis.reports.display import Display, Displayed
 
@@ -171,7 +172,7 @@ class Prior(Displayed):
         """log π(θ), but for the cut at zero, with the parameters along the last axis."""
         pairs = zip(self.marginals.values(), values.T, strict=True)
         with np.errstate(all="ignore"):
-            total = sum(marginal.logpdf(x) for marginal, x in pairs)
+            total = sum(logpdf(m.dist, x, *m.args, **m.kwds) for m, x in pairs)
             if self.correlation is not None:
                 z = self.scores(values).T
                 total -= 0.5 * (z * (np.linalg.solve(self.correlation, z) - z)).sum(axis=0)

@@ -193,8 +193,8 @@ class Ageing:
         least, most = boxes.low.T * interval, boxes.high.T * interval
         youngest = (self.carry.T @ least)[:, None] + first * interval
         oldest = (self.carry.T @ most)[:, None] + last * interval
-        young = power_increment(youngest, interval, power)
-        old = power_increment(oldest, interval, power)
+        young = power_increment(youngest, interval, power, slopes=True)
+        old = power_increment(oldest, interval, power, slopes=True)
         steepest = np.where(youngest > 0, young[2], np.sign(power - 1) * 1e100)
         gain = self.carry.T * self.turn.T
         middle, reach = gain @ (most + least) / 2, np.abs(gain) @ (most - least) / 2

@@ -54,12 +54,14 @@ def rehearse(
     criterion: Criterion = D_OPTIMAL,
     draws: int = 500,
     effective: int = 1000,
+    opening: Posterior | None = None,
 ) -> SimulatedTest:
     """Run a test on a product whose model is `truth`, deciding each stage as `next_stage` does.
 
     `first` is the plan to start from, by default the best under the prior. Without `adapt`, it is
     kept to the end. Runs with one seed are paired: while their plans agree so do their
-    readings, and afterwards each stage still draws on the same random numbers.
+    readings, and afterwards each stage still draws on the same random numbers. So they share the
+    posterior after the first stage: give that of a paired run as `opening`, to save sampling it again.
     """
     joint = choice("carry", carry, CARRIES) == "joint"
     if truth.shape or truth.parameter_names != prior.model.parameter_names:
@@ -78,8 +80,11 @@ def rehearse(
         increments = Increments(intervals, values)
         if joint and ahead and not adapt:
             continue
-        new = increments if joint else one_stage(increments, prior.model, done[-1].stress)
-        posteriors.append(update(carried, new, effective, sampler))
+        if opening is not None and len(done) == 1:
+            posteriors.append(opening)
+        else:
+            new = increments if joint else one_stage(increments, prior.model, done[-1].stress)
+            posteriors.append(update(carried, new, effective, sampler))
         if ahead and not joint:
             carried = posteriors[-1].refit_marginals()
         if ahead and adapt:

@@ -95,10 +95,14 @@ def paired(
         shared, own = np.random.SeedSequence([seed, replicate]).spawn(2)
         truth = prior.sample(1, own).select(0) if values is None else study.model(values)
         life = truth.lifetime(study.threshold, approximate=True).quantile(p)
+        opening = None
         for method in methods:
             adapt, carry = METHODS[method]
             options: dict[str, Any] = {"adapt": adapt, "carry": carry, "effective": effective}
-            run = rehearse(truth, prior, study, shared, first=first, draws=draws, **options)
+            options |= {"first": first, "draws": draws, "opening": opening}
+            run = rehearse(truth, prior, study, shared, **options)
+            if len(run.posteriors) > 1:  # it updated after the first stage, which all methods share
+                opening = run.posteriors[0]
             found = run.posteriors[-1]
             means, estimate = found.model, found.life(study.threshold, p, approximate=True)
             plan = [*run.plan.stresses[::-1], *run.plan.inspections[::-1]]
