@@ -6,7 +6,7 @@
 #
 #   adt fit springs.csv --threshold 15 --use-stress 40 --quantile 0.01 --quantile 0.1
 
-file: springs.csv       # CSV, TSV or xlsx; one row a reading, or one column a unit
+file: springs.csv       # CSV, TSV or xlsx; a row for each reading, or a column for each unit
 threshold: 15           # the value at which a unit fails, on the readings' own scale
 use_stress: 40          # the stress to predict at, in the file's unit (here °C)
 quantiles: [0.01, 0.1]  # the times by which 1% and 10% have failed

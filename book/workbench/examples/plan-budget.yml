@@ -16,7 +16,8 @@ transform: log            # output decays exponentially
 time_unit: hours
 
 stress:
-  unit: C                 # C, K or F; for another stress, give its unit and the key law
+  unit: C                 # C, K or F; for another stress, give its unit, and
+                          # name its acceleration relationship with the key `law`
   use: 45
   levels: [65, 85, 105]   # the steps, in the order that they are run
 
@@ -33,7 +34,7 @@ budget:                   # chooses the units, the interval and the inspections
 
 criterion: [quantile, mttf]   # the plan whose worse efficiency is highest
 
-doubt:                    # each guess is right within this factor
+doubt:                    # the uncertainty: each guess is right within this factor
   rate: 3
   acceleration: 2
   scatter: 1.5
