@@ -33,7 +33,7 @@ SETTINGS = COMMON | {
 }
 
 
-def _wear(
+def _increments(
     settings: dict[str, Any], fault: str, truth: Model, layout: Layout, rng: np.random.Generator
 ) -> Array:
     """One test's increments, with a row for each unit."""
@@ -43,13 +43,15 @@ def _wear(
     model = replace(truth, intercept=truth.intercept + spread * rng.standard_normal(units))
     if fault == "bent paths":
         model = replace(model, time_power=settings["bend"], equivalent_age=False)
-    wear = draw(model, path, rng).values
+    increments = draw(model, path, rng).values
     if fault == "measurement error":
         size = settings["error"] * np.sqrt(
             truth.rate(np.median(path.stress)) ** truth.power / truth.precision
         )
-        wear = wear + np.diff(size * rng.standard_normal((units, wear.shape[1] + 1)))
-    return wear
+        increments = increments + np.diff(
+            size * rng.standard_normal((units, increments.shape[1] + 1))
+        )
+    return increments
 
 
 def _counts(
@@ -58,12 +60,12 @@ def _counts(
     truth, plan = case(settings, "step stress", process, units)
     layout = Layout.of(simulate(truth, plan, seed=0), replace(truth, time_power=1.0))
     tests = settings["tests"]["none" if fault == "none" else "faulty"]
-    wear = np.array([_wear(settings, fault, truth, layout, rng) for _ in range(tests)])
+    increments = np.array([_increments(settings, fault, truth, layout, rng) for _ in range(tests)])
     counts = Counter(tests=tests)
     # Readings that fall can be fitted only by the Wiener process.
-    falls = (wear < 0).any(axis=(1, 2))
+    falls = (increments < 0).any(axis=(1, 2))
     wiener = replace(truth, process="wiener", tweedie_power=None)
-    for form, group in ((truth, wear[~falls]), (wiener, wear[falls])):
+    for form, group in ((truth, increments[~falls]), (wiener, increments[falls])):
         if not group.size:
             continue
         found = maximise(form, Increments(layout.intervals, group.mT.reshape(len(group), -1)))

@@ -116,8 +116,8 @@ class Stored:
             same = (new == old) | (pd.isna(new) & pd.isna(old))
             if new.dtype.kind == "f":
                 sizes = np.abs(old[np.isfinite(old)])
-                floor = np.median(sizes) if sizes.size else 0.0
-                same |= np.isclose(new, old, rtol=tolerance, atol=tolerance * floor)
+                typical = np.median(sizes) if sizes.size else 0.0
+                same |= np.isclose(new, old, rtol=tolerance, atol=tolerance * typical)
             if not same.all():
                 at = int(np.argmin(same))
                 raise AssertionError(

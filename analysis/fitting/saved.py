@@ -91,7 +91,7 @@ class SavedFit:
 
     @classmethod
     def _rebuild(cls, record: dict[str, Any]) -> "SavedFit":
-        def optional(name: str, value: Any, above: float = -np.inf) -> float | None:
+        def optional(name: str, value: object, above: float = -np.inf) -> float | None:
             return None if value is None else number(name, value, above)
 
         scale, readings = record["model"]["stress_scale"], record["readings"]

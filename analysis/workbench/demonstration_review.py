@@ -73,8 +73,14 @@ def _test(spec: DemonstrationSpec, product: Product) -> Demonstration | PaperTes
     costs = Costs(**spec.costs.model_dump()) if spec.costs else None
     if spec.procedure == "paper":
         assert costs and search.interval and search.max_units
-        limits: dict[str, Any] = {"interval": search.interval, "max_units": search.max_units}
-        problem = Hardening(model, requirement, costs, **limits, **spec.paper.model_dump())
+        problem = Hardening(
+            model,
+            requirement,
+            costs,
+            interval=search.interval,
+            max_units=search.max_units,
+            **spec.paper.model_dump(),
+        )
         return replace(PaperTest.cheapest(problem), unknown=spec.unknown)
     shared = spec.model_dump(include={"margin", "unknown"})
     if spec.test is None:

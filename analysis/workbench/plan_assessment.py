@@ -2,7 +2,6 @@
 
 from dataclasses import dataclass
 from functools import cached_property
-from typing import Any
 
 import numpy as np
 import pandas as pd
@@ -149,7 +148,7 @@ class PlanAssessment:
             for name, errors in self.errors.items()
         )
 
-    def _case(self, quantity: str, model: Model) -> dict[str, Any]:
+    def _case(self, quantity: str, model: Model) -> dict[str, object]:
         product, criteria = self.product, PlanningCriteria(model, self.problem.aim.criteria)
         with np.errstate(all="ignore"):
             life = self.lives.only(self.focus).expected(model, [self.plan])[0].iloc[0]
@@ -203,7 +202,7 @@ class PlanAssessment:
         }
 
 
-def described(plan: Plan) -> dict[str, Any]:
+def described(plan: Plan) -> dict[str, object]:
     """A plan as plain data."""
     return {
         "kind": "step" if plan.stepped else "constant",

@@ -1,7 +1,7 @@
 """A table of cells as a file holds them, with the file's own row numbers and headers."""
 
 import unicodedata
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, field
 from typing import Any, NamedTuple
 
@@ -99,7 +99,7 @@ class Table:
                 f"{quoted(cell) if cell else 'the empty cell'} {problem}.{others}"
             )
 
-    def refuse_cells(self, column: int, wrong: Any, problem: str) -> None:
+    def refuse_cells(self, column: int, wrong: Sequence[bool] | np.ndarray, problem: str) -> None:
         """As `refuse`, where `wrong` has an entry for each distinct cell."""
         self.refuse(column, np.asarray(wrong, dtype=bool)[self.columns[column].codes], problem)
 

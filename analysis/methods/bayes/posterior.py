@@ -131,7 +131,7 @@ class Posterior(Displayed):
         confidence: float = 0.95,
         approximate: bool = False,
     ) -> Estimate:
-        """The time by which a share `p` of units reaches `threshold`, on the readings' scale.
+        """The time by which a share `p` of units reaches `threshold`: see `AtReading`.
 
         A draw under which units do not degrade, as a linear rate allows, gives an infinite life.
         """

@@ -80,7 +80,7 @@ class Search:
             size = middle.shape[-1]
             # Any probe gives a true bound, so a singular middle may be nudged until it has an inverse.
             covariance = invert(middle * (1 + _NUDGE * np.eye(size)))[0]
-            floor = np.full(len(middle), -np.inf)
+            lowest = np.full(len(middle), -np.inf)
             criteria, ideals = self.objective.criteria, self.objective.ideal
             for c, jacobian, ideal in zip(criteria, self.jacobians, ideals, strict=True):
                 if c.name == "D":
@@ -91,8 +91,8 @@ class Search:
                 else:
                     probe = covariance @ jacobian.T
                     bound = np.log(np.einsum("ij,pji->p", jacobian, probe) ** 2 / ceiling(probe))
-                floor = np.fmax(floor, np.where(np.isfinite(bound), bound - ideal, np.nan))
-        return floor
+                lowest = np.fmax(lowest, np.where(np.isfinite(bound), bound - ideal, np.nan))
+        return lowest
 
     def _attempt_sizes(self, units: Array, steps: Array, shares: Array) -> None:
         """Try these units and intervals, each with all the inspections it can afford."""
@@ -164,8 +164,8 @@ class Search:
             self.work += boxes.low.size
             return boxes
         chunks = list(self._chunks(boxes))
-        floor = np.concatenate([self.bounds(chunk) for chunk in chunks])
-        return Boxes.join(chunks).take(floor <= self.loss + _MARGIN)
+        lowest = np.concatenate([self.bounds(chunk) for chunk in chunks])
+        return Boxes.join(chunks).take(lowest <= self.loss + _MARGIN)
 
     def run(self, effort: float = 1.0) -> bool:
         """Search, and say whether `plan` is proved best."""

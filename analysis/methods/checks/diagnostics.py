@@ -13,7 +13,7 @@ LEVELS = {"units": 0.005, "correlation": 0.005} | dict.fromkeys(
     ("stress", "time", "scatter", "shape", "outlier"), 0.002
 )
 #: Sizes below which a departure is too small to matter, however many readings reveal it.
-FLOORS = {"units": 1.25, "correlation": 0.1, "scatter": 0.01, "shape": 0.002}
+SMALLEST_SIZES = {"units": 1.25, "correlation": 0.1, "scatter": 0.01, "shape": 0.002}
 FEWEST_SPARE_INCREMENTS = 8
 CLEAR_TREND = 3  # standard errors
 MOST_FAILED = 0.02  # of the bootstrap's tests
@@ -24,7 +24,7 @@ def departures(residuals: Residuals) -> dict[str, Evidence]:
     """The tests that the residuals fail, by their names in `LEVELS`."""
 
     def fails(name: str, evidence: Evidence) -> bool:
-        return evidence.p < LEVELS[name] and abs(evidence.size) > FLOORS.get(name, 0)
+        return evidence.p < LEVELS[name] and abs(evidence.size) > SMALLEST_SIZES.get(name, 0)
 
     units = residuals.unit_effects()
     found = {

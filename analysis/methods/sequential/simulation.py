@@ -70,10 +70,10 @@ def rehearse(
     done: list[Stage] = []
     values, rankings, posteriors, carried = np.empty(0), [], [], prior
     while ahead:
-        wear, sampler, design = (np.random.default_rng([*entropy, len(done), k]) for k in range(3))
+        paths, sampler, design = (np.random.default_rng([*entropy, len(done), k]) for k in range(3))
         done.append(ahead.pop(0))
         plan = _as_run(done, rest)
-        intervals, drawn = draw(truth, plan.intervals(truth), wear)
+        intervals, drawn = draw(truth, plan.intervals(truth), paths)
         values = np.append(values, drawn[values.size :])
         increments = Increments(intervals, values)
         if joint and ahead and not adapt:

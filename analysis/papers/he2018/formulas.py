@@ -82,7 +82,7 @@ def information(
     before = age[plan, step] + done * interval[plan]
     after, level = before + interval[plan], s[step]
     safe = np.where(before > 0, before, 1.0)
-    clock = after**beta - before**beta
+    span = after**beta - before**beta
     bend = after ** (beta - 1) - before**beta / safe
     stretch = after**beta * np.log(after) - before**beta * np.log(safe)
     by_b = -bend * lag[plan, step]
@@ -91,18 +91,18 @@ def information(
     else:
         by_beta = stretch + b / beta * bend * lag[plan, step]
 
-    own, mixed = 2 + clock / variance, 1 / variance + 1 / clock
-    square = 1 / (2 * clock**2) + 1 / (variance * clock)
+    own, mixed = 2 + span / variance, 1 / variance + 1 / span
+    square = 1 / (2 * span**2) + 1 / (variance * span)
     entries = {
         (0, 0): own,
         (0, 1): own * level + mixed * by_b,
         (0, 2): 0 * own + 1 / variance,
         (0, 3): mixed * by_beta,
         (1, 1): square * by_b**2 + 2 * level * mixed * by_b + level**2 * own,
-        (1, 2): (by_b / (2 * clock) + level) / variance,
+        (1, 2): (by_b / (2 * span) + level) / variance,
         (1, 3): (square * by_b + level * mixed) * by_beta,
         (2, 2): 0 * own + 1 / (2 * variance**2),
-        (2, 3): by_beta / (2 * variance * clock),
+        (2, 3): by_beta / (2 * variance * span),
         (3, 3): square * by_beta**2,
     }
     matrix = np.empty((len(counts), 4, 4))

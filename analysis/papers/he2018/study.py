@@ -122,7 +122,7 @@ class Study:
     @property
     def levels(self) -> Array:
         """The standardised stresses, s."""
-        return self.model.standardise(self.temperatures)
+        return np.asarray(self.model.standardise(self.temperatures))
 
     @property
     def criterion(self) -> Criterion:
@@ -168,7 +168,7 @@ class Study:
 
     def parts(self, plan: Plan) -> tuple[int, ...]:
         """(n, f, l₁, l₂, …) of a plan."""
-        return plan.units, round(plan.interval / self.time_step), *plan.inspections
+        return plan.total_units, round(plan.interval / self.time_step), *plan.allocation
 
     def sd(self, plan: Plan) -> float:
         """The large-sample standard deviation of the estimated life."""
@@ -202,7 +202,7 @@ class Study:
             rows[f"{budget:.12g}"] = {
                 "units": plan.units,
                 "hours apart": plan.interval,
-                "inspections": label(plan.inspections),
+                "inspections": label(plan.allocation),
                 "hours in all": plan.duration,
                 "cost": found.cost,
                 "sd": found.value**0.5,
@@ -217,7 +217,7 @@ class Study:
         second, the last step takes up the difference.
         """
         model, (units, steps, first, *middle, last) = self.model, self.parts(plan)
-        loss, total = self.criterion.log_loss(model), sum(plan.inspections)
+        loss, total = self.criterion.log_loss(model), plan.total_inspections
         longest = self.max_duration or np.inf
         space = Space(self.costs, budget, np.zeros(1), True, self.time_step, max_duration=longest)
 
@@ -231,9 +231,7 @@ class Study:
         paid = {n: int(space.most_steps(n, total)) for n in sizes} | {units: steps}
         shortest = max(self.time_step, self.min_interval or 0) * (1 - ROUNDING)
         by_units = {
-            n: sd(n, f, *plan.inspections)
-            for n, f in paid.items()
-            if f * self.time_step >= shortest
+            n: sd(n, f, *plan.allocation) for n, f in paid.items() if f * self.time_step >= shortest
         }
         splits = some(self.floor, first + last - self.floor, first)
         by_split = {k: sd(units, steps, k, *middle, first + last - k) for k in splits}

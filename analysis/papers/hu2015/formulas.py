@@ -49,7 +49,7 @@ def criteria(
     plan: Plan, alpha: Batch, sigma: Batch, threshold: float, time: Batch
 ) -> dict[str, Array]:
     """[C1] to [C4] from the matrix of equation 12, for the quantile of life that equals `time`."""
-    readings = plan.units * sum(plan.allocation)
+    readings = plan.total_units * sum(plan.allocation)
     mean, square = (np.average(np.power(plan.stresses, k), weights=plan.allocation) for k in (1, 2))
     of_beta = sigma**2 / (readings * plan.interval * (square - mean**2))
     of_alpha, of_sigma = square * of_beta, sigma**2 / (2 * readings)
@@ -66,7 +66,7 @@ def draw_estimates(
     plan: Plan, alpha: float, sigma: float, size: int, rng: np.random.Generator
 ) -> tuple[Array, Array]:
     """Estimates of α and σ from their exact normal and chi-squared distributions."""
-    readings, design = plan.units * sum(plan.allocation), np.vander(plan.stresses, 2)
-    moments = design.T * plan.allocation @ design * plan.units * plan.interval
+    readings, design = plan.total_units * sum(plan.allocation), np.vander(plan.stresses, 2)
+    moments = design.T * plan.allocation @ design * plan.total_units * plan.interval
     alphas = rng.normal(alpha, sigma * np.sqrt(np.linalg.inv(moments)[1, 1]), size)
     return alphas, sigma * np.sqrt(rng.chisquare(readings - 2, size) / readings)

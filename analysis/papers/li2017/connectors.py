@@ -28,7 +28,7 @@ def _printed() -> pd.DataFrame:
 
 
 def readings(hours: float = CORRECTED_HOURS, celsius: float = CORRECTED_CELSIUS) -> Readings:
-    """Stress loss in %, with these values in place of the two doubtful ones."""
+    """Stress loss in %, with these values in place of the two suspect ones."""
     number("hours, the time of the eighth inspection,", hours, _SEVENTH_HOURS, _NINTH_HOURS)
     frame = _printed().copy()
     frame["time"] = frame["time"].replace(PRINTED_HOURS, hours)

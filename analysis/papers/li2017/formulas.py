@@ -28,7 +28,7 @@ def appendix_information(model: Model, plan: Plan, rng: np.random.Generator | No
     phi, mu, lam, span, first, second = _terms(model, plan)
     x, inverse = mu * span, 1 / (mu * span) + 1 / (lam * span**2)
     if rng is not None:
-        drawn = rng.wald(mu * span, lam * span**2, (plan.units, *x.shape))
+        drawn = rng.wald(mu * span, lam * span**2, (plan.total_units, *x.shape))
         x, inverse = drawn.mean(axis=0), (1 / drawn).mean(axis=0)
     aa, al, ab = 2 * lam * x / mu**2 - lam * span / mu, span / mu - x / mu**2, lam * first / mu
     ll, lb = 0 * x + 1 / (2 * lam**2), span * first * inverse - first / mu
@@ -40,11 +40,11 @@ def appendix_information(model: Model, plan: Plan, rng: np.random.Generator | No
         [al, al * phi, ll, lb],
         [ab, ab * phi, lb, bb],
     ]
-    return plan.units * np.moveaxis(np.sum(rows, axis=-1), (0, 1), (-2, -1))
+    return plan.total_units * np.moveaxis(np.sum(rows, axis=-1), (0, 1), (-2, -1))
 
 
 def quantile(model: Model, threshold: float, p: Batch) -> Array:
     """Equation 13: the approximate time by which a share `p` has failed in use."""
     mu, lam, z = np.exp(model.intercept), model.precision, special.ndtri(p)
     scaled = mu / (4 * lam) * (z + np.sqrt(z**2 + 4 * threshold * lam / mu**2)) ** 2
-    return scaled ** (1 / model.time_power)
+    return scaled if model.time_power is None else scaled ** (1 / model.time_power)

@@ -61,7 +61,7 @@ class Restarting(Model):
         return super().moments(replace(intervals, start=since), gradients)
 
 
-def _four(name: str, values: Sequence[float]) -> dict[str, Any]:
+def _four(name: str, values: Sequence[float]) -> dict[str, float]:
     if np.shape(values)[:1] != (4,):
         raise InputError(f"{name} needs four numbers, for a, b, λ and β, not {values!r}.")
     return dict(zip(SYMBOLS, values, strict=True))
@@ -136,7 +136,16 @@ class Study:
         """Equations 3 and 4 with these values of (a, b, λ, β)."""
         scale = StressScale("arrhenius", self.use_stress, self.reference_stress, "C")
         kind, aged = Restarting if self.clock == "restarted" else Model, self.clock == CLOCKS[2]
-        return kind(self.process, **_four(name, values), stress_scale=scale, equivalent_age=aged)
+        a, b, lam, beta = _four(name, values).values()
+        return kind(
+            self.process,
+            intercept=a,
+            slope=b,
+            precision=lam,
+            time_power=beta,
+            stress_scale=scale,
+            equivalent_age=aged,
+        )
 
     def prior(self) -> Prior:
         """Table 2."""

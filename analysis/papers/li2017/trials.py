@@ -12,6 +12,7 @@ from analysis.core.data.plans import Plan
 from analysis.errors import InputError, number, whole
 from analysis.methods.bayes.design import bayesian_plan
 from analysis.methods.sequential.simulation import rehearse
+from analysis.numerics.arrays import Array
 from analysis.papers.li2017.study import CONVENTIONS, STATIC, SYMBOLS, TRUTHS, Study
 
 #: Whether each method plans anew, and what it carries between stages. The third is the paper's;
@@ -40,7 +41,7 @@ STEEP = (-1.9, 3.74, 25, 0.45)  # the slope is two prior standard deviations abo
 
 
 def _case(setting: str, truth: str) -> dict[str, Any]:
-    """The paper's example starts from its printed plan. The control runs on two clocks only."""
+    """The paper's example starts from its printed plan. The control runs on two time scales only."""
     return {
         "setting": setting,
         "truth": truth,
@@ -97,8 +98,17 @@ def paired(
         life = truth.lifetime(study.threshold, approximate=True).quantile(p)
         for method in methods:
             adapt, carry = METHODS[method]
-            options: dict[str, Any] = {"adapt": adapt, "carry": carry, "effective": effective}
-            run = rehearse(truth, prior, study, shared, first=first, draws=draws, **options)
+            run = rehearse(
+                truth,
+                prior,
+                study,
+                shared,
+                first=first,
+                draws=draws,
+                adapt=adapt,
+                carry=carry,
+                effective=effective,
+            )
             found = run.posteriors[-1]
             means, estimate = found.model, found.life(study.threshold, p, approximate=True)
             plan = [*run.plan.stresses[::-1], *run.plan.inspections[::-1]]
@@ -167,7 +177,7 @@ def ratios(rows: pd.DataFrame, by: list[str], reference: str = "static") -> pd.D
     return frame.assign(lower=frame["ratio"] / margin, upper=frame["ratio"] * margin)
 
 
-def five_run_deviations(rows: pd.DataFrame, life: float, tables: int = 2000) -> dict[str, Any]:
+def five_run_deviations(rows: pd.DataFrame, life: float, tables: int = 2000) -> dict[str, Array]:
     """Equation 15's ε for many random choices of five of one case's replicates.
 
     Each method gets an array of `tables` × `QUANTITIES`. The last column is for the life itself,

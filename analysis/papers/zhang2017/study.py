@@ -5,7 +5,7 @@ import itertools
 import logging
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, replace
-from typing import Any, get_args
+from typing import TypedDict, Unpack, get_args
 
 import numpy as np
 import pandas as pd
@@ -17,7 +17,7 @@ from analysis.errors import InputError, choice, not_negative, number, whole
 from analysis.methods.demonstration.fixed_risk import Demonstration
 from analysis.methods.demonstration.hardening import AIMS, Hardening, Purpose
 from analysis.methods.demonstration.procedure import Procedure
-from analysis.methods.demonstration.requirement import Costs, Requirement, severity
+from analysis.methods.demonstration.requirement import Costs, Requirement, Unknown, severity
 from analysis.methods.demonstration.sizing import demonstration_plan
 from analysis.methods.demonstration.stopping_rules import VARIANTS, PaperTest
 
@@ -25,6 +25,18 @@ from analysis.methods.demonstration.stopping_rules import VARIANTS, PaperTest
 DEVIATIONS = tuple(itertools.product((-10, 0, 10), repeat=2))
 
 _log = logging.getLogger(__name__)
+
+
+class SearchOptions(TypedDict, total=False):
+    """The keywords of `demonstration_plan`."""
+
+    stresses: Sequence[float] | None
+    interval: float | None
+    max_units: int | None
+    max_duration: float | None
+    margin: float
+    early_stopping: bool
+    unknown: Unknown
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -116,9 +128,9 @@ class Study:
         """The paper's cheapest plan with its stopping rules."""
         return PaperTest.cheapest(self.problem(aim, **options))
 
-    def exact_test(self, **options: Any) -> Demonstration:
+    def exact_test(self, **options: Unpack[SearchOptions]) -> Demonstration:
         """The cheapest test that holds both risks. The options are those of `demonstration_plan`."""
-        options = {"interval": self.interval} | options
+        options.setdefault("interval", self.interval)
         return demonstration_plan(self.model, self.requirement, self.costs, **options)
 
     def optima(self) -> pd.DataFrame:

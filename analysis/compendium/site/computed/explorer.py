@@ -9,19 +9,20 @@ import numpy as np
 from analysis.compendium.site.computed.markup import raw, select
 from analysis.core.data.plans import Plan
 from analysis.core.inference.information import information
-from analysis.core.model.distributions import POWERS
+from analysis.core.model.catalogue import Process
 from analysis.core.model.process import Model
 from analysis.core.planning.allocation import optimal_plan
 from analysis.core.planning.criteria import Criterion
 from analysis.numerics.arrays import Batch
 
 PLAN = Plan([0.2, 0.4, 0.6, 0.8, 1], units=5, inspections=[4, 4, 4, 4, 4])
-PROCESSES = {"wiener": "Wiener", "gamma": "gamma", "ig": "inverse Gaussian"}
+PROCESSES: dict[Process, str] = {"wiener": "Wiener", "gamma": "gamma", "ig": "inverse Gaussian"}
 ACCELERATIONS = (2, 3, 5, 10, 20, 30, 50, 100, 300)
 NOISES = (10, 30, 100)  # standard deviation of an increment in use, as a percentage of its mean
 
 
 def _log_precision(model: Model) -> tuple[Batch, Batch, Batch]:
+    assert model.slope is not None  # every model of the explorer has one
     return model.intercept, model.slope, np.log(model.precision)
 
 
@@ -33,7 +34,7 @@ CRITERIA = {
 }
 
 
-def model(process: str, acceleration: float, noise: float) -> Model:
+def model(process: Process, acceleration: float, noise: float) -> Model:
     """The planning values for one setting of the controls."""
     return Model(process, intercept=0, slope=np.log(acceleration), precision=(100 / noise) ** 2)
 
@@ -41,7 +42,7 @@ def model(process: str, acceleration: float, noise: float) -> Model:
 def _case(values: Model) -> dict:
     """The information in one inspection at each level; each criterion's derivatives and optimum."""
     one_each = np.eye(len(PLAN.stresses), dtype=int)
-    aims = {
+    criteria = {
         name: {
             "gradients": None
             if criterion.name == "D"
@@ -53,13 +54,13 @@ def _case(values: Model) -> dict:
     return {
         "information": information(values, PLAN.intervals(values, one_each)).tolist(),
         "life": float(values.lifetime(100).quantile(0.1)),
-        "aims": aims,
+        "aims": criteria,
     }
 
 
 def widget(_: Path) -> str:
     """The explorer's markup and data."""
-    settings = itertools.product(POWERS, ACCELERATIONS, NOISES)
+    settings = itertools.product(PROCESSES, ACCELERATIONS, NOISES)
     cases = {" ".join(map(str, setting)): _case(model(*setting)) for setting in settings}
     values = [
         select("process", "Process", PROCESSES, "gamma"),
@@ -71,7 +72,7 @@ def widget(_: Path) -> str:
         f'max="{sum(PLAN.allocation)}" value="{count}"><output>{count}</output></label>'
         for stress, count in zip(PLAN.stresses, PLAN.allocation, strict=True)
     ]
-    aims = [
+    meters = [
         f'<div class="adt-aim" data-aim="{name}"><span>{name}</span><meter aria-label="Efficiency for '
         f'{name}"></meter><output></output><button type="button"></button></div>'
         for name in CRITERIA
@@ -79,7 +80,7 @@ def widget(_: Path) -> str:
     return raw(f"""<form id="explorer">
 <fieldset class="adt-controls"><legend>Planning values</legend>{"".join(values)}</fieldset>
 <fieldset><legend>Inspections at each stress</legend>{"".join(levels)}</fieldset>
-<fieldset><legend>Efficiency</legend>{"".join(aims)}<p role="status"></p></fieldset>
+<fieldset><legend>Efficiency</legend>{"".join(meters)}<p role="status"></p></fieldset>
 <noscript>The explorer needs JavaScript.</noscript>
 <script type="application/json">{json.dumps(cases, separators=(",", ":"))}</script></form>
 <script src="../../_static/explorer.js"></script>""")
