@@ -94,7 +94,7 @@ def _optimum(study: Study, budget: float) -> dict[str, tuple[float, float, float
     if not found.optimal:
         raise RuntimeError(f"The search at budget {budget:g} was too large to finish.")
     plan = found.plan
-    splits = np.vstack(list(allocations(sum(plan.inspections), [1] * len(plan.stresses))))
+    splits = np.vstack(list(allocations(plan.total_inspections, [1] * len(plan.stresses))))
     deviations = as_published.deviations(stated, plan, splits, CORRECT)
     second = _numbers(study, plan.reallocate(splits[deviations.argmin()]), deviations.min())
     theirs = _numbers(study, printed, as_published.sd(study, printed))

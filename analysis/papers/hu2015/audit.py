@@ -8,6 +8,7 @@ import pandas as pd
 
 from analysis.core.data.plans import Plan
 from analysis.core.model.stress import StressScale
+from analysis.numerics.arrays import Batch
 from analysis.papers import comparison
 from analysis.papers.cells import Cell, Kind, Recomputation
 from analysis.papers.hu2015 import formulas, leads, study
@@ -39,10 +40,11 @@ COLUMNS = {
 
 def _closed_form(settings: Study, plan: Plan, draws: int = 0) -> dict:
     """The criteria by the paper's formulas: at the true values, or at `draws` estimates."""
-    alpha, sigma = settings.alpha, np.sqrt(settings.variance)
+    alpha: Batch = settings.alpha
+    sigma: Batch = np.sqrt(settings.variance)
     if draws:
         rng = np.random.default_rng([SEED, *plan.allocation])
-        alpha, sigma = formulas.draw_estimates(plan, alpha, sigma, draws, rng)  # type: ignore[assignment]
+        alpha, sigma = formulas.draw_estimates(plan, float(alpha), float(sigma), draws, rng)
     time = formulas.quantile(alpha, sigma, settings.threshold, settings.p)
     return formulas.criteria(plan, alpha, sigma, settings.threshold, time)
 
@@ -100,7 +102,7 @@ def _original_test() -> Iterator[Cell]:
     yield Cell("Text", "total inspections", "value", int(np.ceil(inspections).sum()))
     yield Cell("Text", "threshold", "value", -np.log(0.5))
     for celsius, count in zip(study.TEMPERATURES, inspections, strict=True):
-        stress, row = scale.standardise(celsius), f"original inspections at {celsius} °C"
+        stress, row = float(scale.standardise(celsius)), f"original inspections at {celsius} °C"
         # The end levels are 0 and 1 by definition, and rounding leaves a whole number as it is.
         kind: Kind = "result" if 0 < stress < 1 else "identity"
         yield Cell("Text", f"standardised stress at {celsius} °C", "value", stress, kind=kind)

@@ -29,6 +29,7 @@ _log = logging.getLogger(__name__)
 
 def paper_parameters(model: Model) -> tuple[Batch, Batch, Batch]:
     """(α, β, σ), in which the paper takes determinants and traces."""
+    assert model.slope is not None  # the paper's model always has one
     return model.intercept, model.slope, model.precision**-0.5
 
 
@@ -77,8 +78,13 @@ class Study:
     @property
     def model(self) -> Model:
         """Equations 1 and 3, on the standardised stress."""
-        values = {"intercept": self.alpha, "slope": self.beta, "precision": 1 / self.variance}
-        return Model("wiener", **values, rate_law="linear")  # type: ignore[arg-type]
+        return Model(
+            "wiener",
+            intercept=self.alpha,
+            slope=self.beta,
+            precision=1 / self.variance,
+            rate_law="linear",
+        )
 
     @property
     def criteria(self) -> dict[str, Criterion]:

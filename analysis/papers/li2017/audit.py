@@ -148,13 +148,13 @@ def _text() -> Iterator[Cell]:
     for low in CONNECTORS.coolest:
         yield Cell("Text", f"midpoint above {low} °C", "value", CONNECTORS.midpoint(low))
     grids = [CONNECTORS.plans(CONNECTORS.stages(SEQUENTIAL[:stage])) for stage in range(3)]
-    counts = {"middle inspections in every first plan": grids[0][0].inspections[1]}
-    for middle, cool in (plan.inspections for plan in grids[1]):
+    counts = {"middle inspections in every first plan": grids[0][0].allocation[1]}
+    for middle, cool in (plan.allocation for plan in grids[1]):
         counts[f"middle inspections beside {cool} cool ones"] = middle
     for stage, grid in enumerate(grids):
         counts[f"plans at stage {stage + 1}"] = len(grid)
         if stage:
-            counts[f"inspections left after stage {stage}"] = sum(grid[0].inspections)
+            counts[f"inspections left after stage {stage}"] = grid[0].total_inspections
     yield from (Cell("Text", row, "value", count, kind="setting") for row, count in counts.items())
 
 

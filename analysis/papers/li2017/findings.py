@@ -3,6 +3,7 @@
 import numpy as np
 import pandas as pd
 
+from analysis.core.model.catalogue import Process
 from analysis.files import bundled
 from analysis.fitting.selection import fit
 from analysis.papers.cells import Finding
@@ -101,7 +102,9 @@ def _standard_errors() -> Finding:
 
 def _process() -> Finding:
     data, powers = connectors.readings(), (1, 2, 3)
-    models = [*((process, q) for process in ("ig", "gamma") for q in powers), ("wiener", 2)]
+    rising: tuple[Process, ...] = ("ig", "gamma")
+    models: list[tuple[Process, int]] = [(process, q) for process in rising for q in powers]
+    models.append(("wiener", 2))
     fits = {(p, q): fit(data, p, "power", use_stress=40, variance_power=q) for p, q in models}
     aic = pd.Series({model: found.aic for model, found in fits.items()})
     both, alike = aic["ig", 3] - aic["gamma", 2], span(aic["ig"] - aic["gamma"], ".0f")

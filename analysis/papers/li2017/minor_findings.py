@@ -68,7 +68,7 @@ def _of_the_updates() -> dict[str, Finding]:
 def _of_the_print() -> dict[str, Finding]:
     fit, as_printed = connectors.fit(), connectors.fit(connectors.PRINTED_HOURS)
     low = MEANS[2] - 2 * VARIANCES[2] ** 0.5
-    splits = [plan.inspections for plan in CONNECTORS.plans()]
+    splits = [plan.allocation for plan in CONNECTORS.plans()]
     unordered = sum(not hot < middle < cool for hot, middle, cool in splits)
     exponent = 2 * fit.model.precision * connectors.THRESHOLD / fit.model.rate() ** 2
     return {

@@ -8,6 +8,7 @@ from typing import Any
 import numpy as np
 
 from analysis.core.data.plans import Plan
+from analysis.core.model.catalogue import Process
 from analysis.core.model.intervals import Intervals
 from analysis.core.model.process import Model, Moments
 from analysis.core.model.stress import StressScale
@@ -106,7 +107,7 @@ class Study:
     cool_shares: Sequence[float] = (9 / 18, 10 / 18, 11 / 18, 12 / 18)
     last_step: float = 2.0
     threshold: float = THRESHOLD
-    process: str = "ig"
+    process: Process = "ig"
     reference_stress: float = HOTTEST
 
     def __post_init__(self) -> None:

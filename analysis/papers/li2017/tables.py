@@ -46,7 +46,7 @@ def true_values(study: Study, distance: float = 2) -> pd.DataFrame:
 def decision(table: str, plan: Plan, criterion: float) -> pd.DataFrame:
     """Table 3, 6 or 9, coolest level first. In the column of the printed Φ we put exp(Φ)."""
     row = {f"S{level}": stress for level, stress in enumerate(plan.stresses[::-1], 1)}
-    row |= {f"m{level}": count for level, count in enumerate(plan.inspections[::-1], 1)}
+    row |= {f"m{level}": count for level, count in enumerate(plan.allocation[::-1], 1)}
     return _frame({PLAN_ROWS[table]: row | {PHI: np.exp(criterion) / PHI_UNIT}})
 
 

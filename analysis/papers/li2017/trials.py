@@ -12,12 +12,13 @@ from analysis.core.data.plans import Plan
 from analysis.errors import InputError, number, whole
 from analysis.methods.bayes.design import bayesian_plan
 from analysis.methods.sequential.simulation import rehearse
+from analysis.methods.sequential.stages import Carry
 from analysis.numerics.arrays import Array
 from analysis.papers.li2017.study import CONVENTIONS, STATIC, SYMBOLS, TRUTHS, Study
 
 #: Whether each method plans anew, and what it carries between stages. The third is the paper's;
 #: the fourth is a control, which refits as the paper does but never changes the plan.
-METHODS = {
+METHODS: dict[str, tuple[bool, Carry]] = {
     "static": (False, "joint"),
     "sequential, joint": (True, "joint"),
     "sequential, marginals": (True, "marginals"),
@@ -111,7 +112,7 @@ def paired(
             )
             found = run.posteriors[-1]
             means, estimate = found.model, found.life(study.threshold, p, approximate=True)
-            plan = [*run.plan.stresses[::-1], *run.plan.inspections[::-1]]
+            plan = [*run.plan.stresses[::-1], *run.plan.allocation[::-1]]
             yield {
                 "method": method,
                 "replicate": replicate,

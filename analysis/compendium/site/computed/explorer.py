@@ -63,7 +63,7 @@ def widget(_: Path) -> str:
     settings = itertools.product(PROCESSES, ACCELERATIONS, NOISES)
     cases = {" ".join(map(str, setting)): _case(model(*setting)) for setting in settings}
     values = [
-        select("process", "Process", PROCESSES, "gamma"),
+        select("process", "Process", {str(key): text for key, text in PROCESSES.items()}, "gamma"),
         select("acceleration", "Acceleration", {str(a): f"{a}-fold" for a in ACCELERATIONS}, "30"),
         select("noise", "Noise in use", {str(n): f"{n}%" for n in NOISES}, "30"),
     ]
