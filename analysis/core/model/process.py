@@ -84,7 +84,7 @@ class Model:
 
     def __post_init__(self) -> None:
         named = PROCESSES[choice("process", self.process, PROCESSES)]
-        choice("rate law", self.rate_law, RATE_LAWS)
+        choice("rate_law", self.rate_law, RATE_LAWS)
         if (named.law is None) != (self.tweedie_power is not None):
             raise InputError(
                 "tweedie_power goes with process='tweedie' and no other: give both or neither."
