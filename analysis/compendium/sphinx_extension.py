@@ -19,6 +19,17 @@ def _describe_figures(app: Sphinx, doctree: nodes.document) -> None:
                 image["alt"] = alt
 
 
+def _keep_punctuation_with_maths(app: Sphinx, doctree: nodes.document) -> None:
+    """A browser may break a line after a formula, and leave a comma to start the next."""
+    for formula in list(doctree.findall(nodes.math)):
+        parent = formula.parent
+        at = parent.index(formula)
+        after = parent[at + 1] if at + 1 < len(parent) else None
+        if isinstance(after, nodes.Text) and after.startswith(tuple(",.:;?)")):
+            joined = nodes.inline("", "", formula, nodes.Text(after[0]), classes=["adt-unbroken"])
+            parent[at : at + 2] = [joined, nodes.Text(after[1:])]
+
+
 def _fill(app: Sphinx, docname: str, source: list[str]) -> None:
     if str(app.env.doc2path(docname)).endswith(".ipynb"):
         source[0] = notebook_pages.as_page(source[0], Path(app.srcdir), docname)
@@ -55,6 +66,7 @@ def setup(app: Sphinx) -> dict[str, bool]:
     app.connect("build-finished", _offer_ledger)
     app.connect("build-finished", _offer_downloads)
     app.connect("doctree-read", _describe_figures)
+    app.connect("doctree-read", _keep_punctuation_with_maths)
     # Sphinx leaves MathJax off a page whose only maths is in a table.
     app.set_html_assets_policy("always")
     return {"parallel_read_safe": True, "parallel_write_safe": True}

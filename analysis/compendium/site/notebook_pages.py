@@ -1,5 +1,6 @@
 """A stored notebook as Sphinx is to see it."""
 
+import ast
 from pathlib import Path
 
 import nbformat
@@ -23,7 +24,7 @@ def as_page(text: str, root: Path, page: str) -> str:
             opening, closing = (new_markdown_cell(raw(html)) for html in SOLUTION)
             cells += [opening, *run, closing]
         else:
-            cells += run
+            cells += [cell for cell in run if not _is_folded_imports(cell)]
     for cell in cells:
         _fill(cell, root)
     # One who has come for the exercises wants the notebook first.
@@ -31,6 +32,13 @@ def as_page(text: str, root: Path, page: str) -> str:
     cells.insert(1 if has_solutions else len(cells), _download_links(page, has_solutions))
     notebook.cells = cells
     return nbformat.writes(notebook)
+
+
+def _is_folded_imports(cell: NotebookNode) -> bool:
+    """Such a cell would put a "Show code" on the page with nothing under it."""
+    if cell.cell_type != "code" or "hide-input" not in notebooks.tags(cell):
+        return False
+    return all(isinstance(s, ast.Import | ast.ImportFrom) for s in ast.parse(cell.source).body)
 
 
 def _fill(cell: NotebookNode, root: Path) -> None:
