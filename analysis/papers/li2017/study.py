@@ -8,6 +8,7 @@ from typing import Any
 import numpy as np
 
 from analysis.core.data.plans import Plan
+from analysis.core.model.catalogue import Process
 from analysis.core.model.intervals import Intervals
 from analysis.core.model.process import Model, Moments
 from analysis.core.model.stress import StressScale
@@ -61,7 +62,7 @@ class Restarting(Model):
         return super().moments(replace(intervals, start=since), gradients)
 
 
-def _four(name: str, values: Sequence[float]) -> dict[str, Any]:
+def _four(name: str, values: Sequence[float]) -> dict[str, float]:
     if np.shape(values)[:1] != (4,):
         raise InputError(f"{name} needs four numbers, for a, b, λ and β, not {values!r}.")
     return dict(zip(SYMBOLS, values, strict=True))
@@ -106,7 +107,7 @@ class Study:
     cool_shares: Sequence[float] = (9 / 18, 10 / 18, 11 / 18, 12 / 18)
     last_step: float = 2.0
     threshold: float = THRESHOLD
-    process: str = "ig"
+    process: Process = "ig"
     reference_stress: float = HOTTEST
 
     def __post_init__(self) -> None:
@@ -136,7 +137,16 @@ class Study:
         """Equations 3 and 4 with these values of (a, b, λ, β)."""
         scale = StressScale("arrhenius", self.use_stress, self.reference_stress, "C")
         kind, aged = Restarting if self.clock == "restarted" else Model, self.clock == CLOCKS[2]
-        return kind(self.process, **_four(name, values), stress_scale=scale, equivalent_age=aged)
+        a, b, lam, beta = _four(name, values).values()
+        return kind(
+            self.process,
+            intercept=a,
+            slope=b,
+            precision=lam,
+            time_power=beta,
+            stress_scale=scale,
+            equivalent_age=aged,
+        )
 
     def prior(self) -> Prior:
         """Table 2."""
