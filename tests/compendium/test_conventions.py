@@ -141,3 +141,28 @@ def test_a_students_download_runs_to_the_end_unanswered(name):
     assert answers
     for cell in answers:
         assert {notebooks.myst(output)[:13] for output in cell.outputs} == {"No answer yet"}
+
+
+def borrowed(notebook):
+    """The names that visible code uses, and that only folded code has defined."""
+    folded, shown, found = set(), set(), set()
+    for cell in notebook.cells:
+        defined, used = downloads.names(cell)
+        if (downloads.FOLDED | {"check"}).isdisjoint(notebooks.tags(cell)):
+            shown |= defined
+            found |= used & folded - shown
+        else:
+            folded |= defined
+    return found - {"figure", "table", "plt", "pd"}  # which only dress a result
+
+
+@pytest.mark.parametrize(
+    "name", [name for name in SOURCES if not tagged(notebooks.read(SOURCES[name]), "parameters")]
+)
+def test_a_teaching_pages_visible_code_needs_no_name_from_a_folded_cell(name):
+    assert borrowed(notebooks.read(SOURCES[name])) == set()
+
+
+def test_a_borrowed_name_is_seen(tmp_path):
+    (tmp_path / "page.py").write_text('# %% tags=["hide-input"]\nx = 1\n\n# %%\ny = x')
+    assert borrowed(notebooks.read(tmp_path / "page.py")) == {"x"}
