@@ -97,6 +97,7 @@ def paired(
         shared, own = np.random.SeedSequence([seed, replicate]).spawn(2)
         truth = prior.sample(1, own).select(0) if values is None else study.model(values)
         life = truth.lifetime(study.threshold, approximate=True).quantile(p)
+        opening = None
         for method in methods:
             adapt, carry = METHODS[method]
             run = rehearse(
@@ -109,7 +110,10 @@ def paired(
                 adapt=adapt,
                 carry=carry,
                 effective=effective,
+                opening=opening,
             )
+            if len(run.posteriors) > 1:  # it updated after the first stage, which all methods share
+                opening = run.posteriors[0]
             found = run.posteriors[-1]
             means, estimate = found.model, found.life(study.threshold, p, approximate=True)
             plan = [*run.plan.stresses[::-1], *run.plan.allocation[::-1]]
