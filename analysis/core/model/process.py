@@ -233,9 +233,12 @@ class Model:
         age, duration = intervals.start, intervals.duration
         if self.equivalent_age and intervals.position is not None:
             age, by_age = equivalent_time(intervals, np.log(rate), power, by_log_rate)
-        elapsed, per_power, per_age = power_increment(age, duration, power, bool(by_log_rate))
-        via_age: Derivatives = {name: per_age * change for name, change in by_age.items()}
-        return elapsed, via_age | {"time_power": via_age.get("time_power", 0.0) + per_power}
+        if not by_log_rate:
+            return power_increment(age, duration, power, slopes=False)[0], {}
+        elapsed, per_power, per_age = power_increment(age, duration, power, slopes=True)
+        derivatives: Derivatives = {name: per_age * change for name, change in by_age.items()}
+        derivatives["time_power"] = derivatives.get("time_power", 0.0) + per_power
+        return elapsed, derivatives
 
     def checked_moments(self, intervals: Intervals, gradients: bool = False) -> Moments:
         """`moments`, with an error that names the first stress at which there are none."""

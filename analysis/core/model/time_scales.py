@@ -19,7 +19,7 @@ def power_increment(age: Array, duration: Array, power: Batch, slopes: bool) -> 
     log_ratio = np.log1p(duration / np.where(started, age, duration))  # of end to age
     share = np.where(started, -np.expm1(-power * log_ratio), 1.0)
     if not slopes:
-        return end**power * share, np.empty(0), np.empty(0)
+        return (end**power * share,)
     by_power = np.log(end) + (1 - share) / share * log_ratio
     by_age = np.where(started, -power * np.expm1((1 - power) * log_ratio) / (share * end), 0.0)
     return end**power * share, by_power, by_age
