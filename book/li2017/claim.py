@@ -9,7 +9,8 @@
 # is wrong. They simulate a *fast* and a *slow* product, whose parameters lie about two
 # prior standard deviations above and below the means. They test each five times with the
 # *static* plan, which is the first plan kept to the end, and five times sequentially. In
-# their Table 13 the sequential method has the smaller error in all ten comparisons.
+# their Table 13 the sequential method has the smaller error in all ten comparisons: the
+# four parameters and the life, for each of the two products.
 #
 # **Would it still win in hundreds of runs, and if so, why?**
 #
@@ -30,7 +31,9 @@
 #
 # First, what does replanning choose? We have stored 200 replicates of each product under
 # each of three conventions for what the paper leaves unsaid, with every decision made
-# afresh from the readings. This counts the plans that were run.
+# afresh from the readings. [The full study](claim.ipynb#the-full-study) describes them.
+# The static plan is the paper's, with 30, 40 and 50 inspections. This counts the plans
+# that were run.
 
 # %%
 import numpy as np
@@ -223,13 +226,16 @@ assert life_error["sequential, marginals"] < life_error["static"] < 100
 #
 # ## The full study
 #
+# The study adds the slow product, which has $\theta = (-2.77, 0.90, 0.10, 0.18)$. Two
+# standard deviations would take its $\lambda$ below zero, and 0.10 is the paper's value.
+#
 # The paper gives neither its interval nor what its time scale does at a step in stress,
 # so the stored study tries three conventions. Under the first, inspections are 1 h apart
 # and the time scale *restarts* from zero at each step, which is what
-# [the paper's printed priors suggest](audit.ipynb). The other two take 10 h. In one the
-# time scale is *running*, as on these pages, and in the other it jumps to the
-# {term}`equivalent age <equivalent time>` at the new stress. The study takes about ten
-# minutes, and `make studies` recomputes it.
+# [the paper's printed priors suggest](audit.ipynb#tables-4-5-7-and-8-the-updates).
+# The other two take 10 h. In one the time scale is *running*, as on these pages, and in
+# the other it jumps to the {term}`equivalent age <equivalent time>` at the new stress.
+# The study takes about ten minutes, and `make studies` recomputes it.
 #
 # We divide each method's root mean square error by the static plan's. The life is
 # estimated by its posterior median, and compared on the logarithmic scale.
@@ -341,13 +347,14 @@ say(f"""
 # ## Where replanning does pay
 #
 # Replanning can help only if the best plan depends on something that the early stages
-# reveal. So we built such a case. Keep the oven and the grids, but let the noise be the
-# same at every temperature, as in a {term}`Wiener process`. A stage that is too cool then
-# shows nothing but noise, and how cool is too cool depends on the slope $b$. Make the
-# prior for $b$ vague, with a mean of 1.74 and a standard deviation of 1, and offer lowest
-# temperatures up to 90 °C. The prior for $\lambda$ has a mean of 25 and a standard
-# deviation of 10, and the static plan is the best under this prior. We test products
-# drawn from the prior, and a *steep* product with $b = 3.74$.
+# reveal. So we built such a case. Keep the oven and the grids, but use a
+# {term}`Wiener process` whose increments have the variance $\Delta\Lambda/\lambda$ at every
+# temperature. A stage that is too cool then shows nothing but noise, and how cool is too
+# cool depends on the slope $b$. Make the prior for $b$ vague, with a mean of 1.74 and a
+# standard deviation of 1, and offer lowest temperatures up to 90 °C. The prior for
+# $\lambda$ has a mean of 25 and a standard deviation of 10, and the static plan is the
+# best under this prior. We test products drawn from the prior, and a *steep* product with
+# $b = 3.74$.
 
 # %% tags=["hide-input"]
 wiener = rows[rows["setting"] == "Wiener"]

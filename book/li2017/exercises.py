@@ -210,37 +210,40 @@ fast = analysis.Model(
     equivalent_age=False,
 )
 readings = analysis.simulate(fast, two_plans[0], seed=2)
+threshold = analysis.AtDegradation(30)
 
 # %% tags=["exercise"]
 lower_ends = None  # your answer
 
 # %% [markdown] tags=["solution"]
 # The width of the prior mattered little for the plan, but it matters for the answer. The
-# narrow prior's interval misses the truth. The package notices that this posterior lies
-# far out in its prior's tail, and says so in the first line when you print it.
+# narrow prior's interval misses the truth. That prior ties the four parameters closely
+# together, so the readings can raise $\beta$ only by dragging $\lambda$ and $a$ to absurd
+# values. The package notices that this posterior lies far out in its prior's tail, and
+# says so in the first line when you print it.
 
 # %% tags=["solution"]
 beliefs = (prior, analysis.Prior.from_fit(fit))
 posteriors = [analysis.posterior(belief, readings) for belief in beliefs]
-wide, narrow = (found.life(threshold=30, p=0.1) for found in posteriors)
+wide, narrow = (found.life(threshold, p=0.1) for found in posteriors)
 lower_ends = [wide.lower, narrow.lower]
 
 # %% tags=["solution", "remove-input"]
 say(f"""
-    The true life is {fast.lifetime(30).quantile(0.1):.0f} h. The paper's prior gives
+    The true life is {fast.lifetime(threshold).quantile(0.1):.0f} h. The paper's prior gives
     {wide.lower:.0f} to {wide.upper:.0f} h, and the narrow one {narrow.lower:.0f} to
     {narrow.upper:.0f} h.
 """)
 
 # %% tags=["answer"]
 expected = [
-    analysis.posterior(belief, readings, effective=4000, seed=9).life(30).lower
+    analysis.posterior(belief, readings, effective=4000, seed=9).life(threshold).lower
     for belief in (prior, analysis.Prior.from_fit(fit))
 ]
 check_answer(lower_ends, expected=expected, rtol=0.05)
 
 # %% tags=["check"]
-assert wide.lower < fast.lifetime(30).quantile(0.1) < wide.upper < narrow.lower
+assert wide.lower < fast.lifetime(threshold).quantile(0.1) < wide.upper < narrow.lower
 assert ["CONTRADICT" in str(found) for found in posteriors] == [False, True]
 
 # %% [markdown]
@@ -276,7 +279,7 @@ oven = analysis.StepDown(
 )
 advice = analysis.next_stage(prior, oven, so_far)
 next_step = advice.stress, advice.inspections
-life = analysis.posterior(prior, so_far).life(threshold=30, p=0.1)
+life = analysis.posterior(prior, so_far).life(threshold, p=0.1)
 print(advice)
 
 # %% tags=["solution", "remove-input"]

@@ -298,8 +298,8 @@ assert np.allclose(errors, fit.parameters()["se"].to_numpy()[:4], rtol=1e-3)
 # the mean $\mu\,\Delta\Lambda$, let the variance be $\mu^q\Delta\Lambda/\lambda$ for
 # $q = 1$, 2 or 3, and try three distributions with that mean and variance. The
 # {term}`gamma process` and the {term}`Wiener process` have gamma and normal increments.
-# Each model has four parameters, so its {term}`AIC` is $8 - 2\ell$ at the maximum, and
-# lower is better.
+# Each model has four parameters, so its {term}`AIC` is 8 minus twice its largest
+# log-likelihood, and lower is better.
 
 
 # %%
@@ -339,8 +339,8 @@ assert scores["gamma"][1] == np.min(list(scores.values()))
 
 # %% tags=["remove-input"]
 say(f"""
-    The paper's model, at the top right, is the worst of the nine. The usual gamma
-    process, with $q = 2$, is better by {scores["ig"][2] - scores["gamma"][1]:.0f},
+    The paper's model, at the top right, is the worst of the nine. A gamma
+    process with $q = 2$ is better by {scores["ig"][2] - scores["gamma"][1]:.0f},
     where a gap of 10 is already large. But that comparison changes both claims.
     Within one column, the gamma distribution beats the IG by
     {min(scores["ig"] - scores["gamma"]):.0f} to

@@ -86,7 +86,9 @@
 #
 # Increments are independent, so the information $I(\eta, \theta)$ of a plan $\eta$ is the
 # sum of this over all inspections and units. That is the paper's equation 9 and its
-# Appendix A. The code takes many values of $\theta$ at once, one in each row.
+# Appendix A. (Equation 9 is written with the posterior, but the appendix differentiates
+# only the likelihood, and so do we.) The code takes many values of $\theta$ at once, one
+# in each row.
 
 # %%
 import numpy as np
@@ -154,12 +156,12 @@ from analysis.papers.cells import label
 #
 # The {term}`D-optimal` plan makes $\det I$ as large as it can, which makes the confidence
 # region for $\theta$ as small as it can. But {eq}`li-information` depends on $\theta$,
-# which we do not know. So we draw $Q$ believable values from the prior, score the plan
+# which we do not know. So we draw $N$ believable values from the prior, score the plan
 # under each, and average the logarithms (the paper's equation 8):
 #
 # $$
 # \Phi(\eta) = \mathrm{E}_\theta \log\det I(\eta, \theta)
-# \approx \frac1Q \sum_{q=1}^{Q} \log\det I(\eta, \theta_q).
+# \approx \frac1N \sum_{j=1}^{N} \log\det I(\eta, \theta_j).
 # $$ (li-criterion)
 #
 # This is the *Bayesian D criterion*. The logarithm keeps a few draws with huge
@@ -375,8 +377,9 @@ figure(
 
 # %% [markdown]
 # Seven of the ten replanned tests in the paper's Tables 11 and 12 end above 50 °C, where
-# none of [ours](claim.ipynb#the-full-study) does. Noise of this kind could do that,
-# though we cannot show that it did.
+# none of [ours](claim.ipynb#a-fair-race) does. Noise of this kind could do that, though
+# we cannot show that it did. The paper fits a surface to the scores of its first two
+# stages, which would smooth the noise there, but mentions none for the last.
 #
 # ## Two cautions for a reader of the paper
 #
@@ -475,7 +478,8 @@ for _ in range(3):
     so_far = analysis.Plan(celsius, units=3, inspections=counts, interval=10)
     readings = analysis.simulate(model, so_far, seed=1)
 
-life = analysis.posterior(prior, readings).life(threshold=30, p=0.1)
+threshold = analysis.AtDegradation(30)  # a unit fails when it has degraded by 30%
+life = analysis.posterior(prior, readings).life(threshold, p=0.1)
 
 # %% tags=["check"]
 opening = analysis.simulate(model, analysis.Plan([100], 3, counts[:1], 10), seed=1)
@@ -490,7 +494,7 @@ say(f"""
     {round(life.estimate, -3):,.0f} h, the posterior median. The posterior has 95% of
     its probability between `life.lower`, {round(life.lower, -3):,.0f} h, and
     `life.upper`, {round(life.upper, -3):,.0f} h. The true value is
-    {round(model.lifetime(30).quantile(0.1), -3):,.0f} h.
+    {round(model.lifetime(threshold).quantile(0.1), -3):,.0f} h.
 """)
 
 # %% [markdown]

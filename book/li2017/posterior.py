@@ -204,8 +204,9 @@ figure(
 #
 # We check the result against `analysis.posterior`, which uses
 # [a different method](../reference/bayesian.md). It takes the prior, and a table of
-# readings. `equivalent_age=False` will keep the time scale running at a change of
-# temperature.
+# readings. Here `start=0` says that every unit read 0 at time 0, and `effective` is the
+# number of independent draws that the answer must be worth. `equivalent_age=False` will
+# keep the time scale running at a change of temperature.
 
 # %%
 model = analysis.Model(
@@ -247,14 +248,16 @@ assert draws[:, 3].std() < 0.4 * np.sqrt(variance[3])
 
 # %% [markdown]
 # The two agree. The readings have taught us much about $\beta$, but rather little about
-# $a$ or $b$. We shall see why in a moment.
+# $a$ or $b$ alone, and $\lambda$ is as uncertain as before. We shall see
+# [below](posterior.ipynb#what-the-refit-forgets) that much of what they taught us lies in
+# the correlations.
 #
 # ## The next prior
 #
 # The posterior after one stage is the prior for the next. The paper does not keep the
 # draws. It takes one parameter at a time, fits three families of distribution to that
 # parameter's draws by maximum likelihood, and keeps the family with the largest
-# log-likelihood (its Section 3.2 and Table 4). Here is that step for $a$.
+# log-likelihood (its Section 4.1.2 and Table 4). Here is that step for $a$.
 
 # %%
 thinned = draws[::27, 0]  # about 3,000 of the draws of a

@@ -77,7 +77,9 @@ say(study.describe(coolest))
 # %% [markdown]
 # ## The plans that were run
 #
-# The static plan is the best under the prior. The sequential tests share its first stage.
+# The static plan is the best under the prior by our search, which
+# [need not be the paper's](plans.ipynb#stage-1-choose-among-28-plans). The sequential
+# tests share its first stage. The products are numbered in the order of `truths`.
 
 # %% tags=["hide-input"]
 named = runs.assign(
@@ -171,7 +173,9 @@ table(
 
 # %% [markdown]
 # A sum grows with the number of runs, so the next tables take the root of the *mean*
-# squared error. They compare lives on the logarithmic scale.
+# squared error. They compare lives on the logarithmic scale, because a life is a power
+# $1/\beta$ of the time scale: when $\beta$ is small, its estimates can differ by many
+# powers of ten.
 
 # %% tags=["hide-input"]
 errors = trials.ratios(runs, ["truth"])

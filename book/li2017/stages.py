@@ -150,7 +150,9 @@ say(study.describe(coolest))
 #
 # The paper prints values of $\Phi$ near $10^{10}$, which a mean logarithm
 # [cannot reach](plans.ipynb#the-size-of-the-criterion). The tables give $e^\Phi$, to
-# have a number on that scale.
+# have a number to set beside them. The best splits of the inspections
+# [can be nearly tied](plans.ipynb#stage-1-choose-among-28-plans), so another `seed` or
+# more `draws` may change the winner.
 
 # %% tags=["hide-input"]
 show_criterion(first, 1, theirs=2)

@@ -45,8 +45,8 @@ def _five_runs(rows: pd.DataFrame) -> Finding:
         f"ratios are {span(joint)}. Five paired runs favour the paper's method in all ten "
         f"comparisons at most {ranges.clean_sweeps(rows).max():.1%} of the time. The values beside "
         f"Table 13 are our first five runs, with {ASSUMED}.",
-        effect="Replanning does not rescue a wrong prior in this example. The idea itself is sound: "
-        "it helps where the best plan depends on what the first stage reveals.",
+        effect="In our runs of this example, replanning does not rescue a wrong prior. The idea itself "
+        "is sound: it helps where the best plan depends on what the first stage reveals.",
     )
 
 
@@ -74,7 +74,7 @@ def _wandering_plans(rows: pd.DataFrame) -> Finding:
         f"for all plans, {warmer} runs do. With fresh draws for each plan from Table 8's prior, a "
         f"warmer level wins {few:.0%} of the time on 10 draws, and {many:.0%} on 100. The values "
         f"beside the tables are our first five runs, with {ASSUMED}.",
-        effect=f"The changes of temperature are no evidence of useful adapting. Under Table 8's "
+        effect=f"The changes of temperature need not show useful adapting. Under Table 8's "
         f"prior, ending at 62 °C gives {kept:.0%} of the determinant that ending at 50 °C does.",
     )
 
@@ -143,7 +143,7 @@ def _observed_information() -> Finding:
         impact="number",
         summary=f"The paper scores a plan by the logarithm of a determinant, computed from "
         f"simulated readings. Coded as printed, that determinant is negative, and so has no "
-        f"logarithm, in {negative:.0%} of our simulated tests.",
+        f"logarithm, in {negative:.0%} of our simulated tests, with inspections 10 h apart.",
         advice="Use the expected information, which needs no simulated readings.",
         shown_at="plans.ipynb#expected-or-observed-information",
         cause="Equations A3 to A12 are written as expectations but hold the simulated increments, "
@@ -152,7 +152,7 @@ def _observed_information() -> Finding:
         evidence=f"For the plan of Table 3 at 10 h, the determinant is negative in {negative:.0%} "
         f"of {len(observed):,} simulated tests. With x and 1/x replaced by their means, the "
         f"formulas agree with our general model.",
-        effect="The criterion cannot be computed as described. We use the expected information.",
+        effect="We could not compute the criterion as described, and use the expected information.",
     )
 
 
