@@ -141,9 +141,13 @@ def test_equivalent_time_survives_a_huge_rate_on_a_flat_time_scale():
     np.testing.assert_allclose(means[1], np.exp(30) * means[0])
 
 
-@pytest.mark.parametrize("process", ["wiener", "gamma"])
-def test_the_mean_life_is_the_area_under_the_reliability(process):
-    life = Model(process, intercept=0, precision=0.5).lifetime(2)
+@pytest.mark.parametrize(
+    ("process", "time_power", "approximate"),
+    [("wiener", None, False), ("gamma", None, False), ("gamma", 1.3, True)],
+)
+def test_the_mean_life_is_the_area_under_the_reliability(process, time_power, approximate):
+    model = Model(process, intercept=0, precision=0.5, time_power=time_power)
+    life = model.lifetime(2, approximate=approximate)
     time = np.linspace(0, 200, 40_001)
     assert life.mean() == pytest.approx(np.trapezoid(life.reliability(time), time), rel=1e-5)
 
