@@ -80,7 +80,8 @@ assert np.isclose(cost(6, 11, 25, 19), 1495.6) and most_inspections(1500, 6, 11)
 
 # %%
 a, b, variance, beta = -12.9156, 1.3097, 12764.23, 1.4906
-z, omega, sigma = stats.norm.ppf(0.1), np.log(2), np.sqrt(variance)
+z, sigma = stats.norm.ppf(0.1), np.sqrt(variance)
+omega = analysis.AtDegradation(np.log(2))
 
 
 def life_gradient(printed):
@@ -277,7 +278,8 @@ two["Efficiency"] = (two["Best sd"] / two["Its true sd"]) ** 2
 table(
     two,
     "The paper's Table 2 against the best plans, on its own stress scale. Budgets "
-    "are in dollars and standard deviations in hours.",
+    "are in dollars and standard deviations in hours. The printed 699 looks like a "
+    "misprint: with the slips, that plan gives 669.",
     formats=dict.fromkeys(["Printed sd", "Its true sd", "Best sd"], ".0f")
     | {"Efficiency": ".0%"},
 )
@@ -293,6 +295,7 @@ say(f"""
 
 # %% tags=["check"]
 assert gain > 3**0.5 and bought[3000].plan.duration > bought[1000].plan.duration
+assert round(sd_of_splits(4, 10, 34, *papers_scale, printed=True)[18]) == 669
 assert two["Efficiency"].between(0.55, 0.7).all()
 
 # %% [markdown]
@@ -302,7 +305,7 @@ assert two["Efficiency"].between(0.55, 0.7).all()
 # Table 5 and Figure 1). With the package, each question is one more search.
 
 # %%
-three = buy(1500, [25, 65, 105])
+three, widest = buy(1500, [25, 65, 105]), buy(1500, [25, 105])
 pairs = [(low, high) for high in (65, 55, 45, 35) for low in range(25, high, 10)]
 pair_sds = [buy(1500, pair).value ** 0.5 for pair in pairs]
 
@@ -334,7 +337,7 @@ figure(
 for grid in grids.values():
     assert not (grid.diff() < 0).any(axis=None)
     assert not (grid.diff(axis=1) > 0).any(axis=None)
-assert three.plan.inspections[1] == 1
+assert three.plan.inspections[1] == 1 and widest.value < three.value
 
 # %% tags=["remove-input"]
 say(f"""
@@ -342,7 +345,9 @@ say(f"""
     hotter second one both help, and the first matters far more. With 105 °C as a
     third step, the best plan is {written(three.plan)}. The middle temperature gets
     only the one inspection that it must have, and the sd falls by just
-    {1 - three.value**0.5 / best_sd:.0%}. Two temperatures, far apart, are enough.
+    {1 - three.value**0.5 / best_sd:.0%}, to {three.value**0.5:.0f} hours. Even that
+    gain comes from the greater heat, since 25 °C and 105 °C alone give
+    {widest.value**0.5:.0f}. Two temperatures, far apart, are enough.
 """)
 
 # %% [markdown]

@@ -22,7 +22,7 @@ model = analysis.Model(
     stress_scale=analysis.StressScale("arrhenius", 20, 105, "K"),  # the paper's scale
 )
 criterion = analysis.Criterion(
-    "quantile", threshold=np.log(2), p=0.1, approximate=True
+    "quantile", threshold=analysis.AtDegradation(np.log(2)), p=0.1, approximate=True
 )
 costs = analysis.Costs(unit=85, reading=0.8, time=0.4)  # time is priced by the hour
 
@@ -241,8 +241,8 @@ check_answer(efficiency, criterion.efficiency(real, best.plan, ideal), rtol=0.01
 #
 # A second oven would let each LED stay at one temperature. `buy(stepped=False)` finds the best such
 # {term}`constant-stress test`, as if the second oven were free. Suppose instead that it doubles the
-# price of an hour. Call `analysis.budget_plan` yourself with those costs, and put the best sd, in
-# hours, in `two_ovens_sd`. Is the second oven worth its price?
+# price of an hour. Call `analysis.budget_plan` as `buy` does, but with those costs and `stepped=False`.
+# Put the best sd, in hours, in `two_ovens_sd`. Is the second oven worth its price?
 
 # %% tags=["exercise"]
 two_ovens_sd = None  # your answer

@@ -35,7 +35,7 @@ import analysis
 from analysis.files.bundled import measurements
 
 leds = measurements("led-summary")
-threshold = np.log(2)
+threshold = analysis.AtDegradation(np.log(2))  # a number, measured from time 0
 
 # %% tags=["hide-input"]
 import matplotlib.pyplot as plt
@@ -232,6 +232,10 @@ figure(
 # value at an inspection. Between two inspections it goes from $\rho_0$ to $\rho_1$, and the increment
 # follows {eq}`he-increment` with $\lambda = \rho_1^\beta - \rho_0^\beta$. The code uses
 # {eq}`he-recursion` to find the mean of every increment in a test.
+#
+# Only the *means* have been matched. A moved LED keeps the scatter that it gathered in the cool oven,
+# which is not that of an LED that has always been hot. So we always work with its increments, as the
+# paper's likelihood does.
 
 
 # %%
@@ -253,7 +257,8 @@ by_hand.round(4)
 # %% [markdown]
 # In the package, M0 is a Wiener `Model` with `variance_power=2`, because its variance goes as the
 # square of the drift. Its `precision` is $1/\sigma^2$. To get the paper's stress scale, we tell the
-# package that 20 and 105 are already in kelvin.
+# package that 20 and 105 are already in kelvin. A `Plan` describes the test, its `intervals` lists the
+# stretches between inspections, and `moments` gives the mean and variance of the increment over each.
 
 # %%
 model = analysis.Model(
@@ -308,7 +313,9 @@ assert np.allclose(by_hand, by_package, rtol=1e-10)
 #
 # The formula overlooks the LEDs that have crossed the threshold and wandered back, so it is always
 # too long. We can see by how much. On the time scale $\Lambda$, the exact {term}`first-passage time`
-# has an inverse Gaussian distribution, with mean $\omega/\eta$ and shape $(\omega/\sigma\eta)^2$.
+# has an inverse Gaussian distribution, with mean $\omega/\eta$ and shape $\omega^2/(\sigma\eta)^2$
+# ([the primer](../primer/wear.ipynb) introduces it). SciPy's `invgauss` takes the mean divided by the
+# shape, with the shape as its `scale`. The power $1/\beta$ then turns a quantile of $\Lambda$ into hours.
 
 # %%
 z = stats.norm.ppf(0.1)
@@ -330,8 +337,9 @@ assert abs(approximate - 3775.96) < 0.01
 
 # %% tags=["remove-input"]
 say(f"""
-    The first number matches the paper's 3775.96. It is {approximate / exact - 1:.1%}
-    too long, which is small beside the error of any test that 1,500 dollars can buy.
+    The first number matches the paper's 3775.96. That is {approximate / exact - 1:.1%}
+    longer than the exact life, which is small beside the error of any test that 1,500
+    dollars can buy.
     The gap widens for noisier paths. This chapter keeps the approximation in order to
     follow the paper, and the package's default is the exact life.
 """)
@@ -340,9 +348,10 @@ say(f"""
 # ## What the wrong model would cost
 #
 # Does the choice between M0 and M1 matter for the life? Under M0 the noise of a hot test is larger
-# than the noise in use. M1 carries the one over to the other unchanged, so it should spread the lives
-# too widely and predict early failures that will not happen. To see this, we simulate one very large
-# {term}`constant-stress test` from M0 and let the package fit both models.
+# than the noise in use. M1 assumes that the noise in use is as large as in the ovens, so it should
+# spread the lives too widely and predict early failures that will not happen. To see this, we simulate
+# one very large {term}`constant-stress test` from M0 and let the package fit both models. A
+# `variance_power` of 0 gives M1.
 
 # %%
 ovens = analysis.Plan([25, 65, 105], units=[300] * 3, inspections=20, interval=100)
@@ -406,8 +415,8 @@ say(f"""
 #
 # ## The rest of the chapter
 #
-# 1. [Fitting the real LEDs](leds.ipynb) estimates the model, and finds out why the paper's paths
-#    curve the wrong way.
+# 1. [Fitting the real LEDs](leds.ipynb) estimates the model, and finds a slip that would make the
+#    paper's paths curve the wrong way.
 # 2. [How precise is a plan?](information.ipynb) derives the variance of the estimated life.
 # 3. [Spending the budget](budget.ipynb) searches for the plan that makes it smallest.
 #
@@ -420,14 +429,14 @@ what_held(
     "he2018",
     held="""
         The model, the equivalent time, the formula for the life and the way that the
-        problem is posed. So do the choice of M0 over M1, and the advice to use two
+        problem is posed. So did the choice of M0 over M1, and the advice to use two
         temperatures, far apart.
     """,
     did_not="""
         The fit to the real LEDs has paths that speed up, where the real ones slow
-        down and last four to five times as long. None of the 30 printed plans is the
-        best for its budget, and the precision promised for them does not hold. The
-        printed numbers are consistent with slips in taking differences and
-        derivatives, and with an Arrhenius relationship in °C.
+        down. Fitted again, the model gives a life four to five times as long. None of
+        the 30 printed plans is the best for its budget, and the precision promised
+        for them does not hold. The printed numbers are consistent with slips in
+        taking differences and derivatives, and with an Arrhenius relationship in °C.
     """,
 )

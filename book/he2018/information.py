@@ -295,7 +295,7 @@ for name, entry in zip(["a", "b", "σ²", "β"], np.diag(covariance), strict=Tru
 # brackets left out, so that the factor in front multiplies only $z/\sigma$. We give that a switch too.
 
 # %%
-z, omega = stats.norm.ppf(0.1), np.log(2)
+z, omega = stats.norm.ppf(0.1), analysis.AtDegradation(np.log(2))
 
 
 def life(theta):
@@ -386,7 +386,8 @@ assert round(sd(6, *plan, **both), 2) == 435.58
 # The paper does this in its Table 6. It takes 12 LEDs, read 65 times at intervals of 52 hours, and
 # tries five ways to split the inspections between the temperatures. We can set its simulated errors
 # beside both versions of the theory, and add a simulation of our own. `analysis.refit` simulates a
-# plan many times and fits the model to each run.
+# plan many times and fits the model to each run. Its `model` holds all the fits at once, so a quantile
+# of its lifetime is an array with one estimate for each run.
 
 # %%
 splits = [30, 33, 36, 40, 42]  # inspections at 25 °C
@@ -412,13 +413,15 @@ ax.set_ylabel("Error of the estimated life (hours)")
 ax.legend(ncols=2)
 figure(
     fig,
-    "**Figure 2.** Both simulations follow the correct theory. Each point comes from "
-    "1,000 tests, and is itself uncertain by about 7 hours.",
+    "**Figure 2.** Both simulations follow the correct theory. They are mostly a "
+    "little above it, since the theory is exact only in the limit of a large test. "
+    "Each point comes from 1,000 tests, and is itself uncertain by about 7 hours.",
     alt="Two sets of points near a falling solid line, far above a flat dashed line",
 )
 
 # %% tags=["check"]
 assert np.allclose([their_rmse, our_rmse], correct, rtol=0.09)  # 4 standard errors
+assert (np.array([their_rmse, our_rmse]) > correct).mean() > 0.5
 assert (their_rmse > 1.15 * with_slips).all()
 assert splits[with_slips.argmin()] == 36 and (np.diff(correct) < 0).all()
 

@@ -8,7 +8,7 @@
 # $\beta = 1.49$, so that degradation speeds up with age. The LEDs themselves appear to slow down.
 # **Which is right, and how long do these LEDs last?**
 #
-# We will write out the likelihood, fit both models, and then find the slip that gives the printed
+# We will write out the likelihood, fit both models, and then find a slip that gives the printed
 # table.
 
 # %% [markdown]
@@ -220,8 +220,8 @@ figure(
 )
 
 # %% [markdown]
-# Now we fit the in-place differences. We also make one other change, which all of the paper's tables
-# turn out to need: we take reciprocals of °C, without adding 273.15.
+# Now we fit the in-place differences. We also make one other change, with which all of the paper's
+# tables turn out to be consistent: we take reciprocals of °C, without adding 273.15.
 
 # %%
 in_place = leds["in_place_mean"].to_numpy(), leds["in_place_squares"].to_numpy()
@@ -330,7 +330,8 @@ assert 4 < stated / as_printed < in_celsius / as_printed < 5.5
 # %% [markdown]
 # The simplest check needs no life at all. By the end of the test, how many LEDs should be above the
 # threshold? The degradation at time $t$ is normal, with mean $\eta t^\beta$ and standard deviation
-# $\sigma\eta t^{\beta/2}$, so each fit gives us an expected count.
+# $\sigma\eta t^{\beta/2}$, so each fit gives us an expected count. We set it beside the number that
+# had failed, which also includes any LED that crossed the threshold and came back.
 
 
 # %%
@@ -351,7 +352,7 @@ counts = {
 # %% tags=["hide-input"]
 table(
     pd.DataFrame(counts, index=[f"{degrees} °C" for degrees in ovens]),
-    "LEDs that had reached the threshold after 9,744 hours. The printed fit "
+    "LEDs that had reached the threshold by 9,744 hours. The printed fit "
     "expects all of the coolest LEDs to have failed, and none had.",
     formats=".1f",
 )
@@ -385,8 +386,8 @@ for degrees, rows in leds.groupby("celsius"):
 assert max(correlations.values()) < -0.2
 
 # %% [markdown]
-# Each oven has 700 pairs of increments, so chance would explain a correlation of about 0.1 either way.
-# These are well beyond that, and negative. That is what measurement error does: a reading that is too
+# Each oven has 700 pairs of increments, so chance would explain a correlation of at most about
+# $3/\sqrt{700} = 0.11$ either way. These are well beyond that, and negative. That is what measurement error does: a reading that is too
 # high by accident makes one increment too large and the next too small. Neither model allows for it.
 # Our 10% life also lies beyond the end of the test. Take it as the answer of the paper's method, and
 # not as the last word on these LEDs.

@@ -52,9 +52,11 @@ if arrhenius == "celsius":
         appears to. For real work, set `arrhenius` to `kelvin`.
     """)
 
-# %% tags=["hide-input"]
+# %%
+import analysis
 from analysis.papers.he2018 import leds, models
 
+# %% tags=["hide-input"]
 if file is None:
     real = pd.concat(
         models.table_1(leds.fits(arrhenius, in_place, use)).add_suffix(suffix, axis=0)
@@ -72,10 +74,11 @@ if file is None:
 
 # %% [markdown]
 # ## The readings
+#
+# With no file, `stand_in` simulates readings. `as_wear` turns readings into degradation that rises
+# from 0, and `fit_both` calls `analysis.fit` twice, with a `variance_power` of 2 for M0 and 0 for M1.
 
 # %%
-import analysis
-
 if file is None:
     readings = models.stand_in(seed)
 else:

@@ -109,16 +109,18 @@ if len(budgets) > 1:
 # %% [markdown]
 # ## One plan in detail
 #
-# Each row above is one call of `budget_plan`. Here is the call for the middle `budget`, with
-# `study.model` built from the settings.
+# Each row above is one call of `budget_plan`. Here is the call for `budget`, the middle one of
+# `budgets`. The object `study` holds the settings: `study.model` is their model, and `study.simulated`
+# simulates and fits many tests of a plan.
 
 # %%
 import analysis
 
+omega = analysis.AtDegradation(threshold)
 found = analysis.budget_plan(
     study.model,
     temperatures,
-    analysis.Criterion("quantile", threshold=threshold, p=p, approximate=approximate),
+    analysis.Criterion("quantile", threshold=omega, p=p, approximate=approximate),
     analysis.Costs(unit=unit_cost, reading=reading_cost, time=time_cost / time_step),
     budget,
     time_step=time_step,
@@ -145,7 +147,8 @@ say(f"""
 # %% [markdown]
 # How much does each choice matter? We move away from that plan in two ways. First we trade units
 # against test time, and keep the inspections. Then we keep everything else, and move inspections
-# between the coolest and the hottest step.
+# between the coolest and the hottest step. The first curve can be jagged, because the interval must be
+# a whole number of time steps and so some money goes unspent.
 
 # %% tags=["hide-input"]
 curves, chosen = study.neighbours(best, budget), (best.units, best.inspections[0])

@@ -95,7 +95,7 @@ table(
 # The root mean squared error (RMSE) counts bias as well as scatter. In a large test it equals the
 # sd. Plans are written $(n, f, l_1, l_2, \dots)$: the units, the time steps between inspections, and
 # the inspections at each temperature. In the code, `study` holds the settings, `best` the plans
-# above, and `others` any rivals.
+# above, and `others` any rivals. `pd.concat`, from pandas, joins their tables of results.
 
 # %%
 results = pd.concat(

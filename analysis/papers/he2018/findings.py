@@ -144,8 +144,9 @@ def _smallest_rmse(table_6: pd.DataFrame, replicates: int) -> Finding:
         impact="number",
         summary=f"The paper says that its plan for 3,000 dollars had the smallest error in the "
         f"estimated life, of five plans simulated. Its Table 6 prints 263.50 hours for that plan, "
-        f"and 259.48 and 259.36 for two others. Theory gives {chosen['sd']:.0f} hours for the chosen "
-        f"plan and {last['sd']:.0f} for the one that stays longest at the lower temperature.",
+        f"and 259.48 and 259.36 for two others. Correct derivatives give {chosen['sd']:.0f} hours "
+        f"for the chosen plan and {last['sd']:.0f} for the one that stays longest at the lower "
+        f"temperature.",
         advice="Simulate a plan beside its neighbours, and look into any trend that disagrees with "
         "the theory.",
         shown_at="information.ipynb#what-the-papers-own-simulation-says",
@@ -157,8 +158,8 @@ def _smallest_rmse(table_6: pd.DataFrame, replicates: int) -> Finding:
         f"{table_6['sd'].iloc[0]:.0f} to {last['sd']:.0f}. Our {replicates:,} tests give an RMSE of "
         f"{chosen['ξ RMSE']:.0f} for the chosen plan and {last['ξ RMSE']:.0f} for the last, each "
         f"with a standard error near {last['ξ RMSE se']:.0f}.",
-        effect=f"The simulation is sound, and points towards the best plan on that scale, "
-        f"{label(LEDS.parts(LEDS.best(3000).plan))}.",
+        effect=f"The paper's simulation agrees with ours, and points towards the best plan on "
+        f"that scale, {label(LEDS.parts(LEDS.best(3000).plan))}.",
     )
 
 
@@ -166,13 +167,17 @@ def _misprints() -> Finding:
     first_sd = as_published.sd(LEDS, as_published.best(LEDS, 1000))
     fourth_sd = as_published.sd(LEDS, stability_plans()["(12, 13, 40, 25)"])
     last_step = LEDS.parts(as_published.best(THREE_LEVELS, 2000))[-1]
+    # The cubic through the rest of Table 6's last column, as printed: it uses no model of ours.
+    cubic = np.polyfit([30, 33, 36, 42], [224.28, 220.58, 219.20, 223.39], 3)
     return Finding(
         "Three numbers and a header look like misprints",
         impact="minor",
-        cause="Each number disagrees with the rest of its own row, under the departures that give "
-        "every other row. They may also be faults of our copy.",
+        cause="Each number disagrees with the plan or the cost printed in its row, under the "
+        "departures that give every other row. They may also be faults of our copy.",
         evidence=f"Table 2 has 699.49 where its plan gives {first_sd:.2f}, and Table 6 has 222.90 "
-        f"where its plan gives {fourth_sd:.2f}. Table 3 has l₃ = 14 at a budget of 2000, where both "
+        f"where its plan gives {fourth_sd:.2f}; a cubic through the other four printed values of "
+        f"that column, which needs no departure, gives {np.polyval(cubic, 40):.2f}. "
+        f"Table 3 has l₃ = 14 at a budget of 2000, where both "
         f"its printed cost and its standard deviation need {last_step}. Table 5's header has a "
         f"factor of 100 that its first row, a repeat of Table 2, does not bear out.",
         effect="None beyond that of the derivatives.",
@@ -194,7 +199,7 @@ def _pilot() -> Finding:
         "the paper's plan and the stress scale in °C. It is not expected to match.",
         evidence=f"The farthest printed estimate is {np.abs(errors).max():.2f} standard errors from "
         f"the value that it was simulated from. In large-sample theory, {as_close:.2%} of such "
-        f"tests come as close in all four, so expect a real pilot test to do worse.",
+        f"tests come as close in all four, so expect your own pilot test to be less exact.",
         effect="None: Tables 2 to 6 take these estimates as given, and so do we.",
     )
 
