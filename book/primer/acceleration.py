@@ -72,8 +72,8 @@ figure(
 # degrees Celsius plus 273.15. (On this page $T$ is not a life.) At that temperature,
 # the share of atoms with more than an energy $E_a$ is roughly $e^{-E_a/(k_B T)}$,
 # where $k_B = 8.617 \times 10^{-5}$ electronvolts (eV) per kelvin is Boltzmann's
-# constant. The {term}`Arrhenius relationship` takes the rate to be proportional to
-# that share:
+# constant. This is a result of statistical physics, which we take as given. The
+# {term}`Arrhenius relationship` takes the rate to be proportional to that share:
 #
 # $$
 # \mu = A\,e^{-E_a/(k_B T)}, \qquad
@@ -315,7 +315,7 @@ ax.set_ylim(0, 26)
 ax.legend(loc="upper left", fontsize=9)
 figure(
     fig,
-    "**Figure 4.** Under cumulative exposure, the second step is the shaded "
+    "**Figure 4.** Under cumulative exposure, the second step is the blue "
     "piece of the hot curve, moved to the right to join the first step. The "
     "unit enters the hot step almost new, and so degrades quickly. If the time "
     "scale runs on, the unit is already old and slow.",

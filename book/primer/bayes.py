@@ -230,11 +230,13 @@ figure(
 )
 
 # %% [markdown]
-# The *effective number of draws*, $1/\sum w_j^2$, says how many equally weighted
-# draws ours are worth. It is $N$ if all the weights are equal, and 1 if one draw has
-# all the weight. If the data are far more precise than the prior, few draws land
-# where the likelihood is high, and this number collapses. Then a cleverer sampler is
-# needed, such as the one in [Li's chapter](../li2017/index.ipynb).
+# The *effective number of draws*, $1/\sum w_j^2$, says roughly how many equally
+# weighted draws ours are worth. With fixed weights, a weighted mean of independent
+# values of variance $v$ has the variance $v\sum w_j^2$, as a plain mean of
+# $1/\sum w_j^2$ values does. The number is $N$ if all the weights are equal, and 1 if
+# one draw has all the weight. If the data are far more precise than the prior, few
+# draws land where the likelihood is high, and this number collapses. Then a cleverer
+# sampler is needed, such as the one in [Li's chapter](../li2017/posterior.ipynb).
 #
 # The package has such a sampler. `Prior.from_moments` takes the prior means as a
 # model, with a standard deviation for each parameter, and builds the same normal and
@@ -375,7 +377,7 @@ probability = None  # your answer
 probability = weights[mean_lives >= 18].sum()
 
 # %% tags=["answer"]
-meets = after.draws.lifetime(50).mean() >= 18
+meets = after.draws.lifetime(analysis.AtDegradation(50)).mean() >= 18
 check_answer(probability, expected=after.weights @ meets, rtol=0.05)
 
 # %% [markdown]

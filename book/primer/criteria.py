@@ -96,7 +96,8 @@ figure(
 # in turn, as our own `gradient` did on the last page.
 
 # %%
-g = seal.gradient(lambda model: model.lifetime(30).quantile(0.1))
+threshold = analysis.AtDegradation(30)
+g = seal.gradient(lambda model: model.lifetime(threshold).quantile(0.1))
 
 
 def determinant(allocation):
@@ -137,7 +138,7 @@ print(f"D: {best_d}   A: {best_a}   10% life: {best_life}")
 # %%
 even = analysis.Plan(celsius, units=5, inspections=[6, 6, 6, 6])
 d_criterion, a_criterion = analysis.Criterion("D"), analysis.Criterion("A")
-life_criterion = analysis.Criterion("quantile", threshold=30, p=0.1)
+life_criterion = analysis.Criterion("quantile", threshold=threshold, p=0.1)
 for criterion in (d_criterion, a_criterion, life_criterion):
     print(criterion.name, analysis.optimal_plan(seal, even, criterion).inspections)
 
@@ -148,6 +149,29 @@ for criterion in (d_criterion, a_criterion, life_criterion):
 # every reading has the same weight $w$, and a straight line is best fixed by points
 # that are far apart. We can also derive how to split the inspections between the two
 # ends.
+#
+# :::{admonition} Proof that a middle stress does not help
+# :class: dropdown
+#
+# Let a plan have $N$ increments, and write $S_1 = \sum s_i$ and $S_2 = \sum s_i^2$.
+# The block of the information for $(a, b)$ has the determinant $w^2(NS_2 - S_1^2)$,
+# and by the formula for the inverse,
+#
+# $$
+# \begin{aligned}
+# \operatorname{Var}(\hat a) &= \frac{1}{w\,(N - S_1^2/S_2)}, \\
+# \operatorname{Var}(\hat b) &= \frac{1}{w\,(S_2 - S_1^2/N)}.
+# \end{aligned}
+# $$
+#
+# Take the increments at a middle stress, and share them between the two ends so that
+# their mean stress stays the same. That leaves $N$ and $S_1$ as they were. It raises
+# $S_2$, because a mean square is the squared mean plus the variance, and these
+# stresses had no variance before. So the determinant rises, and both variances fall.
+#
+# The argument allows fractions of an inspection. With whole numbers, a middle stress
+# can occasionally survive in a small plan.
+# :::
 #
 # Let there be $n_L$ increments at the low standardised stress $s_L$, and $n_H$ at the
 # high one, $s_H$. The information about $\lambda$ does not depend on the split, so we
@@ -305,9 +329,9 @@ for name, loss in (("λ", summed_variance), ("log λ", summed_with_log)):
 # parameters behind it. The package uses $a$, $b$ and $\lambda$ unless you give
 # `Criterion` other `parameters`.
 #
-# The other criteria are free of this trouble. Rewriting the parameters multiplies
-# every plan's determinant by the same number, which cancels in a ratio, and it does
-# not change a life at all.
+# The other criteria are free of this trouble. Rewriting the parameters divides every
+# plan's $\det I$ by the same number, $(\det G)^2$, which cancels in a ratio, and it
+# does not change a life at all.
 #
 # ## Several purposes at once: maximin
 #

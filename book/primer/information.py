@@ -133,7 +133,9 @@ figure(
 # limit theorem it is nearly normal. Its mean is 0 and its variance is $I$. Therefore
 # $\hat\theta$ is nearly normal, with mean $\theta$ and variance $I/I^2 = 1/I$. Since
 # the argument needs a large test, $1/I$ is called the {term}`asymptotic variance`,
-# which papers write as Avar.
+# which papers write as Avar. This is a sketch: we assumed that $\hat\theta$ is
+# already close to $\theta$. Textbooks of mathematical statistics give the conditions,
+# under *asymptotic normality of the maximum likelihood estimate*.
 #
 # ### Several parameters
 #
@@ -145,8 +147,10 @@ figure(
 # = \operatorname{Cov}(U_j, U_k).
 # $$
 #
-# The same argument gives $\hat\theta - \theta \approx I^{-1}U$. These are weighted
-# sums of the scores, so by the rule $GVG^{\mathsf T}$ of
+# The two forms are equal by the proof above, if we differentiate first with respect
+# to $\theta_j$ and then with respect to $\theta_k$. The straight-line argument gives
+# $\hat\theta - \theta \approx I^{-1}U$. These are weighted sums of the scores, so by
+# the rule $GVG^{\mathsf T}$ of
 # [the page on matrices](matrices.ipynb#the-covariance-matrix), their covariance
 # matrix is $I^{-1}I\,I^{-1}$. That is,
 #
@@ -417,7 +421,7 @@ interval = 50 / rate * np.exp(np.array([-1.96, 1.96]) * life_error / (50 / rate)
 rows = measurements("led-chips").head(7).drop(columns="kelvin")
 rows = rows.melt("month", var_name="unit").rename(columns={"month": "time"})
 fit = analysis.fit(analysis.Readings(rows, start=100), "wiener", "linear")
-packaged = fit.using("delta").mean_life(50)
+packaged = fit.using("delta").mean_life(analysis.AtDegradation(50))
 print(f"by hand: {interval[0]:.1f} to {interval[1]:.1f} months")
 print(f"package: {packaged.lower:.1f} to {packaged.upper:.1f} months")
 
@@ -433,7 +437,9 @@ print(f"package: {packaged.lower:.1f} to {packaged.upper:.1f} months")
 assert np.allclose(information, analysis.information(seal, plan))
 assert np.allclose(scatter, np.sqrt(np.diag(covariance)), rtol=0.1)
 assert np.isclose(lives.std(), error, rtol=0.05) and stats.skew(lives) > 0.05
-criterion = analysis.Criterion("quantile", threshold=30, approximate=True)
+criterion = analysis.Criterion(
+    "quantile", threshold=analysis.AtDegradation(30), approximate=True
+)
 assert np.isclose(criterion.value(seal, plan), error**2)
 assert np.allclose(interval, [packaged.lower, packaged.upper], rtol=1e-4)
 for process, rho in (("wiener", 0), ("gamma", 2), ("ig", 3)):
@@ -456,8 +462,10 @@ for process, rho in (("wiener", 0), ("gamma", 2), ("ig", 3)):
 # U = Z\,\frac{\nabla m}{\sqrt v} + (Z^2 - 1)\,\frac{\nabla v}{2v}.
 # $$
 #
-# $Z$ is standard normal, so it has variance 1, while $Z^2 - 1$ has variance 2, and
-# the two are uncorrelated. The covariance matrix of the score is therefore
+# $Z$ is standard normal, with $\mathrm{E}[Z^2] = 1$, $\mathrm{E}[Z^3] = 0$ and
+# $\mathrm{E}[Z^4] = 3$. So $Z$ has variance 1, while $Z^2 - 1$ has variance
+# $3 - 1 = 2$, and the two are uncorrelated. The covariance matrix of the score is
+# therefore
 #
 # $$
 # I(\theta) = \frac{\nabla m\,\nabla m^{\mathsf T}}{v} + \frac{\nabla v\,\nabla v^{\mathsf T}}{2v^2}.

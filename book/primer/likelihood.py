@@ -120,6 +120,24 @@ figure(
 # $n$ makes the variance a little too small on average, by the factor $(n - 1)/n$.
 # Maximum likelihood estimates often have such a bias, which fades as the test grows.
 #
+# :::{admonition} Proof of the bias
+# :class: dropdown
+#
+# Write $y_i - \mu\,\Delta t_i$ as
+# $(y_i - \hat\mu\,\Delta t_i) + (\hat\mu - \mu)\,\Delta t_i$, square it, divide by
+# $\Delta t_i$, and add. The cross terms add up to zero, by the equation for
+# $\hat\mu$, which leaves
+#
+# $$
+# \sum_i\frac{(y_i - \mu\,\Delta t_i)^2}{\Delta t_i}
+# = n\hat\sigma^2 + (\hat\mu - \mu)^2\sum_i\Delta t_i .
+# $$
+#
+# Each of the $n$ terms on the left has mean $\sigma^2$. So has the last term on the
+# right, because $\hat\mu$ has mean $\mu$ and variance $\sigma^2/\sum_i\Delta t_i$.
+# Therefore $n\hat\sigma^2$ has mean $(n - 1)\,\sigma^2$.
+# :::
+#
 # ## Letting the computer climb
 #
 # Most likelihoods have no such formula for their maximum, and we search for it
@@ -219,7 +237,9 @@ fit = analysis.fit(readings, "gamma", "power", use_stress=40)
 model = fit.model
 packaged = np.array([model.intercept, model.slope, model.precision, model.time_power])
 print(f"a, b, λ, β = {packaged.round(3)}, log-likelihood {fit.loglik:.2f}")
-print(f"10% life at 40 °C: {model.lifetime(30).quantile(0.1) / (24 * 365):.1f} years")
+threshold = analysis.AtDegradation(30)
+hours = model.lifetime(threshold).quantile(0.1)
+print(f"10% life at 40 °C: {hours / (24 * 365):.1f} years")
 
 # %% [markdown]
 # ## Choosing between models
@@ -241,6 +261,27 @@ print(f"10% life at 40 °C: {model.lifetime(30).quantile(0.1) / (24 * 365):.1f} 
 # Smaller is better. Only differences between models for the same data mean anything.
 # As a rule of thumb, a difference under 2 is no evidence, and one over 10 is strong
 # evidence.
+#
+# :::{admonition} Where the two halves come from
+# :class: dropdown
+#
+# Take one parameter, the Wiener rate, with $\sigma^2$ known. Equation
+# {eq}`likelihood-wiener` is a parabola in $\mu$, so
+#
+# $$
+# \ell(\hat\mu) - \ell(\mu) = \frac{(\hat\mu - \mu)^2\sum_i\Delta t_i}{2\sigma^2}.
+# $$
+#
+# At the true $\mu$, the mean of $(\hat\mu - \mu)^2$ is $\sigma^2/\sum_i\Delta t_i$,
+# so fitting gains $1/2$ on average. Now score new increments, over the same
+# intervals, with $\hat\mu$ in place of $\mu$. The mean square of each deviation grows
+# by $(\hat\mu - \mu)^2\Delta t_i^2$, so the log-likelihood falls by the same
+# expression, which is again $1/2$ on average.
+#
+# In a large test, any smooth log-likelihood is nearly a parabola in each of $p$
+# directions, and each direction adds its own half. We do not prove that step, which
+# also assumes that the model is close to the truth.
+# :::
 #
 # To try another process, we change the density and the variance power.
 
@@ -283,7 +324,7 @@ ranking = pd.DataFrame(
         "Process": names[process],
         "Time scale": scale,
         "AIC": found.aic,
-        "10% life (years)": float(found.model.lifetime(30).quantile(0.1))
+        "10% life (years)": float(found.model.lifetime(threshold).quantile(0.1))
         / (24 * 365),
     }
     for (process, scale), found in fits.items()
@@ -305,9 +346,10 @@ say(f"""
 # AIC only ranks the models that we thought of, and the best of them may still be
 # poor. To check a model, ask where each increment falls in its own fitted
 # distribution. If the model is right, the probability of a smaller increment is
-# spread evenly between 0 and 1. Passing that probability through the standard normal
-# quantile function gives a *residual*, which should look like a draw from the
-# standard normal distribution.
+# spread evenly between 0 and 1: it is below 0.3, say, exactly when the increment is
+# below its own 0.3 quantile, which happens 30% of the time. Passing that probability
+# through the standard normal quantile function gives a *residual*, which should look
+# like a draw from the standard normal distribution.
 
 # %%
 m, v = moments(theta, q=2)

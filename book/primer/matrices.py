@@ -97,7 +97,9 @@ print(np.allclose(X.T @ X, sum(np.outer(x, x) for x in X)))
 # The denominator, $A_{11}A_{22} - A_{12}A_{21}$, is the *determinant*, written
 # $\det A$ or $|A|$. If it is zero, there is no inverse, and the matrix is called
 # *singular*. For larger matrices we leave both to `np.linalg.inv` and
-# `np.linalg.det`. Three facts about them will be useful.
+# `np.linalg.det`. Three facts about them will be useful. You can check each for two
+# rows with equation {eq}`matrices-inverse`, and any first course in linear algebra
+# proves them in general.
 #
 # - Multiplying a matrix of $p$ rows and $p$ columns by a number $c$ divides its
 #   inverse by $c$, and multiplies its determinant by $c^p$.
@@ -243,8 +245,8 @@ figure(
 # from, suppose first that the two estimates were normal and independent, with errors
 # $d_1$ and $d_2$. Then $d_1^2/V_{11} + d_2^2/V_{22}$ would be a sum of two squared
 # standard normal variables. That has the chi-squared distribution with two degrees of
-# freedom, which is below 5.99 with probability 95%. In matrix form, 95% of the errors
-# $d$ satisfy
+# freedom, which is below $c$ with probability $1 - e^{-c/2}$, and so below 5.99 with
+# probability 95%. In matrix form, 95% of the errors $d$ satisfy
 #
 # $$
 # d^{\mathsf T}V^{-1}d \le 5.99 .
@@ -260,7 +262,9 @@ figure(
 #
 # If the estimates are correlated, the ellipse is tilted. We can turn the axes until
 # it is upright, and turning changes neither the area nor the determinant, so both
-# formulas still hold.
+# formulas still hold. (That every covariance matrix can be made diagonal by such a
+# turn is the *spectral theorem* of linear algebra, which we do not prove. The turn is
+# a matrix $G$ with determinant 1, so $GVG^{\mathsf T}$ has the determinant of $V$.)
 #
 # This gives two ways to sum up a covariance matrix in one number. Its determinant
 # measures the area of the ellipse. Its *trace*, $\operatorname{tr}V$, is the sum of

@@ -60,6 +60,23 @@ from analysis.compendium.pages import check_answer, figure, say, table
 #
 # where $f_n$ is the density of a sum of $n$ jumps.
 #
+# :::{admonition} Why the number of shocks is Poisson
+# :class: dropdown
+#
+# Cut the interval into $K$ pieces, so short that each holds one shock, with
+# probability $\nu\Delta t/K$, or none. If the pieces are independent, the number of
+# shocks is binomial:
+#
+# $$
+# P(N = n) = \binom{K}{n}\Big(\frac{\nu\Delta t}{K}\Big)^n
+# \Big(1 - \frac{\nu\Delta t}{K}\Big)^{K - n}.
+# $$
+#
+# As $K$ grows, $\binom{K}{n}/K^n$ tends to $1/n!$, and the last factor tends to
+# $e^{-\nu\Delta t}$. The binomial mean is $\nu\Delta t$, and the binomial variance,
+# $\nu\Delta t\,(1 - \nu\Delta t/K)$, tends to the same value.
+# :::
+#
 # For the mean and the variance, first hold $N$ fixed. Then $y$ has mean
 # $N\,\mathrm{E}[J]$ and variance $N\operatorname{Var}(J)$. Now let $N$ vary. The
 # overall mean is the average of these means. The overall variance is the average of
@@ -89,8 +106,9 @@ print(f"mean {totals.mean():.1f}, variance {totals.var():.1f}")
 #
 # Now let the shocks become ever more frequent, and most of them ever smaller, so that
 # some damage is done in every interval, however short. One such limit is the
-# {term}`gamma process`, a common model for corrosion, creep and erosion. Its
-# increments have the gamma distribution with *shape* $k$ and *scale* $c$:
+# {term}`gamma process`, a common model for corrosion, creep and erosion. We do not
+# prove that it is such a limit, since we need only the distribution. The increments
+# have the gamma distribution with *shape* $k$ and *scale* $c$:
 #
 # $$
 # f(y) = \frac{y^{k-1}\,e^{-y/c}}{\Gamma(k)\,c^{k}}, \qquad y > 0 .
@@ -147,8 +165,9 @@ print(f"mean {totals.mean():.1f}, variance {totals.var():.1f}")
 #
 # The {term}`inverse Gaussian process` borrows this distribution for the *increments*:
 # the length of the interval plays the part of the distance, and the degradation plays
-# the part of the time taken. In the last page's density, write $m$ for the mean
-# $\omega/\mu$ and $\eta$ (eta) for $\omega^2/\sigma^2$. It becomes
+# the part of the time taken. In the last page's density, $\omega$, $\mu$ and $\sigma$
+# are now just three constants, and no longer those of the chips. Write $y$ for $t$,
+# $m$ for the mean $\omega/\mu$ and $\eta$ (eta) for $\omega^2/\sigma^2$. It becomes
 #
 # $$
 # f(y) = \sqrt{\frac{\eta}{2\pi y^3}}\,
@@ -315,7 +334,9 @@ wiener = analysis.Model("wiener", intercept=np.log(rate), precision=1 / variance
 lives = pd.DataFrame(
     {
         f"10% life, threshold {limit}": {
-            "Wiener": float(wiener.lifetime(limit).quantile(0.1)),
+            "Wiener": float(
+                wiener.lifetime(analysis.AtDegradation(limit)).quantile(0.1)
+            ),
             "Gamma": monotone_life(gamma, rate, variance, limit),
             "Inverse Gaussian": monotone_life(
                 inverse_gaussian, rate, variance, limit
@@ -406,7 +427,7 @@ figure(
 # | Gamma | 2 | positive and skewed | `"gamma"` |
 # | Inverse Gaussian | 3 | positive and more skewed | `"ig"` |
 #
-# [Yan's chapter](../yan2023/index.ipynb) derives the family, and estimates $\rho$
+# [Yan's chapter](../yan2023/family.ipynb) derives the family, and estimates $\rho$
 # from data. For now, keep the two powers apart: **$\rho$ names the shape of the
 # distribution, and $q$ says how its variance grows with the rate.** The package takes
 # $q = \rho$ unless you give a `variance_power`. Two of our five papers do need one:
@@ -418,8 +439,9 @@ figure(
 
 # %%
 model = analysis.Model("gamma", intercept=np.log(rate), precision=rate**2 / variance)
-exact = model.lifetime(50).quantile(0.1)
-approximate = model.lifetime(50, approximate=True).quantile(0.1)
+threshold = analysis.AtDegradation(50)
+exact = model.lifetime(threshold).quantile(0.1)
+approximate = model.lifetime(threshold, approximate=True).quantile(0.1)
 print(f"exact {exact:.2f} and Birnbaum–Saunders {approximate:.2f} months")
 
 # %% [markdown]
@@ -487,11 +509,13 @@ figure(
 assert np.isclose(exact, monotone_life(gamma, rate, variance, 50))
 assert np.isclose(approximate, approximate_life(rate, variance, 50))
 assert np.isclose(
-    model.lifetime(50, approximate=True).mean(), 50 / rate + variance / (2 * rate**2)
+    model.lifetime(threshold, approximate=True).mean(),
+    50 / rate + variance / (2 * rate**2),
 )
 ig = analysis.Model("ig", intercept=np.log(rate), precision=rate**3 / variance)
 assert np.isclose(
-    ig.lifetime(2).quantile(0.1), monotone_life(inverse_gaussian, rate, variance, 2)
+    ig.lifetime(analysis.AtDegradation(2)).quantile(0.1),
+    monotone_life(inverse_gaussian, rate, variance, 2),
 )
 assert np.allclose([totals.mean(), totals.var()], [3, 4], rtol=0.03)
 assert np.allclose(slopes, [0, 1, 2, 2], atol=0.15) and increments.min() > 0
@@ -553,7 +577,9 @@ jumps = analysis.Model(
     precision=rate**1.5 / variance,
     tweedie_power=1.5,
 )
-check_answer(no_loss, expected=jumps.lifetime(threshold=1e-9).reliability(1))
+check_answer(
+    no_loss, expected=jumps.lifetime(analysis.AtDegradation(1e-9)).reliability(1)
+)
 
 # %% [markdown]
 # ### 3. A life on a bent time scale
@@ -575,7 +601,9 @@ hours_to_fail = transformed ** (1 / 0.45)
 
 # %% tags=["answer"]
 bent = analysis.Model("gamma", intercept=np.log(0.3), precision=1.5, time_power=0.45)
-check_answer(hours_to_fail, expected=bent.lifetime(30).quantile(0.1))
+check_answer(
+    hours_to_fail, expected=bent.lifetime(analysis.AtDegradation(30)).quantile(0.1)
+)
 
 # %% [markdown]
 # ## What to take away

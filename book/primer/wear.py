@@ -239,10 +239,12 @@ figure(
 # $\omega$ and then ends, at time $t$, at a point $x$ below $\omega$, as in Figure 3.
 # Mirror it in the threshold from the first touch onwards. The mirrored path ends at
 # $2\omega - x$, above the threshold. With no drift, rises and falls are equally
-# likely, so the two paths are equally likely. And every path that ends above the
-# threshold is the mirror image of one such path, because it must have touched
-# $\omega$ on the way. So the density of "touched, and ended at $x$" is the normal
-# density of $Y(t)$ at $2\omega - x$:
+# likely, and what follows the touch is independent of what came before. So the two
+# paths are equally likely. (That a Wiener process starts afresh even at such a random
+# time is its *strong Markov property*, which we take on trust.) And every path that
+# ends above the threshold is the mirror image of one such path, because it must have
+# touched $\omega$ on the way. So the density of "touched, and ended at $x$" is the
+# normal density of $Y(t)$ at $2\omega - x$:
 #
 # $$
 # \frac{1}{\sqrt{2\pi\sigma^2 t}}\exp\left(-\frac{(x - 2\omega)^2}{2\sigma^2 t}\right).
@@ -282,8 +284,9 @@ figure(
 # $u + w = -2\omega/(\sigma\sqrt t)$, whose derivative is $\omega/(\sigma t^{3/2})$.
 # That gives equation {eq}`wear-density`.
 #
-# **Step 5: the mean and the variance.** For every positive $\mu$, the density
-# integrates to 1. Differentiating $f_T$ with respect to $\mu$ multiplies it by
+# **Step 5: the mean and the variance.** For every positive $\mu$, the first term of
+# $F(t)$ tends to 1 as $t$ grows and the second to 0, so the density integrates to 1.
+# Differentiating $f_T$ with respect to $\mu$ multiplies it by
 # $(\omega - \mu t)/\sigma^2$, and the derivative of 1 is 0, so
 #
 # $$
@@ -349,9 +352,14 @@ figure(
 # `intercept` for a reason that [the page on acceleration](acceleration.ipynb) makes
 # plain. In place of the variance it takes the {term}`precision` $\lambda$ (lambda),
 # which for a Wiener process is $1/\sigma^2$.
+#
+# A threshold could mean a loss or a value of the reading, so we say which.
+# `AtDegradation(50)` is a loss of 50 since time 0, and otherwise behaves as the
+# number 50.
 
 # %%
 model = analysis.Model("wiener", intercept=np.log(rate), precision=1 / variance)
+threshold = analysis.AtDegradation(50)
 life = model.lifetime(threshold)
 print(f"mean life {life.mean():.1f} and 10% life {life.quantile(0.1):.1f} months")
 
@@ -471,7 +479,10 @@ remaining = optimize.brentq(
 )
 
 # %% tags=["answer"]
-check_answer(remaining, expected=model.lifetime(threshold - 23).quantile(0.1))
+check_answer(
+    remaining,
+    expected=model.lifetime(analysis.AtDegradation(threshold - 23)).quantile(0.1),
+)
 
 # %% [markdown]
 # ## What to take away

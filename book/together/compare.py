@@ -33,8 +33,10 @@
 # | [Li](../li2017/index.ipynb) | inverse Gaussian | 3 | $e^{a + b\varphi}$ | $\lambda$ | $t^\beta$, running on |
 # | [Zhang](../zhang2017/index.ipynb) | gamma | 1 | $h(ks)/\beta$ | $\beta$ | $t^c$ |
 #
-# In the package, the columns are `process`, `variance_power`, `intercept` with
-# `slope`, `precision`, and `time_power`. The symbols for the test itself differ too.
+# Hu's $x$ and Li's $\varphi$ are standardised stresses. Zhang's $h(ks)$ is the gamma
+# shape per unit of $t^c$, at $k$ times the use stress. In the package, the columns
+# are `process`, `variance_power`, `intercept` with `slope`, `precision`, and
+# `time_power`. The symbols for the test itself differ too.
 #
 # | In the package | Hu | Yan | He | Li | Zhang |
 # |---|---|---|---|---|---|
@@ -64,6 +66,27 @@
 # The primer derived this for $q = \rho$. For another $q$ the scatter of the readings
 # also says a little about the rate, which we neglect for the moment.
 #
+# :::{admonition} Proof that two levels suffice for the intercept
+# :class: dropdown
+#
+# Give level $s_k$ a count of $n_k$ increments, each of weight $w_k$, so that its
+# estimated log rate has the variance $1/(w_k n_k)$. The fitted intercept is a
+# weighted sum of these log rates. Its coefficients $c_k$ must obey $\sum c_k = 1$ and
+# $\sum c_k s_k = 0$, so that a straight line $a + bs_k$ gives back $a$. Its variance
+# is $\sum c_k^2/(w_k n_k)$. With $N$ increments in all, that is smallest when $n_k$
+# is proportional to $|c_k|/\sqrt{w_k}$, and it is then
+#
+# $$
+# \frac1N\Big(\sum_k \frac{|c_k|}{\sqrt{w_k}}\Big)^2 .
+# $$
+#
+# If three coefficients are not zero, the two conditions leave us free to slide them
+# along a line. The sum changes at a steady rate until one of them reaches zero, so we
+# can slide to such a point without raising it. That removes a level, and we repeat
+# until two are left. This is a case of *Elfving's theorem*. It allows fractions of an
+# inspection, so with whole numbers a third level can sometimes help a little.
+# :::
+#
 # Put $n_L$ increments at a low level $s_L$, and $n_H$ at a high level $s_H$.
 # [The primer's variance](../primer/criteria.ipynb#why-these-plans) of the estimated
 # intercept holds with a separate weight at each level:
@@ -73,9 +96,9 @@
 # \left(\frac{s_H^2}{w_L\,n_L} + \frac{s_L^2}{w_H\,n_H}\right).
 # $$
 #
-# As there, it is smallest when each count is proportional to the square root of what
-# it divides, so that $n_L : n_H = s_H/\sqrt{w_L} : s_L/\sqrt{w_H}$. Substituting
-# those counts, with $N$ increments in all, gives
+# As there, its derivative is zero when $s_H^2/(w_L n_L^2) = s_L^2/(w_H n_H^2)$, so
+# that $n_L : n_H = s_H/\sqrt{w_L} : s_L/\sqrt{w_H}$. Substituting those counts, with
+# $N$ increments in all, gives
 #
 # $$
 # \operatorname{Var}(\hat a) = \frac1N
@@ -141,7 +164,7 @@ kinds = {
     "Inverse Gaussian, q = 3 (Li)": ("ig", 3),
 }
 even = analysis.Plan(levels, units=5, inspections=[4, 4, 4, 4, 4])
-life = analysis.Criterion("quantile", threshold=100, p=0.1)
+life = analysis.Criterion("quantile", threshold=analysis.AtDegradation(100), p=0.1)
 best = {
     (name, factor): analysis.optimal_plan(model(*kind, factor), even, life)
     for name, kind in kinds.items()
@@ -326,7 +349,7 @@ say(f"""
 """)
 
 # %% tags=["answer"]
-mean_life = analysis.Criterion("mttf", threshold=100)
+mean_life = analysis.Criterion("mttf", threshold=analysis.AtDegradation(100))
 three_levels = analysis.Plan([0.2, 0.4, 1], units=5, inspections=[100, 100, 100])
 for factor in range(2, 30):
     found = analysis.optimal_plan(model("wiener", 0, factor), three_levels, mean_life)
