@@ -203,7 +203,7 @@ assert by_package[0][1] < 0.001 and by_package[1][1] < 0.001 < 0.01 < by_package
 #   that disturbed the oven or the meter in that month would have affected all five chips.
 
 # %% tags=["remove-input"]
-life = fit.life(threshold=50, p=0.1)
+life = fit.life(threshold=analysis.AtDegradation(50), p=0.1)
 say(f"""
     The model puts the 10% life at 298 K at {life.estimate:.1f} months, with a 95%
     interval from {life.lower:.1f} to {life.upper:.1f}. That interval assumes that the

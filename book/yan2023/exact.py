@@ -151,15 +151,27 @@ figure(
 # The interval takes in the gamma process, the inverse Gaussian process and some of the shock
 # processes. These data say little more than that the chips do not follow a Wiener process.
 #
-# A simulation also shows how loosely five chips fix the power. `analysis.refit` runs a test many times on a model that we treat
-# as the truth, and fits each simulated test. We use the paper's fit and the paper's method.
+# A simulation also shows how loosely five chips fix the power. `analysis.refit` runs a test many
+# times on a model that we treat as the truth, and fits each simulated test.
+# We use the paper's fit and the paper's method.
 
 # %%
 plan = analysis.Plan([323, 373, 383], units=5, inspections=[7, 4, 2])
 refits = analysis.refit(approximate.model, plan, 300, seed=1, estimate_power=True)
-print(f"Standard deviation of the estimated power: {refits.model.power.std():.2f}")
+estimates = refits.model.power
+print(f"True power: {approximate.model.power:.2f}")
+print(
+    f"Estimates:  mean {estimates.mean():.2f}, std. deviation {estimates.std():.2f}"
+)
+
+# %% tags=["check"]
+standard_error = estimates.std() / np.sqrt(estimates.size)
+assert estimates.mean() < approximate.model.power - 3 * standard_error
 
 # %% [markdown]
+# The estimates scatter widely, and on average they are too low, as Figure 1 would lead us to expect.
+# Their standard deviation leaves out that bias, so it is the interval above that we should report.
+#
 # ## A trap near ρ = 1
 #
 # For $1 < \rho < 2$ an increment is [a sum of shocks](family.ipynb#between-1-and-2-degradation-by-shocks),
@@ -225,8 +237,9 @@ figure(
 # `fit.life` gives it with a 95% interval, and we can ask for it at each power.
 
 # %%
+threshold = analysis.AtDegradation(50)  # a loss of 50 points since month 0
 lives = {
-    rho: fit_chips(tweedie_power=rho).life(threshold=50, p=0.1)
+    rho: fit_chips(tweedie_power=rho).life(threshold=threshold, p=0.1)
     for rho in (0, low, 2, 3, high)
 }
 

@@ -119,7 +119,7 @@ def exact_life(threshold):
 
 
 # %% tags=["solution"]
-def exact_life(threshold):  # noqa: F811
+def exact_life(threshold):
     """The 10% life in use of the fitted gamma process, in months."""
     alpha, lam = gamma.rate(), gamma.precision
 
@@ -131,7 +131,8 @@ def exact_life(threshold):  # noqa: F811
 
 for threshold in (50, 5, 1):
     exact = exact_life(threshold)
-    error = gamma.lifetime(threshold, approximate=True).quantile(0.1) / exact - 1
+    approximate = gamma.lifetime(analysis.AtDegradation(threshold), approximate=True)
+    error = approximate.quantile(0.1) / exact - 1
     print(f"threshold {threshold:2}: exact {exact:6.3f}, error {error:+.1%}")
 
 # %% [markdown] tags=["solution"]
@@ -141,7 +142,10 @@ for threshold in (50, 5, 1):
 # %% tags=["answer"]
 check_answer(
     None if exact_life(50) is None else [exact_life(limit) for limit in (50, 5, 1)],
-    [gamma.lifetime(limit).quantile(0.1) for limit in (50, 5, 1)],
+    [
+        gamma.lifetime(analysis.AtDegradation(limit)).quantile(0.1)
+        for limit in (50, 5, 1)
+    ],
     rtol=1e-3,
 )
 
@@ -168,8 +172,9 @@ power_sd = refits.model.power.std()
 say(f"""
     The standard deviation is {power_sd:.2f}, so a 95% interval would reach about
     {2 * power_sd:.1f} to each side. The two processes are 1 apart, so 20 chips would
-    usually tell them apart. Use exact densities for the real analysis, since the
-    saddlepoint formula can shift the estimate.
+    usually tell them apart. Use exact densities for the real analysis, since more chips
+    do not cure the saddlepoint formula's bias: these estimates average
+    {refits.model.power.mean():.2f}, and the truth is {tweedie.power:.2f}.
 """)
 
 # %% tags=["answer"]
@@ -225,7 +230,7 @@ check_answer(lower_level, level.flat[np.argmin(ratio / (1 - level) ** 2)])
 # ## 6. Planning for the wrong process
 #
 # You have five units, 12 inspections and the levels ¼, ½, ¾ and 1, and you expect a 50-fold acceleration.
-# You plan for the 10% life as if the process were gamma, but it is Wiener. What is your plan's
+# You plan for the 10% life as if the process were the paper's gamma process, but it is Wiener. What is your plan's
 # efficiency against the best one? And what is it if you make the opposite mistake? For both models, take
 # an intercept of 0, a precision of 50 and a threshold of 50.
 # [The counterexample](plans.ipynb#a-counterexample) shows the calls. Put the two efficiencies in the list
@@ -238,7 +243,7 @@ efficiencies = None  # your answer
 # We find the best plan for each process, and then judge each plan under the other process.
 
 # %% tags=["solution"]
-life = analysis.Criterion("quantile", threshold=50, p=0.1)
+life = analysis.Criterion("quantile", threshold=analysis.AtDegradation(50), p=0.1)
 even = analysis.Plan([0.25, 0.5, 0.75, 1], units=5, inspections=[3, 3, 3, 3])
 models, best = {}, {}
 for name in ("wiener", "gamma"):

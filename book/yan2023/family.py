@@ -6,7 +6,8 @@
 # The normal, gamma and inverse Gaussian densities look quite unlike one another. **How can one
 # number, $\rho$, turn each into the next, and what lies between them?** On this page we start from
 # the requirement that the variance be a power of the mean, and from one simple way of
-# building a family. Together they leave exactly one distribution for each power. This is the content of the paper's Section 2.1.
+# building a family. Together they leave at most one distribution for each power.
+# This is the content of the paper's Section 2.1.
 
 # %% tags=["hide-input"]
 import matplotlib.pyplot as plt
@@ -258,7 +259,8 @@ assert abs(np.mean(draws == 0) - np.exp(-nu)) < 0.002
 # %% [markdown]
 # As $\rho$ rises towards 2, the shocks become more numerous and smaller, and their sum becomes the
 # gamma process. Above 2 the increments are positive and continuous, but only at $\rho = 3$ does the
-# density have a simple formula. No such family has a power between 0 and 1.
+# density have a simple formula. As $\rho$ falls to 1, all the shocks come to have the same size,
+# $1/\lambda$, so that an increment is a Poisson count times that size. No such family has a power between 0 and 1.
 #
 # :::{admonition} Why there is a gap between 0 and 1
 # :class: dropdown

@@ -1,7 +1,7 @@
 # %% [markdown]
 # # When the end levels are not enough
 #
-# *Time: 45 minutes. Assumes: [the weights](weights.ipynb) and
+# *Time: 60 minutes. Assumes: [the weights](weights.ipynb) and
 # [the variance of the estimated life](variance.ipynb).*
 #
 # Your oven offers four temperatures. **Is it always best to use only the lowest and the highest?**
@@ -79,9 +79,12 @@ for rho in (1.8, 0):
 # ratio which the paper uses as its efficiency. The usual D-efficiency is its cube root, 0.86, since
 # there are three parameters.
 #
-# The same happens for criterion V. The next cell computes
+# Hu's process is Wiener too, but its rate is a straight line in the stress, and that gives every level
+# the same weight. Here the rate is exponential in the stress, and the weights are far from equal.
+#
+# The end levels lose under criterion V as well. The next cell computes
 # [the variance of the estimated 10% life](variance.ipynb#its-variance) for three units, with $\rho = 0$
-# and a threshold of 50.
+# and a threshold of 50. At that power, the derivative of the life in $\alpha$ is $-2\,t_p^{3/2}/h_1$.
 
 # %%
 z, h2 = stats.norm.ppf(0.1), np.sqrt(1 / lam)
@@ -101,9 +104,10 @@ report("V", 1 / variances)
 wiener = analysis.Model("wiener", intercept=np.log(alpha), slope=beta, precision=lam)
 even = analysis.Plan(s, units=3, inspections=[3, 3, 3, 3])
 ends = analysis.Plan([0.25, 1], units=3, inspections=[6, 6])
+threshold = analysis.AtDegradation(50)
 criteria = {
     "D": analysis.Criterion("D"),
-    "V": analysis.Criterion("quantile", threshold=50, p=0.1, approximate=True),
+    "V": analysis.Criterion("quantile", threshold=threshold, p=0.1, approximate=True),
 }
 found = {}
 for name, criterion in criteria.items():
@@ -158,11 +162,18 @@ figure(
 
 # %% [markdown]
 # The logarithm of this expression has the derivative $c - 2/(1 - s)$, which is zero when $1 - s = 2/c$.
-# So the best two levels lie a distance $2/|c|$ apart. If the range on offer is wider than that, some of
+# So for D the best two levels lie a distance $2/|c|$ apart. If the range on offer is wider than that, some of
 # it should go unused. In the counterexample $c = 5$, so the ideal lower level is 0.6, and the search
 # chose the nearest one. When $\rho > 2$, $c$ is negative and the picture is reversed: it is the hot end
-# that should be given up.
-#
+# that should be given up. Here is an inverse Gaussian process with $\beta = 4$.
+
+# %%
+report("rho = 3", g(plans, c=(2 - 3) * 4))
+
+# %% tags=["check"]
+assert plans[g(plans, -4).argmax()].tolist() == [6, 0, 6, 0]
+
+# %% [markdown]
 # ## The step at which the proof fails
 #
 # The paper's Appendix A treats several ranges of $\rho$ in the same way. We follow its first case,
@@ -240,33 +251,47 @@ assert bound > 100 * g(plans, 5).max() and g(plan, 5) > g(cool, 5) > g(hot, 5)
 #
 # where $f(u) = (1-u)^2e^{\delta u} + u^2e^{-\delta(1-u)}$. The shares add up to 1, so we are done if $f(u) \le 1$.
 #
-# As a function of $\delta$, $f$ is a sum of exponentials and so is convex. Its largest value for $|\delta| \le 2$ is
-# therefore at $\delta = 2$ or $\delta = -2$, and exchanging $u$ with $1 - u$ turns one of those cases into the other.
-# At $\delta = 2$, the claim $f \le 1$ says that
+# As a function of $\delta$, $f$ is a sum of exponentials, so it is *convex*: its second derivative is positive.
+# Its largest value for $|\delta| \le 2$ is therefore at $\delta = 2$ or $\delta = -2$, and exchanging $u$ with $1 - u$ turns one of those cases into the other.
+# At $\delta = 2$, multiply the claim $f \le 1$ by $e^{-2u}$, and it says that
 #
 # $$
 # h(u) = e^{-2u} - (1-u)^2 - e^{-2}u^2 \ge 0 .
 # $$
 #
 # Now $h(0) = h'(0) = 0$ and $h(1) = 0$. The second derivative, $4e^{-2u} - 2 - 2e^{-2}$, starts positive and
-# changes sign once. So $h$ rises from zero, turns once, and comes back to zero at $u = 1$. It is never
-# negative in between.
+# changes sign once. So the slope $h'$ first rises from zero, and then falls for good. Once $h$ has
+# begun to fall it cannot rise again, and since it ends at zero, it is never negative on the way.
 # :::
 #
 # :::{admonition} Proof for V
 # :class: dropdown
-# The ratio $S_2/G$ is the variance of the intercept in a weighted regression in which the point at level
-# $j$ has the variance $1/(p_jA_j)$. That intercept is a combination of the points with some coefficients
-# $a_j$. It is exact for points that lie on a straight line, so $\sum a_jL(s_j) = L(0)$ for every straight
-# line $L$. Because the shares add up to 1, the Cauchy–Schwarz inequality gives
+# We find a number below which no plan's $S_2/G$ can go, and show that Theorem 2's plan reaches it.
+#
+# The intercept of a weighted regression is a combination of its points. For each level that the plan
+# uses, the coefficient is
 #
 # $$
-# \frac{S_2}{G} = \sum_j \frac{a_j^2}{p_jA_j} \ge \Big(\sum_j \frac{|a_j|}{\sqrt{A_j}}\Big)^2 .
+# a_j = p_jA_j\,\frac{S_2 - S_1s_j}{G}.
+# $$
+#
+# Adding up, $\sum a_j = (S_0S_2 - S_1^2)/G = 1$ and $\sum a_js_j = (S_1S_2 - S_1S_2)/G = 0$. So
+# $\sum a_jL(s_j) = L(0)$ for every straight line $L$. In the same way,
+#
+# $$
+# \sum_j \frac{a_j^2}{p_jA_j} = \sum_j a_j\,\frac{S_2 - S_1s_j}{G} = \frac{S_2}{G}.
+# $$
+#
+# The left side is $\sum p_jx_j^2$, where $x_j = |a_j|/(p_j\sqrt{A_j})$. The shares add up to 1, so this is a
+# mean of squares. That is at least the square of the mean, because a variance cannot be negative:
+#
+# $$
+# \frac{S_2}{G} \ge \Big(\sum_j p_jx_j\Big)^2 = \Big(\sum_j \frac{|a_j|}{\sqrt{A_j}}\Big)^2 .
 # $$
 #
 # Choose the line $L$ that equals $1/\sqrt{A_1}$ at $s_1$ and $-1/\sqrt{A_\gamma}$ at $s_\gamma$. Suppose for the
-# moment that $|L(s)| \le 1/\sqrt{A(s)}$ across the range. Then the last sum is at least
-# $\sum a_jL(s_j) = L(0)$, and every plan has
+# moment that $|L(s)| \le 1/\sqrt{A(s)}$ across the range. Then each term of the last sum is at least
+# $a_jL(s_j)$, so the sum is at least $L(0)$. That is positive, since $s_1 \ge 0$, and so every plan has
 #
 # $$
 # \frac{S_2}{G} \ge L(0)^2
@@ -351,23 +376,26 @@ ax.grid(visible=False)
 figure(
     fig,
     "**Figure 2.** How much of the best determinant the best end-point plan keeps, "
-    "with four levels and 12 inspections. Theorem 1 holds in the palest region. The "
-    "strip at the left edge stands for the Wiener process, ρ = 0.",
+    "with four levels and 12 inspections. Theorem 1 holds for D in the palest "
+    "region. The strip at the left edge stands for the Wiener process, ρ = 0.",
     alt="A map that is pale around ρ = 2 and darkens towards both upper corners",
 )
 
 # %% tags=["remove-input"]
-limit = 4 * np.log(9 / 4)  # where the levels (1/2, 1) overtake (1/4, 1)
+fine = np.linspace(3, 3.5, 501)
+limit = next(c for c in fine if not is_end_point[g(plans, c).argmax()])
 say(f"""
     Our condition guarantees the end points up to $|c| = 2/0.75 = {2 / 0.75:.2f}$.
-    With only four levels on offer they last a little longer, until the next level
-    overtakes the end one at $|c| = {limit:.2f}$. A Wiener process passes that limit
+    With only four levels on offer they last a little longer, until at $|c| = {limit:.2f}$
+    it pays to move one inspection to the next level. A Wiener process passes that limit
     once its hottest rate is {np.exp(limit / 2):.0f} times its rate in use, which is a
     mild accelerated test.
 """)
 
 # %% tags=["check"]
-assert np.all((kept > 1 - 1e-9) == (np.abs(products) < 4 * np.log(9 / 4)))
+assert np.all((kept > 1 - 1e-9) == (np.abs(products) < 3.16))
+assert plans[g(plans, 3.16).argmax()].tolist() == [6, 0, 0, 6]
+assert plans[g(plans, 3.17).argmax()].tolist() == [5, 1, 0, 6]
 
 # %% [markdown]
 # ## Not every gamma process is safe

@@ -22,7 +22,7 @@ from scipy import stats
 
 import analysis
 
-threshold = 50
+threshold = analysis.AtDegradation(50)  # a loss of 50 points; it works as a number
 z = stats.norm.ppf(0.1)  # -1.28, the 10% point of the standard normal distribution
 
 # The planning values and stress levels of the paper's two examples
@@ -158,7 +158,9 @@ model = analysis.Model(
     saddlepoint=True,
 )
 original = analysis.Plan(chips["s"], units=5, inspections=[7, 4, 2])
-criterion = analysis.Criterion("quantile", threshold=50, p=0.1, approximate=True)
+criterion = analysis.Criterion(
+    "quantile", threshold=threshold, p=0.1, approximate=True
+)
 
 by_hand = [
     life(chips["alpha"], chips["lam"], chips["rho"]),
@@ -295,7 +297,7 @@ assert abs(refitted.var() / lives[7, 4, 2].var() - 1) < 0.15
 # ## The second example
 #
 # The paper's Section 5 considers an imagined product with four stress levels and much less noise, and its Table 5
-# gives the same variance for 48 combinations of a plan and a number of units. It states no threshold
+# gives the variance of the estimated life for 48 combinations of a plan and a number of units. It states no threshold
 # or interval, so we keep 50 and 1. This time the printed values are about 7% above ours, and we can
 # reproduce them.
 #

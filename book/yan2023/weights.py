@@ -272,7 +272,7 @@ figure(
 # %%
 criteria = {
     "D": analysis.Criterion("D"),
-    "V": analysis.Criterion("quantile", threshold=50, p=0.1),
+    "V": analysis.Criterion("quantile", threshold=analysis.AtDegradation(50), p=0.1),
 }
 best = {}
 for name, criterion in criteria.items():

@@ -29,7 +29,8 @@ def _theorem_1() -> Finding:
         f"With ρ = 3 and β = 4 the D-optimum is {label(ig['optimum']['D'])}, and the ratio "
         f"{ig['efficiency']['D']:.3f}.",
         effect="The theorem holds in both of the paper's examples, and whenever |(2 − ρ)β| times "
-        "the range of standardised stress is at most 2, as the chapter proves. That includes the "
+        "the range of standardised stress is at most 2, as the chapter proves for continuous "
+        "shares of the inspections. That includes the "
         "paper's gamma process, whose variance is proportional to the square of the rate. It need "
         "not include a gamma process whose variance is proportional to the rate itself.",
         summary=f"The paper's Theorem 1 says that a step-stress test should use only its lowest and "
@@ -38,7 +39,7 @@ def _theorem_1() -> Finding:
         f"theorem's plan needs {1 / efficiency['V'] - 1:.0%} more units to estimate the 10% life "
         f"as precisely.",
         advice="Under strong acceleration, compare plans over all the stress levels on offer, "
-        "unless the scatter of the increments is proportional to their mean.",
+        "unless the standard deviation of the increments is proportional to their mean.",
         shown_at="plans.ipynb#a-counterexample",
     )
 
