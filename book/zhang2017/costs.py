@@ -5,7 +5,7 @@
 # [the three rules](rules.ipynb).*
 #
 # A hotter oven saves rings, but it may damage them in ways that use never would. More
-# rings leave more of the risk for stopping early, which saves time. **How many rings, how
+# rings cost more, but each may then be taken out sooner. **How many rings, how
 # hot, and for how long?** {cite:t}`zhang2017` put a price on each, and find the cheapest
 # plan. They do so twice, once using the heat to save rings and once using it to save time.
 
@@ -292,8 +292,18 @@ say(f"""
 
 # %% [markdown]
 # The last row accounts for two small puzzles. Its cost is the 19,720 dollars printed in the
-# paper's Table 1, and its temperature is the 537.6 K at which the paper's Table 3 comes
-# out. Both are consistent with a second solution of the problem, with $\zeta = 0$.
+# paper's Table 1. And its temperature, 537.6 K, gives the shapes in the paper's Table 3,
+# which run from 1.6994 after 600 hours to 5.5692 after 4,200 hours. The stated temperature does not.
+
+# %%
+for oven in (537.6, 539.9):
+    print(
+        f"shapes at {oven:.1f} K: {shape(600, oven):.4f} to {shape(4200, oven):.4f}"
+    )
+
+# %% [markdown]
+# So the printed cost and Table 3 are both consistent with a second solution of the problem,
+# with $\zeta = 0$.
 #
 # A plan that hardly moves when its inputs do is reassuring, but it does not show that the
 # test keeps its promise. [The next page](risk.ipynb) checks that.
@@ -310,4 +320,6 @@ assert 0.45 < second[2] / first[2] < 0.5
 assert shape(paid_hours, kelvin) < 0.6 * shape(checked_hours, kelvin)
 assert round(optima["Dollars"]["No allowance"]) == 19_720
 assert round(optima["Kelvin"]["No allowance"], 1) == 537.6
+shapes = shape(np.array([600, 4200]), 537.6)
+assert np.allclose(shapes.round(4), [1.6994, 5.5692])
 assert 9 < optima["Rings"]["Pilot mean 10% lower"] < 10

@@ -134,6 +134,7 @@ for name, beta in {"borderline": beta_0, "good": beta_1}.items():
 # The left-hand side falls towards 1 as $A$ grows, because a gamma distribution narrows
 # relative to its mean. So there is a least total shape that holds both risks. Rings, hours
 # and heat matter only through $A$, and you may buy it in whichever way is cheapest.
+# To find it we use SciPy's `brentq`, which finds where a function is zero between two bounds.
 
 
 # %%
@@ -216,7 +217,8 @@ cheapest
 
 # %% [markdown]
 # At these prices rings are cheap and heat is dear, so the cheapest test uses no oven at all.
-# It holds both risks, and costs less than the paper's plan.
+# It holds both risks, and costs less than the paper's plan. It still trusts the pilot's $a$
+# and $c$, since it judges a year from the first four months.
 #
 # But you have only 15 rings. Ask for that, and the package tells you what stands in the way.
 
@@ -229,19 +231,23 @@ except analysis.InputError as refusal:
     print(textwrap.fill(str(refusal), 80))
 
 # %% [markdown]
-# Fifteen rings cannot tell 0.99 from 0.98, and no rule will change that. They can tell a much
+# Within a year and the hottest oven allowed, fifteen rings cannot tell 0.99 from 0.98 at these
+# risks, and no rule will change that. They can tell a much
 # better product from the borderline one. If you believe that your rings reach 0.998, say so:
 
 # %%
-confident = analysis.Requirement(0.98, life=8760, threshold=3, good_reliability=0.998)
+confident = analysis.Requirement(
+    0.98, life=8760, threshold=analysis.AtDegradation(3), good_reliability=0.998
+)
 fifteen = analysis.demonstration_plan(
     model, confident, prices, interval=120, max_units=15
 )
 fifteen
 
 # %% [markdown]
-# That answers the question with which the chapter began: 15 rings for nine months. A small test can be fair to the
-# consumer, and it serves a producer who has a lot of reliability in hand.
+# That answers the question with which the chapter began: 15 rings for nine months.
+# A small test can be fair to the consumer,
+# and it serves a producer who has a lot of reliability in hand.
 #
 # ## If the acceleration is misjudged
 #
@@ -271,10 +277,10 @@ for n in (9, rings):
 # The remedy is the `margin` in that function: set the limit for the slowest degradation that
 # you think possible, by using $(1 - m)A$ in {eq}`zhang-limit`. The risk is then $\delta$ at
 # that error, and less at any smaller one. The limit is lower, so the producer needs more
-# rings.
+# rings. We keep the oven and the 4,560 hours, so that only the number of rings changes.
 
 # %%
-same_oven = {"stresses": [539.9], "interval": 4560}
+same_oven = {"stresses": [539.9], "interval": 4560, "max_duration": 4560}
 guarded = {
     margin: analysis.demonstration_plan(
         model, requirement, margin=margin, **same_oven
@@ -307,12 +313,17 @@ figure(
 
 # %% [markdown]
 # As the margin nears the 8.5% that separates the two products, the number of rings grows without
-# limit. If the pilot cannot fix the acceleration better than that, spend on the pilot first.
+# limit. If the pilot cannot fix the shape in the oven better than that, spend on the pilot first.
+#
+# The margin is a share of the shape, and not of the {term}`acceleration factor` $A_F$. The
+# shape on test is proportional to $A_F^c$. So if the factor may be only 0.9 times what you
+# assumed, the margin is $m = 1 - 0.9^{0.61}$, or about 6%.
 #
 # ## Stopping early, safely
 #
 # A very good product shows itself long before the end, and the paper is right to want to use
-# that. The safe way is to treat $\delta$ as a budget for all the looks together. Take two
+# that. Call each time at which we read the rings and may decide a *look*. The safe way is to
+# treat $\delta$ as a budget for all the looks together. Take two
 # looks, half-way and at the end, with totals $S_1$ and $S_2$ and total shapes $A_1$ and $A$.
 # Let $u = A_1/A$.
 #
@@ -358,8 +369,9 @@ print("the package's limits:    {:.1f} and {:.1f}".format(*two_looks.limits.lowe
 
 # %% [markdown]
 # The package does the same for any number of looks. It also spends the producer's risk, as
-# $\rho u^2$, on limits above which a product fails early. Here is a test with six looks, sized
-# so that both risks still hold.
+# $\rho u^2$, on limits above which a product fails early. A borderline product that fails early
+# loses its later chances to pass, so the consumer's risk comes out a little under $\delta$.
+# Here is a test with six looks, sized so that both risks still hold.
 
 # %%
 early = analysis.demonstration_plan(
@@ -402,7 +414,7 @@ say(f"""
 # - Agree two reliabilities with the customer: one that must seldom pass, and one that should.
 # - Judge the total degradation, not the count of failures. With few units the consumer's risk
 #   can still be held; it is the producer who pays.
-# - Take the margin from the pilot's lower confidence limit for the acceleration.
+# - Take the margin from the pilot's lower confidence limit for the shape in the oven.
 # - Stop early where time costs more than readings do.
 # - Check [the assumptions](../reference/demonstration.md). The test infers reliability from the
 #   mean degradation, so it cannot see a rare rogue unit.
@@ -422,4 +434,5 @@ assert np.isclose(
 )
 assert np.allclose(two_looks.limits.lower, [limit_1, limit_2], rtol=1e-4)
 assert early.inspections == 6 and (outcomes["mean_time"][[0, 3]] < 1.3 * 760).all()
+assert round(cheapest.duration / 730) == 4
 assert fifteen.units == 15 and round(fifteen.duration / 730) == 9

@@ -50,7 +50,10 @@ from scipy import stats
 
 import analysis
 
-requirement = analysis.Requirement(0.98, life=8760, threshold=3, consumer_risk=0.1)
+threshold = analysis.AtDegradation(3)  # a ring fails once it has lost 3%
+requirement = analysis.Requirement(
+    0.98, life=8760, threshold=threshold, consumer_risk=0.1
+)
 print(f"formula: {np.log(0.1) / np.log(0.98):.2f} rings")
 print(f"package: {requirement.zero_failure_units} rings")
 
@@ -269,7 +272,7 @@ borderline = analysis.Model(
 )
 for kelvin in (293, 540):
     ours = stats.gamma.cdf(borderline_beta * 3, shape(8760, kelvin))
-    package = borderline.lifetime(3, kelvin).reliability(8760)
+    package = borderline.lifetime(threshold, kelvin).reliability(8760)
     print(f"reliability at {kelvin} K: formula {ours:.4f}, package {package:.4f}")
 
 # %% tags=["check"]

@@ -68,7 +68,7 @@ whole("seed", seed, least=0)
 requirement = analysis.Requirement(
     reliability,
     life=life,
-    threshold=threshold,
+    threshold=analysis.AtDegradation(threshold),
     consumer_risk=consumer_risk,
     producer_risk=producer_risk,
     good_reliability=good_reliability,
@@ -217,7 +217,8 @@ headings = {
 table(
     curve[list(headings)].rename(columns=headings),
     f"The test that can stop early, against the {test.duration:,.0f} hours of one "
-    "look.",
+    "look. The acceleration is as assumed here, so any margin lowers the borderline "
+    "product's chance of a pass below the stated risk.",
     formats=dict(zip(headings.values(), (".6g", ".3f", ",.0f", ".0%"), strict=True)),
     name="early-stopping",
 )

@@ -107,8 +107,9 @@ print(f"calculated: {test.consumer_risk:.3f} and {strict_test.consumer_risk:.3f}
 # ## Where the risk comes from
 #
 # The paper [divides the risk in two](index.ipynb#setting-risk-aside-to-stop-early). It
-# allows 0.044 for the chance that all nine rings would survive the year in the oven, and
-# $\delta_c = 0.056$ for the chance that the product passes although some ring would not.
+# allows $\delta - \delta_c = 0.044$ for the chance that all nine rings would survive the
+# year in the oven, and $\delta_c = 0.056$ for the chance that the product passes although
+# some ring would not.
 # Our simulated rings all ran for the whole year, so we can measure both parts.
 
 # %%
@@ -258,7 +259,8 @@ table(
         "Interpretation"
     ),
     "The chance of a pass. The first three columns should be at most 0.1. *By "
-    r"shape* keeps the pilot's $\beta$ and changes $a$ until the reliability is "
+    r"shape* keeps the $\beta$ of the pilot's rings, which is $\alpha_s$ over their "
+    "mean loss of 1.55, and changes $a$ until the reliability is "
     "0.98. *By normal* is the product that the approximation calls 0.98, which is "
     "in truth worse. The good product has a reliability of 0.99, and should pass.",
     formats=".3f",

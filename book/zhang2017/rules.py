@@ -6,7 +6,8 @@
 # A ring has been in the oven for a month and has hardly degraded. **May you take it out
 # and call it a pass?** {cite:t}`zhang2017` say when you may. After each reading they
 # estimate the ring's $\beta$, work out its chance of failing in use, and stop if that
-# chance is very small or very large.
+# chance is very small or very large. They credit the rules to earlier work by Yang, and
+# apply them to the gamma process.
 #
 # We use the paper's plan, which [the next page](costs.ipynb) derives: $n = 9$ rings at
 # 539.9 K, read every 120 hours, with $\delta_c = 0.0562$ of the {term}`consumer's risk`
@@ -47,6 +48,9 @@ alpha_s = shape(life, 293)  # after a year in use
 # \hat\beta = \frac{\alpha(t)}{y}.
 # $$ (zhang-estimate)
 #
+# This is how the paper's worked example estimates $\beta$. (Its equation 26 has the mean
+# loss of all the rings in place of $y$, and
+# [we try that later](risk.ipynb#does-another-interpretation-rescue-it).)
 # It may seem wasteful to use only the latest reading, but this is also the
 # {term}`maximum likelihood` estimate from the ring's whole path.
 #
@@ -183,8 +187,8 @@ print(f"β to fail: ours {beta_fail:.3f}, package {test.critical_betas[1]:.3f}")
 # An estimate of $\beta$ is never negative, so **in this example rule 2 can never apply**.
 # The cause is the normal approximation, which gives weight to a negative loss of flux, as
 # the third panel of Figure 1 shows. Even with $\hat\beta = 0$, the bound on the chance of
-# lasting is $1 - F(\zeta)$, which is just above $\rho/n$. A ring can still fail in the
-# ordinary way, by reaching the threshold in the oven.
+# lasting is $1 - F(\zeta)$, which is just above $\rho/n$. The test is a zero-failure test,
+# so we take it that a ring still fails if it reaches the threshold in the oven.
 #
 # Rule 1 is a curve on the plot of a ring's path. By {eq}`zhang-estimate`, a ring passes at
 # the first reading for which

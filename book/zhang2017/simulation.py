@@ -64,7 +64,7 @@ whole("seed", seed, least=0)
 requirement = analysis.Requirement(
     reliability,
     life=life,
-    threshold=threshold,
+    threshold=analysis.AtDegradation(threshold),
     consumer_risk=consumer_risk,
     producer_risk=producer_risk,
     good_reliability=good_reliability,

@@ -55,7 +55,10 @@ for share in risk_shares:
 
 # The threshold and the interval between readings have no effect on a sample size.
 requirement = analysis.Requirement(
-    reliability, life=life, threshold=60, consumer_risk=consumer_risk
+    reliability,
+    life=life,
+    threshold=analysis.AtDegradation(60),
+    consumer_risk=consumer_risk,
 )
 study = Study(
     requirement=requirement,

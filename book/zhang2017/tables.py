@@ -15,10 +15,8 @@
 # ```
 
 # %% tags=["hide-input"]
-from dataclasses import replace
 from typing import Optional
 
-import numpy as np
 import pandas as pd
 
 from analysis.compendium.pages import literal, say, table
@@ -55,6 +53,10 @@ deviation: float = 10  # per cent by which Tables 4 and 5 move their two inputs
 # The next cell checks the settings and gathers them in `study`.
 
 # %%
+from dataclasses import replace
+
+import numpy as np
+
 import analysis
 from analysis.errors import choice, number, whole
 from analysis.papers.zhang2017.reruns import refusal, unit_limits, units_text
@@ -66,7 +68,7 @@ number("deviation", deviation, above=0, below=100)
 requirement = analysis.Requirement(
     reliability,
     life=life,
-    threshold=threshold,
+    threshold=analysis.AtDegradation(threshold),
     consumer_risk=consumer_risk,
     producer_risk=producer_risk,
 )

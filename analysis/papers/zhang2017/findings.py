@@ -156,7 +156,7 @@ def _minor(test: PaperTest, no_allowance: Optimum, ring: pd.DataFrame) -> dict[s
             f"problem, with the allowance ζ = 0. It costs {no_allowance.cost:,.1f} dollars and "
             f"runs at {no_allowance.stress:.1f} K.",
             evidence=f"With ζ = {RINGS.allowance}, the other six numbers of Table 1 reproduce, and "
-            f"the cost is {best.cost:,.0f}. Table 4's costs are changes from 19,720, and all of "
+            f"the cost is {best.cost:,.0f}. Table 4's costs match changes from 19,720, and all of "
             f"Table 3 comes back at {no_allowance.stress:.1f} K in place of the stated "
             f"{best.stress:.1f} K. That table's column headed type I error holds the type II "
             f"bound, as its prose says.",
@@ -168,8 +168,9 @@ def _minor(test: PaperTest, no_allowance: Optimum, ring: pd.DataFrame) -> dict[s
             "With 10% less degradation in the pilot, the nine-unit plan needs a tenth unit",
             impact="minor",
             shown_at="costs.ipynb#how-much-do-the-inputs-matter",
-            cause="The paper lets n vary freely and prints it as a whole number, which must be "
-            "rounded up. No one rule of rounding gives nine units in every row of Table 4.",
+            cause="The paper lets n vary freely and prints it as a whole number, which we "
+            "round up to meet equation 25. No one rule of rounding gives nine units in every "
+            "row of Table 4.",
             evidence=f"The optimum has n = {low.units:.2f} with 10% less degradation, "
             f"{best.units:.2f} as stated and {high.units:.2f} with 10% more. A grid search and a "
             f"constrained solver agree.",
@@ -178,6 +179,7 @@ def _minor(test: PaperTest, no_allowance: Optimum, ring: pd.DataFrame) -> dict[s
         "decimal-point": Finding(
             "Two of Table 4's changes in stress are about ten times too small",
             impact="minor",
+            shown_at="costs.ipynb#how-much-do-the-inputs-matter",
             cause="Consistent with a misplaced decimal point.",
             evidence=f"A 10% change in ζ moves the stress by {moved:.3f}%, printed as 0.004 and "
             f"0.005. The table's other rows step by 0.04 and 0.05.",
