@@ -48,16 +48,16 @@ def _heading(column: str) -> str:
 
 
 def promise_figure(
-    theory: pd.DataFrame, simulated: pd.DataFrame, criterion: str, what: str
+    theory: pd.DataFrame, simulated: pd.DataFrame, criterion: str, what: str, number: int = 1
 ) -> None:
-    """Plot the real error of an estimated life against the large-sample promise."""
+    """Plot the real error of an estimated life against its promise, as the page's Figure `number`."""
     fig, ax = plt.subplots(figsize=(6.4, 4))
     plots.promised_and_actual(ax, theory[criterion] ** 0.5, simulated[f"{criterion} actual"] ** 0.5)
     ax.set(xlabel=f"Promised standard error of the {what}", ylabel="Root mean squared error")
     figure(
         fig,
-        "One mark for each plan and test size. On the line, theory keeps its promise; above it, the "
-        "real error is larger. Lower is better.",
+        f"**Figure {number}.** One mark for each plan and test size, on logarithmic axes. On the line, "
+        "theory keeps its promise; above it, the real error is larger. Lower is better.",
         alt="Simulated error against promised error for each plan, with the line of equality",
     )
 

@@ -12,7 +12,8 @@ import numpy as np
 import analysis
 
 alpha, beta, sigma = 0.02121, 0.2096, np.sqrt(0.00082)
-lamps, dt, threshold = 22, 4.26, np.log(2)
+lamps, dt = 22, 4.26
+threshold = analysis.AtDegradation(np.log(2))
 stresses = [0, 0.25, 0.5, 0.75, 1]
 
 model = analysis.Model(
@@ -208,13 +209,15 @@ check_answer(simulated_variance, for_mttf.value(model, original), rtol=0.1)
 # ## 6. When the drift is not a line
 #
 # Suppose that the drift is $\eta(x) = e^{c + bx}$, with the same values as before at $x = 0$ and
-# $x = 1$, and the same noise. The cell below sets up that model. Half of the inspections are at
+# $x = 1$, and the same noise. The cell below sets up that model, which is the package's
+# default when no `rate_law` is given. Half of the inspections are at
 # $x = 1$, and you may put the other half at any lower stress. Derive the information matrix for
 # $(c, b)$, and find the lower stress that maximises its determinant. Put it in `best_stress`.
 #
 # *Hint:* if an increment's mean is $\eta\,\Delta t$, its information about two parameters $\theta$
 # and $\psi$ of the drift is $(\Delta t/\sigma^2)(\partial\eta/\partial\theta)(\partial\eta/\partial\psi)$.
-# Check first that this gives the table for $\eta = \alpha + \beta x$.
+# Check first that this gives [the table](information.ipynb#the-information-matrix) for
+# $\eta = \alpha + \beta x$.
 
 # %%
 c, b = np.log(alpha), np.log((alpha + beta) / alpha)
@@ -242,9 +245,10 @@ best_stress = 1 - 1 / b
 # %% tags=["solution", "remove-input"]
 say(f"""
     The best lower stress is {best_stress:.2f}, or {25 + 80 * best_stress:.0f} °C, so
-    Proposition 1 fails for this model. The parameters describe the *logarithm* of the
-    drift. At 25 °C the drift is small beside the noise, and an increment says little
-    about its logarithm. A warmer level is worth more, though it narrows the spread.
+    Proposition 1 does not extend to this model. The parameters describe the
+    *logarithm* of the drift. At 25 °C the drift is small beside the noise, and an
+    increment says little about its logarithm. A warmer level is worth more, though it
+    narrows the spread.
 """)
 
 # %% tags=["answer"]
@@ -256,5 +260,6 @@ check_answer(best_stress, grid[np.argmax(determinants)], rtol=0.02)
 # %% [markdown]
 # ## Where next
 #
-# The last exercise broke the rule of the two ends. [Yan's chapter](../yan2023/index.ipynb) tries
+# The last exercise broke the rule of the two ends, as the paper's summary warns that a curved
+# drift may. [Yan's chapter](../yan2023/index.ipynb) tries
 # that rule on a whole family of processes.

@@ -2,7 +2,7 @@
 # # Hu 2015: where should the inspections go?
 #
 # *Time: 35 minutes. Assumes: [the Wiener process](../primer/wear.ipynb),
-# [step stress](../primer/acceleration.ipynb) and [likelihood](../primer/likelihood.ipynb).*
+# [step stress](../primer/acceleration.ipynb#constant-stress-and-step-stress) and [likelihood](../primer/likelihood.ipynb).*
 #
 # You have 22 LED lamps, an oven that can hold five temperatures, and time to measure the lamps 55
 # times. They dim faster when hot, and you must predict their life at room temperature.
@@ -96,7 +96,7 @@ from analysis.compendium.pages import figure, say, table
 # | Paper | Meaning | Primer | Package |
 # |---|---|---|---|
 # | $W(t)$ | degradation at time $t$ | $Y(t)$ | `value` |
-# | $y_{hij}$ | one increment | $y$ | |
+# | $y_{hij}$ | increment $j$ of lamp $h$ at stress $i$ | $y$ | |
 # | $x_1, \dots, x_k$ | standardised stresses | $s$ | `stresses` |
 # | $\eta = \alpha + \beta x$ | drift | $\mu(s)$ | `rate` |
 # | $\alpha$ | drift in use | | `intercept` |
@@ -113,11 +113,13 @@ from analysis.compendium.pages import figure, say, table
 #
 # The paper does not print the measurements. It gives values of $\alpha$, $\beta$ and $\sigma^2$
 # that it derives from an earlier fit to them, and we simulate a test from those. Equation
-# {eq}`hu-increment` is all that it takes.
+# {eq}`hu-increment` is all that it takes. `AtDegradation` is an ordinary number, labelled so that
+# the package reads it as the degradation since time 0.
 
 # %%
 alpha, beta, sigma = 0.02121, 0.2096, np.sqrt(0.00082)
-lamps, dt, threshold = 22, 4.26, np.log(2)
+lamps, dt = 22, 4.26
+threshold = analysis.AtDegradation(np.log(2))
 stresses, inspections = [0, 0.25, 0.5, 0.75, 1], [7, 12, 16, 14, 6]
 
 x = np.repeat(stresses, inspections)  # the stress before each of the 55 inspections
@@ -257,9 +259,12 @@ alpha_hat, beta_hat, sigma_hat = estimate(x, y)
 
 # %% [markdown]
 # The package knows nothing of these formulas. It maximises the likelihood numerically, so it makes a
-# good check. It takes a table with one row for each measurement. Below, `rate_law="linear"` makes
-# the drift a straight line in the stress, `time_scale="linear"` leaves our times as they are, and
-# `stress_law="exponential"` leaves our stresses as they are.
+# good check. It takes a table with one row for each measurement. Below, `start=0` says that every
+# lamp begins at 0, `rate_law="linear"` makes the drift a straight line in the stress, and
+# `time_scale="linear"` leaves our times as they are. `stress_law="exponential"` picks the
+# [standardisation](../primer/acceleration.ipynb#standardised-stress) of the exponential
+# relationship, which only shifts and rescales the stresses. Ours already run from 0 to 1, so it
+# leaves them alone.
 
 # %%
 measurements = {
@@ -297,8 +302,8 @@ assert np.allclose(by_package, [alpha_hat, beta_hat, sigma_hat], rtol=1e-6, atol
 # ## From degradation to life
 #
 # A lamp's life is its {term}`first-passage time`, the first time that its degradation reaches the
-# threshold $a$. [The primer](../primer/wear.ipynb) shows that for a Wiener process this time has an
-# *inverse Gaussian* distribution. In use the drift is $\alpha$, and the distribution has mean
+# threshold $a$. [The primer](../primer/wear.ipynb#from-degradation-to-life) shows that for a
+# Wiener process this time has an *inverse Gaussian* distribution. In use the drift is $\alpha$, and the distribution has mean
 # $a/\alpha$ and shape parameter $a^2/\sigma^2$ (the paper's equation 5).
 #
 # Two numbers summarise it. One is the mean time to failure, or {term}`MTTF`, which is the distance
@@ -343,7 +348,8 @@ figure(
 # %% [markdown]
 # ## The rest of the chapter
 #
-# The length of the bar in Figure 3 was largely settled before any lamp was switched on, by the plan.
+# The bar in Figure 3 is the package's 95% confidence interval for the 10% life. Its length was
+# largely settled before any lamp was switched on, by the plan.
 # With the same lamps and the same number of inspections, a better plan would have made it shorter.
 #
 # 1. [How precise will a plan be?](information.ipynb) derives the variances of the estimates, and

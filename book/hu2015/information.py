@@ -56,6 +56,7 @@ for ax, (counts, cloud) in zip(axes, clouds.items(), strict=True):
     ax.plot(cloud[:, 0], cloud[:, 1], ".", ms=3, alpha=0.3)
     ax.plot(alpha, beta, "k+", ms=12)
     ax.set(title=f"Plan {counts}", xlabel=r"$\hat\alpha$ (per time unit)")
+axes[0].locator_params(axis="x", nbins=4)
 axes[0].set_ylabel(r"$\hat\beta$ (per time unit)")
 figure(
     fig,

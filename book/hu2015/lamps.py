@@ -26,7 +26,9 @@ floor: float = 0.2  # least share of the inspections for each end level
 
 # %% [markdown]
 # `Study` holds these settings, and makes the calls to `Criterion` and `optimal_plan` that
-# [the previous page](plans.ipynb#checked-by-trying-every-plan) made one by one.
+# [the previous page](plans.ipynb#checked-by-trying-every-plan) made one by one. It takes a list of
+# totals of inspections, of which we have just one. `check_original` first makes sure that your plan
+# suits your stresses.
 
 # %%
 from analysis.papers.hu2015.study import Study, check_original
@@ -48,13 +50,14 @@ compared = study.compare(study.rounded_plans(original))
 # for the other three, smaller is better.
 
 # %% tags=["hide-input"]
+from analysis import AtDegradation
 from analysis.compendium.comparison_pages import comparison_table
 from analysis.compendium.pages import say
 
 comparison_table(compared, "The four criteria for each plan.", name="plans")
 
 # %% tags=["remove-input"]
-life = study.model.lifetime(threshold).quantile(p)
+life = study.model.lifetime(AtDegradation(threshold)).quantile(p)
 yours, best = compared.loc["original"], compared.loc[compared["quantile"].idxmin()]
 say(f"""
     The {100 * p:g}% life is {life:.4g}, in the time units of `interval`. Your plan

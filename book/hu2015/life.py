@@ -2,7 +2,7 @@
 # # The variance of the estimated 10% life
 #
 # *Time: 35 minutes. Assumes: [the variances of the estimates](information.ipynb) and
-# [the delta method](../primer/information.ipynb).*
+# [the delta method](../primer/information.ipynb#the-delta-method).*
 #
 # A warranty is set from the 10% life, the time by which one lamp in ten has failed. **How precisely
 # will a test estimate that life, and does the plan make much difference?** This is the paper's
@@ -299,7 +299,7 @@ say(f"""
     original plan, and {calculated["best"] / printed["best"]:.1f} times for the best.
 
     This changes one of the paper's conclusions. It gives the original plan an
-    efficiency of 0.9054, and remarks that the plan is not crucial for this criterion.
+    efficiency of 0.9054, and so sees little to gain from a better plan.
     The efficiency is really **{efficiency:.2f}**: the original plan would need
     {np.ceil(lamps / efficiency):.0f} lamps to do what the best plan does with
     {lamps}. The correction makes the paper's own case for planning stronger.
@@ -338,7 +338,8 @@ import analysis
 model = analysis.Model(
     "wiener", intercept=alpha, slope=beta, precision=1 / sigma**2, rate_law="linear"
 )
-criterion = analysis.Criterion("quantile", threshold=threshold, p=0.1)
+failure = analysis.AtDegradation(threshold)
+criterion = analysis.Criterion("quantile", threshold=failure, p=0.1)
 for name, counts in plans.items():
     variance = criterion.value(model, analysis.Plan(stresses, lamps, counts, dt))
     print(f"{name:>8} plan: package {variance:.4f}, by hand {calculated[name]:.4f}")

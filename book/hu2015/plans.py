@@ -16,7 +16,8 @@ from scipy import stats
 import analysis
 
 alpha, beta, sigma = 0.02121, 0.2096, np.sqrt(0.00082)
-lamps, total, dt, threshold = 22, 55, 4.26, np.log(2)
+lamps, total, dt = 22, 55, 4.26
+threshold = analysis.AtDegradation(np.log(2))
 stresses = np.array([0, 0.25, 0.5, 0.75, 1])
 original = np.array([7, 12, 16, 14, 6])
 
@@ -42,7 +43,8 @@ from analysis.compendium.pages import figure, say, table
 # | Variance of the estimated 10% life | C4 | $m_2/V$ |
 #
 # None of these involves $\alpha$, $\beta$ or $\sigma$. So we can find the best plan without knowing
-# the parameters that the test is meant to estimate, which few other models allow.
+# the parameters that the test is meant to estimate. That is a gift of the straight line: when the
+# drift is curved, as in [the last exercise](exercises.ipynb), the best plan depends on them.
 #
 # ## Proposition 1: use only the two ends
 #
@@ -89,7 +91,7 @@ figure(
 # which uses a middle stress can be improved.
 #
 # **Step 1: the spread can be increased without changing the mean.** This is the paper's Lemma 1.
-# Suppose that a share $w > 0$ of the inspections is at a stress $x$ between $x_1$ and $x_k$. Move a
+# Suppose that a share $u > 0$ of the inspections is at a stress $x$ between $x_1$ and $x_k$. Move a
 # fraction $q$ of them to $x_1$ and the rest to $x_k$, where
 #
 # $$
@@ -106,7 +108,7 @@ figure(
 # \end{aligned}
 # $$
 #
-# So $m_2$, and with it $V$, grows by $w\,(x - x_1)(x_k - x)$, which is positive.
+# So $m_2$, and with it $V$, grows by $u\,(x - x_1)(x_k - x)$, which is positive.
 #
 # **Step 2: that improves every criterion.** Put $m_2 = V + m_1^2$ into the three quantities to be
 # minimised. They become
@@ -221,8 +223,8 @@ for name, share in shares.items():
 # in this model only if you cannot test at the use stress, as in the
 # [first exercise](exercises.ipynb).
 #
-# A test at one stress could not estimate $\beta$, so the paper requires a *minimum allocation* of 20%
-# at each end, which is 11 inspections. The best plan for the lives is then (44, 0, 0, 0, 11).
+# A test at one stress could not estimate $\beta$, however. The paper requires a
+# *minimum allocation* of 20% at each end, which is 11 inspections. The best plan for the lives is then (44, 0, 0, 0, 11).
 #
 # ## Checked by trying every plan
 #
@@ -262,7 +264,7 @@ def losses(plans):
 
 # %% [markdown]
 # To list the plans, we try every count at the first four temperatures that leaves at least 11
-# inspections for the last.
+# inspections for the last. The first four can share at most 44, and `range` stops one short of 45.
 
 # %%
 every_plan = np.array(

@@ -90,7 +90,7 @@ comparison_table(
 #
 # A reported variance is itself an estimate. Since we know the truth here, we can measure the real
 # error of the estimated quantile of life: the root of the mean squared gap between the estimates and
-# the true value. The figure sets it against the standard error that large-sample theory promises.
+# the true value. Figure 1 sets it against the standard error that large-sample theory promises.
 
 # %% tags=["hide-input"]
 promise_figure(asymptotic, simulated, "quantile", f"{100 * p:g}% life")

@@ -30,8 +30,8 @@ def _quantile_lead(lamp_plans: Plans, small_plans: Plans) -> str:
         f"{TABLE_2_INPUTS.alpha}, and 0.6181 for the printed 0.66181, as that row's own efficiency "
         f"implies. Holding the time fixed in every replicate predicts Table 3's 12 variances, with "
         f"a root mean square gap of {typical_score:.1f} standard errors. But the time is fitted, and "
-        f"we found no source for it. The nearest is {near:.4f}, the 10% life with α = "
-        f"{rounded_alpha} put in place of σ² too, and it lies outside both ranges. It was the only "
+        f"we found no source for it. The nearest is {near:.4f}, the 10% life if α and σ² are "
+        f"both set to {rounded_alpha}, and it lies outside both ranges. It was the only "
         f"near miss among 2,358 single slips in a search by an AI model, which this repository does "
         f"not rerun. The paper's formulas for the derivatives are too garbled in our copy to check."
     )
@@ -52,8 +52,9 @@ def _quantile_variance(table_1: pd.DataFrame, lamp_plans: Plans, small_plans: Pl
         f"{printed_original}. The general model and the paper's own matrix with closed-form "
         f"derivatives agree, and so does the scatter of estimates over simulated tests.",
         effect=f"Both propositions and every optimal plan stand. But the original plan's efficiency "
-        f"is {efficiency:.3f}, not 0.9054, so the remark that the choice of plan is not crucial for "
-        f"this criterion does not hold. A test of the best plan that was sized from the printed "
+        f"is {efficiency:.3f}, not 0.9054, and the even plans of Tables 2 and 3 fall likewise. So "
+        f"the remarks that the best plan gains little for this criterion (Section 5.1), and that the "
+        f"choice of plan seems not to be crucial (Section 5.2), do not hold. A test of the best plan that was sized from the printed "
         f"variance would need {factors[0]:.1f} times as many lamps as it was given.",
         summary=f"For a test of {LAMPS.units} LED lamps, the paper prints how precisely each plan "
         f"estimates the time by which 10% of lamps fail. It gives variances of {printed_best} for "
@@ -78,7 +79,7 @@ def _mttf_variance(table_2: pd.DataFrame) -> Finding:
         f"table's determinants and traces, which do not involve α, fix Δt at {inputs.interval}. "
         f"With that, and the threshold {inputs.threshold} of Section 5.1, the one changed digit "
         f"gives all 12 variances to their last printed digit, which is the fifth or sixth.",
-        evidence=f"With the stated α the first row is {ours:.2f}, printed {printed}. Every row is "
+        evidence=f"With the stated α the first row is {ours:.2f}, printed {printed}. Every printed row is "
         f"low by the same share, which is more than the rounding of Δt allows. We solved for α from "
         f"this column, and tried no list of slips; the 12 cells are multiples of one number, so they "
         f"are one check and not 12. The Var(t0.1) column is a second: one fixed time gives all of it "
