@@ -54,8 +54,9 @@ def _quantile_variance(table_1: pd.DataFrame, lamp_plans: Plans, small_plans: Pl
         effect=f"Both propositions and every optimal plan stand. But the original plan's efficiency "
         f"is {efficiency:.3f}, not 0.9054, and the even plans of Tables 2 and 3 fall likewise. So "
         f"the remarks that the best plan gains little for this criterion (Section 5.1), and that the "
-        f"choice of plan seems not to be crucial (Section 5.2), do not hold. A test of the best plan that was sized from the printed "
-        f"variance would need {factors[0]:.1f} times as many lamps as it was given.",
+        f"choice of plan seems not to be crucial (Section 5.2), do not hold. A test of the best "
+        f"plan that was sized from the printed variance would need {factors[0]:.1f} times as many "
+        f"lamps as it was given.",
         summary=f"For a test of {LAMPS.units} LED lamps, the paper prints how precisely each plan "
         f"estimates the time by which 10% of lamps fail. It gives variances of {printed_best} for "
         f"the best plan and {printed_original} for the plan that was run. We get "
