@@ -53,9 +53,11 @@ def _last_step_from_cost(printed: Printed) -> float:
     return running / (LEDS.time_cost * f + LEDS.reading_cost * n) - l1 - l2
 
 
-def _sd_of_fourth_split(_: Printed) -> float:
-    """What the departures give for the plan that labels the fourth row of Table 6."""
-    return as_published.sd(LEDS, stability_plans()["(12, 13, 40, 25)"])
+def _sd_of_fourth_split(printed: Printed) -> float:
+    """Table 6's printed third row, carried to the plan of its fourth under the departures."""
+    third, fourth = "(12, 13, 36, 29)", "(12, 13, 40, 25)"
+    sd = {row: as_published.sd(LEDS, stability_plans()[row]) for row in (third, fourth)}
+    return printed("Table 6", third, "TS") * sd[fourth] / sd[third]
 
 
 #: The cells that the rest of their row contradicts, each with what that row implies.
