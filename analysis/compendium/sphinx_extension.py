@@ -3,8 +3,10 @@
 import zipfile
 from pathlib import Path
 
+import joblib
 from docutils import nodes
 from sphinx.application import Sphinx
+from sphinx.environment import BuildEnvironment
 
 from analysis.compendium.site import computed, downloads, notebook_pages, wheel
 
@@ -60,6 +62,11 @@ def _offer_ledger(app: Sphinx, error: Exception | None) -> None:
         rows.to_csv(Path(app.outdir, f"{page}.csv"), index=False, encoding="utf-8-sig")
 
 
+def _write_on_every_core(app: Sphinx, env: BuildEnvironment) -> None:
+    """Sphinx's `-j`, which Jupyter Book lacks. Some of its extensions allow no parallel reading."""
+    app.parallel = joblib.cpu_count()
+
+
 def setup(app: Sphinx) -> dict[str, bool]:
     """Register with Sphinx."""
     app.connect("source-read", _fill)
@@ -67,6 +74,7 @@ def setup(app: Sphinx) -> dict[str, bool]:
     app.connect("build-finished", _offer_downloads)
     app.connect("doctree-read", _describe_figures)
     app.connect("doctree-read", _keep_punctuation_with_maths)
+    app.connect("env-updated", _write_on_every_core)
     # Sphinx leaves MathJax off a page whose only maths is in a table.
     app.set_html_assets_policy("always")
     return {"parallel_read_safe": True, "parallel_write_safe": True}
