@@ -1,6 +1,5 @@
 """A small stand-in for the book."""
 
-import logging
 import shutil
 
 import pytest
@@ -99,9 +98,3 @@ def no_kernel(monkeypatch):
         "analysis.compendium.running.supervision.Kernel",
         lambda: pytest.fail("A kernel was started."),
     )
-
-
-@pytest.fixture
-def log_kept_from_pytest(monkeypatch):
-    """pytest-xdist crashes on a captured log line that is not UTF-8."""
-    monkeypatch.setattr(logging.getLogger("analysis"), "propagate", False)

@@ -36,7 +36,7 @@ def test_a_relative_path_reaches_the_kernel_and_is_checksummed(adt):
 
 
 @pytest.mark.skipif(sys.platform != "linux", reason="Other systems allow no such name.")
-def test_names_that_are_not_utf8_lose_no_run(adt, log_kept_from_pytest):
+def test_names_that_are_not_utf8_lose_no_run(adt):
     folder = Path(os.fsdecode(b"caf\xe9")).resolve()
     folder.mkdir()
     mine, settings = folder / f"{folder.name}.csv", folder / "settings.yml"

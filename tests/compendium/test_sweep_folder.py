@@ -257,7 +257,7 @@ def test_a_disk_that_cannot_lock_or_sync_still_takes_one_sweep_at_a_time(sweep, 
 
 
 @pytest.mark.skipif(sys.platform != "linux", reason="Other systems allow no such name.")
-def test_names_that_are_not_utf8_are_kept_and_resumed(sweep, log_kept_from_pytest):
+def test_names_that_are_not_utf8_are_kept_and_resumed(sweep):
     odd = os.fsdecode(b"caf\xe9.csv")
     for name in (odd, f"data/{odd}", "b.csv"):
         Path(name).write_text("1")
