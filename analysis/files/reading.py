@@ -98,6 +98,7 @@ def read(
         notes=tuple(table.notes),
         labels=listed.labels,
         file_rows=frame[["unit", "time", "row"]],
+        warnings=table.warnings,
     )
 
 

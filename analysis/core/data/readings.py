@@ -55,6 +55,7 @@ class Readings:
     notes : how a file was read, in plain sentences.
     labels : what the file calls "time", "value" and "stress", for axes.
     file_rows : columns `unit`, `time` and `row`, so that messages can name a reading's row.
+    warnings : reasons to doubt how a file was read, by kind. A fit passes them on.
 
     Paths may rise or fall. Degradation is the change in the direction that they move on the whole.
 
@@ -71,6 +72,7 @@ class Readings:
     notes: tuple[str, ...] = ()
     labels: Mapping[str, str] = field(default_factory=dict)
     file_rows: pd.DataFrame | None = None
+    warnings: Mapping[str, str] = field(default_factory=dict)
     _columns: _Columns = field(init=False)
 
     def __post_init__(self) -> None:

@@ -61,7 +61,7 @@ _PADDING = " \t\r\n\xa0\u202f\u2009\u3000\u200b\u200e\u200f\ufeff\x1a"
 
 @dataclass(frozen=True)
 class Table:
-    """Named columns, the file's number for each row, and the notes made so far in reading them."""
+    """Named columns, the file's number for each row, and the remarks made so far in reading them."""
 
     where: str
     rows: np.ndarray
@@ -69,6 +69,7 @@ class Table:
     headers: list[str] = field(default_factory=list)
     separator: str | None = None
     notes: list[str] = field(default_factory=list)
+    warnings: dict[str, str] = field(default_factory=dict)
 
     def row(self, position: int) -> list[Any]:
         return [column.cell(position) for column in self.columns]

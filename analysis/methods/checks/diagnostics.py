@@ -177,7 +177,7 @@ def of_fit(
     fit: FittedModel, residuals: Residuals, failures: int, replicates: int
 ) -> dict[str, str]:
     """The warnings that hold whatever the threshold. The last two arguments are the bootstrap's."""
-    warnings = _of_estimates(fit) | _of_bootstrap(failures, replicates)
+    warnings = dict(fit.readings.warnings) | _of_estimates(fit) | _of_bootstrap(failures, replicates)
     count, parameters = fit.readings.n_increments, len(fit.parameter_names)
     if count - parameters < FEWEST_SPARE_INCREMENTS:
         warnings["few_readings"] = (
