@@ -13,16 +13,21 @@ import pandas as pd
 
 from analysis.calibration.cases import COMMON, case, stream
 from analysis.core.data.increments import Increments
+from analysis.core.data.readings import Readings
 from analysis.core.inference.maximise import maximise
 from analysis.core.inference.simulation import draw, simulate
 from analysis.core.model.process import Model
-from analysis.methods.checks.diagnostics import departures
+from analysis.methods.checks.crossings import Crossings
+from analysis.methods.checks.diagnostics import departures, mispredicted, surpluses
+from analysis.methods.checks.prediction import predict_the_rest
 from analysis.methods.checks.residuals import Layout, Residuals
 from analysis.numerics.arrays import Array
 
 SEED, REPLICATES = 2027, 20
 KEY = ["replicate", "fault", "process", "units"]
 KINDS = ["unit_effects", "measurement_error", "correlation", "poor_fit", "not_converged"]
+KINDS += ["prediction", "crossings"]
+THRESHOLD = 60.0  # about the mean degradation at the end of the test
 SETTINGS = COMMON | {
     "processes": ["wiener", "gamma", "ig", "tweedie"],
     "faults": ["none", "unit effects", "measurement error", "bent paths"],
@@ -54,11 +59,24 @@ def _increments(
     return increments
 
 
+def _raised(
+    model: Model, converged: bool, readings: Readings, layout: Layout, values: Array
+) -> list[bool]:
+    """Whether one fitted test gets each of the `KINDS` of warning."""
+    failed = departures(Residuals.of(model, layout, values))
+    serial = failed.pop("correlation").size if "correlation" in failed else 0
+    differ = failed.pop("units", None) is not None
+    missed = converged and mispredicted(predict_the_rest(model, layout, values))
+    crossed = converged and bool(surpluses(Crossings.of(model, readings, THRESHOLD)))
+    return [differ, serial < 0, serial > 0, bool(failed), not converged, missed, crossed]
+
+
 def _counts(
     settings: dict[str, Any], fault: str, process: str, units: int, rng: np.random.Generator
 ) -> Counter[str]:
     truth, plan = case(settings, "step stress", process, units)
-    layout = Layout.of(simulate(truth, plan, seed=0), replace(truth, time_power=1.0))
+    example = simulate(truth, plan, seed=0)
+    layout = Layout.of(example, replace(truth, time_power=1.0))
     tests = settings["tests"]["none" if fault == "none" else "faulty"]
     increments = np.array([_increments(settings, fault, truth, layout, rng) for _ in range(tests)])
     counts = Counter(tests=tests)
@@ -70,10 +88,10 @@ def _counts(
             continue
         found = maximise(form, Increments(layout.intervals, group.mT.reshape(len(group), -1)))
         for k, one in enumerate(group):
-            failed = departures(Residuals.of(found.model.select(k), layout, one.ravel()))
-            serial = failed.pop("correlation").size if "correlation" in failed else 0
-            differ = failed.pop("units", None) is not None
-            raised = [differ, serial < 0, serial > 0, bool(failed), not found.converged[k]]
+            readings = Readings(example.frame.assign(value=one.cumsum(axis=1).ravel()), start=0)
+            raised = _raised(
+                found.model.select(k), found.converged[k], readings, layout, one.ravel()
+            )
             counts.update(itertools.compress([*KINDS, "any"], [*raised, any(raised)]))
     return counts
 

@@ -23,10 +23,13 @@ from analysis.core.inference.tweedie_power import (
     estimated_names,
     maximise_with_power,
 )
+from analysis.core.inference.variance_power import with_variance_power
 from analysis.core.model.catalogue import PROCESSES
 from analysis.core.model.distributions import POWERS
 from analysis.core.model.process import Model
 from analysis.errors import choice
+from analysis.fitting.ranking import ordered_powers
+from analysis.fitting.trials import USUAL_VARIANCE_POWERS
 from analysis.methods.inference.bootstrap import Resamples, studentised
 from analysis.methods.inference.lives import log_quantiles
 from analysis.numerics.arrays import Array
@@ -71,28 +74,50 @@ def _fitted(
     return found.model, aic, se, {"delta": ends[0], "corrected": ends[1]}
 
 
-def _chosen(truth: Model, tests: Increments, life: Quantity, confidence: float) -> Array:
-    """Corrected intervals after AIC has chosen a closed-form process and a time scale.
+class _Choice:
+    """The model of least AIC so far for each of a batch of tests, and its corrected intervals.
 
-    The first takes the choice as known. The second is `Fit`'s, which lets straight paths bend.
+    The first interval takes the choice as known. The second is `Fit`'s, which lets straight paths
+    bend.
     """
-    least, ends = np.full(len(tests.values), np.inf), np.full((2, 2, len(tests.values)), np.nan)
-    for process in POWERS:
-        rows = np.flatnonzero((tests.values > 0).all(axis=1) | (process == "wiener"))
-        if not rows.size:
-            continue
-        part, bent = Increments(tests.intervals, tests.values[rows]), np.zeros(0)
+
+    def __init__(self, tests: Increments, life: Quantity, confidence: float) -> None:
+        self.tests, self.life, self.confidence = tests, life, confidence
+        size = len(tests.values)
+        self.aic, self.ends = np.full(size, np.inf), np.full((2, 2, size), np.nan)
+        self.process = np.full(size, "", dtype=object)
+
+    def offer(self, form: Model, wanted: Array) -> None:
+        """Try a form on both time scales, on the `wanted` tests."""
+        if not (rows := np.flatnonzero(wanted)).size:
+            return
+        bent, (least, most) = np.zeros(0), ordered_powers(form)
         for time_power in (1.0, None):
-            form = replace(
-                truth, process=choice("process", process, PROCESSES), time_power=time_power
+            each = replace(form, time_power=time_power)
+            models, aic, _, found = _fitted(
+                each, self.tests.select(rows), self.life, self.confidence
             )
-            models, aic, _, found = _fitted(form, part, life, confidence)
-            own, value = found["corrected"], life(models)
+            own, value = found["corrected"], self.life(models)
             bent = own if time_power else np.where(np.isnan(bent), own, bent)
             both = np.array([own, [np.minimum(bent[0], value), np.maximum(bent[1], value)]])
-            better = aic < least[rows]
-            least[rows[better]], ends[..., rows[better]] = aic[better], both[..., better]
-    return ends
+            ranked = (least <= models.rate_power) & (models.rate_power <= most)
+            better = ranked & (aic < self.aic[rows])
+            won = rows[better]
+            self.aic[won], self.ends[..., won] = aic[better], both[..., better]
+            self.process[won] = form.process
+
+
+def _chosen(truth: Model, tests: Increments, life: Quantity, confidence: float) -> Array:
+    """The two intervals after choosing as `fit` does, but with no Tweedie process."""
+    chosen, rising = _Choice(tests, life, confidence), (tests.values > 0).all(axis=1)
+    forms = [replace(truth, process=choice("process", name, PROCESSES)) for name in POWERS]
+    for form in forms:
+        for power in sorted({float(form.power), *USUAL_VARIANCE_POWERS}):
+            chosen.offer(replace(form, variance_power=power), rising | form.law.normal)
+    leader = chosen.process.copy()
+    for form in forms:
+        chosen.offer(with_variance_power(form, estimated=True), leader == form.process)
+    return chosen.ends
 
 
 def _ends(

@@ -18,6 +18,14 @@ def _column(what: str) -> Any:
     return _option("HEADER", f"The column of {what}, if its header is not recognised.")
 
 
+def _number_or_word(text: str | None) -> float | str | None:
+    """An option's value as a number if it is one. Whoever takes it checks the word."""
+    try:
+        return None if text is None else float(text)
+    except ValueError:
+        return text
+
+
 def fit(
     file: Annotated[Path, typer.Argument(metavar="FILE", help="Readings: CSV, TSV or xlsx.")],
     threshold: Annotated[
@@ -35,8 +43,12 @@ def fit(
         _option("NAME", "arrhenius (the default for a temperature), power, exponential."),
     ] = None,
     variance_power: Annotated[
-        float | None,
-        _option("Q", "Variance grows as the rate to this power. Default: the process's own."),
+        str | None,
+        _option(
+            "Q",
+            "Variance grows as the rate to this power: a number, own or estimate. Default: a "
+            "named process's own, while auto ranks several.",
+        ),
     ] = None,
     tweedie_power: Annotated[
         float | None, _option("RHO", "Hold the Tweedie power at this. Default: estimate it.")
@@ -111,7 +123,7 @@ def fit(
         "time_scale": time_scale,
         "use_stress": use_stress,
         "stress_law": stress_law,
-        "variance_power": variance_power,
+        "variance_power": _number_or_word(variance_power),
         "tweedie_power": tweedie_power,
     }
     sampling = {"replicates": bootstrap or 1999, "seed": seed}

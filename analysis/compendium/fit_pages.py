@@ -7,7 +7,9 @@ from analysis.compendium import report_pages
 from analysis.compendium.pages import literal, say, table
 from analysis.core.model.catalogue import PROCESSES
 from analysis.core.model.stress import RELATIONSHIPS
+from analysis.fitting.ranking import CLOSE_AIC, leaders, left_out
 from analysis.fitting.summary import Summary
+from analysis.methods.checks.doubts import chance
 from analysis.reports.numbers import COLUMN, PROSE, figure
 
 UNITS_SHOWN = 12
@@ -18,6 +20,7 @@ _PARAMETERS = {
     "precision": r"Precision, $\lambda$",
     "time_power": r"Time power, $\beta$",
     "tweedie_power": r"Tweedie power, $\rho$",
+    "variance_power": "Variance power, $q$",
     "activation_energy": "Activation energy (eV)",
     "activation_energy_of_life": r"The same for life, divided by $\beta$",
     "stress_exponent": "Exponent of stress",
@@ -73,25 +76,22 @@ def answer(summary: Summary) -> None:
 def ranking(summary: Summary) -> None:
     """The candidates by AIC, and the reason for each that is not ranked."""
     every = summary.ranking
-    names = {"process": "Process", "time_scale": "Time scale", "loglik": "Log-likelihood"}
-    names |= {"aic": "AIC", "delta_aic": "Above the best"}
+    names = {"process": "Process", "time_scale": "Time scale", "variance_power": "Variance power"}
+    names |= {"loglik": "Log-likelihood", "aic": "AIC", "delta_aic": "Above the best"}
     formats = {"Log-likelihood": ".2f", "AIC": ".2f", "Above the best": ".1f"}
     if "life" in every:
         names["life"] = summary.lives.index[0]
+    shown, fitted = leaders(every), every["loglik"].count()
+    which = "The models" if len(shown) == fitted else f"The leading {len(shown)} of the {fitted}"
     table(
-        every.loc[every["loglik"].notna(), list(names)].rename(columns=names),
-        "The models fitted, best first. The readings cannot separate those within about 2 of the "
-        "best AIC, and speak strongly against those more than 10 above it.",
+        shown.filter(list(names)).rename(columns=names),
+        f"{which} fitted, best first. The readings hardly separate those within {CLOSE_AIC} of "
+        "the best AIC, and speak strongly against those more than 10 above it.",
         formats=formats | ({names["life"]: _life} if "life" in every else {}),
         name="ranking",
         saved=every,
     )
-    left_out = every[every["reason"] != ""].groupby(["status", "reason"], sort=False)
-    lines = [
-        f"- **{str(status).capitalize()}** ({', '.join(rows['process'] + ' ' + rows['time_scale'])})."
-        f" {literal(reason)}"
-        for (status, reason), rows in left_out
-    ]
+    lines = [f"- **{status}** ({which}). {literal(why)}" for status, which, why in left_out(every)]
     if lines:
         say("\n".join(lines))
 
@@ -127,6 +127,29 @@ def parameters(summary: Summary) -> None:
         name="parameters",
         saved=summary.parameters.rename_axis("parameter"),
     )
+
+
+def hindsight(summary: Summary, crossed: bool) -> None:
+    """How well the early readings foresaw the late ones, and whether any failure can be checked."""
+    if (found := summary.fit._prediction) is None:
+        text = (
+            "The first two-thirds of this test hold too few readings, times or stresses to fit "
+            "the model, so the first check could not be made."
+        )
+    else:
+        verdict = (
+            "Chance does not explain that miss"
+            if "prediction" in summary.warnings
+            else "That miss is no cause for a warning"
+        )
+        text = (
+            f"Fitted to the readings up to time {found.cut:g}, the model predicts the later "
+            f"degradation. The units then degraded {found.ratio:.2f} times as much as predicted. "
+            f"{verdict} ({chance(found.p)})."
+        )
+    if summary.threshold is not None and summary.fit.converged and not crossed:
+        text += " No unit reached the threshold on test, and the model expects none to have."
+    say(text)
 
 
 def remaining_life(summary: Summary) -> None:

@@ -7,10 +7,14 @@ import numpy as np
 import pandas as pd
 
 from analysis.core.inference.fitting import FittedModel
+from analysis.core.model.process import Model
 from analysis.methods.inference.lives import degrades
 from analysis.reports.terminal import cell
 
-CLOSE_AIC = 2
+#: Models this near the best fit about as well. It is about the cut of a 95% likelihood interval.
+CLOSE_AIC = 4
+CLEAR_AIC = 10
+_ALL_SHOWN = 10
 AnyFit = TypeVar("AnyFit", bound=FittedModel)
 
 
@@ -43,6 +47,31 @@ def objection(fit: FittedModel, across_processes: bool) -> str:
     return ""
 
 
+def ordered_powers(model: Model) -> tuple[float, float]:
+    """The variance powers between which a faster process is sure to degrade more."""
+    return 0 if model.law.normal else 1, max(2, float(model.power))
+
+
+def unordered(model: Model) -> str:
+    """Why an estimated variance power is not ranked, or nothing. A demonstration may refuse it."""
+    least, most = ordered_powers(model)
+    if least <= model.rate_power <= most:
+        return ""
+    return (
+        f"Its estimated variance power is outside {least} to {most:g}, beyond which a faster unit "
+        f"need not degrade more. To use it all the same, give --variance-power estimate / "
+        f"variance_power='estimate'."
+    )
+
+
+def described(fit: FittedModel) -> str:
+    """A model's name for a sentence."""
+    words = f"the {fit.model.process} process on the {fit.time_scale} time scale"
+    if fit.model.slope is None or fit.model.variance_power is None:
+        return words
+    return f"{words} with variance power {fit.model.variance_power:.3g}"
+
+
 def place(candidate: Candidate) -> tuple[int, float]:
     """A key to sort by: the ranked in order of AIC, then the other fits, then those with none."""
     if candidate.fit is None:
@@ -50,6 +79,11 @@ def place(candidate: Candidate) -> tuple[int, float]:
     if candidate.reason:
         return 1, 0.0
     return 0, candidate.fit.aic
+
+
+def _variance_power(fit: FittedModel | None) -> float:
+    """q, or NaN where it plays no part: at one stress it cannot be told from the precision."""
+    return np.nan if fit is None or fit.model.slope is None else float(fit.model.rate_power)
 
 
 def table(candidates: Sequence[Candidate], best_aic: float) -> pd.DataFrame:
@@ -63,6 +97,8 @@ def table(candidates: Sequence[Candidate], best_aic: float) -> pd.DataFrame:
             "delta_aic": one.fit.aic - best_aic if one.fit and not one.reason else np.nan,
             "status": one.status,
             "reason": one.reason,
+            "variance_power": _variance_power(one.fit),
+            "variance_power_estimated": bool(one.fit and one.fit.variance_power_estimated),
         }
         for one in candidates
     ]
@@ -78,16 +114,63 @@ def life_under(candidate: Candidate, degradation: float, share: float) -> float:
     return float(fit.model.lifetime(degradation).quantile(share))
 
 
-def rival_notes(ranking: pd.DataFrame, life: pd.Series) -> list[str]:
-    """A note if a model that fits about as well puts the life outside its interval."""
-    close = ranking[ranking["delta_aic"] < CLOSE_AIC]
-    outside = close[(close["life"] < life["lower"]) | (close["life"] > life["upper"])]
-    if outside.empty:
+def leaders(ranking: pd.DataFrame) -> pd.DataFrame:
+    """The rows worth showing, with the variance power as text if it plays a part.
+
+    Of many fits, they are those close to the best, and each process's best on each time scale.
+    """
+    fitted = ranking[ranking["loglik"].notna()]
+    first = ~fitted.duplicated(["process", "time_scale", "status"])
+    shown = fitted[first | (fitted["delta_aic"] < CLOSE_AIC) | (len(fitted) <= _ALL_SHOWN)]
+    powers = shown["variance_power"].map("{:.3g}".format)
+    powers = powers.mask(shown["variance_power_estimated"], powers + " (fitted)")
+    shown = shown.drop(columns=["variance_power", "variance_power_estimated"])
+    if fitted["variance_power"].notna().any():
+        shown.insert(2, "variance_power", powers)
+    return shown
+
+
+def left_out(ranking: pd.DataFrame) -> list[tuple[str, str, str]]:
+    """Each reason for not ranking a model: its status, the models that it concerns, and itself."""
+    found = []
+    groups = ranking[ranking["reason"] != ""].groupby(["status", "reason"], sort=False)
+    for (status, reason), rows in groups:
+        fitted = rows["variance_power_estimated"].map({True: " with q fitted", False: ""})
+        which = (rows["process"] + " " + rows["time_scale"] + fitted).unique()
+        found.append((str(status).capitalize(), ", ".join(which), str(reason)))
+    return found
+
+
+def better_unranked(ranking: pd.DataFrame, share: float) -> list[str]:
+    """A note if a variance power that could not be ranked fits far better than the chosen one."""
+    estimated = ranking[ranking["variance_power_estimated"] & ranking["life"].notna()]
+    gain = ranking["aic"].iloc[0] - estimated["aic"]
+    if not gain.max() > CLEAR_AIC:
         return []
-    rival = outside.loc[outside["life"].idxmin()]
+    power, life = estimated.loc[gain.idxmax(), ["variance_power", "life"]]
     return [
-        f"The {rival['process']} process on the {rival['time_scale']} time scale fits "
-        f"about as well, and puts the {100 * life.name:g}% life at {cell(rival['life'])}, outside "
-        f"the interval. The interval takes the chosen process as known. Unless you know the "
-        f"process on other grounds, fit that model too and take the more cautious answer."
+        f"A variance power of {power:.3g}, which is not ranked, fits better by {gain.max():.0f} in "
+        f"AIC, and puts the {100 * share:g}% life at {cell(life)}."
     ]
+
+
+def rival_notes(tried: Sequence[Candidate], ranking: pd.DataFrame, life: pd.Series) -> list[str]:
+    """How far the life moves among the models that fit about as well as the best."""
+    if ranking["delta_aic"].count() < 2:
+        return []
+    name = f"the {100 * life.name:g}% life"
+    close = ranking.loc[ranking["delta_aic"] < CLOSE_AIC, "life"].dropna()
+    if len(close) < 2:
+        return [f"No other ranked model fits about as well (within {CLOSE_AIC} in AIC)."]
+    note = (
+        f"Among the {len(close)} models that fit about as well (within {CLOSE_AIC} in AIC), {name} "
+        f"runs from {cell(close.min())} to {cell(close.max())}."
+    )
+    if close.min() < life["lower"] or close.max() > life["upper"]:
+        note += " That goes outside the interval, which takes the chosen model as known."
+    if close.min() < life["lower"] and (rival := tried[close.idxmin()].fit):
+        note += (
+            f" Unless you know the model on other grounds, take the cautious answer, which is that "
+            f"of {described(rival)}."
+        )
+    return [note]

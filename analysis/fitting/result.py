@@ -1,13 +1,14 @@
 """The fit that users get: a fitted model with its rivals, its lives and its warnings."""
 
 from collections.abc import Callable
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 from functools import cached_property
 
 import numpy as np
 import pandas as pd
 from scipy import special
 
+from analysis.core.data.readings import Readings
 from analysis.core.inference.confidence import Estimate, Quantity, delta, tail
 from analysis.core.inference.fitting import FittedModel
 from analysis.core.inference.simulation import draw_blocks
@@ -15,11 +16,15 @@ from analysis.core.inference.tweedie_power import power_interval
 from analysis.core.model.lifetime import Lifetime
 from analysis.core.model.process import Model
 from analysis.core.model.stress import RELATIONSHIPS
+from analysis.core.model.thresholds import AtDegradation
 from analysis.errors import InputError, choice, whole, within
-from analysis.fitting import ranking
+from analysis.fitting import advice, falls, ranking
 from analysis.fitting.ranking import Candidate
 from analysis.fitting.summary import METHOD_NAMES, IntervalMethod, Method, Summary
 from analysis.methods.checks import diagnostics
+from analysis.methods.checks.crossings import Crossings
+from analysis.methods.checks.doubts import Doubt, in_words
+from analysis.methods.checks.prediction import Prediction, predict_the_rest
 from analysis.methods.checks.residuals import Layout, Residuals
 from analysis.methods.inference import lives
 from analysis.methods.inference.bootstrap import Resamples, studentised
@@ -30,9 +35,12 @@ from analysis.reports.display import Display, Displayed
 FEWEST_REPLICATES, MOST_REPLICATES = 19, 1_000_000
 _NO_THRESHOLD = "For lives, give the value at which a unit fails (--threshold / threshold=)."
 _MAY_BEND = (
-    "The paths look straight, but the intervals of lives allow for a bend too slight "
-    "for these readings to show. If you know that degradation is linear in time, say so "
-    "(--time-scale linear / time_scale='linear') for intervals that assume it."
+    "The linear time scale has the least AIC, but the intervals of lives allow for a bend too "
+    "slight for it to pick out."
+)
+_IF_STRAIGHT = (
+    " If you know that degradation is linear in time, say so (--time-scale linear / "
+    "time_scale='linear') for intervals that assume it."
 )
 
 
@@ -56,6 +64,8 @@ class Fit(FittedModel, Displayed):
     method: Method = "corrected"
     replicates: int = 0
     seed: int = 0
+    # Makes the same choice among processes for other readings.
+    _choose: Callable[[Readings], "Fit"] | None = field(default=None, kw_only=True)
 
     @property
     def _tried(self) -> tuple[Candidate["Fit"], ...]:
@@ -78,13 +88,28 @@ class Fit(FittedModel, Displayed):
         return self.readings.steps.iloc[found.layout.row].assign(residual=found.score)
 
     @cached_property
-    def _warnings(self) -> dict[str, str]:
-        return diagnostics.of_fit(self, self._residuals, self.bootstrap_failures, self.replicates)
+    def _prediction(self) -> Prediction | None:
+        if not (self.converged and diagnostics.can_be_checked(self)):
+            return None
+        layout = self._residuals.layout
+        return predict_the_rest(
+            self._form, layout, self.readings.steps["wear"].to_numpy()[layout.row]
+        )
 
-    @property
+    def _doubts(self, threshold: float | None) -> dict[str, Doubt]:
+        remedies = advice.remedies(self, self._tried, threshold)
+        doubts = diagnostics.of_fit(self, self._residuals, self._prediction, remedies)
+        doubts |= diagnostics.of_bootstrap(self.bootstrap_failures, self.replicates)
+        if threshold is None:
+            return doubts
+        if self.converged and diagnostics.can_be_checked(self):
+            doubts |= diagnostics.of_crossings(Crossings.of(self.model, self.readings, threshold))
+        return doubts | diagnostics.of_threshold(self, self._residuals, threshold)
+
+    @cached_property
     def warnings(self) -> tuple[str, ...]:
-        """Reasons to distrust the fit. `summary` adds the one that depends on the threshold."""
-        return tuple(self._warnings.values())
+        """Reasons to distrust the fit. `summary` adds those that depend on the threshold."""
+        return tuple(in_words(self._doubts(None)).values())
 
     def using(self, method: Method, *, replicates: int = 1999, seed: int = 0) -> "Fit":
         """The same fit with another `method` for all its intervals.
@@ -104,7 +129,7 @@ class Fit(FittedModel, Displayed):
         if self.method != "bootstrap" or np.isnan(self.covariance).any():
             return []
         tests = draw_blocks(self.model, self._increments.intervals, self.replicates, self.seed)
-        return [Resamples.of(self.model, block) for block in tests]
+        return [Resamples.of(self._form, block) for block in tests]
 
     @property
     def bootstrap_failures(self) -> int:
@@ -161,6 +186,12 @@ class Fit(FittedModel, Displayed):
                 rows[f"{name}_of_life"] = self._interval(of_life, confidence, logged=False)
         return pd.DataFrame(list(rows.values()), list(rows), Estimate._fields, dtype=float)
 
+    @property
+    def _kind(self) -> tuple[object, ...]:
+        """What tells this model from the other candidates on its time scale."""
+        held = None if self.variance_power_estimated else self.model.variance_power
+        return self.model.process, self.variance_power_estimated, held
+
     @cached_property
     def bending(self) -> "Fit | None":
         """The same process on the power time scale, if AIC chose the linear one over it.
@@ -170,8 +201,8 @@ class Fit(FittedModel, Displayed):
         """
         if self.time_scale != "linear":
             return None
-        fits = {(each.process, each.time_scale): each.fit for each in self.candidates}
-        other = fits.get((self.model.process, "power"))
+        curved = (each.fit for each in self.candidates if each.time_scale == "power")
+        other = next((fit for fit in curved if fit and fit._kind == self._kind), None)
         if other is None:
             return None
         other = replace(other, method=self.method, replicates=self.replicates, seed=self.seed)
@@ -278,12 +309,16 @@ class Fit(FittedModel, Displayed):
     ) -> Summary["Fit"]:
         """All that `adt fit` reports. It prints as text, and `to_dict` gives the saved form."""
         tail(confidence)
-        notes = []
+        if threshold is not None:
+            self._lifetime(threshold, None)  # refuses a bad one before the work
+        doubts, notes = self._doubts(threshold), []
         if self.model.slope is None and "stress" in self.readings.frame:
             stress = self.readings.stresses[0]
             notes.append(
                 f"Every reading is at stress {stress:g}, so lives hold only at that stress."
             )
+        if not doubts.keys() & {*diagnostics.TESTED, "few_readings", "not_converged"}:
+            notes += advice.little_power(self, self._residuals, diagnostics.LEVELS["units"])
         summary = Summary(
             fit=self,
             headline=self.headline,
@@ -291,12 +326,12 @@ class Fit(FittedModel, Displayed):
             confidence=confidence,
             parameters=pd.concat([self.parameters(confidence), self.acceleration(confidence)]),
             ranking=self.ranking,
-            warnings=dict(self._warnings),
+            warnings=in_words(doubts),
             notes=tuple(notes),
         )
         if threshold is None:
             return replace(summary, notes=(*notes, _NO_THRESHOLD))
-        return self._with_lives(summary, threshold, shares)
+        return self._without_falls(self._with_lives(summary, threshold, shares))
 
     def _with_lives(
         self, summary: Summary["Fit"], threshold: float, shares: Numbers
@@ -305,7 +340,11 @@ class Fit(FittedModel, Displayed):
         life, table = self.lives(threshold, shares, confidence=confidence), summary.ranking.copy()
         each = [ranking.life_under(one, degradation, life.index[0]) for one in self._tried]
         table.insert(table.columns.get_loc("status"), "life", each)
-        notes = [] if self.bending is None else [_MAY_BEND]
+        notes = ranking.rival_notes(self._tried, table, life.iloc[0])
+        notes += ranking.better_unranked(table, life.index[0])
+        if self.bending is not None:
+            in_doubt = summary.warnings.keys() & {"poor_fit", "prediction"}
+            notes.insert(0, _MAY_BEND if in_doubt else _MAY_BEND + _IF_STRAIGHT)
         return replace(
             summary,
             threshold=self.readings.reading_at(threshold),
@@ -314,9 +353,30 @@ class Fit(FittedModel, Displayed):
             mean_life=self.mean_life(threshold, confidence=confidence),
             reliability=self.reliability(threshold, confidence=confidence),
             remaining_life=self.remaining_life(threshold, confidence=confidence),
-            warnings=summary.warnings | diagnostics.of_threshold(self, self._residuals, threshold),
-            notes=(*summary.notes, *notes, *ranking.rival_notes(table, life.iloc[0])),
+            notes=(*summary.notes, *notes),
         )
+
+    def _without_falls(self, summary: Summary["Fit"]) -> Summary["Fit"]:
+        """Add the lives without the readings that ruled out a process, if only a few did."""
+        if self._choose is None or (found := falls.without_falls(self.readings)) is None:
+            return summary
+        (kept, left_out), degradation = (
+            found,
+            AtDegradation(self.readings.wear_to(summary.threshold)),
+        )
+        try:
+            other = self._choose(kept)
+            life = other.lives(degradation, summary.life.index, confidence=summary.confidence)
+        except InputError:  # what is left cannot be fitted
+            return summary
+        text, ours = falls.in_words(left_out, other, life.iloc[0]), summary.life.iloc[0]
+        summary = replace(summary, life_without_falls=life)
+        if not (
+            life["estimate"].iloc[0] < ours["lower"] or life["estimate"].iloc[0] > ours["upper"]
+        ):
+            return replace(summary, notes=(*summary.notes, text))
+        text += " That is outside the interval given here, so check before you rely on either."
+        return replace(summary, warnings=summary.warnings | {"influential_readings": text})
 
     def power_interval(self, confidence: float = 0.95) -> tuple[float, float]:
         """The profile-likelihood interval around an estimated Tweedie power.
@@ -331,10 +391,10 @@ class Fit(FittedModel, Displayed):
     @property
     def headline(self) -> str:
         """The model and its likelihood in one line."""
-        line = (
-            f"{self.model.process} process, {self.time_scale} time scale: "
-            f"log-likelihood {self.loglik:.3f}, AIC {self.aic:.3f}"
-        )
+        line = f"{self.model.process} process, {self.time_scale} time scale"
+        if self.model.variance_power is not None:
+            line += f", variance power {self.model.variance_power:.3g}"
+        line += f": log-likelihood {self.loglik:.3f}, AIC {self.aic:.3f}"
         if self.model.saddlepoint:
             line += ", by the saddlepoint density"
         if self.on_bound:

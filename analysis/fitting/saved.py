@@ -7,6 +7,7 @@ import numpy as np
 
 from analysis.core.data.readings import Readings, Transform
 from analysis.core.inference.tweedie_power import estimated_names
+from analysis.core.inference.variance_power import with_variance_power
 from analysis.core.model.process import PARAMETERS, Model
 from analysis.core.model.stress import StressScale
 from analysis.errors import InputError, number, whole
@@ -98,7 +99,8 @@ class SavedFit:
         model = Model(**record["model"] | {"stress_scale": scale and StressScale(**scale)})
         names = tuple(record["covariance"]["names"])
         matrix = np.array(record["covariance"]["matrix"], dtype=float)
-        expected = (model.parameter_names, estimated_names(model, with_power=True))
+        form = with_variance_power(model, estimated="variance_power" in names)
+        expected = (form.parameter_names, estimated_names(form, with_power=True))
         if model.shape or names not in expected or matrix.shape != (len(names),) * 2:
             raise ValueError("its covariance does not match its model's parameters")
         tested = readings["stress_range"]

@@ -1,26 +1,22 @@
 """Fit a model to readings, or choose the best of several."""
 
-import logging
 from dataclasses import replace
+from functools import partial
 from typing import Literal
 
-from analysis.core.data.increments import Increments
 from analysis.core.data.readings import Readings
-from analysis.core.inference.fitting import TimeScale, checked_increments, fit_model
+from analysis.core.inference.fitting import TimeScale
 from analysis.core.inference.tweedie_power import ANY_POWER
+from analysis.core.inference.variance_power import with_variance_power
 from analysis.core.model.catalogue import PROCESSES, Process
 from analysis.core.model.process import Model, RateLaw
 from analysis.core.model.stress import STRESS_LAWS, TEMPERATURE_UNITS, StressLaw, StressScale
 from analysis.errors import InputError, choice, number
-from analysis.fitting import ranking
-from analysis.fitting.ranking import Candidate
 from analysis.fitting.result import Fit
+from analysis.fitting.trials import VARIANCE_POWER_OPTION, best_of
 
 Auto = Literal["auto"]
 TIME_SCALES: tuple[TimeScale, ...] = ("linear", "power")
-#: The exact Tweedie likelihood visits every increment at each of some 200 steps; the others do not.
-MOST_FOR_TWEEDIE = 20_000
-_log = logging.getLogger(__name__)
 
 
 def _stress_scale(
@@ -55,43 +51,19 @@ def _stress_scale(
     return StressScale(law or "arrhenius", use, float(highest), readings.stress_unit)
 
 
-def _fit(
-    readings: Readings, form: Model, estimate_power: bool, known: dict[bool, Increments]
-) -> Fit:
-    """One model's fit. `known` keeps the checked increments of each time scale for the next."""
-    curved = form.time_power is not None
-    if curved not in known or not (form.law.normal or known[curved].values.min() > 0):
-        known[curved] = checked_increments(form, readings)
-    size = known[curved].values.size
-    if size > MOST_FOR_TWEEDIE and form.law.needs_values:
-        _log.info("Fitting the exact Tweedie distribution to %d increments, which is slow", size)
-    return Fit(**vars(fit_model(form, readings, known[curved], estimate_power)))
-
-
-def _best_of(readings: Readings, forms: list[Model], any_process: bool, any_power: bool) -> Fit:
-    """The ranked fit of least AIC, carrying all the candidates. Failing that, the simplest fit."""
-    known: dict[bool, Increments] = {}
-    candidates: list[Candidate[Fit]] = []
-    for form in forms:
-        names = form.process, "linear" if form.time_power is None else "power"
-        tweedie = form.process == "tweedie"
-        if any_process and tweedie and readings.n_increments > MOST_FOR_TWEEDIE:
-            reason = (
-                f"It is slow on more than {MOST_FOR_TWEEDIE:,} increments. Ask for "
-                f"it by name (--process / process=)."
-            )
-            candidates.append(Candidate(*names, None, reason, tried=False))
-            continue
-        try:
-            found = _fit(readings, form, tweedie and any_power, known)
-        except InputError as error:
-            candidates.append(Candidate(*names, None, str(error)))
-        else:
-            candidates.append(Candidate(*names, found, ranking.objection(found, any_process)))
-    candidates.sort(key=ranking.place)
-    if candidates[0].fit is None:
-        raise InputError(candidates[0].reason)
-    return replace(candidates[0].fit, candidates=tuple(candidates))
+def _estimates_variance_power(given: object, scale: StressScale | None) -> bool:
+    if not isinstance(given, str):
+        return False
+    if given not in ("own", "estimate"):
+        raise InputError(
+            f"{VARIANCE_POWER_OPTION} must be a number, own or estimate, not {given!r}."
+        )
+    if given == "estimate" and scale is None:
+        raise InputError(
+            f"The variance power says how the scatter changes with the rate, so estimating it "
+            f"needs readings at several stresses. Leave out {VARIANCE_POWER_OPTION}."
+        )
+    return given == "estimate"
 
 
 def fit(
@@ -103,7 +75,7 @@ def fit(
     stress_law: StressLaw | None = None,
     highest_stress: float | None = None,
     tweedie_power: float | None = None,
-    variance_power: float | None = None,
+    variance_power: float | Literal["own", "estimate"] | None = None,
     rate_law: RateLaw = "log-linear",
     equivalent_age: bool = True,
     saddlepoint: bool = False,
@@ -112,9 +84,10 @@ def fit(
 
     `process` is "wiener", "gamma", "ig" or "tweedie", and `time_scale` "linear" or "power". Where
     either is "auto", every choice is fitted and the one of least AIC returned: see `Fit.ranking`.
-    The Tweedie process estimates its power unless one is given. The `stress_law` is Arrhenius for a
-    temperature, and the standardised stress is 1 at `highest_stress`, by default the highest in
-    the readings. `Model` explains the other settings.
+    The `variance_power` is a number, each process's "own", or "estimate". By default a named
+    process has its own, and "auto" ranks several. The Tweedie process estimates its power unless
+    one is given. The `stress_law` is Arrhenius for a temperature, and the standardised stress is 1
+    at `highest_stress`, by default the highest in the readings. `Model` explains the other settings.
 
     >>> from analysis import AtReading, Plan, simulate
     >>> truth = Model("gamma", intercept=0, precision=2)
@@ -136,6 +109,8 @@ def fit(
         raise InputError("Processes are ranked on exact likelihoods. Name one for the saddlepoint.")
     scale = _stress_scale(readings, stress_law, use_stress, highest_stress)
 
+    estimate = _estimates_variance_power(variance_power, scale)
+
     def power_of(name: Process) -> float | None:
         if name == "tweedie":
             return ANY_POWER if tweedie_power is None else tweedie_power
@@ -151,7 +126,7 @@ def fit(
             precision=1.0,
             time_power=None if each_scale == "linear" else 1.0,
             tweedie_power=power_of(name),
-            variance_power=variance_power,
+            variance_power=None if isinstance(variance_power, str) else variance_power,
             rate_law=rate_law,
             stress_scale=scale,
             equivalent_age=equivalent_age,
@@ -160,4 +135,11 @@ def fit(
         for name in processes
         for each_scale in time_scales
     ]
-    return _best_of(readings, forms, any_process=process == "auto", any_power=tweedie_power is None)
+    choose = partial(
+        best_of,
+        forms=[with_variance_power(form, estimate) for form in forms],
+        any_process=process == "auto",
+        any_tweedie_power=tweedie_power is None,
+        any_variance_power=process == "auto" and variance_power is None and scale is not None,
+    )
+    return replace(choose(readings), _choose=choose if process == "auto" else None)

@@ -7,7 +7,7 @@ import pandas as pd
 
 from analysis.core.inference.confidence import Estimate
 from analysis.core.model.stress import TEMPERATURE_UNITS
-from analysis.fitting import saved
+from analysis.fitting import ranking, saved
 from analysis.fitting.ranking import AnyFit
 from analysis.numerics.arrays import Numbers
 from analysis.reports.document import Remarks, Report, Section
@@ -44,7 +44,8 @@ class Summary(Report, Generic[AnyFit]):
     """What `Fit.summary` gives. `warnings` maps each kind of warning to its text.
 
     `threshold` is on the readings' scale. With none, the tables of lives are empty and there is no
-    `mean_life`.
+    `mean_life`. `life_without_falls` is `life` from a fit without the few readings that ruled out
+    the processes that only rise, and is empty if there are none such.
     """
 
     fit: AnyFit
@@ -60,6 +61,7 @@ class Summary(Report, Generic[AnyFit]):
     mean_life: Estimate | None = None
     reliability: pd.DataFrame = field(default_factory=pd.DataFrame)
     remaining_life: pd.DataFrame = field(default_factory=pd.DataFrame)
+    life_without_falls: pd.DataFrame = field(default_factory=pd.DataFrame)
 
     @staticmethod
     def of(
@@ -130,6 +132,7 @@ class Summary(Report, Generic[AnyFit]):
             "readings": saved.readings_record(readings, self.threshold),
             "reliability": self.reliability,
             "remaining_life": self.remaining_life,
+            "life_without_falls": self.life_without_falls.reset_index(),
         }
         return plain(record)
 
@@ -157,17 +160,18 @@ class Summary(Report, Generic[AnyFit]):
         return Remarks(self.notes, list(self.warnings.values()))
 
     def _candidates(self) -> Section:
-        table = self.ranking
         names = {"delta_aic": "above best", "aic": "AIC", "time_scale": "time scale"}
-        if "life" in table:
+        names["variance_power"] = "variance power"
+        if "life" in self.ranking:
             names["life"] = self.lives.index[0]
-        fitted = table[table["loglik"].notna()].drop(columns=["status", "reason"])
-        left_out = table[table["reason"] != ""].groupby(["status", "reason"], sort=False)
-        items = []
-        for (status, reason), rows in left_out:
-            which = ", ".join(rows["process"] + " " + rows["time_scale"])
-            items.append(f"{str(status).capitalize()} ({which}): {reason}")
-        return Section(["Models, best first"], fitted.rename(columns=names), items)
+        shown = ranking.leaders(self.ranking).drop(columns=["status", "reason"])
+        items = [
+            f"{status} ({which}): {why}" for status, which, why in ranking.left_out(self.ranking)
+        ]
+        title, fitted = "Models, best first", self.ranking["loglik"].count()
+        if len(shown) < fitted:
+            title += f": {len(shown)} of the {fitted} fitted"
+        return Section([title], shown.rename(columns=names), items)
 
     def _remaining(self) -> Section:
         failed = self.remaining_life["failed"]

@@ -24,9 +24,9 @@ from analysis.numerics.arrays import Array
 from analysis.plots import COLOURS, plain_log_axes
 
 MOST_PANELS, MOST_PATHS, MOST_POINTS = 6, 40, 3000
-_MOST_COLUMNS, _MOST_STAGES, _MOST_ON_A_PATH = 3, 19, 500
+_MOST_COLUMNS, MOST_STAGES, MOST_ON_A_PATH = 3, 19, 500
 _SIMULATED = 4000  # paths behind a band
-_DATA, _MODEL = COLOURS["blue"], COLOURS["vermilion"]
+DATA, MODEL = COLOURS["blue"], COLOURS["vermilion"]
 
 
 def safe(text: str, fallback: str, width: int = 45) -> str:
@@ -43,19 +43,26 @@ def label(fit: Fit, column: str, width: int = 45) -> str:
     return safe(str(fit.readings.labels[column]), column.capitalize(), width)
 
 
-def _thin(count: int, most: int) -> Array:
+def thin(count: int, most: int) -> Array:
+    """At most so many positions, spread evenly over `count`."""
     return np.unique(np.linspace(0, count - 1, min(count, most)).round().astype(int))
 
 
-def _schedules(steps: pd.DataFrame) -> list[tuple[tuple, list]]:
-    """Each history of (start, stress) with its units. The most common come, in order of stress."""
+def histories(steps: pd.DataFrame) -> dict[tuple, list]:
+    """Each history of (start, stress), with the units that had it."""
     changes = steps[steps["unit"].ne(steps["unit"].shift()) | steps["stress"].diff().ne(0)]
-    histories: dict[object, list] = {}
+    of_unit: dict[object, list] = {}
     for unit, start, stress in changes[["unit", "start", "stress"]].itertuples(index=False):
-        histories.setdefault(unit, []).append((start, stress))
+        of_unit.setdefault(unit, []).append((start, stress))
     units: dict[tuple, list] = {}
-    for unit, history in histories.items():
+    for unit, history in of_unit.items():
         units.setdefault(tuple(history), []).append(unit)
+    return units
+
+
+def _schedules(steps: pd.DataFrame) -> list[tuple[tuple, list]]:
+    """The most common `histories`, in order of stress."""
+    units = histories(steps)
     common = sorted(units.items(), key=lambda item: -len(item[1]))[:MOST_PANELS]
     return sorted(common, key=lambda item: item[0][0][1])
 
@@ -63,7 +70,7 @@ def _schedules(steps: pd.DataFrame) -> list[tuple[tuple, list]]:
 def _band(fit: Fit, history: tuple, end: float, confidence: float) -> tuple[Array, Array]:
     """Times, and the mean and the ends of a band of simulated degradation at each."""
     starts, stresses = np.array(history).T
-    times = np.union1d(end * np.linspace(0, 1, 61) ** 1.5, starts[_thin(starts.size, 200)])
+    times = np.union1d(end * np.linspace(0, 1, 61) ** 1.5, starts[thin(starts.size, 200)])
     stress, position = (
         stresses[np.searchsorted(starts, times[:-1], "right") - 1],
         np.arange(times.size - 1),
@@ -82,7 +89,7 @@ def _as_readings(readings: Readings, values: Array) -> Array:
     return np.exp(values) if readings.transform == "log" else values
 
 
-def _panels(count: int) -> tuple[Figure, list[Axes], int]:
+def panels(count: int) -> tuple[Figure, list[Axes], int]:
     """A figure with so many panels in one row or two, and the number of columns."""
     rows = 1 if count <= _MOST_COLUMNS else 2
     columns = math.ceil(count / rows)
@@ -100,27 +107,27 @@ def _draw_readings(ax: Axes, readings: Readings, shown: pd.DataFrame, origin: fl
         time, value = path["time"].to_numpy(), _on_model_scale(readings, path["value"].to_numpy())
         if time[0] > 0:
             time, value = np.append(0, time), np.append(origin, value)
-        at, name = _thin(time.size, _MOST_ON_A_PATH), "readings" if number == 0 else None
+        at, name = thin(time.size, MOST_ON_A_PATH), "readings" if number == 0 else None
         value = _as_readings(readings, value[at] - value[0] + origin)
-        ax.plot(time[at], value, color=_DATA, linewidth=0.9, alpha=0.55, label=name)
+        ax.plot(time[at], value, color=DATA, linewidth=0.9, alpha=0.55, label=name)
 
 
 def _draw_fit(ax: Axes, summary: Summary, history: tuple, end: float, origin: float) -> None:
     readings = summary.fit.readings
     times, wear = _band(summary.fit, history, end, summary.confidence)
     mean, low, high = _as_readings(readings, origin - wear if readings.falling else origin + wear)
-    ax.plot(times, mean, color=_MODEL, label="fitted")
+    ax.plot(times, mean, color=MODEL, label="fitted")
     name = f"{100 * summary.confidence:g}% of units"
-    ax.fill_between(times, low, high, color=_MODEL, alpha=0.15, linewidth=0, label=name)
+    ax.fill_between(times, low, high, color=MODEL, alpha=0.15, linewidth=0, label=name)
 
 
-def _mark_stresses(ax: Axes, history: tuple, unit: str, room: int) -> None:
+def mark_stresses(ax: Axes, history: tuple, unit: str, room: int) -> None:
     """A title that lists the stresses, if there is `room` for so many, and a line at each step."""
     levels = [f"{stress:g}" for _, stress in history]
     if len(levels) > room:
         levels = [levels[0], "…", levels[-1]]
     ax.set_title(" → ".join(levels) + unit)
-    if len(history) <= _MOST_STAGES:
+    if len(history) <= MOST_STAGES:
         for start, _ in history[1:]:
             ax.axvline(start, color="0.5", linestyle=":", linewidth=1)
 
@@ -132,9 +139,9 @@ def paths(summary: Summary) -> Figure:
     first = frame.loc[frame["time"] == 0, "value"] if readings.start is None else readings.start
     origin = float(np.mean(_on_model_scale(readings, np.asarray(first))))
     groups = _schedules(readings.steps)
-    fig, axes, columns = _panels(len(groups))
+    fig, axes, columns = panels(len(groups))
     for ax, (history, units) in zip(axes, groups, strict=True):
-        shown = frame[frame["unit"].isin([units[k] for k in _thin(len(units), MOST_PATHS)])]
+        shown = frame[frame["unit"].isin([units[k] for k in thin(len(units), MOST_PATHS)])]
         _draw_readings(ax, readings, shown, origin)
         if fit.converged:
             _draw_fit(ax, summary, history, max(shown["time"].max(), history[-1][0]), origin)
@@ -143,7 +150,7 @@ def paths(summary: Summary) -> Figure:
                 summary.threshold, color="0.2", linestyle="--", linewidth=1, label="threshold"
             )
         if "stress" in frame:
-            _mark_stresses(ax, history, summary.stress_unit, room=6 // columns)
+            mark_stresses(ax, history, summary.stress_unit, room=6 // columns)
         ax.locator_params(axis="x", nbins=max(3, 8 // columns))
     handles, names = axes[0].get_legend_handles_labels()
     fig.legend(handles, names, loc="outside upper center", ncols=4)
@@ -169,27 +176,27 @@ def stress_relation(summary: Summary) -> Figure:
     totals = steps.assign(clock=clock).groupby(["stress", "unit"])[["wear", "clock"]].sum()
     pooled = totals.groupby(level="stress").sum()
     each, seen = (part["wear"] / part["clock"] for part in (totals, pooled))
-    each, use = each.iloc[_thin(len(each), MOST_POINTS)], model.stress_scale.use
+    each, use = each.iloc[thin(len(each), MOST_POINTS)], model.stress_scale.use
     grid = np.linspace(min(use, seen.index.min()), max(use, seen.index.max()), 25)
     line = np.array([fit.estimate(partial(Model.rate, stress=s), summary.confidence) for s in grid])
 
     relationship = RELATIONSHIPS[model.stress_scale.law]
     fig, ax = plt.subplots()
     ax.plot(
-        each.index.get_level_values("stress"), each, ".", color=_DATA, alpha=0.3, label="one unit"
+        each.index.get_level_values("stress"), each, ".", color=DATA, alpha=0.3, label="one unit"
     )
     if len(seen) <= 30:
         ax.plot(
             seen.index,
             seen,
             "o",
-            color=_DATA,
+            color=DATA,
             markeredgecolor="white",
             markersize=9,
             label="all units",
         )
-    ax.plot(grid, line[:, 0], color=_MODEL, label=f"fitted {relationship.label} relationship")
-    ax.fill_between(grid, line[:, 2], line[:, 3], color=_MODEL, alpha=0.15, linewidth=0)
+    ax.plot(grid, line[:, 0], color=MODEL, label=f"fitted {relationship.label} relationship")
+    ax.fill_between(grid, line[:, 2], line[:, 3], color=MODEL, alpha=0.15, linewidth=0)
     ax.axvline(use, color="0.2", linestyle="--", linewidth=1, label="use")
     if (seen > 0).all():
         plain_log_axes(ax, "y")
@@ -200,8 +207,8 @@ def stress_relation(summary: Summary) -> Figure:
 
 
 def _scatter(ax: Axes, x: Array, y: Array, **names: str) -> None:
-    at = _thin(len(x), MOST_POINTS)
-    ax.plot(x[at], y[at], ".", color=_DATA, alpha=max(0.15, min(0.8, 100 / max(1, at.size))))
+    at = thin(len(x), MOST_POINTS)
+    ax.plot(x[at], y[at], ".", color=DATA, alpha=max(0.15, min(0.8, 100 / max(1, at.size))))
     ax.axhline(0, color="0.4", linewidth=1)
     ax.set(**names)
 
@@ -213,9 +220,9 @@ def residuals(summary: Summary) -> Figure:
     fig, ((shape, time), (units, serial)) = plt.subplots(2, 2, figsize=(7, 5.8))
     normal, at = (
         special.ndtri((np.arange(score.size) + 0.5) / score.size),
-        _thin(score.size, MOST_POINTS),
+        thin(score.size, MOST_POINTS),
     )
-    shape.plot(normal[at], np.sort(score)[at], ".", color=_DATA, alpha=0.7)
+    shape.plot(normal[at], np.sort(score)[at], ".", color=DATA, alpha=0.7)
     shape.axline((0, 0), slope=1, color="0.4", linewidth=1)
     shape.set(title="Shape of the distribution", xlabel="Normal quantile", ylabel="Residual")
     xlabel = label(summary.fit, "time", 28)
@@ -237,13 +244,13 @@ def reliability(summary: Summary) -> Figure:
     """The share still working against time, with its band and the intervals of the quantiles."""
     curve, life = summary.reliability, summary.life
     fig, ax = plt.subplots()
-    ax.plot(curve["time"], curve["estimate"], color=_MODEL, label="estimate")
+    ax.plot(curve["time"], curve["estimate"], color=MODEL, label="estimate")
     name = f"{100 * summary.confidence:g}% interval"
     ax.fill_between(
         curve["time"],
         curve["lower"],
         curve["upper"],
-        color=_MODEL,
+        color=MODEL,
         alpha=0.15,
         linewidth=0,
         label=name,

@@ -75,7 +75,8 @@ say(f"""
     Rubber seals were held at {", ".join(f"{t:g}" for t in temperatures)} °C, {units}
     at each temperature, and their loss of sealing force was read weekly. A seal is
     used at {use_temperature:g} °C, and fails when it has lost {threshold:g}% of its
-    force. The mean degradation is known to be linear in time.
+    force. The mean degradation is known to be linear in time. Take each process in
+    its usual form, which in `analysis.fit` is `variance_power="own"`.
 
     1. Plot the degradation paths. Which process do the data prefer, and by how much?
     2. Estimate the activation energy, and the 10% life in use with a 95% interval.
@@ -125,7 +126,9 @@ estimated_life = None  # your answer
 # estimated 10% life as its criterion.
 
 # %% tags=["solution"]
-fit = analysis.fit(readings, time_scale="linear", use_stress=use_temperature)
+fit = analysis.fit(
+    readings, time_scale="linear", variance_power="own", use_stress=use_temperature
+)
 life = fit.life(threshold, p=0.1)
 estimated_life = life.estimate
 
@@ -167,5 +170,7 @@ table(
 # second way to fail, and differences between batches.
 
 # %% tags=["answer"]
-marking = analysis.fit(readings, time_scale="linear", use_stress=use_temperature)
+marking = analysis.fit(
+    readings, time_scale="linear", variance_power="own", use_stress=use_temperature
+)
 check_answer(estimated_life, expected=marking.life(threshold, p=0.1).estimate)

@@ -48,7 +48,7 @@ confidence: float = 0.95  # of every interval
 process: str = "auto"  # wiener, gamma, ig, tweedie or auto
 time_scale: str = "auto"  # linear, power or auto
 stress_law: Optional[str] = None  # arrhenius, power or exponential
-variance_power: Optional[float] = None  # variance grows as the rate to this power
+variance_power: float | str | None = None  # a number, own or estimate
 tweedie_power: Optional[float] = None  # holds the Tweedie power, or else it is fitted
 intervals: str = "corrected"  # corrected, delta or bootstrap
 replicates: int = 1999  # simulated tests, for the bootstrap
@@ -116,13 +116,16 @@ summary = fit.summary(threshold, quantiles, confidence=confidence)
 from analysis.compendium import fit_pages
 from analysis.compendium.pages import figure, literal, say
 from analysis.plots import fits as fit_plots
+from analysis.plots.crossings import crossings
 
 # Not every file gives every figure, so they are numbered here.
+failures = crossings(summary)
 drawn = {
     "reliability": not summary.reliability.empty,
     "paths": True,
     "stress": fit.model.stress_scale is not None and fit.converged,
     "residuals": True,
+    "crossings": failures is not None,
 }
 names = [name for name in drawn if drawn[name]]
 label = {name: f"**Figure {n}.**" for n, name in enumerate(names, start=1)}
@@ -173,7 +176,10 @@ figure(
 # increment. The *Wiener* process allows a reading to fall back, and the *gamma* and
 # *inverse Gaussian* (ig) processes do not. The *Tweedie* process has a power that tunes
 # it between and beyond those two. On the *linear* time scale degradation is steady, and
-# on the *power* time scale it slows or quickens with age.
+# on the *power* time scale it slows or quickens with age. With several stresses, the
+# candidates also differ in the *variance power*, which says how the scatter grows with
+# the rate. It sets how much scatter is carried down to the use stress, and so it can
+# move the early failures a long way.
 
 # %% tags=["remove-input"]
 fit_pages.ranking(summary)
@@ -205,6 +211,26 @@ figure(
     "slopes down is the mark of measurement error.",
     alt="Residuals against normal quantiles, time, unit and the residual before",
 )
+
+# %% [markdown]
+# ## The answer against what happened
+#
+# A life is a prediction, so the fairest checks are of predictions. The first hides the
+# last third of the test, and asks whether the model would have foreseen it. The second
+# counts the units that reached the threshold on test.
+
+# %% tags=["remove-input"]
+fit_pages.hindsight(summary, crossed=failures is not None)
+
+# %% tags=["remove-input"]
+if failures is not None:
+    figure(
+        failures,
+        f"{label['crossings']} The share of units that had reached the threshold at "
+        "each reading, over the fitted distribution of life under the same stresses. "
+        "The steps should stay within the band.",
+        alt="Rising steps of failed units, over a fitted curve with a band around it",
+    )
 
 # %% [markdown]
 # ## What each unit has left

@@ -35,7 +35,7 @@ def test_other_columns_in_the_record_are_left_out(data):
     data("published/p/text.csv", "row,value\nlife,1.50\n")
     header = "table,row,column,verdict,finding,printed\n"
     data("published/p/verdicts.csv", header + "Text,life,value,differs,x,9\n")
-    assert bundled.recorded("p").iloc[0, 3:].tolist() == ["1.50", "differs", "x"]
+    assert bundled.recorded("p").iloc[0, 3:].tolist() == ["1.50", "differs", "x", "result"]
 
 
 def test_a_misspelt_verdict_is_refused(data):

@@ -4,7 +4,7 @@ import numpy as np
 import pytest
 
 from analysis import InputError, Model, Plan, Readings, fit, simulate
-from analysis.fitting import selection as fitting
+from analysis.fitting import trials
 
 PLAN = Plan([0], 15, [12])
 
@@ -61,7 +61,7 @@ def test_tweedie_on_its_bound_is_not_ranked():
 
 
 def test_tweedie_is_skipped_on_a_large_test_and_says_so(monkeypatch):
-    monkeypatch.setattr(fitting, "MOST_FOR_TWEEDIE", 100)
+    monkeypatch.setattr(trials, "MOST_FOR_TWEEDIE", 100)
     found = fit(simulate(Model("gamma", intercept=0, precision=9), PLAN, seed=1))
     assert found.ranking["reason"].iloc[-1].startswith("It is slow")
     assert statuses(found)["tweedie"] == {"not tried"}

@@ -9,7 +9,7 @@ from analysis.calibration.cases import case
 from analysis.compendium import studies
 from analysis.core.data.increments import Increments
 from analysis.core.inference.simulation import draw
-from analysis.fitting import selection as fitting
+from analysis.fitting import trials
 from analysis.methods.inference.lives import log_quantiles
 
 STANDARD = {"use_stress": 0, "highest_stress": 1, "stress_law": "exponential"}
@@ -36,7 +36,7 @@ def test_the_studys_intervals_are_the_fitters(process):
 
 @pytest.mark.parametrize("seed", [1, 2, 3])
 def test_the_studys_choice_is_the_fitters(seed, monkeypatch):
-    monkeypatch.setattr(fitting, "MOST_FOR_TWEEDIE", 0)
+    monkeypatch.setattr(trials, "MOST_FOR_TWEEDIE", 0)
     truth, readings, tests = one_test("gamma", seed)
     ends = coverage._chosen(truth, tests, life, 0.95)[1, :, 0]
     np.testing.assert_allclose(np.exp(ends), fit(readings, **STANDARD).life(60)[2:], rtol=1e-5)

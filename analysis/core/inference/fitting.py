@@ -1,7 +1,7 @@
 """One model fitted to readings, and how well its parameters and their functions are known."""
 
 from collections.abc import Callable
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 from functools import cached_property
 from typing import Literal
 
@@ -20,6 +20,7 @@ from analysis.core.inference.tweedie_power import (
     estimated_names,
     maximise_with_power,
 )
+from analysis.core.inference.variance_power import with_variance_power
 from analysis.core.model.process import Model
 from analysis.errors import InputError
 from analysis.numerics.arrays import Array, Batch
@@ -61,6 +62,12 @@ class FittedModel:
     converged: bool
     power_estimated: bool = False
     on_bound: bool = False
+    variance_power_estimated: bool = field(default=False, kw_only=True)
+
+    @cached_property
+    def _form(self) -> Model:
+        """The model as it was fitted, which is what to fit to other data."""
+        return with_variance_power(self.model, self.variance_power_estimated)
 
     @property
     def time_scale(self) -> TimeScale:
@@ -70,12 +77,12 @@ class FittedModel:
     @property
     def parameter_names(self) -> tuple[str, ...]:
         """The parameters that have standard errors, in the order of `covariance`."""
-        return estimated_names(self.model, self.power_estimated and not self.on_bound)
+        return estimated_names(self._form, self.power_estimated and not self.on_bound)
 
     @property
     def aic(self) -> float:
         """Akaike's information criterion: smaller is better."""
-        return 2 * len(estimated_names(self.model, self.power_estimated)) - 2 * self.loglik
+        return 2 * len(estimated_names(self._form, self.power_estimated)) - 2 * self.loglik
 
     @cached_property
     def _increments(self) -> Increments:
@@ -90,8 +97,8 @@ class FittedModel:
         if not self.converged:
             return np.full((size, size), np.nan)
         if "tweedie_power" in self.parameter_names:
-            return covariance_with_power(self.model, self._increments)[0]
-        return covariance(self.model, Likelihood.of(self._increments, self.model.law))[0]
+            return covariance_with_power(self._form, self._increments)[0]
+        return covariance(self._form, Likelihood.of(self._increments, self.model.law))[0]
 
     def _ends(self, quantity: Quantity, se: Array, confidence: float) -> tuple[Array, Array]:
         increments, parameters = self.readings.n_increments, len(self.parameter_names)
@@ -136,10 +143,11 @@ def fit_model(
     batch = Increments(increments.intervals, increments.values[None])
     found = maximise_with_power(form, batch) if estimate_power else maximise(form, batch)
     return FittedModel(
-        found.model.select(0),
+        with_variance_power(found.model.select(0), estimated=False),
         readings,
         loglik=float(found.loglik[0]),
         converged=bool(found.converged[0]),
         power_estimated=estimate_power,
         on_bound=bool(found.on_bound[0]),
+        variance_power_estimated="variance_power" in form.parameter_names,
     )

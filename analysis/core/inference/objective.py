@@ -63,7 +63,8 @@ class Rescaling:
             intercept, slope = intercept * np.exp(log_factor), slope * np.exp(log_factor)
         else:
             intercept = intercept + log_factor
-        precision = free["precision"] + (form.rate_power - 1) * log_factor
+        variance_power = free.get("variance_power", form.rate_power)
+        precision = free["precision"] + (variance_power - 1) * log_factor
         changed = {"intercept": intercept, "slope": slope, "precision": precision}
         return {name: changed.get(name, value) for name, value in free.items()}
 

@@ -76,7 +76,7 @@ class Model:
     precision: Annotated[Batch, Parameter(positive=True, step=8, limit=LOG_LIMIT)]
     time_power: Annotated[Batch | None, Parameter(positive=True, step=0.7, limit=3.9)] = None
     tweedie_power: Annotated[Batch | None, Parameter(held=True)] = None
-    variance_power: Annotated[Batch | None, Parameter(held=True)] = None
+    variance_power: Annotated[Batch | None, Parameter(held=True, step=1, limit=20)] = None
     rate_law: RateLaw = "log-linear"
     stress_scale: StressScale | None = None
     equivalent_age: bool = True
@@ -207,9 +207,11 @@ class Model:
         if np.count_nonzero(of_rate):  # otherwise a Wiener rate may be negative, and have no log
             log_dispersion = log_dispersion + of_rate * np.log(rate)
             dispersion_terms.append((of_rate, by_log_rate))
+        names = self.parameter_names if gradients else ()
+        if "variance_power" in names:
+            dispersion_terms.append((np.log(rate), {"variance_power": 1.0}))
 
         mean, log_dispersion = np.broadcast_arrays(mean, log_dispersion)
-        names = self.parameter_names if gradients else ()
         by_mean = _chain_rule([(elapsed, by_rate), (mean, by_log_elapsed)], names, mean.shape)
         by_dispersion = _chain_rule(dispersion_terms, names, mean.shape)
         return Moments(mean, log_dispersion, by_mean, by_dispersion)

@@ -1,12 +1,19 @@
 """Reasons to distrust a fit, in plain words, each with what it means for the intervals.
 
-Every function gives a dict from the kind of warning to its text.
+Every function gives a dict from the kind of warning to its `Doubt`.
 """
+
+from collections.abc import Mapping
 
 import numpy as np
 
 from analysis.core.inference.fitting import FittedModel
+from analysis.methods.checks.crossings import Crossings, Surplus
+from analysis.methods.checks.doubts import Doubt, chance
+from analysis.methods.checks.prediction import Prediction
 from analysis.methods.checks.residuals import Evidence, Residuals
+from analysis.reports.numbers import counted, figure
+from analysis.reports.wording import quoted
 
 #: The chance of a false alarm from each test. The last five make up "poor fit", at 1% in all.
 LEVELS = {"units": 0.005, "correlation": 0.005} | dict.fromkeys(
@@ -14,10 +21,16 @@ LEVELS = {"units": 0.005, "correlation": 0.005} | dict.fromkeys(
 )
 #: Sizes below which a departure is too small to matter, however many readings reveal it.
 SMALLEST_SIZES = {"units": 1.25, "correlation": 0.1, "scatter": 0.01, "shape": 0.002}
+PREDICTION_LEVEL, SMALLEST_MISS = 0.005, 0.05
+CROSSINGS_LEVEL = 0.005
 FEWEST_SPARE_INCREMENTS = 8
 CLEAR_TREND = 3  # standard errors
 MOST_FAILED = 0.02  # of the bootstrap's tests
 FAR_IN_STRESS, FAR_IN_SPEED, FAR_IN_TIME = 2, 100, 5
+#: The kinds of warning that come from testing the model against the readings.
+TESTED = ("unit_effects", "measurement_error", "correlation", "poor_fit", "prediction", "crossings")
+#: What the user can try against each fault: "stress", "time", "scatter", "shape", "not_converged".
+Remedies = Mapping[str, str]
 
 
 def departures(residuals: Residuals) -> dict[str, Evidence]:
@@ -40,166 +53,242 @@ def departures(residuals: Residuals) -> dict[str, Evidence]:
     return {name: evidence for name, evidence in found.items() if fails(name, evidence)}
 
 
-def _chance(evidence: Evidence) -> str:
-    return "p < 0.0001" if evidence.p < 1e-4 else f"p = {evidence.p:.1g}"
+def mispredicted(prediction: Prediction | None) -> bool:
+    """Whether the end of the test was missed by more than chance, and by enough to matter."""
+    if prediction is None:
+        return False
+    return prediction.p < PREDICTION_LEVEL and abs(prediction.ratio - 1) > SMALLEST_MISS
 
 
-def _poor_fit(fit: FittedModel, residuals: Residuals, found: dict[str, Evidence]) -> list[str]:
-    model = fit.model
+def surpluses(crossings: Crossings) -> dict[str, Surplus]:
+    """The failures that came too "early" for the model, and the units that failed too "late"."""
+    found = {"early": crossings.early(), "late": crossings.late()}
+    return {name: each for name, each in found.items() if each.p < CROSSINGS_LEVEL}
+
+
+def can_be_checked(fit: FittedModel) -> bool:
+    """Whether there are increments enough to test the model."""
+    return fit.readings.n_increments - len(fit.parameter_names) >= FEWEST_SPARE_INCREMENTS
+
+
+def _poor_fit(
+    fit: FittedModel, residuals: Residuals, found: dict[str, Evidence], remedies: Remedies
+) -> list[str]:
     worst = residuals.layout.row[np.abs(residuals.score).argmax()]
     unit, time = (fit.readings.steps[name].iloc[worst] for name in ("unit", "time"))
-    remedy = "try the power time scale" if model.time_power is None else "look for a run-in period"
     faults = {
-        "stress": "the rates at the tested stresses do not follow the acceleration relationship "
-        "({}); try another relationship, or leave out a level at which the degradation may have "
-        "another mechanism",
-        "time": f"the paths bend in a way that the time scale does not follow ({{}}); {remedy}, or "
-        "try the log transform",
-        "scatter": "the scatter does not follow stress or time as the model says ({}); "
-        "try another process or variance power",
-        "shape": f"the increments do not have the shape of the {model.process} process's "
-        "distribution ({}); try another process, and check for coarse rounding",
+        "stress": "The rates at the tested stresses do not follow the acceleration relationship",
+        "time": "The paths bend in a way that the time scale does not follow",
+        "scatter": "The scatter does not follow stress or time as the model says",
+        "shape": f"The increments do not have the shape of the {fit.model.process} process's "
+        "distribution",
+        "outlier": f"The change in unit '{unit}' at time {time:g} is far outside the rest",
     }
-    texts = [text.format(_chance(found[name])) for name, text in faults.items() if name in found]
-    if "outlier" in found:
-        texts.append(
-            f"the change in unit '{unit}' at time {time:g} is far outside the rest "
-            f"({_chance(found['outlier'])}); check that reading and the one before"
-        )
+    advice = {**remedies, "outlier": "Check that reading and the one before."}
+    texts = []
+    for name in filter(found.__contains__, faults):
+        texts.append(f"{faults[name]} ({chance(found[name].p)}).")
+        if advice[name] and advice[name] not in texts:
+            texts.append(advice[name])
     return texts
 
 
-def _of_residuals(fit: FittedModel, residuals: Residuals) -> dict[str, str]:
-    found, warnings = departures(residuals), {}
+def _of_correlation(serial: Evidence, misfit: bool) -> dict[str, Doubt]:
+    seen = f"successive increments are correlated at {serial.size:.2f}, not 0 ({chance(serial.p)})"
+    if misfit:
+        seen += ", which may in part be due to the poor fit"
+    if serial.size < 0:
+        doubt = Doubt(
+            f"The readings seem to carry measurement error: {seen}.",
+            "The model takes that error for real degradation, so it overstates the spread of "
+            "lives, and low quantiles tend to be too short.",
+            "Average repeated measurements, or keep fewer readings further apart.",
+            "cautious",
+        )
+        return {"measurement_error": doubt}
+    doubt = Doubt(
+        f"Spells of fast and slow degradation persist: {seen}.",
+        "The readings hold less information than the model assumes, so the intervals are too "
+        "narrow.",
+        "Check for drift in the chamber or the gauge, and for smoothed readings.",
+        "hopeful",
+    )
+    return {"correlation": doubt}
+
+
+def _of_residuals(fit: FittedModel, residuals: Residuals, remedies: Remedies) -> dict[str, Doubt]:
+    found, doubts = departures(residuals), {}
     if units := found.get("units"):
-        warnings["unit_effects"] = (
+        doubts["unit_effects"] = Doubt(
             f"Units differ in their degradation rate: the variance between them is {units.size:.1f} "
-            f"times what the model allows ({_chance(units)}). The model gives all units one rate, "
-            f"so the intervals are too narrow, by a factor of roughly {np.sqrt(units.size):.1f} or "
-            f"more, and early failures will come sooner than it says. A model with a random rate "
-            f"for each unit would suit these readings better."
+            f"times what the model allows ({chance(units.p)}).",
+            f"The model gives all units one rate, so the intervals are too narrow, by a factor of "
+            f"roughly {np.sqrt(units.size):.1f} or more, and early failures will come sooner than "
+            f"it says.",
+            "If the units come from different lots or ovens, fit each by itself.",
+            "hopeful",
         )
     if serial := found.get("correlation"):
-        seen = (
-            f"successive increments are correlated at {serial.size:.2f}, not 0 ({_chance(serial)})"
+        doubts |= _of_correlation(serial, misfit="time" in found or "scatter" in found)
+    if faults := _poor_fit(fit, residuals, found, remedies):
+        doubts["poor_fit"] = Doubt(
+            " ".join(["The model is a poor fit.", *faults]),
+            "The intervals assume the model, so they leave out this error and the true life may "
+            "lie outside them.",
         )
-        if "time" in found or "scatter" in found:
-            seen += ", which may in part be due to the poor fit"
-        if serial.size < 0:
-            warnings["measurement_error"] = (
-                f"The readings seem to carry measurement error: {seen}. The model takes that "
-                f"error for real degradation, so it overstates the spread of lives: low "
-                f"quantiles tend to be too short, and the intervals too wide and off centre. "
-                f"Average repeated measurements, or keep fewer readings further apart."
-            )
-        else:
-            warnings["correlation"] = (
-                f"Spells of fast and slow degradation persist: {seen}. The readings hold less "
-                f"information than the model assumes, so the intervals are too narrow. "
-                f"Check for drift in the chamber or the gauge, and for smoothed readings."
-            )
-    if faults := _poor_fit(fit, residuals, found):
-        listed = " ".join(f"{fault[0].upper()}{fault[1:]}." for fault in faults)
-        warnings["poor_fit"] = (
-            f"The model is a poor fit. {listed} The intervals assume the model, so they leave out "
-            f"this error and the true life may lie outside them."
-        )
-    return warnings
+    return doubts
 
 
-def _of_estimates(fit: FittedModel) -> dict[str, str]:
-    model, warnings = fit.model, {}
+def _of_prediction(prediction: Prediction | None) -> dict[str, Doubt]:
+    if prediction is None or not mispredicted(prediction):
+        return {}
+    miss = f"{abs(prediction.ratio - 1):.0%} {'more' if prediction.ratio > 1 else 'less'}"
+    doubt = Doubt(
+        f"The model would not have predicted the end of this test. Fitted to the readings up to "
+        f"time {prediction.cut:g}, it misses the rest: the units degraded {miss} than it said "
+        f"({chance(prediction.p)}).",
+        "A life beyond the test is a prediction of the same kind, so it may be off by more than "
+        "its interval.",
+    )
+    return {"prediction": doubt}
+
+
+def _of_estimates(fit: FittedModel, remedies: Remedies) -> dict[str, Doubt]:
+    doubts = {}
     if not fit.converged:
-        warnings["not_converged"] = (
+        doubts["not_converged"] = Doubt(
             "The fit has not converged: an estimate runs off towards a boundary, as when one "
             "stress level shows no degradation or the paths have no noise. The numbers are where "
-            "the search stopped, and there are no intervals. Try a simpler model, or add readings."
+            "the search stopped, and there are no intervals.",
+            advice=remedies["not_converged"],
         )
     elif np.isnan(fit.covariance).any():
-        warnings["not_converged"] = (
+        doubts["not_converged"] = Doubt(
             "The likelihood is flat at the estimate, so the readings do not settle every parameter "
-            "and there are no intervals. Try a simpler model, or add readings."
+            "and there are no intervals.",
+            advice=remedies["not_converged"],
         )
     if fit.on_bound:
-        warnings["boundary"] = (
-            f"The Tweedie power is on the boundary of its search, at {model.power:g}. The intervals "
-            f"treat it as known, so they are too narrow. At the lower boundary, coarsely rounded "
-            f"readings are the usual cause."
+        doubts["boundary"] = Doubt(
+            f"The Tweedie power is on the boundary of its search, at {fit.model.power:g}.",
+            "The intervals treat it as known, so they are too narrow.",
+            "At the lower boundary, coarsely rounded readings are the usual cause.",
         )
-    return warnings
+    return doubts
 
 
-def _of_bootstrap(failures: int, replicates: int) -> dict[str, str]:
+def of_bootstrap(failures: int, replicates: int) -> dict[str, Doubt]:
+    """A warning if too many of the simulated tests gave no fit."""
     if failures <= MOST_FAILED * replicates:
         return {}
-    return {
-        "bootstrap": f"{failures} of {replicates} bootstrap tests could not be fitted and "
-        f"were left out. They are the extreme ones, so the intervals are too narrow."
-    }
+    doubt = Doubt(
+        f"{failures} of {replicates} bootstrap tests could not be fitted and were left out.",
+        "They are the extreme ones, so the intervals are too narrow.",
+    )
+    return {"bootstrap": doubt}
 
 
-def _of_test(fit: FittedModel, residuals: Residuals) -> dict[str, str]:
-    model, warnings = fit.model, {}
+def _of_test(fit: FittedModel, residuals: Residuals) -> dict[str, Doubt]:
+    model, doubts = fit.model, {}
     if model.law.normal and np.sum(residuals.weight**2) < CLEAR_TREND**2:
-        warnings["no_trend"] = (
+        doubts["no_trend"] = Doubt(
             "The readings show no clear degradation: their drift is within three standard errors "
-            "of zero. Life could be far longer than the intervals say. Test for longer, or at a "
-            "higher stress."
+            "of zero.",
+            "Life could be far longer than the intervals say.",
+            "Test for longer, or at a higher stress.",
+            "cautious",
         )
     if model.stress_scale is None:
-        return warnings
+        return doubts
     tested = fit.readings.stresses[[0, -1]]
     levels = np.asarray(model.standardise(tested))
     if levels.prod() <= 0:  # the use stress is within the tested range
-        return warnings
+        return doubts
     nearest = np.abs(levels).argmin()
     gap = abs(levels[nearest]) / np.ptp(levels)
     with np.errstate(all="ignore"):
         speed = (model.rate(tested[nearest]) / model.rate()) ** (1 / (model.time_power or 1))
     if gap > FAR_IN_STRESS or speed > FAR_IN_SPEED:
-        warnings["stress_extrapolation"] = (
+        doubts["stress_extrapolation"] = Doubt(
             f"This is a far extrapolation in stress: the use stress, {model.stress_scale.use:g}, "
             f"lies {gap:.2g} times the tested range beyond the nearest level, {tested[nearest]:g}, "
-            f"where units age {speed:.3g} times as fast. The intervals assume that the "
-            f"acceleration relationship holds all the way, which the readings cannot show. Check "
-            f"the use stress and its unit, and test nearer to it if you can."
+            f"where units age {speed:.3g} times as fast.",
+            "The intervals assume that the acceleration relationship holds all the way, which the "
+            "readings cannot show.",
+            "Check the use stress and its unit, and test nearer to it if you can.",
         )
     if speed < 1 and model.stress_scale.use < tested[0]:
-        warnings["reversed_stress"] = (
+        doubts["reversed_stress"] = Doubt(
             "Degradation is slower at higher stress in these readings, so the fit makes use "
-            "harsher than the test. If stress should speed up degradation, do not trust the life "
-            "or its interval: check the stress column, or widen the range of stress."
+            "harsher than the test.",
+            advice="If stress should speed up degradation, do not trust the life: check the stress "
+            "column, or widen the range of stress.",
         )
-    return warnings
+    return doubts
 
 
 def of_fit(
-    fit: FittedModel, residuals: Residuals, failures: int, replicates: int
-) -> dict[str, str]:
-    """The warnings that hold whatever the threshold. The last two arguments are the bootstrap's."""
-    warnings = dict(fit.readings.warnings) | _of_estimates(fit) | _of_bootstrap(failures, replicates)
-    count, parameters = fit.readings.n_increments, len(fit.parameter_names)
-    if count - parameters < FEWEST_SPARE_INCREMENTS:
-        warnings["few_readings"] = (
-            f"There are only {count} increments for {parameters} parameters. That is too few to "
-            f"check the model, and the intervals are rough. Add units or inspections."
-        )
+    fit: FittedModel, residuals: Residuals, prediction: Prediction | None, remedies: Remedies
+) -> dict[str, Doubt]:
+    """The warnings that hold whatever the threshold, beginning with those of the reader."""
+    doubts = {kind: Doubt(text) for kind, text in fit.readings.warnings.items()}
+    doubts |= _of_estimates(fit, remedies)
+    if can_be_checked(fit):
+        doubts |= _of_residuals(fit, residuals, remedies) | _of_prediction(prediction)
     else:
-        warnings |= _of_residuals(fit, residuals)
-    return warnings | _of_test(fit, residuals)
+        doubts["few_readings"] = Doubt(
+            f"There are only {fit.readings.n_increments} increments for "
+            f"{len(fit.parameter_names)} parameters. That is too few to check the model.",
+            "The intervals are rough.",
+            "Add units or inspections.",
+        )
+    return doubts | _of_test(fit, residuals)
 
 
-def of_threshold(fit: FittedModel, residuals: Residuals, threshold: float) -> dict[str, str]:
+def of_crossings(crossings: Crossings) -> dict[str, Doubt]:
+    """A warning if the units failed sooner on test than the model says that they should, or later."""
+    found, units, seen = surpluses(crossings), crossings.units, []
+    if early := found.get("early"):
+        unit, time = (units[name].iloc[early.units[0]] for name in ("unit", "time"))
+        seen.append(
+            f"{early.units.size:,} got there so soon that the model expects only "
+            f"{figure(early.expected, 2)} to ({chance(early.p)}), such as unit {quoted(str(unit))} by "
+            f"time {time:g}."
+        )
+    if late := found.get("late"):
+        unit = units["unit"].iloc[late.units[0]]
+        seen.append(
+            f"{late.units.size:,} lasted so long that the model expects only {figure(late.expected, 2)} "
+            f"to ({chance(late.p)}), such as unit {quoted(str(unit))}."
+        )
+    if not seen:
+        return {}
+    text = (
+        f"The fitted life does not agree with what happened on test, where "
+        f"{units['failed'].sum():,} of {counted(len(units), 'unit')} reached the threshold: "
+        f"{' Also, '.join(seen)}"
+    )
+    advice = "Where the two differ, believe the units."
+    if early:
+        effect = "Early failures will come sooner than the fitted lives say."
+        return {"crossings": Doubt(text, effect, advice, "hopeful")}
+    effect = "The longest lives are longer than the model says."
+    return {"crossings": Doubt(text, effect, advice)}
+
+
+def of_threshold(fit: FittedModel, residuals: Residuals, threshold: float) -> dict[str, Doubt]:
     """A warning if the threshold lies far beyond the degradation that the test saw."""
-    wear, layout = fit.readings.wear_to(threshold), residuals.layout
+    needed, layout = fit.readings.wear_to(threshold), residuals.layout
     seen = np.bincount(layout.unit, fit.model.moments(layout.intervals).mean[layout.group]).max()
     with np.errstate(all="ignore"):
-        longer = (wear / seen) ** (1 / (fit.model.time_power or 1))
+        longer = (needed / seen) ** (1 / (fit.model.time_power or 1))
     if not longer > FAR_IN_TIME:
         return {}
-    return {
-        "time_extrapolation": f"This is a far extrapolation in time: the most degraded units "
-        f"have gone about {100 * seen / wear:.2g}% of the way to the threshold, and would need "
-        f"{longer:.3g} times the test's length to reach it. The intervals assume that the paths "
-        f"keep their shape that long, which the readings cannot show."
-    }
+    doubt = Doubt(
+        f"This is a far extrapolation in time: the most degraded units have gone about "
+        f"{100 * seen / needed:.2g}% of the way to the threshold, and would need {longer:.3g} times "
+        f"the test's length to reach it.",
+        "The intervals assume that the paths keep their shape that long, which the readings cannot "
+        "show.",
+    )
+    return {"time_extrapolation": doubt}

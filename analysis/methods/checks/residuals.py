@@ -111,19 +111,38 @@ class Residuals:
         inner, total = (np.bincount(unit, self.weight * x) for x in (self.score, self.weight))
         return inner, total, self.score - self.weight * (inner / total)[unit]
 
-    def unit_effects(self) -> Evidence:
-        """Analysis of variance among units that start at one stress. The size is its F ratio."""
-        inner, total, within = self._by_unit
+    @cached_property
+    def _peers(self) -> Array:
+        """A number shared by the units that start at one stress, or by all if few do."""
         first = self.level[np.diff(self.layout.unit, prepend=-1) > 0]
         levels, peers = np.unique(first, return_inverse=True)
-        if 2 * levels.size > first.size:
-            peers = np.zeros_like(peers)
-        shared = np.bincount(peers, inner) ** 2 / np.bincount(peers, total)
-        among, freedom = total.size - shared.size, within.size - total.size
+        return np.zeros_like(peers) if 2 * levels.size > first.size else peers
+
+    @property
+    def _unit_freedoms(self) -> tuple[int, int]:
+        """The degrees of freedom among units, and within them."""
+        units = self._peers.size
+        return units - self._peers.max() - 1, self.score.size - units
+
+    def unit_effects(self) -> Evidence:
+        """Analysis of variance among units that start at one stress. The size is its F ratio."""
+        (inner, total, within), (among, freedom) = self._by_unit, self._unit_freedoms
         if among < 1 or freedom < 3 or not within @ within > 0:
             return Evidence()
+        shared = np.bincount(self._peers, inner) ** 2 / np.bincount(self._peers, total)
         ratio = (inner**2 @ (1 / total) - shared.sum()) / among / (within @ within / freedom)
         return Evidence(float(special.fdtrc(among, freedom, max(ratio, 0))), float(ratio))
+
+    def detectable_unit_scatter(self, level: float, power: float = 0.8) -> float:
+        """The standard deviation σ of units' log rates that `unit_effects` finds with this `power`.
+
+        It multiplies the F ratio by about 1 + σ² Σ weight², summed over an average unit.
+        """
+        among, freedom = self._unit_freedoms
+        if among < 1 or freedom < 3:
+            return np.inf
+        critical, low = special.fdtri(among, freedom, [1 - level, 1 - power])
+        return float(np.sqrt((critical / low - 1) / self._by_unit[1].mean()))
 
     def correlation(self) -> Evidence:
         """The correlation of successive scores about each unit's own rate, less its bias.
