@@ -162,12 +162,12 @@ assert hard.drop(hard.idxmin()).min() > 0.93
 # %% [markdown]
 # ## When the readings choose the model
 #
-# By default `adt fit` takes the process and time scale of least AIC. A small test
+# By default `adt fit` takes the model of least AIC. A small test
 # often cannot show that its paths bend, so AIC picks straight ones, and an interval
 # that takes that choice as known is too sure of itself. `adt fit` therefore takes the
 # interval for a life from the power time scale, even when it picks the linear one.
 # Here the choice is among the Wiener, gamma and inverse Gaussian processes, on both
-# time scales.
+# time scales, and among their variance powers.
 
 # %% tags=["hide-input"]
 choices = ["chosen, taken as known", "chosen"]
@@ -195,8 +195,8 @@ say(f"""
     Taking the choice as known, coverage falls as low as
     {naive["coverage"].min():.0%}. The intervals of `adt fit` cover
     {ours["coverage"].min():.1%} to {ours["coverage"].max():.1%}, each from
-    {ours["tests"].min():,} tests; they still take the *process* as known. The price
-    is width. For five gamma units under step stress, the upper end is typically
+    {ours["tests"].min():,} tests; they still take the process, and a variance
+    power that is held fixed, as known. The price is width. For five gamma units under step stress, the upper end is typically
     {price[0]:.1f} times the lower, against {price[1]:.1f} times for someone who knows
     that the paths are straight.
 """)
@@ -207,14 +207,17 @@ say(f"""
 # A warning is worth reading only if it is rare on sound readings and common on faulty
 # ones. These tests have the main design, and are fitted with the true process (and
 # Tweedie power) on the linear time scale. Where measurement error makes a reading
-# fall, they are fitted with the Wiener process.
+# fall, they are fitted with the Wiener process. *Drift* is the warning of correlated
+# increments. *Last third* and *failures* are the two checks against what happened: the
+# prediction of the end of the test, and the units that reached the threshold.
 
 # %% tags=["hide-input"]
-names = {"unit_effects": "Units differ", "measurement_error": "Measurement error"}
+names = {"unit_effects": "Units differ", "measurement_error": "Gauge error"}
 names |= {
-    "correlation": "Correlation",
+    "correlation": "Drift",
     "poor_fit": "Poor fit",
-    "not_converged": "Not converged",
+    "prediction": "Last third",
+    "crossings": "Failures",
     "any": "Any",
 }
 sound = raised.xs("none")

@@ -11,6 +11,7 @@ from analysis import resources
 from analysis.compendium import notebooks
 from analysis.compendium.running import execution, parameters
 from analysis.compendium.site import downloads
+from analysis.compendium.site.computed import contents
 
 BOOK = resources.book_dir()
 SOURCES = notebooks.sources(BOOK)
@@ -166,3 +167,10 @@ def test_a_teaching_pages_visible_code_needs_no_name_from_a_folded_cell(name):
 def test_a_borrowed_name_is_seen(tmp_path):
     (tmp_path / "page.py").write_text('# %% tags=["hide-input"]\nx = 1\n\n# %%\ny = x')
     assert borrowed(notebooks.read(tmp_path / "page.py")) == {"x"}
+
+
+def test_the_syllabus_lists_every_page_that_states_a_time():
+    timed = [name for name, path in SOURCES.items() if "*Time:" in path.read_text("utf-8")]
+    syllabus = contents.syllabus(resources.root())
+    assert len(timed) > 50
+    assert [name for name in timed if f"`/book/{name}`" not in syllabus] == []

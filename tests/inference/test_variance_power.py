@@ -73,7 +73,7 @@ def test_own_and_a_named_process_keep_each_process_as_it_is(readings):
 
 
 def test_a_power_that_a_demonstration_could_refuse_is_shown_but_not_ranked():
-    truth = Model("wiener", intercept=0, slope=3, precision=2, variance_power=3)
+    truth = Model("wiener", intercept=0, slope=3, precision=200, variance_power=3)
     found = fit(simulate(truth, replace(PLAN, interval=1), seed=1), **STANDARD)
     estimated = found.ranking.query("variance_power_estimated")
     assert (found.model.variance_power, set(estimated["status"])) == (2, {"not ranked"})

@@ -23,6 +23,7 @@ from analysis.files.bundled import recorded
 PAGES = ["book/index", *(p for part in contents.parts(resources.root()).values() for p in part)]
 BROWSERS = ("chromium", "chromium-browser", "google-chrome", "chrome")
 QUIET = ["--disable-background-networking", "--disable-component-update", "--disable-sync"]
+QUIET += ["--disable-gpu"]
 # The theme declares one constant twice, and search cannot fetch its excerpts from a disk.
 HARMLESS = re.compile("THEBE_JS_URL|Failed to fetch")
 PHONE, DESKTOP = {"width": 375, "height": 700}, {"width": 1280, "height": 900}
@@ -79,24 +80,31 @@ def site(browser, tmp_path_factory):
     return out
 
 
-@pytest.fixture
-def visit(browser, site):
-    """Opens a page offline, and fails the test if it asks for an outside or missing file."""
+@pytest.fixture(scope="module")
+def tab(browser):
+    """One tab for all the tests, which halves their time, and the faults that it has met."""
     page, faults = browser.new_page(), []
     page.add_init_script(DEJAVU)
     page.on("requestfailed", lambda r: r.resource_type == "fetch" or faults.append(r.url))
     page.on("request", lambda r: r.url.startswith(("file:", "data:")) or faults.append(r.url))
     page.on("pageerror", lambda e: HARMLESS.search(e.message) or faults.append(e.message))
+    return page, faults
 
-    def go(name, viewport=None, query=""):
-        if viewport:
-            page.set_viewport_size(viewport)
+
+@pytest.fixture
+def visit(tab, site):
+    """Opens a page offline, and fails the test if it asks for an outside or missing file."""
+    page, faults = tab
+
+    def go(name, viewport=DESKTOP, query=""):
+        page.goto("about:blank")  # so that the last page cannot still be loading anything
+        faults.clear()
+        page.set_viewport_size(viewport)
         page.goto((site / f"{name}.html").as_uri() + query)
         page.evaluate("window.MathJax?.startup?.promise")
         return page
 
     yield go
-    page.close()
     assert faults == []
 
 

@@ -52,6 +52,7 @@ def test_the_stored_study_shows_that_the_recommended_interval_covers():
 def test_the_stored_study_shows_warnings_rare_when_sound_and_sure_when_faulty():
     rates = alarms.rates(studies.load("alarms").rows)
     assert rates.loc["none", "any"].max() < 0.04
+    assert rates.loc["none", ["prediction", "crossings"]].max(axis=None) <= 0.02
     assert rates.drop("none").xs(50, level="units")["any"].min() > 0.95
 
 

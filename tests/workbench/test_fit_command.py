@@ -162,7 +162,7 @@ def test_a_report_keeps_the_users_text_as_text(adt, tmp_path):
     record = saved(adt, *options, "--time-column", "Hours $\\frac$")
 
     page = Page((out / "report.html").read_text(encoding="utf-8"))
-    assert page.tags.count("img") == 4
+    assert page.tags.count("img") == 5
     assert not {"i", "u"} & set(page.tags)
     for text in (header, f"@{name}", *record["warnings"]):
         assert text in page.text

@@ -22,7 +22,7 @@ LEVELS = {"units": 0.005, "correlation": 0.005} | dict.fromkeys(
 #: Sizes below which a departure is too small to matter, however many readings reveal it.
 SMALLEST_SIZES = {"units": 1.25, "correlation": 0.1, "scatter": 0.01, "shape": 0.002}
 PREDICTION_LEVEL, SMALLEST_MISS = 0.005, 0.05
-CROSSINGS_LEVEL = 0.005
+CROSSINGS_LEVEL = 0.002
 FEWEST_SPARE_INCREMENTS = 8
 CLEAR_TREND = 3  # standard errors
 MOST_FAILED = 0.02  # of the bootstrap's tests

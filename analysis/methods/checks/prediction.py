@@ -11,6 +11,7 @@ from analysis.core.inference.confidence import standard_error
 from analysis.core.inference.likelihood import Likelihood
 from analysis.core.inference.maximise import maximise
 from analysis.core.inference.objective import covariance
+from analysis.core.model.distributions import Law
 from analysis.core.model.process import Model
 from analysis.methods.checks.residuals import Layout
 from analysis.numerics.arrays import Array
@@ -44,6 +45,18 @@ def _settles(form: Model, layout: Layout, early: Array) -> bool:
     return form.time_power is None or bool(np.ptp(layout.end[early]) > 0)
 
 
+def _miss(law: Law, ratio: float, noise: float) -> float:
+    """How many standard errors a ratio lies from 1.
+
+    The total is skewed as its increments are, and its prediction is skewed the other way. So a
+    miss counts as the least that it is on the plain scale, the log scale and the increments' own.
+    """
+    if ratio <= 0:
+        return (1 - ratio) / noise
+    beyond = np.minimum(law.cdf(ratio, 1.0, noise**2), law.sf(ratio, 1.0, noise**2))
+    return min(abs(ratio - 1) / noise, abs(np.log(ratio)) / noise, -special.ndtri(beyond))
+
+
 @np.errstate(all="ignore")
 def predict_the_rest(form: Model, layout: Layout, values: Array) -> Prediction | None:
     """Refit a fitted model to the early increments, and test the later ones' total against it.
@@ -73,7 +86,5 @@ def predict_the_rest(form: Model, layout: Layout, values: Array) -> Prediction |
     se = standard_error(total, model, matrix, model.parameter_names)
     freedom = early.sum() - len(model.parameter_names) + 1
     noise = np.sqrt((predicted + se**2) * early.sum() / freedom) / predicted
-    # Either the total or its prediction may be the skewed one, so a miss must show on both scales.
-    miss = min(abs(ratio - 1), abs(np.log(ratio))) if ratio > 0 else 1 - ratio
-    p = 2 * special.stdtr(freedom, -miss / noise)
+    p = 2 * special.stdtr(freedom, -_miss(model.law, ratio, noise))
     return Prediction(float(p), float(ratio), float(layout.end[early].max()))

@@ -39,7 +39,7 @@ def _five_runs(rows: pd.DataFrame) -> Finding:
         f"lead: if the last update counts stages 1 and 2 twice, {inside['twice']} of the 8 printed "
         f"sequential errors in the parameters lie in the central 95% of ours, against "
         f"{inside['once']} if it counts them once. The paper says that each reading is used once.",
-        evidence=f"In {count} paired runs at each of θ_T1 and θ_T2, under {len(CONVENTIONS)} "
+        evidence=f"In {count} paired runs for each of Table 10's two products, under {len(CONVENTIONS)} "
         f"conventions for the interval and the time scale, the paper's method has {span(papers)} "
         f"times the static plan's root mean square error. With the joint posterior carried, the "
         f"ratios are {span(joint)}. Five paired runs favour the paper's method in all ten "
@@ -193,7 +193,7 @@ def _life_scale() -> Finding:
         shown_at="claim.ipynb#the-errors-in-life",
         cause="Not established. The paper does not say which quantiles the sum covers, or how its "
         "equation 14 turns a posterior into one life.",
-        evidence=f"At θ_T1 the 10% life is {early:.0f} h and the 99% life {late:.0f} h, by equation "
+        evidence=f"For the fast product the 10% life is {early:.0f} h and the 99% life {late:.0f} h, by equation "
         f"13. The printed errors exceed 10¹⁹. The values beside them are for the posterior median "
         f"of the 10% life in our first five runs, with {ASSUMED}.",
         effect="The column supports no comparison. We use the posterior median of log life.",

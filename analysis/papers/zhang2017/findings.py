@@ -103,7 +103,7 @@ def _shorter_test(fewer: Optimum, shorter: Optimum) -> Finding:
         "still the cheaper.",
         shown_at="costs.ipynb#the-second-cost-model",
         cause=f"Not established. A lead: multiplying both costs that grow with time by "
-        f"{LEAD_FACTOR} gives δ_c = {lead.extra_risk:.3f}, {math.ceil(lead.units)} units and "
+        f"{LEAD_FACTOR} gives a risk set aside of {lead.extra_risk:.3f}, {math.ceil(lead.units)} units and "
         f"{lead.duration:.1f} hours at k = 2.29, and Table 5's costs and times. At that k it is "
         f"the same as an acceleration factor of {factor / LEAD_FACTOR:.5f} in the cost, in place "
         f"of {factor:.5f}. The multiplier is fitted to the printed cost. An earlier search by an "
@@ -133,7 +133,7 @@ def _shorter_constraint(shorter: PaperTest) -> Finding:
         shown_at="costs.ipynb#two-different-times",
         cause="Equations 35 and 39 estimate β after η t_s hours at the hardened stress, while the "
         "cost has the test end after η t_s / A_F. Equation 35 also has the hardened target in its "
-        "limit on δ_c, where equation 39 rightly has R_s.",
+        "limit on the risk set aside, where equation 39 rightly has R_s.",
         evidence=f"At the optimum the constraint is taken at {constrained:,.0f} hours, and the "
         f"test is costed for {shorter.duration:,.0f}. We solve equation 39 as printed.",
         effect=f"The planned time does not follow from the rules. Run with them up to t_s / A_F, "
@@ -174,7 +174,7 @@ def _minor(test: PaperTest, no_allowance: Optimum, ring: pd.DataFrame) -> dict[s
             evidence=f"The optimum has n = {low.units:.2f} with 10% less degradation, "
             f"{best.units:.2f} as stated and {high.units:.2f} with 10% more. A grid search and a "
             f"constrained solver agree.",
-            effect="Nine units would not meet equation 25 at that plan's stress and δ_c.",
+            effect="Nine units would not meet equation 25 at that plan's stress and risk set aside.",
         ),
         "decimal-point": Finding(
             "Two of Table 4's changes in stress are about ten times too small",

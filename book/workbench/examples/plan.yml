@@ -16,7 +16,7 @@ test:
   units: 24
   inspections: 12
   interval: 168           # hours, as in the fit
-  floors: [0, 0, 3, 0]    # at least 3 units at 85 C, to check the acceleration relationship
+  floors: [0, 0, 3, 0]    # at least 3 units at 85 C, to check the relationship
 
 criterion: quantile       # or mttf, D, A, bayesian-D, or a list for the worst case
 quantiles: [0.1]          # the time by which 10% have failed

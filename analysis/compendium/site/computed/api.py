@@ -56,7 +56,7 @@ def reference(_: Path) -> str:
     sections = []
     for name in analysis.__all__:
         thing = getattr(analysis, name)
-        call = textwrap.fill(_signature(f"analysis.{name}", thing), 96, subsequent_indent="    ")
+        call = textwrap.fill(_signature(f"analysis.{name}", thing), 86, subsequent_indent="    ")
         members = _members(thing) if isinstance(thing, type) else ""
         sections.append(f"## {name}\n\n```python\n{call}\n```\n\n{_prose(thing)}\n\n{members}")
     return "\n\n".join(sections)

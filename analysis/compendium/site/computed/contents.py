@@ -10,7 +10,9 @@ import yaml
 from analysis.compendium import notebooks
 from analysis.compendium.site.computed.markup import pipe_table
 
-_TIME_LINE = re.compile(r"^\*Time: (\d+) minutes\. Assumes: (.+?)\.?\*$", re.MULTILINE | re.DOTALL)
+_TIME_LINE = re.compile(
+    r"^\*Time: (\d+) minutes\.\sAssumes:\s(.+?)\.?\*$", re.MULTILINE | re.DOTALL
+)
 
 
 def _files(entry: dict[str, Any]) -> Iterator[str]:
