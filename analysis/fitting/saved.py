@@ -67,6 +67,7 @@ class SavedFit:
     stress_range: tuple[float, ...] | None
     labels: dict[str, str]
     warnings: tuple[str, ...]
+    warning_kinds: tuple[str, ...] = ()
 
     @classmethod
     def from_dict(cls, record: Any, name: str = "This") -> "SavedFit":
@@ -118,4 +119,5 @@ class SavedFit:
             stress_range=tested and tuple(map(float, tested)),
             labels={str(key): str(label) for key, label in readings["labels"].items()},
             warnings=tuple(map(str, record["warnings"])),
+            warning_kinds=tuple(map(str, record.get("warning_kinds", ()))),
         )
