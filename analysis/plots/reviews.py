@@ -4,10 +4,14 @@ import matplotlib.pyplot as plt
 import numpy as np
 import pandas as pd
 from matplotlib.axes import Axes
+from matplotlib.collections import LineCollection
 from matplotlib.figure import Figure
 from matplotlib.ticker import FuncFormatter, NullFormatter, PercentFormatter
 
+from analysis.core.data.readings import Readings
+from analysis.errors import InputError
 from analysis.methods.demonstration.requirement import clock
+from analysis.numerics.arrays import Array
 from analysis.plots import COLOURS, plain_log_axes
 from analysis.plots.fits import safe
 from analysis.workbench.demonstration_review import DemonstrationReview
@@ -89,11 +93,73 @@ def operating_characteristic(review: DemonstrationReview) -> Figure:
     ax.plot(marks[0], required.consumer_risk, "kv", ms=8, label="Requirement: at most this")
     ax.plot(marks[1], 1 - required.producer_risk, "k^", ms=8, label="Good product: at least this")
     ax.set(xscale="log", ylim=(-0.03, 1.03), ylabel="Chance of a pass")
-    ax.set_xlabel("True share of units that fail within the required life")
+    ax.set_xlabel("Share of units that fail within the required life")
     ax.xaxis.set_major_formatter(FuncFormatter(lambda x, _: f"{100 * x:g}%"))
     ax.xaxis.set_minor_formatter(NullFormatter())
     ax.yaxis.set_major_formatter(PercentFormatter(1))
     fig.legend(loc="outside upper center", ncols=2)
+    return fig
+
+
+def _unit_paths(readings: Readings) -> dict[object, Array]:
+    """Each unit's times and values, from its start."""
+    paths = {}
+    for unit, rows in readings.frame.dropna(subset="value").groupby("unit", sort=False):
+        points = rows[["time", "value"]].to_numpy()
+        paths[unit] = points if points[0, 0] == 0 else np.vstack([[0, readings.start], points])
+    return paths
+
+
+def _draw_paths(ax: Axes, paths: list[Array], label: str, colour: str, marker: str) -> None:
+    if not paths:
+        return
+    few, points = len(paths) <= _MOST_MARKED, np.vstack(paths)
+    lines = LineCollection(paths, colors=COLOURS[colour], linewidths=1, rasterized=not few)
+    lines.set_alpha(0.8 if few else 0.3)
+    ax.add_collection(lines)
+    if len(points) > _MOST_MARKED * len(paths):
+        points = np.array([path[-1] for path in paths])
+    ax.plot(
+        *points.T, marker, color=COLOURS[colour], markersize=3.5, label=label, rasterized=not few
+    )
+
+
+def units(review: DemonstrationReview) -> Figure:
+    """Every unit's readings against the threshold, with those that the checks name ringed."""
+    product, gauge, table = review.product, review.product.gauge, review.schedule
+    readings, decision = product.readings, review.decision
+    if readings is None or decision is None:
+        raise InputError("There are no units to plot. Name a file under `readings` in the spec.")
+    paths, way = _unit_paths(readings), -1 if gauge.falling else 1
+    failed = {u for u, path in paths.items() if (way * (path[:, 1] - gauge.threshold) >= 0).any()}
+    fig, ax = plt.subplots()
+    working = [path for unit, path in paths.items() if unit not in failed]
+    _draw_paths(ax, working, f"Short of the threshold ({len(working):,})", "blue", "o")
+    _draw_paths(
+        ax,
+        [paths[u] for u in paths if u in failed],
+        f"Reached it ({len(failed):,})",
+        "vermilion",
+        "s",
+    )
+    ax.axhline(gauge.threshold, color="0.1", linestyle="--", linewidth=1.2, label="Threshold")
+    whose = "each unit" if review.spec.procedure == "paper" else "the mean"
+    style = "v" if len(table) <= _MOST_MARKED else "-"
+    label = f"Pass limit for {whose}"
+    ax.plot(table["time"], table["pass_value"], style, color=COLOURS["green"], ms=8, label=label)
+    named = dict.fromkeys((conflict.unit, conflict.time) for conflict in decision.conflicts)
+    for number, (unit, time) in enumerate(named):
+        point = paths[unit][paths[unit][:, 0] == time][0]
+        ax.plot(*point, "ko", mfc="none", ms=11, label=None if number else "Named in the decision")
+        name = safe(str(unit), "", width=12)
+        ax.annotate(name, point, xytext=(-9, 5), textcoords="offset points", ha="right")
+    if gauge.transform:
+        plain_log_axes(ax, "y")
+    ax.set_xlim(left=0)
+    ax.margins(y=0.08)
+    ax.set_ylabel(safe(str(readings.labels["value"]), "Reading"))
+    _time_axis(ax, product)
+    fig.legend(loc="outside upper center", ncols=3)
     return fig
 
 

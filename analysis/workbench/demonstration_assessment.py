@@ -1,4 +1,4 @@
-"""A demonstration test for a spec, with its real risks and, given readings, its decision."""
+"""A demonstration test for a spec, with its risks and, given readings, its decision."""
 
 from dataclasses import dataclass
 from functools import cached_property
@@ -18,6 +18,8 @@ from analysis.numerics.arrays import Batch
 from analysis.workbench.product import Product
 
 _ACCELERATIONS = np.array([0.8, 0.9, 0.95, 1, 1.05, 1.1, 1.2])  # true over assumed
+_INCREMENTS = 500_000  # simulated for the held-up rate, unless the fewest tests need more
+_FEWEST_TESTS, _LARGEST_TEST = 100, 200_000  # the second is in readings
 _COLUMNS = {
     "pass at or below": "pass_wear",
     "fail above": "fail_wear",
@@ -75,6 +77,21 @@ class DemonstrationAssessment:
                 }
             )
         return pd.DataFrame(rows)
+
+    @property
+    def held_up_replicates(self) -> int:
+        """The simulated tests behind `held_up_rate`: fewer for a large test, and none for a huge one."""
+        readings = self.test.units * len(self.schedule)
+        if readings > _LARGEST_TEST:
+            return 0
+        return min(self.spec.replicates, max(_INCREMENTS // readings, _FEWEST_TESTS))
+
+    @cached_property
+    def held_up_rate(self) -> float | None:
+        """How often the good product meets the limits, yet the checks on its readings deny it a pass."""
+        if not (count := self.held_up_replicates):
+            return None
+        return self.test.held_up(self.test.requirement.good, count, self.spec.seed)
 
     @cached_property
     def sensitivity(self) -> pd.DataFrame:

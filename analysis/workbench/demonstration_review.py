@@ -53,12 +53,19 @@ class DemonstrationReview(DemonstrationAssessment, Review):
             },
             "consumer_risk": test.consumer_risk,
             "producer_risk": test.producer_risk,
+            "held_up_rate": self.held_up_rate,
+            "held_up_replicates": self.held_up_replicates,
             "margin": spec.margin,
             "margin_needed": self.margin_needed,
             "unknown": spec.unknown,
             "expected": self.expected,
             "decision": decision
-            and {"outcome": decision.outcome, "reason": decision.reason, "working": self.working},
+            and {
+                "outcome": decision.outcome,
+                "reason": decision.reason,
+                "working": self.working,
+                "conflicts": [c._asdict() | {"unit": str(c.unit)} for c in decision.conflicts],
+            },
             "seed": spec.seed,
         }
         tables = ("schedule", "operating_characteristic", "simulation", "sensitivity")
@@ -92,7 +99,7 @@ def _test(spec: DemonstrationSpec, product: Product) -> Demonstration | PaperTes
 
 
 def review_demonstration(spec: Source) -> DemonstrationReview:
-    """The demonstration test for a spec, with its real risks and, given readings, its decision.
+    """The demonstration test for a spec, with its risks and, given readings, its decision.
 
     `spec` is the path of a YAML file, or a dict of the same shape. The result prints as
     `adt demonstrate` does.
@@ -109,6 +116,7 @@ def review_demonstration(spec: Source) -> DemonstrationReview:
     checked = DemonstrationSpec.load(spec)
     fixed = [checked.test.stress] if checked.test and checked.test.stress is not None else []
     product = Product.of(checked, [*(checked.stress.levels or []), *fixed])
-    test, readings = _test(checked, product), product.readings
-    decision = None if readings is None else test.decide(readings, falling=product.gauge.falling)
+    test, gauge, decision = _test(checked, product), product.gauge, None
+    if product.readings is not None:
+        decision = test.decide(product.readings, falling=gauge.falling, fails_at=gauge.threshold)
     return DemonstrationReview(checked, product, test, decision)

@@ -4,6 +4,7 @@ import numpy as np
 import pandas as pd
 
 from analysis.reports.numbers import counted, figure, figures, percents
+from analysis.workbench import demonstration_caveats
 from analysis.workbench.demonstration_assessment import DemonstrationAssessment
 from analysis.workbench.results import Exhibit
 
@@ -45,36 +46,54 @@ def _instruction(review: DemonstrationAssessment) -> str:
     return text
 
 
+def _risks(review: DemonstrationAssessment) -> str:
+    test, margin = review.test, review.spec.margin
+    assumed = "all units follow the assumed process, with its scatter and time scale"
+    if margin:
+        assumed += f", and degradation on test is at most {100 * margin:g}% slower than assumed"
+    elif test.model.stress_scale and test.stress != test.model.stress_scale.use:
+        assumed += ", and the acceleration is as assumed"
+    return (
+        f"If {assumed}, the consumer's risk is {test.consumer_risk:.1%}: a product that only just "
+        f"meets the requirement passes that often. With the model just as assumed, the producer's "
+        f"risk is {test.producer_risk:.1%}: one with a reliability of "
+        f"{_share(test.requirement.good)} fails that often."
+    )
+
+
+def _held_up(review: DemonstrationAssessment) -> str:
+    text = "A pass also needs readings that agree with those assumptions. "
+    if (rate := review.held_up_rate) is None:
+        return text + "The test is too large to simulate how often that holds up a good product."
+    return text + (
+        f"Those checks held up the good product in {rate:.1%} of {review.held_up_replicates:,} "
+        f"simulated tests, which is on top of the producer's risk."
+    )
+
+
 def answer(review: DemonstrationAssessment) -> list[str]:
-    """The decision if there is one, the requirement, the test and its real risks."""
+    """The decision if there is one, what voids its risk, the requirement, the test and its risks."""
     test, product, required = review.test, review.product, review.test.requirement
-    scale, margin, decision = test.model.stress_scale, review.spec.margin, review.decision
+    scale, decision = test.model.stress_scale, review.decision
     requirement = (
         f"The requirement is that {_share(required.reliability)} of units last "
         f"{product.span(required.life)}{f' at {product.at(scale.use)}' if scale else ''} before the "
         f"reading reaches {product.gauge.threshold:g}."
     )
-    proviso = "if the model is as assumed"
-    if margin:
-        proviso = f"even if degradation on test is {100 * margin:g}% slower than assumed"
-    risks = (
-        f"The true consumer's risk is {test.consumer_risk:.1%}: a product that only just meets the "
-        f"requirement passes that often, {proviso}. The producer's risk is {test.producer_risk:.1%}: "
-        f"one with a reliability of {_share(required.good)} fails that often."
-    )
     verdict = [] if decision is None else [f"{decision.outcome.upper()}. {decision.reason}"]
-    return [*verdict, requirement, _instruction(review), risks]
+    found = [*verdict, requirement, _instruction(review), _risks(review), _held_up(review)]
+    return found[:1] + demonstration_caveats.beside_headline(product) + found[1:]
 
 
 def warnings(review: DemonstrationAssessment) -> list[str]:
     """Reasons to distrust the test."""
     test, spec, required = review.test, review.spec, review.test.requirement
-    found = review.product.warnings([test.stress])
+    found = demonstration_caveats.warnings(review.product, test.stress)
     if test.consumer_risk > required.consumer_risk + _SLACK:
         found.append(
             f"This procedure does not hold its stated consumer's risk of {required.consumer_risk:.1%}: "
-            f"the true one is {test.consumer_risk:.1%}, so a pass does not show the requirement. "
-            f"Use `procedure: exact` for a test that does."
+            f"by its own model it is {test.consumer_risk:.1%}, so a pass does not show the "
+            f"requirement. Use `procedure: exact` for a test that does."
         )
     if test.producer_risk > required.producer_risk + _SLACK:
         found.append(
@@ -167,7 +186,7 @@ def exhibits(review: DemonstrationAssessment) -> dict[str, Exhibit]:
         found["decision"] = _decision(review, working)
     found["schedule"] = _schedule(review)
     shown = {
-        "True reliability": [_share(value) for value in curve["reliability"]],
+        "Reliability": [_share(value) for value in curve["reliability"]],
         "Chance of a pass": percents(curve["acceptance"], 1),
         "Mean time on test": figures(curve["mean_time"], 3),
     }

@@ -14,7 +14,7 @@ from analysis.core.model.stress import RELATIONSHIPS
 from analysis.errors import InputError
 from analysis.files.fits import read_fit
 from analysis.files.reading import read
-from analysis.files.specs import Spec
+from analysis.files.specs import PlanSpec, Spec
 from analysis.fitting.saved import SavedFit
 from analysis.methods.design import sensitivity
 from analysis.numerics.arrays import Array
@@ -96,7 +96,8 @@ class Product:
             readings = None
         if readings is None or readings.start not in (None, gauge.start):
             readings = read(name, start=start, transform=gauge.transform, **options)
-        if readings.falling != gauge.falling and not self.model.law.normal:
+        backwards = readings.falling != gauge.falling and not self.model.law.normal
+        if backwards and isinstance(spec, PlanSpec):  # a demonstration's decision reports it
             raise InputError(
                 f"The readings in {name} {'fall' if readings.falling else 'rise'}, away from the "
                 f"threshold. Give `start` and `threshold` on the readings' own scale."

@@ -49,6 +49,19 @@ from analysis.plots import reviews as review_plots
 review_pages.answer(review)
 review_pages.tables(review, "decision")
 
+
+def show_units(review):
+    figure(
+        review_plots.units(review),
+        "**The readings.** Every unit against the threshold. The limits judge only "
+        "the mean, so a pass also needs paths that agree with what the test assumed.",
+        alt="Each unit's readings over time, with the threshold and the limits",
+    )
+
+
+if review.decision is not None:
+    show_units(review)
+
 # %% [markdown]
 # ## The limits
 #
@@ -61,7 +74,7 @@ figure(
     review_plots.limits(review),
     "**Figure 1.** The limits, as shares of the borderline product's mean "
     "degradation at the same time. Between them the test goes on. They meet at the "
-    "last inspection, so the test always ends in a decision.",
+    "last inspection, so the test cannot go on past it.",
     alt="Limits for passing and failing, beside a borderline and a good product",
 )
 
@@ -74,7 +87,7 @@ figure(
     "**Figure 2.** The chance of a pass, which is called the operating "
     "characteristic. The test holds the consumer's risk if the curve runs under the "
     "requirement's mark, and the producer's risk if it runs over the good product's.",
-    alt="The chance of a pass falls as the true share of failures rises",
+    alt="The chance of a pass falls as the share of failures rises",
 )
 review_pages.tables(review, "operating-characteristic", "simulation")
 
@@ -93,7 +106,8 @@ review_pages.notes(review)
 #
 # Once the test has begun, write its size into the spec and name the file of readings, as in
 # {download}`demonstrate-readings.yml <examples/demonstrate-readings.yml>`. The same command then
-# says pass, fail or continue. That example has two weeks of simulated readings of door seals,
+# says pass, fail or continue, or *inconclusive* if the limits are met by readings that
+# [conflict with what the test assumed](../reference/demonstration.md#checks-on-the-readings). That example has two weeks of simulated readings of door seals,
 # {download}`seals.csv <examples/seals.csv>`.
 
 # %% tags=["book-only"]
@@ -102,10 +116,11 @@ judged.decision
 
 # %% tags=["book-only", "remove-input"]
 review_pages.tables(judged, "decision")
+show_units(judged)
 
 # %% [markdown] tags=["book-only"]
 # The procedure of {cite:t}`zhang2017` is there for comparison, in
-# {download}`demonstrate-paper.yml <examples/demonstrate-paper.yml>`. It always prints its true risk.
+# {download}`demonstrate-paper.yml <examples/demonstrate-paper.yml>`. It always prints the risk that the model gives it.
 #
 # ## What to do on Monday
 #
@@ -114,3 +129,4 @@ review_pages.tables(judged, "decision")
 #    if the margin is too small for it.
 # 3. Keep the spec as it was agreed: only put `test` in place of `search`, and add `readings`.
 # 4. Read every unit at every inspection. Leaving out the most degraded units would bias the decision.
+# 5. Treat inconclusive as not passed. Look into the reading that it names before you test again.

@@ -18,6 +18,7 @@ from analysis import (
     Requirement,
     StressScale,
     demonstration_plan,
+    fit,
     resources,
     simulate,
 )
@@ -49,6 +50,10 @@ def readings(times, wear, units=6, **columns):
     """Every unit has the same path."""
     rows = [(u, t, y) for u in range(units) for t, y in zip(times, wear, strict=True)]
     return Readings(pd.DataFrame(rows, columns=["unit", "time", "value"]).assign(**columns), 0.0)
+
+
+def a_fit():
+    return fit(simulate(model(), Plan([60, 100], [3, 3], 4, 10), seed=1), "gamma", use_stress=40)
 
 
 MODELS = {
@@ -165,8 +170,8 @@ def test_the_plan_does_not_depend_on_the_unit_of_wear(factor):
 def test_one_look_decides_at_its_limit_and_not_before_its_time():
     test = small()
     limit = test.to_frame()["pass at or below"][0]
-    assert test.decide(readings([20, 40], [1, limit * 0.999])).outcome == "pass"
-    assert test.decide(readings([20, 40], [1, limit * 1.001])).outcome == "fail"
+    assert test.decide(readings([20, 40], [0.6 * limit, limit * 0.999])).outcome == "pass"
+    assert test.decide(readings([20, 40], [0.6 * limit, limit * 1.001])).outcome == "fail"
     waiting = test.decide(readings([20], [0.001]))
     assert waiting.outcome == "continue" and "time 40" in waiting.reason
 
@@ -177,17 +182,18 @@ def test_a_late_reading_gets_the_limit_for_its_real_time():
     assert table["pass at or below"][0] == pytest.approx(expected)
 
 
-def test_the_first_limit_crossed_decides_and_later_readings_do_not():
+def test_the_first_limit_crossed_decides():
     test = small(units=30, inspections=4)
     schedule = test.to_frame()
     between = schedule[["pass at or below", "fail above"]].mean(axis=1)
     so_far = test.decide(readings([10, 20], between[:2], 30))
     assert so_far.outcome == "continue" and "time 30" in so_far.reason
     assert so_far.table["fail above"].tolist() == pytest.approx(schedule["fail above"][:2].tolist())
-    passed = test.decide(readings([10, 20, 30], [between[0], between[0], 99], 30))
+    under = 0.99 * schedule["pass at or below"][1]
+    passed = test.decide(readings([10, 20, 30], [between[0], under, between[2]], 30))
     assert passed.outcome == "pass" and passed.table["time"].tolist() == [10, 20]
     assert test.decide(readings([10], [99], 30)).outcome == "fail"
-    assert test.decide(readings([3], [99], 30)).outcome == "continue"
+    assert test.decide(readings([3], [9], 30)).outcome == "continue"
 
 
 def test_an_inspection_that_lacks_a_unit_is_skipped():
@@ -203,7 +209,7 @@ def test_falling_and_simulated_readings_are_understood():
     falling = Readings(rising.frame.assign(value=100 - rising.frame["value"]), start=100)
     pd.testing.assert_frame_equal(test.decide(falling).table, test.decide(rising).table)
     noisy, dipped = small(MODELS["wiener"]), readings([40], [-50])
-    assert noisy.decide(dipped, falling=False).outcome == "pass"
+    assert noisy.decide(dipped, falling=False).outcome == "inconclusive"
     assert noisy.decide(dipped, falling=True).outcome == "fail"
 
 
@@ -231,10 +237,12 @@ def test_falling_and_simulated_readings_are_understood():
         (lambda: small().decide(readings([40], [1], units=5)), "needs all 6"),
         (lambda: small().decide(readings([40], [1], units=7)), "test is for 6"),
         (lambda: small().decide(readings([40], [1], stress=90)), "not at the test's stress"),
-        (
-            lambda: small().decide(readings([20, 40], [2, 1])),
-            "against the direction of degradation",
-        ),
+        (lambda: small().decide(readings([40], [1]).frame), "not DataFrame.*analysis.read"),
+        (lambda: small().decide("readings.csv"), "not str.*analysis.read"),
+        (lambda: small().simulate(0.98, 10**12, 0), "at most 10,000,000"),
+        (lambda: small().held_up(0.98, 10**12, 0), "at most 10,000,000"),
+        (lambda: demonstration_plan(a_fit(), NEED), "not Fit.*fit.model"),
+        (lambda: small(a_fit()), "not Fit.*fit.model"),
         (lambda: demonstration_plan(model(), NEED, margin=0.3), "The margin binds"),
         (lambda: demonstration_plan(model(), NEED, interval=101), "interval must fit"),
         (lambda: demonstration_plan(model(), NEED, stresses=[]), "at least one stress"),
@@ -250,4 +258,4 @@ def test_the_reference_page_runs(capsys):
     names = {}
     exec("\n".join(re.findall(r"```python\n(.*?)```", page, re.DOTALL)), names)
     assert names["test"].decide(names["readings"]).outcome == "pass"
-    assert "true consumer's risk" in capsys.readouterr().out
+    assert "as assumed, the consumer's risk" in capsys.readouterr().out

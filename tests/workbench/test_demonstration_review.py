@@ -1,7 +1,10 @@
 """The review of a demonstration: its risks, its decisions and its warnings."""
 
+import json
 import re
+from dataclasses import replace
 
+import matplotlib.pyplot as plt
 import numpy as np
 import pandas as pd
 import pytest
@@ -10,6 +13,7 @@ from scipy import optimize, stats
 import analysis
 from analysis import InputError, resources
 from analysis.papers.zhang2017.study import RINGS
+from analysis.plots import reviews
 
 EXAMPLES = resources.book_dir() / "workbench" / "examples"
 SPEC = {
@@ -65,7 +69,6 @@ def test_readings_just_either_side_of_the_printed_limit(share, time, outcome, ga
     [
         ("Days,A,B\n0,0,0\n10,1,2\n", "time in 'hours', but .* has it in 'days'"),
         ("Hours,A,B\n0,50,50\n10,51,52\n", "start near 50"),
-        ("Hours,A,B\n0,0,0\n10,-1,-2\n", "away from the threshold"),
     ],
 )
 def test_readings_on_another_scale_are_refused(text, message, tmp_path):
@@ -82,11 +85,93 @@ def test_the_examples_are_one_test_before_and_during_it():
     assert judged.decision.outcome == "pass"
 
 
-def test_the_papers_procedure_always_prints_its_true_risk(adt):
+def test_the_papers_procedure_always_prints_the_risk_of_its_model(adt):
     done = adt("demonstrate", EXAMPLES / "demonstrate-paper.yml")
-    printed = float(re.search(r"true consumer's risk is ([\d.]+)%", done.out)[1])
+    text = " ".join(done.out.split())
+    printed = float(re.search(r"as assumed, the consumer's risk is ([\d.]+)%", text)[1])
     assert printed / 100 == pytest.approx(RINGS.paper_test().consumer_risk, abs=0.02)
     assert "does not hold its stated consumer's risk" in done.err
+
+
+LAMPS = {"start": 100, "threshold": 70, "transform": "log", "test": {"units": 3, "duration": 1e4}}
+
+
+def judged(tmp_path, rows, process="gamma", **more):
+    (path := tmp_path / "readings.csv").write_text("Hours,A,B,C\n" + rows)
+    return review(**LAMPS | more, model=SPEC["model"] | {"process": process}, readings=path)
+
+
+@pytest.mark.parametrize("process", ["wiener", "gamma"])
+@pytest.mark.parametrize(
+    ("last", "words"),
+    [
+        ("100,100,100", "No unit has moved"),
+        ("104,105,106", "wrong way"),
+        ("92,91,930", "unit C reads 930 at time 10000"),
+    ],
+)
+def test_faulty_readings_of_a_falling_gauge_are_inconclusive(process, last, words, tmp_path):
+    found = judged(tmp_path, f"0,100,100,100\n10000,{last}\n", process)
+    decision = found.to_dict()["decision"]
+    assert decision["outcome"] == decision["working"][-1]["outcome"] == "inconclusive"
+    assert found.answer[0].startswith("INCONCLUSIVE") and words in found.answer[0]
+    assert words in decision["conflicts"][0]["text"]
+
+
+def test_inconclusive_exits_0_and_the_held_up_rate_has_its_own_key(adt, tmp_path):
+    (tmp_path / "dead.csv").write_text("Hours,A,B,C\n0,100,100,100\n10000,100,100,100\n")
+    (path := tmp_path / "spec.yml").write_text(json.dumps(SPEC | LAMPS | {"readings": "dead.csv"}))
+    done = adt("demonstrate", path, "--json")
+    record = json.loads(done.out)
+    assert (done.status, record["decision"]["outcome"]) == (0, "inconclusive")
+    assert record["held_up_replicates"] == 1000 and 0 <= record["held_up_rate"] <= 0.02
+    assert record["consumer_risk"] == pytest.approx(0.1)
+
+
+def test_a_unit_that_starts_near_the_threshold_fails_at_the_threshold(tmp_path):
+    required = SPEC["requirement"] | {"reliability": 0.99}
+    found = judged(tmp_path, "0,100,101,73\n10000,95,96,69.4\n", requirement=required)
+    assert found.decision.outcome == "fail" and "unit C reads 69.4" in found.decision.reason
+
+
+def test_the_figure_has_every_unit_and_the_threshold(tmp_path):
+    ax = reviews.units(judged(tmp_path, "0,100,100,100\n10000,95,96,60\n")).axes[0]
+    ends = [path[-1, 1] for lines in ax.collections for path in lines.get_segments()]
+    assert ends == pytest.approx([95, 96, 60])
+    assert [line.get_ydata()[0] for line in ax.lines if line.get_label() == "Threshold"] == [70]
+    plt.close(ax.figure)
+
+
+def test_the_readers_doubts_are_passed_on(tmp_path):
+    found = judged(tmp_path, "0,100,100,100\n10000,95,96,95.5\n")
+    doubted = replace(found.product.readings, warnings={"hidden": "2 rows are hidden."})
+    shown = replace(found, product=replace(found.product, readings=doubted))
+    assert "2 rows are hidden." in shown.warnings and "read rightly" in shown.answer[1]
+    assert "read rightly" not in found.text()
+
+
+@pytest.mark.parametrize(
+    ("kind", "beside", "quoted"),
+    [
+        ("unit_effects", "Do not rely on this test's risks", False),
+        ("crossings", "units that failed on its test disagree", False),
+        ("from_a_later_version", "only as good as the saved fit", True),
+        ("time_extrapolation", "Run 10 units", False),
+    ],
+)
+def test_a_fits_warning_that_voids_the_risk_is_beside_the_headline(kind, beside, quoted, tmp_path):
+    record = json.loads((EXAMPLES / "springs-fit.json").read_text(encoding="utf-8"))
+    record |= {"warnings": ["The intervals are too narrow."], "warning_kinds": [kind]}
+    (path := tmp_path / "fit.json").write_text(json.dumps(record))
+    test, required = (
+        {"units": 10, "stress": 100, "duration": 1000},
+        {"reliability": 0.95, "life": 3e4},
+    )
+    found = analysis.review_demonstration({"fit": path, "test": test, "requirement": required})
+    assert beside in found.answer[1]
+    assert any("saved fit warns" in text for text in found.warnings) != quoted
+    assert ("intervals" in found.text()) == quoted
+    assert not re.search(r"\btrue\b", found.text(), re.IGNORECASE)
 
 
 def test_a_saved_fit_says_what_margin_its_doubt_needs():

@@ -22,7 +22,7 @@ SHARED += "wear_to_threshold warnings notes plan schedule simulation sensitivity
 KEYS = {
     "plan": SHARED + "optimal criterion confidence life inspections precision comparison so_far",
     "demonstrate": SHARED + "procedure requirement margin unknown consumer_risk producer_risk "
-    "margin_needed expected operating_characteristic decision",
+    "margin_needed held_up_rate held_up_replicates expected operating_characteristic decision",
 }
 
 
@@ -166,7 +166,7 @@ def test_a_report_has_its_tables_and_shows_a_users_text_as_typed(adt, edited, tm
     assert done.status == 0 and "notebook gave warnings" not in done.err, done.err
     page = Page(folder / "report.html")
     assert f"Lot {odd}" in page.text and f"Lot {odd}" in done.out
-    assert "blink" not in page.tags and page.tags.count("img") == 2
+    assert "blink" not in page.tags and page.tags.count("img") == 2 + ("readings" in name)
     tables = {file.stem: file.read_text(encoding="utf-8-sig") for file in folder.glob("*.csv")}
     assert {"schedule", "simulation", "sensitivity", "assumptions"} <= set(tables)
     assert not any(re.search(r'(^|,)"?=', text, re.MULTILINE) for text in tables.values())

@@ -7,7 +7,6 @@ import numpy as np
 import pandas as pd
 
 from analysis.core.data.plans import Plan
-from analysis.core.data.readings import Readings
 from analysis.core.model.process import Model
 from analysis.errors import InputError, choice, not_negative, number, whole
 from analysis.methods.demonstration.boundaries import Wear, spend
@@ -28,6 +27,16 @@ from analysis.numerics.arrays import Array
 _EARLIEST = 0.01  # of an interval: how long before it is due a reading may be taken
 
 
+def check_model(model: Model) -> None:
+    """Refuse anything but one model."""
+    if not isinstance(model, Model):
+        raise InputError(
+            f"A demonstration takes a Model, not {type(model).__name__}. For a fit, give fit.model."
+        )
+    if model.shape:
+        raise InputError("A demonstration takes a single model. Pick one with model.select(i).")
+
+
 def rivals(
     model: Model, requirement: Requirement, margin: float, unknown: Unknown
 ) -> tuple[Model, Model]:
@@ -36,8 +45,7 @@ def rivals(
     No worse product, and no smaller error in the acceleration, can be likelier to pass than the
     first. Models for which that cannot be shown are refused.
     """
-    if model.shape:
-        raise InputError("A demonstration takes a single model. Pick one with model.select(i).")
+    check_model(model)
     choice("unknown", unknown, UNKNOWNS)
     least, most = 0 if model.law.normal else 1, max(2, model.power)
     moves_rate = not_negative("margin", margin, below=1) > 0 or unknown == "rate"
@@ -99,6 +107,7 @@ class Demonstration(Procedure):
     costs: Costs | None = None
 
     def __post_init__(self) -> None:
+        check_model(self.model)
         object.__setattr__(self, "units", whole("units", self.units))
         object.__setattr__(self, "duration", number("duration", self.duration, 0))
         object.__setattr__(self, "stress", check_stress(self.model, self.stress))
@@ -158,22 +167,18 @@ class Demonstration(Procedure):
         level = 0 if self.model.slope is None else severity(self.model, self.stress)
         return float(self.costs.total(self.units, self.duration, self.inspections, level))
 
-    def decide(self, readings: Readings, *, falling: bool | None = None) -> Decision:
-        """Pass, fail or continue, on the readings so far.
-
-        An inspection uses each unit's first reading once it is due, and the limits are worked out
-        again for the real times. One that lacks a unit is skipped. `falling` says whether the
-        values fall with degradation, where noise could hide that.
-        """
-        paths = self._paths(readings, falling)
-        if readings.n_units < self.units:
+    def _by_limits(self, paths: pd.DataFrame) -> Decision:
+        """An inspection uses each unit's first reading once it is due, and the limits are worked
+        out again for the real times. One that lacks a unit is skipped."""
+        units = paths["unit"]
+        if units.nunique() < self.units:
             raise InputError(
-                f"The readings are of {readings.n_units} units, but the test needs all "
+                f"The readings are of {units.nunique()} units, but the test needs all "
                 f"{self.units}. Add the others: leaving out the most degraded units would bias "
                 f"the decision."
             )
         due = self._times - _EARLIEST * self.plan.interval
-        paths["look"] = np.searchsorted(due, paths["time"], side="right") - 1
+        paths = paths.assign(look=np.searchsorted(due, paths["time"], side="right") - 1)
         paths = paths[paths["look"] >= 0].drop_duplicates(["unit", "look"])
         looks = (
             paths.assign(exposure=clock(self.model, paths["time"]))
@@ -185,6 +190,8 @@ class Demonstration(Procedure):
         lower, upper = self._limits_at(looks.index.to_numpy(), looks["exposure"].to_numpy())
         wear = looks["wear"].to_numpy()
         outcomes = np.select([wear <= lower, wear > upper], ["pass", "fail"], "continue")
+        # No movement says more of the gauge than of the product, so any later inspection decides.
+        outcomes[:-1][wear[:-1] == 0] = "continue"
         means = {"mean wear": wear, "pass at or below": lower, "fail above": upper}
         table = pd.DataFrame(means).replace([np.inf, -np.inf], np.nan) / self.units
         table.insert(0, "time", looks["time"].to_numpy())
@@ -201,7 +208,6 @@ class Demonstration(Procedure):
         if latest < 0 or latest in looks.index:
             reason = f"The next inspection is at time {self._times[latest + 1]:g}."
         else:
-            units = readings.steps["unit"]
             absent = units[~units.isin(paths.loc[paths["look"] == latest, "unit"])].iloc[0]
             reason = (
                 f"Unit {absent} has no reading for the inspection at time {self._times[latest]:g}."
@@ -209,7 +215,7 @@ class Demonstration(Procedure):
         return Decision("continue", reason, table)
 
     def summary(self) -> str:
-        """The test and its real risks, in words."""
+        """The test and its risks, in words."""
         requirement, limit = self.requirement, self.limits.lower[-1] / self.units
         text = f"Test {self._setting()} until time {self.duration:g}. "
         if self.inspections > 1:

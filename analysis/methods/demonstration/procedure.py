@@ -1,7 +1,7 @@
-"""What every demonstration procedure offers: its real risks, and a decision from readings."""
+"""What every demonstration procedure offers: its risks, and a decision from readings."""
 
 from abc import ABC, abstractmethod
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
 from typing import Literal, NamedTuple
 
@@ -14,6 +14,8 @@ from analysis.core.model.intervals import Intervals
 from analysis.core.model.process import Model
 from analysis.errors import InputError, number, whole, within
 from analysis.methods.demonstration.boundaries import Wear, exits
+from analysis.methods.demonstration.conflicts import Conflict, Vetting
+from analysis.methods.demonstration.consistency import Checks
 from analysis.methods.demonstration.requirement import (
     Requirement,
     Unknown,
@@ -26,7 +28,8 @@ from analysis.reports.display import Display, Displayed
 from analysis.reports.numbers import counted
 from analysis.reports.wording import symbol
 
-MOST_INSPECTIONS = 2000
+Outcome = Literal["pass", "fail", "continue", "inconclusive"]
+MOST_INSPECTIONS, MOST_REPLICATES = 2000, 10_000_000
 #: The default points of an operating characteristic, as multiples of the failures allowed.
 _FAILURE_MULTIPLES = np.array([5, 3, 2, 1.5, 1, 0.75, 0.25, 0.1])
 _SAME_RATE = 1e-3  # a stress is the test's if its rate is within this share of the test's
@@ -57,14 +60,60 @@ class Simulated(NamedTuple):
 
 @dataclass(frozen=True, eq=False, repr=False)
 class Decision(Displayed):
-    """Whether to "pass", "fail" or "continue", the `reason`, and the working as a `table`."""
+    """The `outcome`, the `reason`, the working as a `table`, and the readings' `conflicts`.
 
-    outcome: Literal["pass", "fail", "continue"]
+    The outcome is "pass", "fail", "continue" or, if the limits are met by readings that conflict
+    with what the test assumed, "inconclusive". Only "pass" shows the requirement.
+    """
+
+    outcome: Outcome
     reason: str
     table: pd.DataFrame
+    conflicts: tuple[Conflict, ...] = ()
 
     def _display(self) -> Display:
         return Display(f"{self.outcome.capitalize()}. {self.reason}")
+
+
+def _stops(limits: Limits, totals: Array) -> tuple[Array, Array]:
+    """For totals by test, look and group: the look at which each stops, and whether all pass."""
+    under = totals <= limits.lower[:, None]
+    look = (under | (totals > limits.upper[:, None])).argmax(axis=1)
+    return look, np.take_along_axis(under, look[:, None], axis=1)[:, 0].sum(axis=1) == limits.groups
+
+
+def _replicates(replicates: int) -> int:
+    if (count := whole("replicates", replicates, least=2)) > MOST_REPLICATES:
+        raise InputError(
+            f"replicates must be at most {MOST_REPLICATES:,}, not {count:,}. That many already "
+            f"give a chance to within 0.0003, and `acceptance` computes it with no simulation."
+        )
+    return count
+
+
+def _vetted(decision: Decision, vetting: Vetting) -> Decision:
+    """The decision of the limits, overruled or qualified by the checks on the readings."""
+    outcome, reason, conflicts = decision.outcome, decision.reason, vetting.conflicts
+    if outcome == "fail":  # early failures are just what a bad product has
+        conflicts = tuple(conflict for conflict in conflicts if conflict.kind != "failures")
+    found = " ".join(conflict.text for conflict in conflicts)
+    if not conflicts:
+        if outcome == "pass" and (count := len(vetting.failures)):
+            reason += (
+                f" {counted(count, 'unit')} reached the threshold, which a product that meets the "
+                f"requirement can do by this stage of the test."
+            )
+    elif conflicts[0].kind == "refuted":
+        outcome, reason = "fail", found
+    elif outcome == "pass":
+        outcome = "inconclusive"
+        reason = f"The limits are met, but the readings conflict with what they assume. {found}"
+    else:
+        reason += f" The readings also conflict with what the test assumed. {found}"
+    table = decision.table
+    if decision.outcome == "pass":
+        table = table.assign(decision=table["decision"].replace("pass", outcome))
+    return Decision(outcome, reason, table, conflicts)
 
 
 class Procedure(Displayed, ABC):
@@ -82,12 +131,41 @@ class Procedure(Displayed, ABC):
         """The stopping rule."""
 
     @abstractmethod
-    def decide(self, readings: Readings, *, falling: bool | None = None) -> Decision:
-        """The decision on the readings so far."""
+    def _by_limits(self, paths: pd.DataFrame) -> Decision:
+        """The decision of the stopping rule alone."""
 
     @abstractmethod
     def summary(self) -> str:
-        """The test and its real risks, in words."""
+        """The test and its risks, in words."""
+
+    def decide(
+        self, readings: Readings, *, falling: bool | None = None, fails_at: float | None = None
+    ) -> Decision:
+        """Pass, fail, continue or inconclusive, on the readings so far.
+
+        The first limit that is crossed decides, but a pass stands only if all the readings agree
+        with what the test assumed. Failures that refute the requirement fail it at any time.
+
+        Parameters
+        ----------
+        falling : whether values fall with degradation. By default it is the way to `fails_at`, or
+            else the way that they move on the whole, which a pass then says that it assumed.
+        fails_at : the reading at which a unit has failed, for units whose starts differ. By default
+            a unit has failed once it is the requirement's threshold away from its own start.
+        """
+        paths = self._paths(readings, falling, fails_at)
+        decision = _vetted(self._by_limits(paths), Vetting(self._checks, readings, paths))
+        if decision.outcome == "pass" and falling is None and fails_at is None:
+            way = "fall" if readings.falling else "rise"
+            return replace(
+                decision, reason=f"{decision.reason} Degradation is taken to be a {way}."
+            )
+        return decision
+
+    @cached_property
+    def _checks(self) -> Checks:
+        borderline = self.product(self.requirement.reliability)
+        return Checks(self.model, borderline, self.requirement, self.stress)
 
     def product(self, reliability: Numbers) -> Model:
         """The model of a product whose true reliability at the required life is as given."""
@@ -128,20 +206,20 @@ class Procedure(Displayed, ABC):
 
     @cached_property
     def consumer_risk(self) -> float:
-        """The real chance of passing a product that has just the required reliability."""
+        """By the model, the chance of passing a product that has just the required reliability."""
         return self.acceptance(self.requirement.reliability)
 
     @cached_property
     def producer_risk(self) -> float:
-        """The real chance of failing the good product, if the acceleration is as assumed."""
+        """The chance of failing the good product, if the acceleration is as assumed."""
         return 1 - self.acceptance(self.requirement.good)
 
     def simulate(
         self, reliability: float, replicates: int, seed: Seed, acceleration: float = 1.0
     ) -> Simulated:
         """One point of the operating characteristic again, by running the test on simulated paths."""
-        times, lower, upper, pooled, groups = self.limits
-        count = whole("replicates", replicates, least=2)
+        times, _, _, pooled, groups = self.limits
+        count = _replicates(replicates)
         truth = self.product(number("reliability", reliability))
         truth = rescaled(rescaled(truth, number("acceleration", acceleration, 0)), pooled, pooled)
         gaps = np.diff(times, prepend=0)
@@ -151,12 +229,33 @@ class Procedure(Displayed, ABC):
             truth, Intervals(stresses, times - gaps, gaps, counts), count, seed
         ):
             paths = block.values.reshape(-1, times.size, groups).cumsum(axis=1)
-            under = paths <= lower[:, None]
-            look = (under | (paths > upper[:, None])).argmax(axis=1)
-            passed.append(np.take_along_axis(under, look[:, None], axis=1).all(axis=(1, 2)))
+            look, passes = _stops(self.limits, paths)
+            passed.append(passes)
             taken.append(times[look].mean(axis=1))
         shares, spans = pd.Series(np.concatenate(passed)), pd.Series(np.concatenate(taken))
         return Simulated(*map(float, (shares.mean(), shares.sem(), spans.mean(), spans.sem())))
+
+    def held_up(self, reliability: float, replicates: int, seed: Seed) -> float:
+        """The share of simulated tests that meet the limits but that the checks do not let pass.
+
+        The product is honest: it follows the model, and has this reliability.
+        """
+        times, _, _, pooled, groups = self.limits
+        count, truth = _replicates(replicates), self.product(number("reliability", reliability))
+        gaps, size = np.diff(times, prepend=0), times.size
+        intervals = Intervals(
+            np.full(size, self.stress), times - gaps, gaps, np.full(size, self.units)
+        )
+        held = 0
+        for block in draw_blocks(truth, intervals, count, seed):
+            wear = block.values.reshape(-1, size, self.units)
+            totals = wear.reshape(-1, size, groups, pooled).sum(axis=3).cumsum(axis=1)
+            look, passes = _stops(self.limits, totals)
+            if passes.any():
+                read = np.arange(size) <= np.repeat(look[passes], pooled, axis=1)[..., None]
+                seen = self._checks.observed(wear[passes].swapaxes(1, 2), times, read)
+                held += np.any(list(self._checks.objections(seen).values()), axis=0).sum()
+        return float(held / count)
 
     def to_frame(self) -> pd.DataFrame:
         """The schedule: at each inspection, the limits on the mean degradation of the units pooled."""
@@ -164,11 +263,21 @@ class Procedure(Displayed, ABC):
         limits = {"pass at or below": lower / pooled, "fail above": upper / pooled}
         return pd.DataFrame({"time": times} | limits).replace([np.inf, -np.inf], np.nan)
 
-    def _paths(self, readings: Readings, falling: bool | None) -> pd.DataFrame:
-        """`unit`, `time` and `wear` so far, from readings that this test could have given."""
-        steps = readings.steps
-        if falling is not None and falling != readings.falling:
-            steps = steps.assign(wear=-steps["wear"])
+    def _paths(
+        self, readings: Readings, falling: bool | None, fails_at: float | None
+    ) -> pd.DataFrame:
+        """The paths that `Vetting` describes, if the readings are of this test."""
+        if not isinstance(readings, Readings):
+            raise InputError(
+                f"decide takes Readings, not {type(readings).__name__}. Make them from a file or a "
+                f"DataFrame with analysis.read, and give it the start if there is no time 0."
+            )
+        if fails_at is not None:
+            fails_at = number("fails_at", fails_at)
+            falling = bool(fails_at < np.mean(readings._starts)) if falling is None else falling
+        steps, falling = readings.steps, readings.falling if falling is None else falling
+        if falling != readings.falling:
+            steps = steps.assign(wear=0.0 - steps["wear"])
         if readings.n_units > self.units:
             raise InputError(
                 f"The readings are of {readings.n_units} units, but the test is for {self.units}. "
@@ -182,18 +291,16 @@ class Procedure(Displayed, ABC):
                 f"is not at the test's stress of {self.stress:g}, and the limits hold at that one "
                 f"stress only. Check the stress's unit, or set up the test at the stress used",
             )
-        if not self.model.law.normal:
-            readings.refuse(
-                steps,
-                steps["wear"] < 0,
-                f"moves against the direction of degradation, which the {self.model.process} "
-                f"process cannot do. Use the wiener process, or correct the reading",
-            )
         readings.refuse(
             steps, steps["wear"].isna(), "has no increment that can be computed. Fill in its value"
         )
+        paths = steps[["unit", "start", "time"]].merge(readings.frame[["unit", "time", "value"]])
         wear = steps.groupby("unit", sort=False)["wear"].cumsum()
-        return steps[["unit", "time"]].assign(wear=wear)
+        past = wear >= self.requirement.threshold
+        if fails_at is not None:
+            beyond = paths["value"] - fails_at
+            past = beyond <= 0 if falling else beyond >= 0
+        return paths.assign(step=steps["wear"], wear=wear, past=past)
 
     def _setting(self) -> str:
         units, scale = counted(self.units, "unit"), self.model.stress_scale

@@ -1,4 +1,4 @@
-"""The three stopping rules of Zhang et al. (2017), as a procedure whose real risks can be computed."""
+"""The three stopping rules of Zhang et al. (2017), as a procedure whose risks can be computed."""
 
 import math
 from dataclasses import dataclass
@@ -8,11 +8,10 @@ from typing import Literal
 import numpy as np
 import pandas as pd
 
-from analysis.core.data.readings import Readings
 from analysis.errors import choice, number, whole
 from analysis.methods.demonstration.fixed_risk import check_stress
 from analysis.methods.demonstration.hardening import Hardening
-from analysis.methods.demonstration.procedure import Decision, Limits, Procedure
+from analysis.methods.demonstration.procedure import Decision, Limits, Outcome, Procedure
 from analysis.methods.demonstration.requirement import UNKNOWNS, Unknown
 from analysis.numerics.arrays import Array, Numbers
 
@@ -32,7 +31,7 @@ class PaperTest(Procedure):
     """Section IV-C for n `units` at a `stress`, with δ_c as `extra_risk`.
 
     `duration` is the planned average time on test. A unit that reaches the threshold fails. The
-    summary and every decision state the real consumer's risk.
+    summary and every decision state the consumer's risk that the model gives.
     """
 
     problem: Hardening
@@ -110,9 +109,9 @@ class PaperTest(Procedure):
         pooled = self.units if self.variant == "pooled" else 1
         return Limits(times, pooled * lower, pooled * upper, pooled, self.units // pooled)
 
-    def decide(self, readings: Readings, *, falling: bool | None = None) -> Decision:
+    def _by_limits(self, paths: pd.DataFrame) -> Decision:
         """Apply the rules to every reading so far. The table has a row for each unit's outcome."""
-        paths, times = self._paths(readings, falling), self.limits.times
+        times = self.limits.times
         if self.variant == "pooled":
             means = paths.groupby("time")["wear"].agg(["mean", "size"]).reset_index()
             paths = means[means["size"] == self.units].assign(unit="all", wear=means["mean"])
@@ -128,7 +127,7 @@ class PaperTest(Procedure):
         table = paths[before == 0].drop_duplicates("unit", keep="last").reset_index(drop=True)
         passed, failed = (int((table["decision"] == word).sum()) for word in ("pass", "fail"))
         pooled, done = self.limits.pooled, passed == self.limits.groups
-        outcome: Literal["pass", "fail", "continue"] = "continue"
+        outcome: Outcome = "continue"
         if failed:
             outcome = "fail"
         elif done:
@@ -136,21 +135,22 @@ class PaperTest(Procedure):
         return Decision(
             outcome,
             f"Of {self.units} units, {passed * pooled} passed and {failed * pooled} failed by the "
-            f"paper's rules. {self._true_risk()}",
+            f"paper's rules. {self._risk()}",
             table,
         )
 
-    def _true_risk(self) -> str:
+    def _risk(self) -> str:
         return (
-            f"The true consumer's risk at reliability {self.requirement.reliability:.9g} is "
-            f"{self.consumer_risk:.3f}, against a stated {self.requirement.consumer_risk:g}."
+            f"If the model is as assumed, the consumer's risk at reliability "
+            f"{self.requirement.reliability:.9g} is {self.consumer_risk:.3f}, against a stated "
+            f"{self.requirement.consumer_risk:g}."
         )
 
     def summary(self) -> str:
-        """The test and its real risks, in words."""
+        """The test and its risks, in words."""
         return (
             f"The paper's procedure: {self._setting()}, read every {self.problem.interval:g}, "
             f"with a planned average time of "
-            f"{self.duration:.5g}. {self._true_risk()} The producer's risk at "
+            f"{self.duration:.5g}. {self._risk()} The producer's risk at "
             f"{self.requirement.good:.9g} is {self.producer_risk:.3f}."
         )

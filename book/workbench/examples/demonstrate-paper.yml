@@ -1,4 +1,4 @@
-# The procedure of Zhang et al. (2017), for comparison. It prints its true consumer's risk, which
+# The procedure of Zhang et al. (2017), for comparison. It prints its computed consumer's risk, which
 # can be far above the one asked for. The values are close to those of the paper's magnet rings.
 #
 #   adt demonstrate demonstrate-paper.yml
