@@ -7,6 +7,7 @@ import numpy as np
 import pandas as pd
 
 from analysis.core.inference.fitting import FittedModel
+from analysis.core.inference.variance_power import ordered_powers
 from analysis.core.model.process import Model
 from analysis.methods.inference.lives import degrades
 from analysis.reports.terminal import cell
@@ -45,11 +46,6 @@ def objection(fit: FittedModel, across_processes: bool) -> str:
         if fit.on_bound:
             return f"Its power is on a bound, {fit.model.power:g}, where AIC does not hold."
     return ""
-
-
-def ordered_powers(model: Model) -> tuple[float, float]:
-    """The variance powers between which a faster process is sure to degrade more."""
-    return 0 if model.law.normal else 1, max(2, float(model.power))
 
 
 def unordered(model: Model) -> str:

@@ -302,7 +302,7 @@ for n, margin, style in (
     ax.plot(100 * slower, real_risk(n, slower, margin), style, label=label)
 ax.axhline(0.1, color="0.4", linewidth=1)
 ax.set(xlabel="Degradation on test slower than assumed, %", ylim=(0, 1.02))
-ax.set_ylabel("Real consumer's risk")
+ax.set_ylabel("Consumer's risk")
 ax.legend()
 figure(
     fig,

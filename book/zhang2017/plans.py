@@ -161,7 +161,7 @@ for (name, each), style in zip(three.items(), (":", "--", "-"), strict=True):
 ax.axhline(consumer_risk, color="0.4", linewidth=1)
 ax.axvspan(0, 100 * margin, color="0.5", alpha=0.15, linewidth=0, label="the margin")
 ax.set(xlabel="Degradation on test slower than assumed, %", ylim=(0, 1.02))
-ax.set_ylabel("Real consumer's risk")
+ax.set_ylabel("Consumer's risk")
 fig.legend(loc="outside upper center", ncols=2)
 figure(
     fig,
@@ -250,7 +250,7 @@ decision.outcome
 say(literal(decision.reason))
 
 # %% [markdown]
-# ## The paper's plans, with their true risk
+# ## The paper's plans, with their risk under its model
 #
 # Each of the paper's [two cost models](costs.ipynb) is solved four ways: with its normal
 # approximation or the gamma distribution, and with $n$ free or held to whole numbers. A test
@@ -272,7 +272,7 @@ optimum_columns = {
 run_columns = {
     "units_run": ("Units run", ".0f"),
     "cost_run": ("Cost as run", ",.0f"),
-    "true_risk": ("True consumer's risk", ".3f"),
+    "true_risk": ("Consumer's risk", ".3f"),
 }
 for columns, caption, name in (
     (optimum_columns, "The global optima.", "paper-plans"),
@@ -298,6 +298,6 @@ for (aim, distribution, kind), reason in optima["refusal"].dropna().items():
     say(f"*No plan for {aim}, {distribution}, {kind} n.* {literal(reason)}")
 if optima["true_risk"].notna().any():
     say(f"""
-        The lowest true risk among these plans is {optima["true_risk"].min():.2f}. The
+        The lowest risk among these plans is {optima["true_risk"].min():.2f}. The
         exact test at the top of the page has {test.consumer_risk:.2f}.
     """)

@@ -127,7 +127,7 @@ rows = {
     "units_run": ("Units run, rounded up", "{:.0f}".format),
     "cost_run": ("Cost as run", "{:,.0f}".format),
     "true_risk": (
-        "True consumer's risk, if an undecided unit passes",
+        "Consumer's risk by the model, if an undecided unit passes",
         "{:.3f}".format,
     ),
     "strict_risk": ("The same, if an undecided unit fails", "{:.3f}".format),

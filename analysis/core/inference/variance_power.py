@@ -22,3 +22,8 @@ def with_variance_power(model: Model, estimated: bool) -> Model:
     values = {field.name: getattr(model, field.name) for field in fields(model)}
     values["variance_power"] = model.rate_power
     return _Freed(**values) if estimated else Model(**values)
+
+
+def ordered_powers(model: Model) -> tuple[float, float]:
+    """The variance powers between which a faster process is sure to degrade more."""
+    return 0 if model.law.normal else 1, max(2, float(model.power))

@@ -7,6 +7,7 @@ import numpy as np
 import pandas as pd
 
 from analysis.core.data.plans import Plan
+from analysis.core.inference.variance_power import ordered_powers
 from analysis.core.model.process import Model
 from analysis.errors import InputError, choice, not_negative, number, whole
 from analysis.methods.demonstration.boundaries import Wear, spend
@@ -47,7 +48,7 @@ def rivals(
     """
     check_model(model)
     choice("unknown", unknown, UNKNOWNS)
-    least, most = 0 if model.law.normal else 1, max(2, model.power)
+    least, most = ordered_powers(model)
     moves_rate = not_negative("margin", margin, below=1) > 0 or unknown == "rate"
     if moves_rate and not least <= model.rate_power <= most:
         raise InputError(
