@@ -193,8 +193,9 @@ def _life_scale() -> Finding:
         shown_at="claim.ipynb#the-errors-in-life",
         cause="Not established. The paper does not say which quantiles the sum covers, or how its "
         "equation 14 turns a posterior into one life.",
-        evidence=f"For the fast product the 10% life is {early:.0f} h and the 99% life {late:.0f} h, by equation "
-        f"13. The printed errors exceed 10¹⁹. The values beside them are for the posterior median "
+        evidence=f"For the fast product the 10% life is {early:.0f} h and the 99% life "
+        f"{late:.0f} h, by equation 13. "
+        f"The printed errors exceed 10¹⁹. The values beside them are for the posterior median "
         f"of the 10% life in our first five runs, with {ASSUMED}.",
         effect="The column supports no comparison. We use the posterior median of log life.",
     )
