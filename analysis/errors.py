@@ -2,7 +2,8 @@
 
 import difflib
 import numbers
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable, Iterator, Sequence
+from contextlib import contextmanager
 from math import inf
 from typing import TYPE_CHECKING, TypeVar, cast, overload
 
@@ -22,6 +23,17 @@ class InputError(ValueError):
     ...     print(error)
     reliability must be a finite number above 0 and below 1, not 98.
     """
+
+
+@contextmanager
+def showing(notes: Sequence[str]) -> Iterator[None]:
+    """Attach the `notes` on how a file was read to any `InputError`, for its traceback to show."""
+    try:
+        yield
+    except InputError as error:
+        if notes and not hasattr(error, "__notes__"):
+            error.add_note("\n  ".join(["How the readings were understood:", *notes]))
+        raise
 
 
 def choice(name: str, value: object, options: Iterable[Option]) -> Option:

@@ -61,7 +61,7 @@ def main(arguments: Sequence[str] | None = None) -> None:
     try:
         app(arguments, prog_name="adt")
     except InputError as error:
-        typer.echo(f"Error: {error}", err=True)
+        typer.echo("\n\n".join([f"Error: {error}", *getattr(error, "__notes__", [])]), err=True)
         sys.exit(2)
     except OSError as error:
         typer.echo(f"Error: {error}", err=True)

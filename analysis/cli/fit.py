@@ -7,7 +7,7 @@ from typing import Annotated, Any
 import typer
 
 from analysis.cli import reports
-from analysis.errors import InputError, choice, within
+from analysis.errors import InputError, choice, showing, within
 
 
 def _option(metavar: str, text: str, *names: str) -> Any:
@@ -56,13 +56,17 @@ def fit(
     ] = None,
     seed: Annotated[int, _option("N", "The seed of the bootstrap. Default 0.")] = 0,
     start: Annotated[
-        float | None, _option("Y", "The value at time 0, if the file has no reading then.")
+        str | None,
+        _option("Y|first", "The value at time 0, or first: each unit's own first reading."),
     ] = None,
     transform: Annotated[str | None, _option("log", "Model the values' logarithm.")] = None,
     stress_unit: Annotated[
         str | None, _option("C|K|F", "The temperature's unit, if its header does not say.")
     ] = None,
-    unit_column: Annotated[str | None, _column("unit names")] = None,
+    unit_column: Annotated[
+        str | None,
+        _option("HEADER", "The column of unit names; 'A + B' for two; each: a column is a unit."),
+    ] = None,
     time_column: Annotated[str | None, _column("times")] = None,
     value_column: Annotated[str | None, _column("readings")] = None,
     stress_column: Annotated[str | None, _column("stresses")] = None,
@@ -89,12 +93,12 @@ def fit(
         raise InputError(f"--bootstrap and --intervals {method} ask for two methods. Give one.")
     reports.check(report, force)
 
-    from analysis.files.reading import read
+    from analysis.files.reading import checked_start, read
     from analysis.fitting import selection
     from analysis.fitting.summary import METHOD_NAMES
 
     reading: dict[str, Any] = {
-        "start": start,
+        "start": checked_start(start),
         "transform": transform,
         "stress_unit": stress_unit,
         "unit_column": unit_column,
@@ -116,11 +120,12 @@ def fit(
     }
     sampling = {"replicates": bootstrap or 1999, "seed": seed}
     readings = read(file, **reading)
-    if threshold is not None:
-        readings.wear_to(threshold)  # refuses a bad one before the work
-    found = selection.fit(readings, **modelling)
-    found = found.using(choice("interval method", method, METHOD_NAMES), **sampling)
-    summary = found.summary(threshold, shares, confidence=confidence)
+    with showing(readings.notes):
+        if threshold is not None:
+            readings.wear_to(threshold)  # refuses a bad one before the work
+        found = selection.fit(readings, **modelling)
+        found = found.using(choice("interval method", method, METHOD_NAMES), **sampling)
+        summary = found.summary(threshold, shares, confidence=confidence)
 
     if as_json:
         typer.echo("\n".join([*readings.notes, *summary.notes]), err=True)

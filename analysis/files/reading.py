@@ -7,16 +7,18 @@ from typing import Literal, get_args
 import numpy as np
 import pandas as pd
 
-from analysis.core.data.readings import Readings, Transform, reading_order
+from analysis.core.data.readings import Readings, Start, Transform, reading_order
 from analysis.core.model.stress import TEMPERATURE_UNITS, TemperatureUnit
-from analysis.errors import InputError, choice, number
-from analysis.files.tables import framing, headers, layouts, roles, sources
+from analysis.errors import InputError, choice, number, showing
+from analysis.files.guesses import grouping, influences, quantities, starts
+from analysis.files.tables import framing, headers, layouts, reshaping, roles, sources
 from analysis.files.tables.dates import DATE_ORDERS
 from analysis.files.tables.table import Table
 from analysis.reports.numbers import counted
 from analysis.reports.wording import listing, quoted, rows_named
 
 _SCALES = {"C": "°C", "K": "kelvin", "F": "°F"}
+_START = "The start (--start / start=)"
 _STRESS_UNIT = "--stress-unit / stress_unit="
 
 _MARKS = {".": ".", ",": ",", "point": ".", "comma": ","}
@@ -25,7 +27,7 @@ _MARKS = {".": ".", ",": ",", "point": ".", "comma": ","}
 def read(
     source: str | os.PathLike[str] | pd.DataFrame,
     *,
-    start: float | None = None,
+    start: Start = None,
     transform: Transform | None = None,
     stress_unit: TemperatureUnit | None = None,
     unit_column: str | None = None,
@@ -37,17 +39,19 @@ def read(
     date_order: Literal["dmy", "mdy", "ymd"] | None = None,
     encoding: str | None = None,
 ) -> Readings:
-    """Read a CSV, TSV or xlsx file, or a DataFrame, with one row a reading or one column a unit.
+    """Read a CSV, TSV or xlsx file, or a DataFrame, in any of the usual layouts.
 
-    The result's `notes` say how it was read. What is ambiguous or wrong raises `InputError`.
+    The result's `notes` say how it was read. What is ambiguous or wrong raises `InputError`,
+    whose traceback ends with the notes so far.
 
     Parameters
     ----------
     start : the value at time 0, for units with no reading then. It is taken as 0 only where the
-        paths plainly rise from 0.
+        paths plainly rise from 0. With "first", each unit starts from its own first reading.
     transform : "log" to model the logarithm of the values.
     stress_unit : "C", "K" or "F", for a temperature whose header does not say.
-    unit_column, time_column, value_column, stress_column : headers that are not recognised.
+    unit_column, time_column, value_column, stress_column : headers that are not recognised. The
+        unit may be "Oven + Slot", for two columns together, or "each": each column of values.
     sheet : a workbook's sheet, by name or by position from 1.
     decimal : "." or ",", where nothing in the table settles what 1,234 means.
     date_order : "dmy", "mdy" or "ymd", where nothing settles what 01/02/2024 means.
@@ -70,31 +74,65 @@ def read(
         unit = choice("stress unit", str(stress_unit).upper().lstrip("°"), TEMPERATURE_UNITS)
     if transform is not None:
         choice("transform", transform, get_args(Transform))
-    if start is not None:
-        start = number("The start (--start / start=)", start)
+    start = checked_start(start)
     if isinstance(source, pd.DataFrame):
         table = sources.from_frame(source)
     elif isinstance(source, str | os.PathLike):
         path = Path(os.path.expanduser(source))  # noqa: PTH111 (pathlib's raises on "~$lock.xlsx")
-        table = framing.find_header(
-            sources.from_file(path, sheet, encoding, unit_column), time_column
-        )
+        table = sources.from_file(path, sheet, encoding, unit_column)
     else:
         raise InputError(f"Give the path of a file or a DataFrame, not {type(source).__name__}.")
-    table, stress_row = layouts.split_stress_row(framing.trim(table))
-    named = {"unit": unit_column, "time": time_column, "value": value_column}
-    found = roles.assign(table, named | {"stress": stress_column})
-    listed = layouts.to_list(table, found, stress_row, mark, order)
-    unit = _stress_unit(table, listed, unit)
-    frame = _sorted(table, listed, has_units=found.unit is not None)
-    frame = _without_empty_units(table, frame, listed.names)
-    start = _start(table, frame, listed.names, start, transform)
-    frame["unit"] = pd.array(listed.names, dtype=str).take(frame["unit"].to_numpy())
+    given = {"unit": unit_column, "time": time_column, "value": value_column}
+    given["stress"] = stress_column
+    named: roles.Named = {role: None if name is None else str(name) for role, name in given.items()}
+    with showing(table.notes):
+        if not isinstance(source, pd.DataFrame):
+            table = framing.find_header(table, time_column)
+        shape = reshaping.reshape(*layouts.split_stress_row(framing.trim(table)), named, mark)
+        found = roles.assign(shape.table, shape.named)
+        layouts.describe(shape.table, found, shape.layout)
+        listed = layouts.to_list(shape.table, found, shape.stress_row, mark, order)
+        return _readings(shape, found, listed, unit_column is not None, unit, start, transform)
+
+
+def checked_start(start: float | str | None) -> Start:
+    """A start as it may be typed: a number, or the word "first"."""
+    if isinstance(start, str):
+        if start.strip().lower() == "first":
+            return "first"
+        try:
+            start = float(start)
+        except ValueError:
+            raise InputError(f"{_START} must be a number or first, not {start!r}.") from None
+    return None if start is None else number(_START, start)
+
+
+def _readings(
+    shape: reshaping.Shape,
+    found: roles.Roles,
+    listed: layouts.Listed,
+    unit_given: bool,
+    stress_unit: str | None,
+    start: Start,
+    transform: Transform | None,
+) -> Readings:
+    """The listed readings, once what was guessed about them is checked against their numbers."""
+    table, names = shape.table, listed.names
+    grouping.check(table, found, listed, shape.named["unit"])
+    stress_unit = _stress_unit(table, listed, stress_unit)
+    frame = _without_empty_units(table, _sorted(listed), names)
+    read = frame.dropna(subset="value") if frame["value"].hasnans else frame
+    if not unit_given:
+        quantities.check(table, found, read, names, shape.by_header)
+    _note_steps(table, frame, unit_known=names.size > 1 or bool(found.units) or unit_given)
+    start = starts.settle(table, read, names, start, transform)
+    influences.warn(table, found, read)
+    frame["unit"] = pd.array(names, dtype=str).take(frame["unit"].to_numpy())
     return Readings(
         frame,
         start,
         transform,
-        unit,
+        stress_unit,
         notes=tuple(table.notes),
         labels=listed.labels,
         file_rows=frame[["unit", "time", "row"]],
@@ -147,29 +185,10 @@ def _stress_unit(table: Table, listed: layouts.Listed, given: str | None) -> str
     return unit
 
 
-def _sorted(table: Table, listed: layouts.Listed, has_units: bool) -> pd.DataFrame:
-    """Each unit's readings in order of time, with no time given twice."""
-    frame = listed.frame[
-        listed.frame["time"] >= 0
-    ]  # all but empty cells before a unit's first date
-    frame = frame.iloc[reading_order(frame["unit"], frame["time"])].reset_index(drop=True)
-    twice = np.flatnonzero((np.diff(frame["unit"]) == 0) & (np.diff(frame["time"]) == 0))
-    if twice.size:
-        unit, time = frame["unit"].iloc[twice[0]], frame["time"].iloc[twice[0]]
-        rows = frame["row"][(frame["unit"] == unit) & (frame["time"] == time)].to_numpy()
-        whose = f"of unit {quoted(listed.names[unit])} " if has_units else ""
-        remedy = "Keep one of them or their mean" + (
-            ", or give different units different names."
-            if has_units
-            else f". If they are of different units, name the column that says so with "
-            f"{roles.option('unit')}. A destructive test, with one reading a unit, cannot be fitted."
-        )
-        others = f" ({twice.size:,} readings in all repeat a time.)" if twice.size > 1 else ""
-        raise InputError(
-            f"{table.where}, {rows_named(rows)} are readings {whose}at the same time, {time:g} in "
-            f"{quoted(listed.labels['time'])}. {remedy}{others}"
-        )
-    return frame
+def _sorted(listed: layouts.Listed) -> pd.DataFrame:
+    """Each unit's readings in order of time."""
+    frame = listed.frame[listed.frame["time"] >= 0]  # all but empty cells before a first date
+    return frame.iloc[reading_order(frame["unit"], frame["time"])].reset_index(drop=True)
 
 
 def _without_empty_units(table: Table, frame: pd.DataFrame, names: np.ndarray) -> pd.DataFrame:
@@ -180,12 +199,7 @@ def _without_empty_units(table: Table, frame: pd.DataFrame, names: np.ndarray) -
             f"{table.where} has no reading after time 0, so no degradation can be measured."
         )
     if counts.max() == 1:
-        raise InputError(
-            f"{table.where} has only one reading of each unit, as from a destructive test. These "
-            f"models need repeated readings of the same unit. If there are some, name the column "
-            f"that tells units apart with {roles.option('unit')}; if not, use a regression for "
-            f"destructive degradation data."
-        )
+        raise InputError(f"{table.where} has only one reading of each unit. {grouping.DESTRUCTIVE}")
     table.notes.append(
         f"There are {counted(counts.sum(), 'reading')} of {counted(int(np.sum(counts > 0)), 'unit')}, "
         f"at times from {frame['time'].min():g} to {frame['time'].max():g}."
@@ -205,51 +219,24 @@ def _without_empty_units(table: Table, frame: pd.DataFrame, names: np.ndarray) -
     return frame
 
 
-def _start(
-    table: Table, frame: pd.DataFrame, names: np.ndarray, start: float | None, transform: str | None
-) -> float | None:
-    read = frame[frame["value"].notna()]
-    first = read[np.diff(read["unit"], prepend=-1) != 0]
-    late, at_zero = first[first["time"] > 0], first["value"][first["time"] == 0]
-    if late.empty:
-        note = "Each unit starts from its reading at time 0."
-        if start is not None:
-            note += f" The threshold is measured from the start given, {start:g}."
-        table.notes.append(note)
-        return start
-    whose = "Units" if at_zero.empty else counted(len(late), "unit")
-    if start is not None:
-        table.notes.append(
-            f"{whose} with no reading at time 0 will start from {start:g}, as given."
-        )
-        return start
-    if transform is None and (_rise_from_zero(read) if at_zero.empty else (at_zero == 0).all()):
-        reason = "the paths plainly rise from there" if at_zero.empty else "all the others do"
-        table.notes.append(
-            f"{whose} with no reading at time 0 will start from 0, because {reason}. If that is "
-            f"wrong, give --start / start=."
-        )
-        return 0.0
-    unit, time, value, row = (late[name].iloc[0] for name in ("unit", "time", "value", "row"))
-    raise InputError(
-        f"{table.where}, row {row}: the first reading of unit {quoted(names[unit])} is {value:g} "
-        f"at time {time:g}, and its value at time 0 is unknown. Give that with --start / start= "
-        f"(such as 100 for a percentage of the initial value), or add the readings at time 0."
+def _note_steps(table: Table, frame: pd.DataFrame, unit_known: bool) -> None:
+    """Say if a unit's stress changes, since a mistake about the units looks just the same."""
+    if "stress" not in frame:
+        return
+    unit, time, stress = (frame[name].to_numpy() for name in ("unit", "time", "stress"))
+    steps = np.flatnonzero((np.diff(unit) == 0) & (time[:-1] > 0) & (np.diff(stress) != 0))
+    if not steps.size:
+        return
+    at = steps[0]
+    said = (
+        f"This is read as a step-stress test: the stress on "
+        f"{counted(np.unique(unit[steps]).size, 'unit')} changes, as from {stress[at]:g} to "
+        f"{stress[at + 1]:g} after time {time[at]:g}."
     )
-
-
-def _rise_from_zero(read: pd.DataFrame) -> bool:
-    """Whether the mean path is near 0 at first, or grows at first like a power of time.
-
-    A path that starts well above 0 has an early slope near 0 on log-log axes.
-    """
-    begins = np.flatnonzero(np.diff(read["unit"], prepend=-1))
-    ends = np.append(begins[1:], len(read)) - 1
-    begins, ends = begins[ends > begins], ends[ends > begins]
-    points = read[["time", "value"]].to_numpy()
-    (t1, first), (t2, second), (_, last) = (points[at].mean(0) for at in (begins, begins + 1, ends))
-    if last > 0 and abs(first) <= last / 10:
-        return True
-    if not (0 < first < min(second, 0.75 * last)):
-        return False
-    return bool(0.25 <= np.log(second / first) / np.log(t2 / t1) <= 4)
+    table.notes.append(said)
+    if not unit_known:
+        table.warnings["step_stress"] = (
+            f"{said} No column names the unit. If each stress had a unit of its own, the life is "
+            f"wrong: add a column that names them. If one unit went through all the stresses, say "
+            f"so with {roles.option('unit', roles.EACH)}."
+        )

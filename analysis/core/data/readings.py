@@ -12,11 +12,13 @@ from analysis.core.data.increments import Increments, Steps, group
 from analysis.core.model.intervals import Intervals
 from analysis.core.model.process import Model
 from analysis.core.model.thresholds import AtDegradation
-from analysis.errors import InputError, choice, within
+from analysis.errors import InputError, choice, showing, within
 from analysis.numerics.arrays import Array, Batch
 from analysis.reports.numbers import counted
 
 Transform = Literal["log"]
+Start = float | Literal["first"] | None
+_CLEAR_TREND = 3  # standard errors of the slope
 _NO_UNIT = -2  # unlike any unit's number, which is −1 if it has no name
 
 
@@ -49,7 +51,8 @@ class Readings:
     ----------
     frame : columns `unit`, `time`, `value` and, if there is one, `stress`: the stress during the
         interval that ends at that reading. Rows may come in any order. A missing value is NaN.
-    start : the value at time 0, for units that have no reading then.
+    start : the value at time 0, for units that have no reading then. With "first", each unit
+        starts from its own first reading, and what it degraded before that is not counted.
     transform : "log" to model the logarithm of the values.
     stress_unit : "C", "K" or "F" where the stress is a temperature.
     notes : how a file was read, in plain sentences.
@@ -66,7 +69,7 @@ class Readings:
     """
 
     frame: pd.DataFrame
-    start: float | None = None
+    start: Start = None
     transform: Transform | None = None
     stress_unit: str | None = None
     notes: tuple[str, ...] = ()
@@ -103,7 +106,7 @@ class Readings:
 
     def _check(self) -> None:
         unit, time, value, stress = self._columns
-        if self.start is not None:
+        if self.start is not None and self.start != "first":
             self._transformed(self.start, "start")
         first, later, read = unit != _before(unit, _NO_UNIT), time > 0, ~np.isnan(value)
         problems = {
@@ -127,6 +130,8 @@ class Readings:
             self.refuse(self.frame, wrong, problem)
         if not (later & read).any():
             raise InputError("There is no reading after time 0, so no degradation can be measured.")
+        if self.start == "first" and not self.n_increments:
+            raise InputError("No unit is read twice. Give the value at time 0 as the start.")
 
     def refuse(self, rows: pd.DataFrame, wrong: Array | bool, problem: str) -> None:
         """Raise an error that names the first of `rows` that is `wrong`, if there is one."""
@@ -161,7 +166,7 @@ class Readings:
     def _differenced(self) -> tuple[Steps, bool]:
         """The steps from each reading to the next, and whether the values fall."""
         row, (unit, time, value, stress) = self._used()
-        origin = np.nan if self.start is None else self.start
+        origin = np.nan if self.start is None or self.start == "first" else self.start
         if self.transform == "log":
             value, origin = np.log(value), np.log(origin)
         first, later = unit != _before(unit, _NO_UNIT), time > 0
@@ -189,6 +194,7 @@ class Readings:
 
         `wear` is the increment of degradation. One interval spans a missing reading. If the stress
         changes inside that gap, no single distribution describes the increment, and it is NaN.
+        So is the one before a first reading that serves as the start.
         """
         steps = self._steps
         columns = {name: getattr(steps, name) for name in ("stress", "start", "time", "wear")}
@@ -212,18 +218,45 @@ class Readings:
 
     @property
     def _starts(self) -> Batch:
-        """The value at time 0: the one that was given, or each unit's own."""
+        """The value at the start: the one that was given, or each unit's own."""
+        if self.start == "first":
+            return self.frame.groupby("unit", observed=True)["value"].first().dropna().to_numpy()
         if self.start is not None:
             return self.start
         return self.frame["value"][self.frame["time"] == 0].dropna().to_numpy()
 
+    @property
+    def origin(self) -> float:
+        """The value from which a threshold is measured: the start, or the mean of the units' own."""
+        mean = np.mean(self._transformed(self._starts, "start"))
+        return float(np.exp(mean) if self.transform == "log" else mean)
+
+    def _show_no_trend(self) -> bool:
+        """Whether the values go up and down, about a line too flat to tell from their scatter."""
+        if (self._steps.wear > 0).any() and not (self._steps.wear < 0).any():
+            return False
+        read = self.frame.dropna(subset="value").set_index("unit")[["time", "value"]]
+        units = read.groupby("unit", observed=True)
+        time, value = (read - units.transform("mean")).to_numpy().T
+        explained, freedom = (time @ value) ** 2, len(read) - units.ngroups - 1
+        return explained * freedom <= _CLEAR_TREND**2 * (time @ time * (value @ value) - explained)
+
     def wear_to(self, threshold: float) -> float:
-        """The degradation from the start (or the mean value at time 0) to a threshold."""
+        """The degradation from the `origin` to a threshold."""
+        with showing(self.notes):
+            return self._wear_to(threshold)
+
+    def _wear_to(self, threshold: float) -> float:
         if isinstance(threshold, AtDegradation):
             return within("The degradation at failure", threshold, 0)
         end = self._transformed(threshold, "threshold")
         change = float(end - np.mean(self._transformed(self._starts, "start")))
         degradation = -change if self.falling else change
+        if degradation <= 0 and self._show_no_trend():
+            raise InputError(
+                f"The readings show no trend from {self.origin:g}, so they do not say when a unit "
+                f"reaches {threshold:g}. Check the value column, or test for longer or harder."
+            )
         if degradation <= 0:
             moves, side = ("fall", "below") if self.falling else ("rise", "above")
             raise InputError(

@@ -5,6 +5,7 @@ Each test gives 2 if the header means that and nothing else, 1 if it may, and 0 
 
 import re
 import unicodedata
+from collections.abc import Sequence
 from functools import lru_cache
 from typing import NamedTuple
 
@@ -16,7 +17,8 @@ def _set(words: str) -> frozenset[str]:
 _TIME_UNITS = _set(
     "hour hours hr hrs kh khr khrs day days week weeks wk month months year years yr yrs minute "
     "minutes min mins second seconds sec secs cycle cycles kcycles kilocycles megacycles km miles "
-    "revolutions stunden tage heures jours horas dias"
+    "revolutions stunden tage heures jours horas dias stunde woche wochen monat monate zyklus "
+    "zyklen heure jour semaine semaines mois hora dia semana semanas meses ciclo ciclos"
 )
 _TIME = _TIME_UNITS | _set(
     "time times age duration elapsed mileage zeit temps tiempo tempo 时间 時間 время"
@@ -43,6 +45,19 @@ _ASIDE = _set(
 SUMMARIES = _set(
     "mean average avg median sd std stdev min max minimum maximum total totals sum count"
 )
+_OUTCOME = _set(
+    "censoring censored censor cens indicator flag status event failed failure fail pass verdict "
+    "outcome valid final last slope life lifetime"
+)
+_VERDICTS = _set("exact censored uncensored observed ok pass passed fail failed valid invalid")
+_PLACE = _set("oven chamber furnace bath group condition level leg run test rack ofen")
+_QUANTITY = _set(
+    "power torque efficiency resistance capacitance capacity impedance esr mass weight length width "
+    "thickness depth diameter strength hardness force voltage current flux gain speed pressure "
+    "humidity viscosity ph assay potency impurity moisture gloss colour color leakage"
+)
+_INITIAL = _set("initial baseline start begin before new anfang")
+_SHORT_TIMES = _set("t h d s w m")
 _FILLER = _set(
     "of in on the at since start test testing elapsed total cumulative thousands thousand millions "
     "hundreds exposure ageing aging operating inspection measurement measured reading applied "
@@ -52,6 +67,11 @@ _DEGREES = _set("deg degree degrees grad")
 _SCALES = {"celsius": "C", "centigrade": "C", "kelvin": "K", "kelvins": "K", "fahrenheit": "F"}
 _LETTERS = {"c": "C", "k": "K", "f": "F"}
 _STRESS_UNITS = _set("v kv mv ma mpa kpa bar psi kn hz pct percent")
+
+_TEMPERATURE_IN_NAME = re.compile(
+    r"(?<![\d.,])((?<!\w)-)?(\d+(?:[.,]\d+)?) ?(?:[°º] ?([CF])|(℃))"
+    r"|\b(\d{3}(?:\.\d+)?) ?K\b|(?<=[ _(@])(\d{2,3})C(?![A-Za-z\d])"
+)
 
 
 class _Header(NamedTuple):
@@ -130,11 +150,7 @@ def temperature(header: str) -> int:
 
 def stated_temperature(text: str) -> tuple[str, str] | None:
     """The numeral and scale in a name such as "Unit 3 (85 °C)"."""
-    found = re.search(
-        r"(?<![\d.,])((?<!\w)-)?(\d+(?:[.,]\d+)?) ?(?:[°º] ?([CF])|(℃))"
-        r"|\b(\d{3}(?:\.\d+)?) ?K\b|(?<=[ _(@])(\d{2,3})C(?![A-Za-z\d])",
-        text,
-    )
+    found = _TEMPERATURE_IN_NAME.search(text)
     if not found:
         return None
     if found[2]:
@@ -168,3 +184,59 @@ def aside(header: str) -> bool:
     name = _parse(header).name
     words = _ASIDE | SUMMARIES
     return "unnamed" in name or bool(name & words and name <= words | _NUMBER | {"dev"})
+
+
+def outcome(header: str, cells: Sequence[object]) -> bool:
+    """Whether a column says how a reading or a unit turned out, as a censoring indicator does."""
+    words = {str(cell).lower() for cell in cells}
+    return bool(_parse(header).name & _OUTCOME or words & _VERDICTS)
+
+
+def place(header: str) -> bool:
+    """Whether a column names an oven or the like, and so may only be a label for the stress."""
+    name = _parse(header).name
+    return bool(name & _PLACE) and name <= _PLACE | _NUMBER | {"stress"}
+
+
+def quantities(header: str) -> frozenset[str]:
+    """The words of a header that name what was measured, and not what it was measured on."""
+    return _parse(header).name & (_QUANTITY | _VALUE - {"y"})
+
+
+def stem(header: str) -> frozenset[str]:
+    """A header's words without the number or letter that tells one unit from the next."""
+    words = {word for word in _parse(_TEMPERATURE_IN_NAME.sub("", header)).name if word.isalpha()}
+    return frozenset({word for word in words if len(word) > 1} or words)
+
+
+def alike(names: Sequence[str]) -> bool:
+    """Whether names are of one form, as "chip 1" and "chip 2" are, or "A", "B" and "C"."""
+    letters = sorted(map(ord, names)) if all(len(name) == 1 for name in names) else []
+    lettered = bool(letters) and letters[-1] - letters[0] < len(letters)
+    stems = set(map(stem, names))
+    return lettered or (len(stems) == 1 and not stem(names[0]) & _set("column col var field"))
+
+
+def time_words(header: str) -> frozenset[str]:
+    """The words of a header that speak of time."""
+    name, unit = _parse(header)
+    return (name | unit) & (_TIME | _DATE | _SHORT_TIMES)
+
+
+def wording(header: str) -> frozenset[str]:
+    """All the words of a header, in the singular."""
+    name, unit = _parse(header)
+    return frozenset(word.removesuffix("s") or word for word in name | unit if word.isalpha())
+
+
+def stated_time(header: str) -> tuple[str, str] | None:
+    """The numeral and the unit of time, if any, in a header such as "500 h", "t=24" or "Week 4"."""
+    name = _parse(header).name
+    if name and name <= _INITIAL:
+        return "0", ""
+    numerals = re.findall(r"\d+(?:[.,' ]\d+)*", header)
+    words = time_words(header)
+    if len(numerals) != 1 or not words:
+        return None
+    measures = words & _TIME_UNITS or (words & _SHORT_TIMES) - {"t"}
+    return numerals[0], min(measures, default="")

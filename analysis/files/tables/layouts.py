@@ -10,7 +10,7 @@ from analysis.errors import InputError
 from analysis.files.tables import dates, headers
 from analysis.files.tables.framing import is_stress_row
 from analysis.files.tables.numerals import Numbers, read_numbers
-from analysis.files.tables.roles import Roles, option
+from analysis.files.tables.roles import Roles, combinations, option
 from analysis.files.tables.table import MAX_READINGS, Column, Table, as_name, as_text
 from analysis.reports.numbers import counted
 from analysis.reports.wording import listing, quoted
@@ -20,7 +20,10 @@ _SENTINELS = [-999, -999.9, -9999, -99999, 9999, 99999, 9.9e37, 9.91e37]
 
 
 class Listed(NamedTuple):
-    """One row a reading: `unit` (a position in `names`), `time`, `value`, `row`, maybe `stress`."""
+    """One row a reading: `unit` (a position in `names`), `time`, `value`, `row`, maybe `stress`.
+
+    The frame runs through the table's rows, by `position`, once for each column of values.
+    """
 
     frame: pd.DataFrame
     names: np.ndarray
@@ -56,20 +59,19 @@ def to_list(
         table, numeric + ([] if roles.stress is None else [roles.stress]), decimal
     )
     _check_values(table, roles, numbers)
-    _refuse_hidden_stress(table, roles, numbers)
     units, names = _units(table, roles)
     frame = pd.DataFrame(
         {
             "unit": units,
             "value": np.concatenate([numbers[column].values for column in roles.values]),
             "row": np.tile(table.rows, width),
+            "position": np.tile(np.arange(length, dtype=np.int32), width),
         }
     )
     labels = {"time": table.name(roles.time), "value": table.name(roles.values[0])}
     if width > 1:
         shared = numbers[roles.values[0]].suffix or "".join(_bracket(table.name(roles.values[0])))
         labels["value"] = f"Value ({shared})" if shared else "Value"
-    _describe(table, roles, names)
     if clocked:
         moments: dates.Moments | None = dates.read_moments(table, roles.time, roles.clock, order)
     else:
@@ -117,55 +119,64 @@ def _check_values(table: Table, roles: Roles, numbers: dict[int, Numbers]) -> No
             )
 
 
-def _refuse_hidden_stress(table: Table, roles: Roles, numbers: dict[int, Numbers]) -> None:
-    """In a wide table, a column with a few levels far from the others' values is not a unit."""
-    paths = {c: values[~np.isnan(values)] for c in roles.values for values in [numbers[c].values]}
-    steady = [
-        c for c, path in paths.items() if 0 < 3 * np.unique(path[:300]).size <= path[:300].size
-    ]
-    if not steady or len(steady) == len(paths):
-        return
-    others = np.concatenate([path for column, path in paths.items() if column not in steady])
-    for column in steady:
-        if others.size and not np.any(
-            (paths[column] >= others.min()) & (paths[column] <= others.max())
-        ):
-            raise InputError(
-                f"In {table.where}, column {table.names([column])} keeps to a few levels, unlike the "
-                f"units beside it. If it is the stress, name it with {option('stress')}; if it is a "
-                f"unit, give one row a reading; otherwise remove it."
-            )
-
-
 def _units(table: Table, roles: Roles) -> tuple[np.ndarray, np.ndarray]:
     """Each reading's unit, as a position among the names."""
-    if roles.unit is None:
-        names = [table.name(c) for c in roles.values] if len(roles.values) > 1 else ["1"]
-        return np.repeat(np.arange(len(names)), table.rows.size), np.array(names, object)
-    column = table.columns[roles.unit]
-    table.refuse(roles.unit, column.equals(""), "should name a unit. Fill in every row")
+    parts = [_names_in(table, index) for index in roles.units]
+    codes, names = parts[0] if parts else (np.zeros(table.rows.size, int), np.array([""], object))
+    if len(parts) > 1:
+        codes = combinations(replace(table, columns=parts), range(len(parts)))
+        examples = np.unique(codes, return_index=True)[1]
+        names = np.array([" / ".join(part.cell(row) for part in parts) for row in examples], object)
+    if len(roles.values) == 1:
+        return codes, names if parts else np.array(["1"], object)
+    every = [
+        f"{name} / {table.name(column)}" if parts else table.name(column)
+        for column in roles.values
+        for name in names
+    ]
+    offsets = names.size * np.arange(len(roles.values))
+    return np.add.outer(offsets, codes).ravel(), np.array(every, object)
+
+
+def _names_in(table: Table, index: int) -> Column:
+    column = table.columns[index]
+    table.refuse(index, column.equals(""), "should name a unit. Fill in every row")
     merged = Column.of(np.array([as_name(cell) for cell in column.distinct], object))
     spellings: dict[str, str] = {}
     for position, name in enumerate(merged.distinct):
         if (first := spellings.setdefault(name.casefold(), name)) != name:
             table.refuse_cells(
-                roles.unit,
+                index,
                 merged.codes == position,
                 f"differs from {quoted(first)} only in capitals. Write one unit's name in one way, "
                 f"and give different units different names",
             )
-    return merged.codes[column.codes], merged.distinct
+    return Column(merged.codes[column.codes], merged.distinct)
 
 
-def _describe(table: Table, roles: Roles, names: np.ndarray) -> None:
-    if roles.unit is not None:
-        layout = f"One row is a reading. The unit is in {table.names([roles.unit])}, the"
-    elif len(names) > 1:
-        layout = f"One column is a unit: {table.names(roles.values)}. The"
+def describe(table: Table, roles: Roles, layout: str | None) -> None:
+    """Note which column is what. A table that was reshaped comes with its own `layout`."""
+    if layout is not None:
+        stress = "" if roles.stress is None else f" The stress is in {table.names([roles.stress])}."
+        value = (
+            ""
+            if table.name(roles.values[0]) == "Value"
+            else f" The value is in {table.names(roles.values)}."
+        )
+        table.notes.append(layout + value + stress)
+        return
+    time = "time is"
+    if len(roles.values) > 1:
+        within = f" for each {table.names(roles.units)}" if roles.units else ""
+        layout = f"One column is a unit{within}: {table.names(roles.values)}. The"
+    elif roles.units:
+        layout, time = (
+            f"One row is a reading. The unit is in {table.names(roles.units)}, the",
+            "time",
+        )
     else:
         layout = "There is no column of units, so all the readings are of one unit. The"
     when = [column for column in (roles.time, roles.clock) if column is not None]
-    time = "time is" if roles.unit is None else "time"
     parts = [f"{time} in {table.names(when)}"]
     if len(roles.values) == 1:
         parts.append(f"the value in {table.names(roles.values)}")
@@ -204,7 +215,7 @@ def _own_stresses(
     if row is None and (roles.stress is not None or len(set(stated)) < 2):
         return None
     if row is not None:
-        if roles.unit is not None or roles.stress is not None:
+        if roles.units or roles.stress is not None:
             raise InputError(
                 f"{table.where}, row {row.rows[0]} gives stresses, which fits only a table with one "
                 f"column a unit and no stress column. Remove that row."

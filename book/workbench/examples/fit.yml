@@ -18,7 +18,7 @@ confidence: 0.95
 intervals: corrected    # or delta; or bootstrap, which uses `replicates` and `seed`
 
 # For other files:
-# start: 100            # the value at time 0, if the file has no reading then
+# start: 100            # the value at time 0, if it was not read; or first, for each unit's first reading
 # transform: log        # for a value that decays exponentially, such as light output
 # stress_unit: C        # if the temperature's header does not say
 # stress_law: power     # for a voltage, a current or a load

@@ -1,0 +1,1 @@
+"""Checks of what the reader guessed against the numbers themselves."""

@@ -1,0 +1,140 @@
+"""Whether a column that was left out explains why some units degrade faster than others."""
+
+from typing import NamedTuple
+
+import numpy as np
+import pandas as pd
+from scipy import special
+
+from analysis.files.tables import headers
+from analysis.files.tables.roles import Roles, is_outcome, numbers_in, option
+from analysis.files.tables.table import Table, as_text
+
+_LEVEL = 0.01  # the chance of a false alarm, shared among the columns
+_LEVEL_FOR_A_STRESS = 0.05  # for a column whose header names a stress
+_SMALLEST_EFFECT = np.log(1.2)  # on the log rate
+_MOST_LEVELS = 50  # of a column that is tested level by level
+_NEAR_ZERO = 0.25  # the share of the usual rate below which a rate is not taken on a log scale
+
+
+class _Units(NamedTuple):
+    """Each unit's rate, its group of units under the same stress, and one of its table rows."""
+
+    rate: np.ndarray
+    peers: np.ndarray
+    position: np.ndarray
+
+
+def warn(table: Table, roles: Roles, read: pd.DataFrame) -> None:
+    """Warn of each unused column that is constant within units and goes with their rates."""
+    columns = _constant_within_units(table, roles, read)
+    if not columns:
+        return
+    units = _units(read)
+    found = [_doubt(table, roles, index, units, _LEVEL / len(columns)) for index in columns]
+    if any(found):
+        table.warnings["unused_column"] = " ".join(filter(None, found))
+
+
+def _constant_within_units(table: Table, roles: Roles, read: pd.DataFrame) -> list[int]:
+    """Rows at time 0 do not count, since no stress has been applied by then."""
+    columns = [
+        index
+        for index in roles.unused(table)
+        if table.columns[index].distinct.size > 1 and not is_outcome(table, index)
+    ]
+    if not columns:
+        return []
+    later = read["time"].to_numpy() > 0
+    position, same = read["position"].to_numpy()[later], np.diff(read["unit"][later]) == 0
+    return [i for i in columns if not np.diff(table.columns[i].codes[position])[same].any()]
+
+
+def _units(read: pd.DataFrame) -> _Units:
+    """Peers are compared over the same span of time, since on a curved path the rate changes."""
+    unit, time, value = (read[name].to_numpy() for name in ("unit", "time", "value"))
+    first = np.flatnonzero(np.diff(unit, prepend=-1))
+    last = np.append(first[1:], unit.size) - 1
+    peers = np.zeros(first.size, int)
+    if "stress" in read:
+        stress = np.nan_to_num(read["stress"].to_numpy())
+        history = np.column_stack([stress[np.minimum(first + 1, last)], stress[last]])
+        peers = np.unique(history, axis=0, return_inverse=True)[1].ravel()
+    span = pd.Series(time[last]).groupby(peers).transform("quantile", 0.25).to_numpy()
+    within = np.add.reduceat(time <= np.repeat(span, last - first + 1), first, dtype=int)
+    end = np.minimum(first + np.maximum(within - 1, 1), last)
+    kept = end > first
+    first, end = first[kept], end[kept]
+    rate = (value[end] - value[first]) / (time[end] - time[first])
+    return _Units(rate, pd.factorize(peers[kept])[0], read["position"].to_numpy()[end])
+
+
+def _doubt(table: Table, roles: Roles, index: int, units: _Units, level: float) -> str | None:
+    """The warning about one column, if it needs one."""
+    name = table.names([index])
+    codes = pd.factorize(table.columns[index].codes[units.position])[0]
+    if not codes.any():
+        return None
+    numbers = numbers_in(table, index)
+    numbers = None if numbers is None else numbers[units.position]
+    is_stress = headers.stress(table.name(index)) > 0
+    level = _LEVEL_FOR_A_STRESS if is_stress else level
+    follows = pd.Series(codes).groupby(units.peers).nunique().max() == 1
+    if roles.stress is not None and follows:
+        pooled = units._replace(peers=np.zeros_like(codes))
+        if _restates(table, index, roles.stress) or not (
+            is_stress or _explains(pooled, codes, numbers, level)
+        ):
+            return None
+        stress = table.names([roles.stress])
+        return (
+            f"Column {name} is not used, but it changes together with {stress}, so the readings "
+            f"cannot tell which of them drives the degradation. The fit puts it all down to "
+            f"{stress}, and the life is wrong if {name} matters. To tell them apart, test units "
+            f"that differ in only one."
+        )
+    if not _explains(units, codes, numbers, level):
+        return None
+    remedy = f"Fit the rows at each value of {name} as a file of their own"
+    if roles.stress is None and numbers is not None:
+        remedy += f" or, if it is the stress, give {option('stress', table.name(index))}"
+    return (
+        f"Column {name} is not used, but it explains why some units degrade faster than others. "
+        f"The fit pools them, so its life holds for none of them. {remedy}."
+    )
+
+
+def _restates(table: Table, index: int, stress: int) -> bool:
+    """Whether a column is the stress under another name: its oven, its kelvin, or "85C"."""
+    name, own, other = table.name(index), table.columns[index], table.columns[stress]
+    if headers.place(name) or (
+        headers.temperature(name) and headers.temperature(table.name(stress))
+    ):
+        return True
+    return as_text(other.cell(-1)) in as_text(own.cell(-1)) and as_text(other.cell(0)) in as_text(
+        own.cell(0)
+    )
+
+
+def _about_peers(values: np.ndarray, peers: np.ndarray) -> np.ndarray:
+    frame = pd.DataFrame(values, dtype=float)
+    return (frame - frame.groupby(peers).transform("mean")).to_numpy()
+
+
+def _explains(units: _Units, codes: np.ndarray, numbers: np.ndarray | None, level: float) -> bool:
+    """An F test of the log rates among peers: on the column's levels, and on its numbers."""
+    usual = pd.Series(np.abs(units.rate)).groupby(units.peers).transform("mean").to_numpy()
+    logs = np.arcsinh(units.rate / (_NEAR_ZERO * np.where(usual > 0, usual, 1)))
+    response = _about_peers(logs, units.peers)[:, 0]
+    designs = [np.eye(codes.max() + 1)[codes]] if codes.max() < _MOST_LEVELS else []
+    if numbers is not None and codes.max() > 1 and not np.isnan(numbers).any():
+        designs.append(np.log(numbers) if numbers.min() > 0 else numbers)
+    for design in designs:
+        centred = _about_peers(design, units.peers)
+        weights, _, added, _ = np.linalg.lstsq(centred, response, rcond=1e-9)
+        fitted, left = centred @ weights, response.size - units.peers.max() - 1 - added
+        if added and left > 0 and np.ptp(fitted) > _SMALLEST_EFFECT:
+            critical = special.fdtri(added, left, 1 - level / len(designs))
+            if fitted @ fitted / added > critical * np.sum((response - fitted) ** 2) / left:
+                return True
+    return False
