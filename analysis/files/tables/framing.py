@@ -6,7 +6,7 @@ from dataclasses import replace
 import numpy as np
 
 from analysis.errors import InputError
-from analysis.files.tables import headers
+from analysis.files.tables import headers, reshaping
 from analysis.files.tables.numerals import is_number, looks_numeric
 from analysis.files.tables.table import HEAD_ROWS, Table, as_name, as_text
 from analysis.reports.wording import quoted, rows_named
@@ -74,12 +74,11 @@ def find_header(table: Table, time_column: str | None) -> Table:
             for name in names
         )
         and sum(map(bool, names)) > 1
+        and not reshaping.heads_times(head[at:])
     ):
-        raise InputError(
-            f"{table.where} has no header that can be recognised: row {table.rows[filled[at]]} "
-            f"holds numbers. Put a row above the readings that names the columns, such as "
-            f"unit,hours,value, or name the time's with --time-column / time_column=."
-        )
+        first = table.rows[filled[at]]
+        names = reshaping.lettered(table, first, head[at:], time_column)
+        return replace(_keep(table, table.rows >= first), headers=names)
     keep = np.arange(table.rows.size) > filled[at]
     titles = []
     for position, row in zip(filled[:at], head, strict=False):
