@@ -32,7 +32,7 @@ def model_record(model: Model) -> dict[str, Any]:
 def readings_record(readings: Readings, threshold: float | None) -> dict[str, Any]:
     """What a saved fit keeps of its readings."""
     return {
-        "start": readings.start,
+        "start": readings.origin if readings.start == "first" else readings.start,
         "transform": readings.transform,
         "falling": readings.falling,
         "wear_to_threshold": None if threshold is None else readings.wear_to(threshold),

@@ -11,7 +11,7 @@ from analysis.core.inference.tweedie_power import ANY_POWER
 from analysis.core.model.catalogue import PROCESSES, Process
 from analysis.core.model.process import Model, RateLaw
 from analysis.core.model.stress import STRESS_LAWS, TEMPERATURE_UNITS, StressLaw, StressScale
-from analysis.errors import InputError, choice, number
+from analysis.errors import InputError, choice, number, showing
 from analysis.fitting import ranking
 from analysis.fitting.ranking import Candidate
 from analysis.fitting.result import Fit
@@ -134,7 +134,8 @@ def fit(
     choice("time scale", time_scale, (*TIME_SCALES, "auto"))
     if process == "auto" and saddlepoint:
         raise InputError("Processes are ranked on exact likelihoods. Name one for the saddlepoint.")
-    scale = _stress_scale(readings, stress_law, use_stress, highest_stress)
+    with showing(readings.notes):
+        scale = _stress_scale(readings, stress_law, use_stress, highest_stress)
 
     def power_of(name: Process) -> float | None:
         if name == "tweedie":
@@ -160,4 +161,5 @@ def fit(
         for name in processes
         for each_scale in time_scales
     ]
-    return _best_of(readings, forms, any_process=process == "auto", any_power=tweedie_power is None)
+    with showing(readings.notes):
+        return _best_of(readings, forms, process == "auto", any_power=tweedie_power is None)
