@@ -57,8 +57,8 @@ def paths(ax: Axes, readings: Readings, step_label: Callable[[float], str] | Non
     """Draw each unit's readings. With `step_label`, band and name the first unit's stress steps."""
     for _, path in readings.frame.dropna(subset="value").groupby("unit", sort=False):
         time, value = path["time"].to_numpy(), path["value"].to_numpy()
-        if time[0] > 0 and readings.start is not None:
-            time, value = np.append(0, time), np.append(readings.start, value)
+        if time[0] > 0 and readings.start not in (None, "first"):
+            time, value = np.append(0, time), np.append(readings.origin, value)
         ax.plot(time, value, color=COLOURS["blue"], linewidth=1, alpha=0.6)
     if step_label is not None:
         steps = readings.steps[readings.steps["unit"] == readings.steps["unit"].iloc[0]]

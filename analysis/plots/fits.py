@@ -60,18 +60,23 @@ def _schedules(steps: pd.DataFrame) -> list[tuple[tuple, list]]:
     return sorted(common, key=lambda item: item[0][0][1])
 
 
-def _band(fit: Fit, history: tuple, end: float, confidence: float) -> tuple[Array, Array]:
-    """Times, and the mean and the ends of a band of simulated degradation at each."""
+def _band(
+    fit: Fit, history: tuple, begin: float, end: float, confidence: float
+) -> tuple[Array, Array]:
+    """Times, and the mean and the ends of a band of simulated degradation since `begin`."""
     starts, stresses = np.array(history).T
-    times = np.union1d(end * np.linspace(0, 1, 61) ** 1.5, starts[_thin(starts.size, 200)])
+    grid = begin + (end - begin) * np.linspace(0, 1, 61) ** 1.5
+    times = np.union1d(grid, starts[_thin(starts.size, 200)])
     stress, position = (
         stresses[np.searchsorted(starts, times[:-1], "right") - 1],
         np.arange(times.size - 1),
     )
     intervals = Intervals(stress, times[:-1], np.diff(times), np.ones_like(position), position)
-    wear = draw(fit.model, intervals, generator(0), _SIMULATED).values.cumsum(axis=1)
+    since = times[:-1] >= begin
+    wear = draw(fit.model, intervals, generator(0), _SIMULATED).values[:, since].cumsum(axis=1)
+    mean = fit.model.moments(intervals).mean[since].cumsum()
     ends = np.quantile(wear, [(1 - confidence) / 2, (1 + confidence) / 2], axis=0)
-    return times, np.pad([fit.model.moments(intervals).mean.cumsum(), *ends], ((0, 0), (1, 0)))
+    return times[times >= begin], np.pad([mean, *ends], ((0, 0), (1, 0)))
 
 
 def _on_model_scale(readings: Readings, values: Array) -> Array:
@@ -94,21 +99,32 @@ def _panels(count: int) -> tuple[Figure, list[Axes], int]:
     return fig, list(axes.flat[:count]), columns
 
 
-def _draw_readings(ax: Axes, readings: Readings, shown: pd.DataFrame, origin: float) -> None:
-    """Each unit's path, moved to start at the `origin`."""
+def _draw_readings(
+    ax: Axes, readings: Readings, shown: pd.DataFrame, times: Array, mean: Array
+) -> None:
+    """Each unit's path, moved to start on the `mean` path, which is on the model's scale."""
     for number, (_, path) in enumerate(shown.groupby("unit", sort=False)):
         time, value = path["time"].to_numpy(), _on_model_scale(readings, path["value"].to_numpy())
-        if time[0] > 0:
-            time, value = np.append(0, time), np.append(origin, value)
+        if time[0] > 0 and readings.start != "first":
+            time, value = np.append(0, time), np.append(mean[0], value)
         at, name = _thin(time.size, _MOST_ON_A_PATH), "readings" if number == 0 else None
-        value = _as_readings(readings, value[at] - value[0] + origin)
+        value = _as_readings(readings, value[at] - value[0] + np.interp(time[0], times, mean))
         ax.plot(time[at], value, color=_DATA, linewidth=0.9, alpha=0.55, label=name)
 
 
-def _draw_fit(ax: Axes, summary: Summary, history: tuple, end: float, origin: float) -> None:
+def _draw_panel(ax: Axes, summary: Summary, history: tuple, shown: pd.DataFrame) -> None:
+    """The `shown` readings of units with one history of stress, and the fit if it converged."""
     readings = summary.fit.readings
-    times, wear = _band(summary.fit, history, end, summary.confidence)
-    mean, low, high = _as_readings(readings, origin - wear if readings.falling else origin + wear)
+    origin = _on_model_scale(readings, np.array([readings.origin]))
+    begin = shown["time"].min() if readings.start == "first" else 0.0
+    end = max(shown["time"].max(), history[-1][0])
+    if not (summary.fit.converged and begin < end):
+        _draw_readings(ax, readings, shown, np.zeros(1), origin)
+        return
+    times, wear = _band(summary.fit, history, begin, end, summary.confidence)
+    levels = origin - wear if readings.falling else origin + wear
+    _draw_readings(ax, readings, shown, times, levels[0])
+    mean, low, high = _as_readings(readings, levels)
     ax.plot(times, mean, color=_MODEL, label="fitted")
     name = f"{100 * summary.confidence:g}% of units"
     ax.fill_between(times, low, high, color=_MODEL, alpha=0.15, linewidth=0, label=name)
@@ -129,15 +145,11 @@ def paths(summary: Summary) -> Figure:
     """The readings over the fitted mean and band, with a panel for each history of stress."""
     fit, readings = summary.fit, summary.fit.readings
     frame = readings.frame.dropna(subset="value")
-    first = frame.loc[frame["time"] == 0, "value"] if readings.start is None else readings.start
-    origin = float(np.mean(_on_model_scale(readings, np.asarray(first))))
     groups = _schedules(readings.steps)
     fig, axes, columns = _panels(len(groups))
     for ax, (history, units) in zip(axes, groups, strict=True):
         shown = frame[frame["unit"].isin([units[k] for k in _thin(len(units), MOST_PATHS)])]
-        _draw_readings(ax, readings, shown, origin)
-        if fit.converged:
-            _draw_fit(ax, summary, history, max(shown["time"].max(), history[-1][0]), origin)
+        _draw_panel(ax, summary, history, shown)
         if summary.threshold is not None and _near(summary.threshold, frame["value"]):
             ax.axhline(
                 summary.threshold, color="0.2", linestyle="--", linewidth=1, label="threshold"
