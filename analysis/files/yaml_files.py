@@ -24,7 +24,25 @@ _PLAIN_SCALARS = {
 }
 
 
-class _TextLoader(yaml.SafeLoader):
+class _TabLoader(yaml.SafeLoader):
+    """Takes a tab for a space wherever YAML does, which is everywhere but in indentation.
+
+    PyYAML finds tokens with `peek` and copies their text by other means, so text keeps its tabs.
+    """
+
+    def __init__(self, text: str) -> None:
+        super().__init__(text)
+        margins = re.finditer(r"(?<![^\r\n])[ \t]+(?=[^\s#])", text)
+        self.indentation = {index for margin in margins for index in range(*margin.span())}
+
+    def peek(self, index: int = 0) -> str:
+        character = super().peek(index)
+        if character == "\t" and (self.flow_level or self.index + index not in self.indentation):
+            return " "
+        return character
+
+
+class _TextLoader(_TabLoader):
     """Leaves every scalar as text, and refuses a key that is given twice."""
 
     yaml_implicit_resolvers: dict = {}  # noqa: RUF012 (PyYAML's own class attribute)
@@ -91,7 +109,7 @@ def _check_limits(text: str, where: str) -> None:
     count = 0
     sizes: dict[str | None, int] = {}
     unclosed: list[tuple[str | None, int]] = []
-    for event in yaml.parse(text, yaml.SafeLoader):
+    for event in yaml.parse(text, _TabLoader):
         if isinstance(event, yaml.CollectionStartEvent):
             unclosed.append((event.anchor, count))
             count += 1

@@ -1,5 +1,7 @@
 """YAML as people save it."""
 
+import json
+
 import pytest
 
 from analysis.errors import InputError
@@ -25,6 +27,25 @@ def test_every_way_of_saving_reads_alike(read, encoding, newline):
 def test_scalars_mean_what_they_look_like(read):
     found = read(b"a: [1e-3, -2, .5, true, null, 010, 1:30, no, 2024-01-02, '7']")
     assert found == {"a": [0.001, -2, 0.5, True, None, "010", "1:30", "no", "2024-01-02", "7"]}
+
+
+@pytest.mark.parametrize(
+    "text",
+    [
+        "a: 168\t# hours\nb: [1, 2]",
+        "a:\t168\t\n\t\n\t# a remark\nb:\t[1,\t2]\t",
+        "a: 168\r\nb:\t# two\r\n  -\t1\r\n  - 2",
+        "a: 168\nb: [\n\t1,\n\t2\n]",
+        json.dumps({"a": 168, "b": [1, 2]}, indent="\t", separators=(",", ":\t")),
+    ],
+)
+def test_a_tab_is_a_space_outside_indentation(read, text):
+    assert read(text.encode()) == {"a": 168, "b": [1, 2]}
+
+
+def test_text_keeps_its_tabs(read):
+    found = read(b"a: 'x\ty'\nb: x\ty\t# z\nc: |\n  x\t# y\n  \tz\n")
+    assert found == {"a": "x\ty", "b": "x\ty", "c": "x\t# y\n\tz\n"}
 
 
 def test_a_merged_key_may_be_overridden(read):

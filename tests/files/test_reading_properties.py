@@ -3,12 +3,15 @@
 import contextlib
 import csv
 import io
+from unittest import mock
 
 import numpy as np
+import pytest
 from hypothesis import HealthCheck, given, settings
 from hypothesis import strategies as st
 
 from analysis import InputError
+from analysis.files.tables import delimited, numerals
 
 SEEDED = settings(
     max_examples=150,
@@ -100,3 +103,67 @@ def test_any_other_text_is_read_or_refused(saved, header, rows):
     with contextlib.suppress(InputError):
         readings = saved(header + "\n".join(map(",".join, rows)))
         assert np.isfinite(readings.steps["time"]).all()
+
+
+LOOKALIKES = ["001", "1", "1.0", "1.10", "1e3", "TRUE", "NA", " 1 ", "é" * 20, "a\nb", 'a "b"']
+LOOKALIKES += ["9007199254740992", "9007199254740993", "x" * 15, "x" * 16, "x" * 40 + "y"]
+ODD_CELLS = ["", "NA", "-", "inf", "TRUE", "1,5", "1.234", "1 234", "(0.5)", "5%", "0x1", "1_0"]
+ODD_ROWS = [[], ["# pause"], ["Mean", "", "3"], ["End"], ["A", "1"], ["A", "1", "2", "3", "4"]]
+
+
+def outcome(saved, text, **options):
+    try:
+        readings = saved(text, start=0, **options)
+    except InputError as error:
+        return str(error)
+    return readings.frame.to_csv(), readings.notes
+
+
+@settings(SEEDED, max_examples=60)
+@given(
+    length=st.sampled_from([-20, -2, -1, 0, 1, 2, 200]).map(lambda more: delimited._LONG + more),
+    names=st.lists(st.sampled_from(LOOKALIKES), min_size=1, max_size=4, unique=True),
+    header=st.sampled_from(["Unit,Hours,Wear", "Gizmo,Hours,Wear", "Hours,A,B"]),
+    separator=st.sampled_from(",;\t"),
+    mark=st.sampled_from(".,"),
+    style=st.sampled_from([".3f", ".17g", ".2e"]),
+    quoting=st.sampled_from([csv.QUOTE_MINIMAL, csv.QUOTE_ALL]),
+    odd_cells=st.dictionaries(st.integers(1, 300), st.sampled_from(ODD_CELLS), max_size=1),
+    odd_rows=st.dictionaries(st.sampled_from([1, 2, 50]), st.sampled_from(ODD_ROWS), max_size=1),
+    decimal=st.sampled_from([None, None, ".", ","]),
+)
+def test_the_fast_and_plain_paths_agree(
+    saved, length, names, header, separator, mark, style, quoting, odd_cells, odd_rows, decimal
+):
+    rows = [header.split(",")]
+    for row in range(length - 1):
+        time, unit = divmod(row, len(names))
+        first = [row, row % 97] if header.startswith("Hours") else [names[unit], time]
+        rows.append([*first, format(row / 7, style).replace(".", mark)])
+    for from_end, cell in odd_cells.items():
+        rows[-from_end][2] = cell
+    for from_end, row in odd_rows.items():
+        rows[-from_end] = row
+    text = io.StringIO()
+    csv.writer(text, delimiter=separator, quoting=quoting).writerows(rows)
+    options = {"decimal": decimal, "unit_column": "Gizmo" if "Gizmo" in header else None}
+    found = [outcome(saved, text.getvalue(), **options)]
+    with mock.patch.object(delimited, "_LONG", 1):
+        found.append(outcome(saved, text.getvalue(), **options))
+    with (
+        mock.patch.object(delimited, "_LONG", 10**9),
+        mock.patch.object(numerals, "_plain", return_value=None),
+    ):
+        found.append(outcome(saved, text.getvalue(), **options))
+    assert found[0] == found[1] == found[2]
+
+
+@pytest.mark.parametrize("times", [2, 60])
+@pytest.mark.parametrize("weights", [delimited._HASH, 0 * delimited._HASH], ids=["", "all collide"])
+def test_names_that_look_alike_stay_apart_at_any_length(saved, monkeypatch, times, weights):
+    monkeypatch.setattr(delimited, "_HASH", weights)
+    names = [name for name in LOOKALIKES if name == name.strip() and "\n" not in name]
+    rows = [[name, time, time / 7] for time in range(times) for name in names]
+    text = io.StringIO()
+    csv.writer(text).writerows([["Unit", "Hours", "Wear"], *rows])
+    assert sorted(saved(text.getvalue()).frame.to_numpy().tolist()) == sorted(rows)

@@ -1,6 +1,7 @@
 """Dates, timestamps and clock times, as hours."""
 
 import datetime
+import operator
 import re
 import warnings
 from typing import Any, NamedTuple
@@ -8,20 +9,24 @@ from typing import Any, NamedTuple
 import numpy as np
 import pandas as pd
 
+from analysis.files.tables import headers
+from analysis.files.tables.durations import DAY, HOUR, could_be_time_of_day, microseconds
 from analysis.files.tables.numerals import is_number, looks_numeric
-from analysis.files.tables.table import Column, Table, as_text
+from analysis.files.tables.table import Column, Table, as_text, refuse_uncalculated
 
 DATE_ORDERS = {"dmy": "day, month, year", "mdy": "month, day, year", "ymd": "year, month, day"}
-HOUR = 3_600_000_000  # microseconds
 
 _ISO = re.compile(r"\d{4}-\d\d-\d\d(?:[ T]\d\d:\d\d(?::[\d.]+)?)?")
 _NUMERIC = re.compile(r"(\d{1,4})[-/.] ?(\d\d?)[-/.] ?(\d{1,4})\.?(?:(?:T|,? +)(.+))?")
 _NAMED = re.compile(
     r"(?i)(?:\d[-/. ]*(?:st|nd|rd|th)? ?[a-z]{3,9}[-/., ]+\d\d|[a-z]{3,9}\.? \d\d?\w*,? \d{4})"
 )
-_CLOCK = re.compile(r"(?i)(\d{1,9}):([0-5]\d)(?::([0-5]\d(?:[.,]\d+)?))? ?([ap])?(?(4)\.?m\.?)")
 _ZONE = re.compile(r"(?i)(.*:.*?) ?(Z|UTC|GMT|[-+]\d\d(?::?\d\d)?)")
-_EXCEL_EPOCH = -25_569 * 24 * HOUR
+_ELAPSED = re.compile(r"(?i)elapsed|duration|on test|exposure|\bage\b|dauer|dur[ée]e")
+_EXCEL_EPOCH = -25_569 * DAY
+_LONGEST = 1_000_000_000 * HOUR  # of a duration, so that its microseconds fit in 64 bits
+_MONTHS = 12
+_STEPS_TO_A_TURN = 4  # rows are in order if no more than one step in this many goes back
 
 
 class Moments(NamedTuple):
@@ -31,23 +36,11 @@ class Moments(NamedTuple):
     dated: bool
 
 
-def _clock(cell: Any) -> int | None:
-    """The microseconds in a time of day or a duration."""
-    if isinstance(cell, datetime.timedelta):
-        return round(cell.total_seconds() * 1e6)
-    if not (parts := _CLOCK.fullmatch(str(cell).replace("\u202f", " "))):
-        return None
-    hours, minutes, seconds = int(parts[1]), int(parts[2]), (parts[3] or "0").replace(",", ".")
-    if parts[4]:
-        hours %= 12
-        if parts[4].lower() == "p":
-            hours += 12
-    return hours * HOUR + round((60 * minutes + float(seconds)) * 1e6)
-
-
 def holds_clock_times(column: Column) -> bool:
+    """Whether a column holds times of day or durations. "2 days" alone is a number with a unit."""
     cells = [cell for cell in column.distinct[:20] if cell != ""]
-    return 2 * sum(_clock(cell) is not None for cell in cells) > len(cells)
+    clocks = [cell for cell in cells if microseconds(cell) is not None]
+    return 2 * len(clocks) > len(cells) and not all(map(is_number, clocks))
 
 
 def holds_dates(column: Column) -> bool:
@@ -64,8 +57,8 @@ def _iso(cell: Any, order: str) -> str:
         if len(date["y"]) == 2:
             date["y"] = ("20" if date["y"] < "69" else "19") + date["y"]
         zoned = _ZONE.fullmatch(parts[4] or "")
-        clock = _clock(zoned[1] if zoned else parts[4] or "0:00")
-        if clock is None or clock >= 24 * HOUR or len(date["y"]) != 4:
+        clock = microseconds(zoned[1] if zoned else parts[4] or "0:00")
+        if clock is None or not 0 <= clock < DAY or len(date["y"]) != 4:
             return ""
         zone = re.sub("(?i)UTC|GMT|Z", "Z", zoned[2]) if zoned else ""
         time = (datetime.datetime.min + datetime.timedelta(microseconds=clock)).time()
@@ -87,8 +80,10 @@ def _parse(texts: list[str]) -> pd.DatetimeIndex:
 def _dates(table: Table, column: int, order: str | None) -> np.ndarray:
     """The microseconds since 1970 of each distinct cell."""
     cells = table.columns[column].distinct
+    refuse_uncalculated(cells)
     texts = [str(cell) for cell in cells]
     if all(map(_ISO.fullmatch, texts)) and not (plain := _parse(texts)).hasnans:
+        _refuse_half_converted(table, column, texts, plain)
         return plain.asi8
     unclear = [m for text in texts if not text[:4].isdigit() and (m := _NUMERIC.fullmatch(text))]
     orders = [order] if order else ["dmy", "mdy"] if unclear else ["ymd"]
@@ -117,16 +112,92 @@ def _dates(table: Table, column: int, order: str | None) -> np.ndarray:
         zoned != zoned[0],
         "differs from the first date in having a time zone or not. Give all of them one, or none",
     )
+    _refuse_half_converted(table, column, texts, found[best])
     if unclear:
         table.notes.append(f"Dates are in the order {DATE_ORDERS[best]}.")
     return found[best].asi8
 
 
+def _refuse_half_converted(
+    table: Table, column: int, texts: list[str], dates: pd.DatetimeIndex
+) -> None:
+    """A month-first spreadsheet takes 05/02/2024 for 2 May, and leaves 15/02/2024 as text.
+
+    That shows in which cells are still text or, once all look alike, in the order of the rows.
+    """
+    early = np.asarray(dates.day <= _MONTHS)
+    swappable = early & (dates.day != dates.month)
+    if early.all() or not swappable.any():
+        return
+    numeric = (not text[:4].isdigit() and _NUMERIC.fullmatch(text) for text in texts)
+    converted = (not match for match in numeric)
+    if all(map(operator.eq, converted, early)):
+        sign, remedy = "only dates up to the 12th of a month were converted from text", ""
+    elif _swapping_sorts(dates, early, table.columns[column].codes):
+        sign = "swapping them back would put the rows in order"
+        remedy = ". If the dates are right, sort the rows by date"
+    else:
+        return
+    table.refuse_cells(
+        column,
+        swappable,
+        f"seems to have its day and month swapped: {sign}. That happens when a spreadsheet opens a "
+        f"CSV file whose dates are in the other order. Give the original CSV file, or import it "
+        f"again with the order of its dates stated{remedy}",
+    )
+
+
+def _swapping_sorts(dates: pd.DatetimeIndex, early: np.ndarray, codes: np.ndarray) -> bool:
+    """Whether the rows are in better order, and span less time, with `early` dates swapped."""
+    year, month, day = (np.asarray(part, int) for part in (dates.year, dates.month, dates.day))
+    as_read = (year * _MONTHS + month) * 31 + day
+    swapped = np.where(early, (year * _MONTHS + day) * 31 + month, as_read)
+
+    def turns(days: np.ndarray) -> int:
+        steps = np.diff(days[codes])
+        return int(min(np.sum(steps < 0), np.sum(steps > 0)))
+
+    steps = np.count_nonzero(np.diff(as_read[codes]))
+    in_order = _STEPS_TO_A_TURN * (turns(swapped) + 1) <= steps + 1
+    return in_order and turns(swapped) < turns(as_read) and np.ptp(swapped) < np.ptp(as_read)
+
+
 def _clocks(table: Table, column: int) -> np.ndarray:
+    codes, cells = table.columns[column]
+    refuse_uncalculated(cells)
+    clocks = [0 if as_text(cell) == "0" else microseconds(cell) for cell in cells]
+    table.refuse_cells(
+        column,
+        [clock is None or abs(clock) > _LONGEST for clock in clocks],
+        "is not a time like 14:30 or 2 days 14:30:00. Correct it",
+    )
+    times = np.array(clocks, np.int64)[codes]
+    table.refuse(column, times < 0, "is negative. Count time from the start of the test")
+    return times
+
+
+def _refuse_times_of_day(table: Table, column: int, times: np.ndarray) -> None:
+    """Times that never show a whole day are times on test only if they run on from 0:00."""
     cells = table.columns[column].distinct
-    clocks = [0 if as_text(cell) == "0" else _clock(cell) for cell in cells]
-    table.refuse_cells(column, [c is None for c in clocks], "is not a time like 14:30. Correct it")
-    return np.array(clocks, np.int64)[table.columns[column].codes]
+    if not all(could_be_time_of_day(cell) or as_text(cell) == "0" for cell in cells):
+        return
+    problem = "may be a time of day or the time on test"
+    remedy = "Add a column of dates, or give hours"
+    if times.min() > 0 and not _ELAPSED.search(table.name(column)):
+        table.refuse(column, np.arange(times.size) == 0, f"{problem}. {remedy}")
+    named = [i for i in range(len(table.columns)) if i != column and headers.unit(table.name(i))]
+    units = [table.columns[index].codes for index in named] or [np.zeros(times.size, int)]
+    steps = pd.Series(times).groupby(units).diff().to_numpy()
+    falls, rises = steps < 0, steps > 0
+    if not named and times[0] == 0:  # where the next unit may begin
+        falls &= times > 0
+    if rises.any() and times.max() < DAY:
+        table.refuse(
+            column,
+            falls,
+            f"is earlier than the time before it, so it may be a time of day after midnight. "
+            f"{remedy}. If these are times on test, all under 24 hours, sort the rows by time",
+        )
 
 
 def read_moments(table: Table, column: int, clock: int | None, order: str | None) -> Moments:
@@ -137,20 +208,14 @@ def read_moments(table: Table, column: int, clock: int | None, order: str | None
             times = _clocks(table, clock)
             table.refuse(
                 clock,
-                times > 24 * HOUR,
+                times > DAY,
                 "is not a time of day. If it is the time on test, name its column with "
                 "--time-column / time_column=",
             )
-            moments = moments - moments % (24 * HOUR) + times
+            moments = moments - moments % DAY + times
         return Moments(moments, True)
     moments = _clocks(table, column)
-    durations = isinstance(table.columns[column].distinct[0], datetime.timedelta)
-    if not durations and moments.min() > 0 and moments.max() < 24 * HOUR:
-        table.refuse(
-            column,
-            np.arange(moments.size) == 0,
-            "may be a time of day or the time on test. Add a column of dates, or give hours",
-        )
+    _refuse_times_of_day(table, column, moments)
     return Moments(moments, False)
 
 

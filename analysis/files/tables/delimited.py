@@ -11,16 +11,18 @@ import numpy as np
 import pandas as pd
 
 from analysis.errors import InputError
-from analysis.files.tables import headers
-from analysis.files.tables.numerals import COMMON_MISSING, looks_numeric, plain_mark
-from analysis.files.tables.table import HEAD_ROWS, Column, Table, check_size
+from analysis.files.tables.numerals import looks_numeric
+from analysis.files.tables.table import HEAD_ROWS, PADDING, Column, Table, check_size
 
 _SEPARATORS = {"\t": "tabs", ";": "semicolons", "|": "bars", ",": "commas", " ": "spaces"}
-_LONG = 2 * HEAD_ROWS  # past this many lines, columns of plain numbers skip being text
+_LONG = 400  # past this many lines, cells are compared as bytes, which is faster
+_WORD = 8  # bytes
+_MOST_WORDS = 4  # of room for each cell there
+_HASH = np.array([1, 0x9E3779B97F4A7C15, 0xC2B2AE3D27D4EB4F, 0x165667B19E3779F9], np.uint64)
 
 
 def _head(text: str, separator: str) -> list[list[str]]:
-    lines = io.StringIO(text[:2_000_000])
+    lines = (line[0] for line in re.compile(".*\n|.+").finditer(text, endpos=2_000_000))
     return list(islice(csv.reader(lines, delimiter=separator, skipinitialspace=True), HEAD_ROWS))
 
 
@@ -42,8 +44,8 @@ def _separator(text: str) -> str:
     return " " if not scores[best][1] and score(" ")[0] else best
 
 
-def from_text(text: str, where: str, unit_column: str | None) -> Table:
-    """Every row of the text. `unit_column` stays text even if it looks like numbers."""
+def from_text(text: str, where: str) -> Table:
+    """Every row of the text. Every cell stays text, so that 007 is not 7 until it has a role."""
     if not text or text.isspace():
         raise InputError(f"{where} is empty. Give a table with a header and one row a reading.")
     lines = text.count("\n")
@@ -52,17 +54,15 @@ def from_text(text: str, where: str, unit_column: str | None) -> Table:
     check_size(where, lines, 1)
     try:
         separator = _separator(text)
-        width = max(1, *map(len, _head(text, separator)))
+        head = _head(text, separator)
     except csv.Error:
         raise InputError(
             f"{where} has a cell too long to be a reading. Look for a quotation mark that is never "
             f"closed, or save the readings again as CSV."
         ) from None
-    check_size(where, lines, width)
-    columns = _parse_long(text, separator, width, unit_column) if lines > _LONG else None
-    if columns is None:
-        cells = _parse(text, where, separator, width, lines)
-        columns = [Column.of(column) for column in cells.to_numpy().T]
+    width = max(1, *map(len, head))
+    room = _room(head[-1]) if lines > _LONG else None
+    columns = _parse(text, where, separator, (lines, width), room)
     table = Table(where, np.arange(columns[0].codes.size) + 1, columns, separator=separator)
     if table.rows.size < lines:
         _refuse_swallowed_rows(replace(table, headers=[""] * len(columns)), separator, width)
@@ -70,70 +70,78 @@ def from_text(text: str, where: str, unit_column: str | None) -> Table:
     return table
 
 
-def _cells(text: str, separator: str, width: int, **options: Any) -> pd.DataFrame:
+def _room(row: list[str]) -> int:
+    """The bytes to allow for each cell: whole words, with some to spare for cells like these."""
+    longest = max((len(cell.encode()) for cell in row), default=0)
+    return _WORD * min(_MOST_WORDS, max(2, (longest + _WORD // 2) // _WORD + 1))
+
+
+def _columns(text: str, separator: str, width: int, room: int | None) -> list[Column]:
+    """With `room`, the fast path. It gives the same cells, but makes each distinct text only once."""
     # An added first row fixes the width, whatever the text's own first row holds.
     raw = separator.join("0" * width).encode() + b"\n" + text.encode()
-    common = {"skip_blank_lines": False, "skipinitialspace": True, "low_memory": False}
-    return pd.read_csv(io.BytesIO(raw), sep=separator, header=None, **common, **options).iloc[1:]
 
-
-def _parse_long(
-    text: str, separator: str, width: int, unit_column: str | None
-) -> list[Column] | None:
-    """The fast path: below the first rows, pandas parses the columns that begin as plain decimals.
-
-    Gives None if anything further down needs a closer look.
-    """
-    *first, rest = text.split("\n", _LONG)
-    named = (unit_column or "\0").casefold()
-    try:
-        head = _cells("\n".join(first) + "\n", separator, width, dtype=object, na_filter=False)
-        marks = {
-            index: mark
-            for index, cells in head.items()
-            if (mark := plain_mark(cells.tolist()[HEAD_ROWS:]))
-            and not any(
-                headers.unit(cell) or named in cell.casefold()
-                for cell in cells.tolist()[:HEAD_ROWS]
-                if not looks_numeric(cell) or cell == named
-            )
-        }
-        if len(set(marks.values())) != 1:
-            return None
-        body = _cells(
-            rest,
-            separator,
-            width,
-            dtype={index: float if index in marks else _text_type(head[index]) for index in head},
-            na_values=dict.fromkeys(marks, COMMON_MISSING),
-            keep_default_na=False,
-            decimal=next(iter(marks.values())),
+    def cells(**options: Any) -> list[np.ndarray]:
+        common = {"skip_blank_lines": False, "skipinitialspace": True, "low_memory": False}
+        frame = pd.read_csv(
+            io.BytesIO(raw), sep=separator, header=None, na_filter=False, **common, **options
         )
-    except ValueError:
+        return [column.to_numpy()[1:] for _, column in frame.items()]
+
+    if room:
+        stored = [np.asarray(column, f"S{room}") for column in cells(dtype=f"S{room}")]
+        cut = [np.flatnonzero(_last_bytes(column)) for column in stored]
+        # Cells that fill their room are read again in full. They are seldom below the header.
+        whole = cells(dtype=object, nrows=max(rows.max(initial=0) for rows in cut) + 2)
+        columns = [_of_bytes(*parts) for parts in zip(stored, cut, whole, strict=True)]
+        if all(columns):
+            return list(filter(None, columns))
+    return [Column.of(column) for column in cells(dtype=object)]
+
+
+def _last_bytes(stored: np.ndarray) -> np.ndarray:
+    return stored.view(np.uint8)[stored.itemsize - 1 :: stored.itemsize]
+
+
+def _of_bytes(stored: np.ndarray, cut: np.ndarray, whole: np.ndarray) -> Column | None:
+    """`Column.of` for cells stored as bytes, of which those `cut` short are in `whole`.
+
+    Gives None if two different cells have the same hash.
+    """
+    long = Column.of(whole[cut])
+    if cut.size:
+        stored = stored.copy()
+        stored[cut] = [b"\0%d" % code for code in long.codes]  # stand-ins: no real cell has a NUL
+    words = stored.view(np.uint64).reshape(stored.size, -1)
+    codes, hashes = pd.factorize(words @ _HASH[: words.shape[1]], size_hint=_LONG)
+    examples = np.empty(hashes.size, int)
+    examples[codes] = np.arange(codes.size)
+    kept = words.take(examples, axis=0)
+    if not np.array_equal(kept.take(codes, axis=0), words):
         return None
-    columns = []
-    for index in head:
-        top, cells = head[index].to_numpy(), body[index]
-        if index in marks:
-            above, below = Column.of(top), cells.to_numpy().astype(object)
-            below[cells.isna()] = ""
-            codes = np.append(above.codes, above.distinct.size + np.arange(below.size))
-            columns.append(Column(codes, np.append(above.distinct, below)))
-        else:
-            columns.append(Column.of(top).followed_by(Column.of(cells)))
-    return columns
+    distinct = _decoded(kept.view(stored.dtype).ravel())
+    distinct[codes[cut]] = long.distinct[long.codes]
+    return Column(codes, distinct)
 
 
-def _text_type(first: pd.Series) -> Any:
-    """Cells that repeat are faster as categories."""
-    return "category" if 2 * first.nunique() < len(first) else object
+def _decoded(stored: np.ndarray) -> np.ndarray:
+    """Cells of bytes as trimmed text, decoded all at once."""
+    _last_bytes(stored)[:] = ord("\r")  # that byte is spare, and no cell has a \r
+    joined = stored.tobytes().translate(None, b"\0").decode()
+    texts = joined.split("\r")
+    if any(space in joined for space in PADDING.replace("\r", "")):
+        texts = [text.strip(PADDING) for text in texts]
+    return np.fromiter(texts, object, stored.size)
 
 
-def _parse(text: str, where: str, separator: str, width: int, lines: int) -> pd.DataFrame:
+def _parse(
+    text: str, where: str, separator: str, shape: tuple[int, int], room: int | None
+) -> list[Column]:
+    lines, width = shape
     for _ in range(5):  # a row further down may be wider than the first ones
         check_size(where, lines, width)
         try:
-            return _cells(text, separator, width, dtype=object, na_filter=False)
+            return _columns(text, separator, width, room)
         except pd.errors.ParserError as error:
             if wider := re.search(r"line (\d+), saw (\d+)", str(error)):
                 width = int(wider[2])

@@ -6,7 +6,7 @@ from dataclasses import replace
 import numpy as np
 
 from analysis.errors import InputError
-from analysis.files.tables import headers
+from analysis.files.tables import headers, working
 from analysis.files.tables.numerals import is_number, looks_numeric
 from analysis.files.tables.table import HEAD_ROWS, Table, as_name, as_text
 from analysis.reports.wording import quoted, rows_named
@@ -36,7 +36,7 @@ def _header_position(head: list[list], time_column: str | None) -> int:
         timed = any(
             (name == time_column or headers.time(name) or headers.date(name))
             and any(looks_numeric(other[i]) for other in below)
-            and not is_number(name)
+            and not looks_numeric(name)
             for i, name in names.items()
         )
         if not timed or row in head[:position]:
@@ -55,6 +55,18 @@ def _header_position(head: list[list], time_column: str | None) -> int:
     return wordy[-1] if wordy else next(p for p, n in enumerate(widths) if 2 * n > max(widths))
 
 
+def _above_working(table: Table, head: list[list]) -> list[list]:
+    """The rows above any header of statistics that follows readings under a header of their own."""
+    numeric = [sum(map(looks_numeric, row[:100])) > 1 for row in head]
+    for first in range(1, len(head) - 1):
+        if numeric[first] and numeric[first + 1] and not numeric[first - 1]:
+            named = replace(table, headers=[as_text(cell) for cell in head[first - 1]])
+            if any(headers.time(name) or headers.date(name) for name in named.headers):
+                below = range(first, len(head))
+                return head[: next((p for p in below if working.is_heading(named, head[p])), None)]
+    return head
+
+
 def find_header(table: Table, time_column: str | None) -> Table:
     """The rows under the header. A row of units' stresses above it is moved to just under it."""
     filled = np.flatnonzero(_filled(table))
@@ -62,7 +74,7 @@ def find_header(table: Table, time_column: str | None) -> Table:
         raise InputError(f"{table.where} is empty. Give a table with a header and readings.")
     count = HEAD_ROWS if len(table.columns) < 200 else 20
     head = [table.row(position) for position in filled[:count]]
-    at = _header_position(head, time_column)
+    at = _header_position(_above_working(table, head), time_column)
     names = [as_name(cell) for cell in head[at]]
     if (
         all(looks_numeric(cell) for cell in head[at][1:] if cell != "")
@@ -138,22 +150,19 @@ def is_stress_row(row: list) -> bool:
 
 def trim(table: Table) -> Table:
     """Drop blank rows, comments, and the notes and summaries under the table, saying which."""
+    table = working.without_side_blocks(table)
     filled = _filled(table)
     keep = filled > 0
     inner = np.flatnonzero(~keep[: np.flatnonzero(keep).max(initial=0)])
     if len(inner):
         table.notes.append(f"Skipped blank {rows_named(table.rows[inner])}.")
     comments: list[int] = []
-    footers: list[int] = []
     for position in np.flatnonzero(keep & (filled < sum(map(bool, table.headers))))[:10_000]:
         first = table.columns[0].cell(position)
         if str(first).startswith("#") and not any(map(looks_numeric, table.row(position))):
             comments.append(position)
     keep[comments] = False
-    for position in np.flatnonzero(keep)[:0:-1][:HEAD_ROWS]:
-        if not _is_footer(table, position):
-            break
-        footers.insert(0, position)
+    footers = working.rows_under(table, np.flatnonzero(keep), blank=filled == 0)
     keep[footers] = False
     for positions, kind in [
         (comments, "a comment"),
@@ -167,6 +176,7 @@ def trim(table: Table) -> Table:
     if not keep.any():
         raise InputError(f"{table.where} has no readings under a header. Is it the right file?")
     table = _keep(table, keep)
+    working.refuse_mean_as_unit(table)
     if table.separator in (",", " "):
         last = max((i for i, name in enumerate(table.headers) if name), default=0)
         for column in range(last + 1, len(table.columns)):
@@ -177,13 +187,3 @@ def trim(table: Table) -> Table:
                 "number or a name, put that in quotation marks",
             )
     return table
-
-
-def _is_footer(table: Table, position: int) -> bool:
-    row = table.row(position)
-    index, label = next((i, cell) for i, cell in enumerate(row) if cell != "")
-    if not isinstance(label, str) or table.columns[index].equals(label).sum() > 1:
-        return False
-    summary = label.lower().rstrip(":.").removeprefix("grand ") in headers.SUMMARIES
-    remark = not any(map(looks_numeric, row)) or (label.endswith(":") and not looks_numeric(label))
-    return summary or (remark and not label[0].isdigit())

@@ -7,11 +7,14 @@ import unicodedata
 from collections.abc import Sequence
 from dataclasses import dataclass
 from decimal import Decimal
+from itertools import repeat
 from typing import Any, NamedTuple
 
 import numpy as np
+import pandas as pd
 
-from analysis.files.tables.table import DATAFRAME, Table, as_text
+from analysis.files.tables.durations import spelt_duration
+from analysis.files.tables.table import DATAFRAME, Table, Uncalculated, as_text, refuse_uncalculated
 
 #: Marks for a missing value, in lower case.
 MISSING = frozenset(
@@ -46,7 +49,7 @@ MISSING = frozenset(
         "?",
     ]
 )
-COMMON_MISSING = MISSING | {mark.upper() for mark in MISSING} | {"NaN", "None"}
+_COMMON_MISSING = MISSING | {mark.upper() for mark in MISSING} | {"NaN", "None"}
 _OTHER_MARK = {".": ",", ",": "."}
 _MARK_NAMES = {".": "point", ",": "comma"}
 _SUFFIX = re.compile(
@@ -62,7 +65,10 @@ _GROUPED = {
     for mark, other in [(".", ","), (",", ".")]
 }
 _EITHER = re.compile(r"[-+]?[1-9]\d{0,2}[.,]\d{3}")
-_SIGNS = str.maketrans("−–’", "--'")
+_SIGNS = str.maketrans("−–—‒‐˗’", "------'")
+#: How accounts and some loggers write -0.017: (0.017), (1.7)%, 0.017- and - 0.017.
+_NEGATIVE = re.compile(r"\( ?([\d.,][^()]*?) ?\)( ?%)?|([\d.,][^()]*?) ?-|- ([\d.,].*)")
+_LARGE_SHARE = 0.2  # of a column's largest number
 _DATE = re.compile(
     r"\d{1,4}[-/. ]+(\d\d?|[A-Za-z]{3,9})[-/., ]+\d|[A-Za-z]{3,9}\.? \d\d?,? \d{4}|\d+:\d\d"
 )
@@ -97,13 +103,16 @@ def _split(cell: str) -> tuple[str, str]:
         cell = cell.translate(_SIGNS)
     if cell.startswith(("'", '="')):  # how spreadsheets are told to keep a number as text
         cell = cell.strip("'=\"")
+    if negative := _NEGATIVE.fullmatch(cell):
+        cell = "-" + "".join(negative.groups(""))
     suffix = None if cell[-1:].isdigit() else _SUFFIX.search(cell)
     return (cell[: suffix.start()], suffix[1]) if suffix else (cell, "")
 
 
 def is_number(cell: Any) -> bool:
     if not isinstance(cell, str):
-        return isinstance(cell, numbers.Real | Decimal | Percentage) and not isinstance(cell, bool)
+        kinds = numbers.Real | Decimal | Percentage | Uncalculated
+        return isinstance(cell, kinds) and not isinstance(cell, bool)
     numeral = _split(cell.strip())[0]
     return any(pattern.fullmatch(numeral) for pattern in _GROUPED.values())
 
@@ -112,7 +121,8 @@ def looks_numeric(cell: Any) -> bool:
     """Whether a cell is a number, a date or a time."""
     if isinstance(cell, datetime.date | datetime.time | datetime.timedelta):
         return True
-    return is_number(cell) or (isinstance(cell, str) and bool(_DATE.match(cell.strip())))
+    text = cell.strip() if isinstance(cell, str) else ""
+    return is_number(cell) or bool(_DATE.match(text)) or spelt_duration(text) is not None
 
 
 class _Spelt(NamedTuple):
@@ -122,20 +132,28 @@ class _Spelt(NamedTuple):
     places: np.ndarray
     numerals: list[str]
     suffix: str
-    plain: bool  # nothing but digits, signs, exponents and one kind of mark, at most once a cell
+    marks: set[str]  # the points and commas among the numerals
+    plain: np.ndarray | None  # the numerals' values, if their one mark is a decimal mark
 
 
 def _spell(table: Table, column: int) -> _Spelt:
     cells = table.columns[column].distinct
     values = np.full(cells.size, np.nan)
-    numeric = np.array([type(cell) is float or type(cell) is int for cell in cells.tolist()], bool)
-    values[numeric] = cells[numeric]
-    places = np.flatnonzero(~numeric)
-    if set(map(type, cells[places])) <= {str}:
-        places = places[[cell not in COMMON_MISSING for cell in cells[places].tolist()]]
-        numerals = cells[places].tolist()
-        if _are_plain(numerals):
-            return _Spelt(values, places, numerals, "", True)
+    kind = pd.api.types.infer_dtype(cells, skipna=False)
+    if kind in ("floating", "integer", "mixed-integer-float"):
+        return _Spelt(cells.astype(float), np.array([], int), [], "", set(), np.array([]))
+    texts = np.ones(cells.size, bool)
+    if kind != "string":
+        texts = np.array([type(cell) not in (float, int) for cell in cells.tolist()], bool)
+        values[~texts] = cells[~texts]
+    places = np.flatnonzero(texts)
+    numerals = (cells if kind == "string" else cells[places]).tolist()
+    if not (plain := _plain(numerals)):
+        places = places[[cell not in _COMMON_MISSING for cell in numerals]]
+        plain = _plain(numerals := cells[places].tolist())
+    if plain:
+        return _Spelt(values, places, numerals, "", *plain)
+    refuse_uncalculated(cells)
     spelt: dict[int, str] = {}
     suffixes: dict[int, str] = {}
     wrong = np.zeros(cells.size, bool)
@@ -144,6 +162,8 @@ def _spell(table: Table, column: int) -> _Spelt:
             values[place], suffixes[place] = cell.shown, "%"
         elif is_missing(cell):
             continue
+        elif str(cell).lower().lstrip("+-") in ("inf", "infinity"):
+            values[place] = np.inf
         elif not is_number(cell):
             wrong[place] = True
         elif isinstance(cell, str):
@@ -163,28 +183,27 @@ def _spell(table: Table, column: int) -> _Spelt:
         f"is not written like the numbers above it, which have {suffix or 'no unit'} after them. "
         f"Write the whole column in one unit",
     )
-    return _Spelt(values, np.array(list(spelt), int), list(spelt.values()), suffix, False)
+    numerals = list(spelt.values())
+    marks = set(".,") & set("".join(numerals))
+    return _Spelt(values, np.array(list(spelt), int), numerals, suffix, marks, None)
 
 
-def _are_plain(numerals: list[str]) -> bool:
-    """The fast path: whether `float` reads every numeral, once a comma is made a point."""
-    joined = "".join(numerals)
-    if joined.encode(errors="replace").translate(None, b"0123456789.,eE+-") or (
-        "," in joined and "." in joined
-    ):
-        return False
+def _plain(cells: list[Any]) -> tuple[set[str], np.ndarray] | None:
+    """The fast path: the marks and values of cells that `float` reads, once a comma is a point."""
     try:
-        _floats(numerals, "," if "," in joined else ".", plain=True)
-    except ValueError:
-        return False
-    return True
+        joined = "".join(cells)
+        marks = {mark for mark in ".," if mark in joined}
+        if len(marks) > 1 or joined.encode().translate(None, b"0123456789.,eE+-"):
+            return None
+        pointed = map(str.replace, cells, repeat(","), repeat(".")) if "," in marks else cells
+        return marks, np.fromiter(map(float, pointed), float, len(cells))
+    except (TypeError, ValueError):
+        return None
 
 
-def _floats(numerals: list[str], mark: str, plain: bool) -> np.ndarray:
-    if numerals and not (plain and mark == "."):
-        ascii_only = str.maketrans(mark, ".", " '" + _OTHER_MARK[mark])
-        numerals = "\n".join(numerals).translate(ascii_only).split("\n")
-    return np.fromiter(map(float, numerals), float, len(numerals))
+def _floats(numerals: list[str], mark: str) -> list[float]:
+    ascii_only = str.maketrans(mark, ".", " '" + _OTHER_MARK[mark])
+    return [float(numeral.translate(ascii_only)) for numeral in numerals]
 
 
 def _shown_mark(numerals: list[str]) -> str | None:
@@ -193,13 +212,6 @@ def _shown_mark(numerals: list[str]) -> str | None:
         if ("." in numeral or "," in numeral) and not _EITHER.fullmatch(numeral):
             return "." if _GROUPED["."].fullmatch(numeral) else ","
     return None
-
-
-def plain_mark(cells: list[str]) -> str | None:
-    """The decimal mark of cells that are mostly different plain numbers, if they settle it."""
-    numerals = [cell for cell in cells if cell not in COMMON_MISSING]
-    varied = 2 * len(set(numerals)) > len(cells)
-    return _shown_mark(numerals) if varied and _are_plain(numerals) else None
 
 
 def _mark_of_thousands(numerals: list[str], example: str) -> str | None:
@@ -247,25 +259,47 @@ def _refuse_other_marks(table: Table, column: int, spelt: _Spelt, mark: str, ask
     )
 
 
+def _has_brackets(table: Table, column: int, values: np.ndarray) -> bool:
+    """Whether a column has negative numbers like (0.017). Brackets that mean doubt are refused."""
+    codes, cells = table.columns[column]
+    bracketed = np.array([str(cell).startswith("(") for cell in cells]) & ~np.isnan(values)
+    if not bracketed.any():
+        return False
+    path = values[codes]
+    beside = np.fmin(np.append(path[1:], np.nan), np.append(np.nan, path[:-1]))
+    # Large, and among large positive readings: a change of sign would be a wild jump.
+    jumps = np.minimum(-path, beside) > _LARGE_SHARE * np.nanmax(np.abs(path))
+    if jumps[bracketed[codes]].all() or (values[~bracketed] < 0).any():
+        table.refuse_cells(
+            column,
+            bracketed,
+            "may be a negative number or a doubtful reading. Write it with a minus sign or "
+            "without brackets, or leave it empty",
+        )
+    return True
+
+
 def read_numbers(table: Table, columns: Sequence[int], decimal: str | None) -> dict[int, Numbers]:
     """The numbers in some columns. 1,234 is settled by its column, then by the others, or refused."""
     spelt = {column: _spell(table, column) for column in columns}
     shown = {column: _shown_mark(spelt[column].numerals) for column in columns}
     elsewhere = set(filter(None, shown.values()))
-    read, commas, grouped = {}, [], []
+    read, commas, grouped, bracketed = {}, [], [], []
     for column, cells in spelt.items():
-        joined = "".join(cells.numerals)
-        marks = {mark for mark in ".," if mark in joined}
+        marks = cells.marks
         mark = "."
         if marks:
             mark = (
                 decimal or shown[column] or _unsettled_mark(table, column, cells, marks, elsewhere)
             )
-        plain = cells.plain and marks <= {mark}
-        if not plain:
-            _refuse_other_marks(table, column, cells, mark, asked=bool(decimal))
         values = cells.values
-        values[cells.places] = _floats(cells.numerals, mark, plain)
+        if cells.plain is not None and marks <= {mark}:
+            values[cells.places] = cells.plain
+        else:
+            _refuse_other_marks(table, column, cells, mark, asked=bool(decimal))
+            values[cells.places] = _floats(cells.numerals, mark)
+            if _has_brackets(table, column, values):
+                bracketed.append(column)
         table.refuse_cells(column, np.isinf(values), "is infinite. Correct it or leave it empty")
         read[column] = Numbers(values[table.columns[column].codes], cells.suffix)
         if mark == "," and mark in marks:
@@ -273,10 +307,13 @@ def read_numbers(table: Table, columns: Sequence[int], decimal: str | None) -> d
         if marks - {mark}:
             grouped.append(column)
     percent = [column for column in columns if read[column].suffix == "%"]
+    days = [column for column in columns if read[column].suffix in ("day", "days")]
     for found, note in [
         (commas, "A comma is the decimal mark in {}."),
         (grouped, "Separators mark thousands, not decimals, in {}."),
         (percent, "Percentages in {} are read as shown: 97% is 97."),
+        (bracketed, "Numbers in brackets are negative in {}."),
+        (days, "The numbers in {} stay in days, as written."),
     ]:
         if found:
             table.notes.append(note.format(table.names(found)))

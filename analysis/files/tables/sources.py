@@ -15,8 +15,8 @@ from analysis.files.text import decode_any
 MAX_BYTES = 500_000_000
 
 _SAVE = "Save the readings as CSV or xlsx."
+_WORKBOOKS = (b"PK\x03\x04", b"\xd0\xcf\x11\xe0")  # how xlsx and ods begin, and how xls does
 _OTHER_FORMATS = {
-    rb"\xd0\xcf\x11\xe0": "an old Excel workbook (xls), or one with a password",
     rb"%PDF-": "a PDF document",
     rb"\x89PNG|\xff\xd8\xff|GIF8[79]a": "a picture",
     rb"\x1f\x8b|BZh\d1AY|\xfd7zXZ|7z\xbc\xaf": "a compressed archive",
@@ -52,7 +52,7 @@ def from_file(
 ) -> Table:
     """Every row of a file, title and header included."""
     raw = _read_bytes(path)
-    if raw.startswith(b"PK\x03\x04"):
+    if raw.startswith(_WORKBOOKS):
         from analysis.files.tables.workbooks import from_workbook
 
         return from_workbook(raw, path, sheet)
@@ -62,16 +62,16 @@ def from_file(
     text, guessed = decode_any(raw, path, encoding)
     del raw
     text = text.rstrip("\0\x1a")
-    if 0 < text.count("\0") < len(text) / 100:
+    if "\0" in text:
+        if text.count("\0") >= len(text) / 100:
+            _refuse_formats(path, ["binary data"])
         line = text.count("\n", 0, text.index("\0")) + 1
         raise InputError(f"{path}, line {line} holds a NUL character. Remove it. {_SAVE}")
-    if "\0" in text:
-        _refuse_formats(path, ["binary data"])
     opening = text[:1000].lstrip()
     _refuse_formats(path, [kind for mark, kind in _OTHER_TEXT.items() if re.match(mark, opening)])
     if "\r" in text:
         text = text.replace("\r\r\n", "\n").replace("\r\n", "\n").replace("\r", "\n")
-    table = from_text(text, str(path), unit_column)
+    table = from_text(text, str(path))
     if guessed:
         table.notes.append(
             f"The file's encoding is not marked, and was guessed to be {guessed}. If names look "

@@ -32,17 +32,12 @@ class Column(NamedTuple):
         codes, distinct = pd.factorize(cells)  # gives None and NaN the code -1
         if distinct.dtype.kind not in "fiu":
             distinct = np.asarray(distinct, dtype=object).tolist()
-            distinct = [cell.strip(_PADDING) if type(cell) is str else cell for cell in distinct]
+            distinct = [cell.strip(PADDING) if type(cell) is str else cell for cell in distinct]
         else:
             distinct = distinct.tolist()
         if (codes < 0).any():
             codes, distinct = np.where(codes < 0, len(distinct), codes), [*distinct, ""]
         return cls(codes, np.fromiter(distinct, object, len(distinct)))
-
-    def followed_by(self, other: "Column") -> "Column":
-        merged = Column.of(np.append(self.distinct, other.distinct))
-        codes = np.append(self.codes, other.codes + self.distinct.size)
-        return Column(merged.codes[codes], merged.distinct)
 
     def take(self, rows: np.ndarray | slice) -> "Column":
         codes = self.codes[rows]
@@ -53,10 +48,11 @@ class Column(NamedTuple):
         return self.distinct[self.codes[position]]
 
     def equals(self, cell: Any) -> np.ndarray:
-        return (self.distinct == cell)[self.codes]
+        same = self.distinct == cell
+        return same[self.codes] if same.any() else np.zeros(self.codes.size, bool)
 
 
-_PADDING = " \t\r\n\xa0\u202f\u2009\u3000\u200b\u200e\u200f\ufeff\x1a"
+PADDING = " \t\r\n\xa0\u202f\u2009\u3000\u200b\u200e\u200f\ufeff\x1a"
 
 
 @dataclass(frozen=True)
@@ -76,13 +72,7 @@ class Table:
 
     def name(self, column: int) -> str:
         """A column's header or, if it has none, its letter in a spreadsheet."""
-        if self.headers[column]:
-            return self.headers[column]
-        letters, number = "", column + 1
-        while number:
-            number, letter = divmod(number - 1, 26)
-            letters = chr(ord("A") + letter) + letters
-        return f"column {letters}"
+        return self.headers[column] or f"column {column_letters(column)}"
 
     def names(self, columns: Iterable[int]) -> str:
         return listing([quoted(self.name(column)) for column in columns])
@@ -103,6 +93,35 @@ class Table:
     def refuse_cells(self, column: int, wrong: Sequence[bool] | np.ndarray, problem: str) -> None:
         """As `refuse`, where `wrong` has an entry for each distinct cell."""
         self.refuse(column, np.asarray(wrong, dtype=bool)[self.columns[column].codes], problem)
+
+
+@dataclass(frozen=True)
+class Uncalculated:
+    """A formula that no spreadsheet has worked out. It does no harm unless its cell is used."""
+
+    place: str
+
+    def __str__(self) -> str:
+        return "a formula"
+
+
+def refuse_uncalculated(cells: Iterable[Any]) -> None:
+    for cell in cells:
+        if isinstance(cell, Uncalculated):
+            raise InputError(
+                f"{cell.place} has a formula but no result: a program wrote it, and nothing has "
+                f"calculated it. Open the workbook in a spreadsheet, recalculate it (Ctrl+Alt+F9 in "
+                f"Excel, Ctrl+Shift+F9 in LibreOffice) and save it."
+            )
+
+
+def column_letters(column: int) -> str:
+    """What a spreadsheet calls a column that is counted from 0."""
+    letters, number = "", column + 1
+    while number:
+        number, letter = divmod(number - 1, 26)
+        letters = chr(ord("A") + letter) + letters
+    return letters
 
 
 def check_size(where: str, rows: int, columns: int) -> None:
@@ -126,4 +145,5 @@ def as_text(cell: Any) -> str:
 
 def as_name(cell: Any) -> str:
     """A header or a unit's name, without the differences in spaces and accents that cannot be seen."""
+    refuse_uncalculated([cell])
     return unicodedata.normalize("NFC", " ".join(as_text(cell).split()))

@@ -1,122 +1,167 @@
-"""The cells of an xlsx workbook, as its sheet shows them."""
+"""The cells of an xlsx, xls or ods workbook, as its sheet shows them."""
 
 import io
-import re
-import warnings
 import zipfile
-from itertools import islice, zip_longest
+from collections.abc import Callable
+from functools import cache, partial
 from pathlib import Path
 from typing import Any
 
 import numpy as np
-import openpyxl
+from python_calamine import CalamineWorkbook, PasswordError, SheetTypeEnum, SheetVisibleEnum
 
 from analysis.errors import InputError, choice
-from analysis.files.tables.numerals import Percentage, looks_numeric
-from analysis.files.tables.table import HEAD_ROWS, Column, Table, check_size
-from analysis.reports.wording import listing, quoted
+from analysis.files.tables import markup
+from analysis.files.tables.markup import Markup
+from analysis.files.tables.numerals import looks_numeric
+from analysis.files.tables.table import (
+    HEAD_ROWS,
+    MAX_CELLS,
+    Column,
+    Table,
+    Uncalculated,
+    check_size,
+    column_letters,
+)
+from analysis.reports.numbers import counted
+from analysis.reports.wording import listing, quoted, rows_named
 
 MAX_UNZIPPED_BYTES = 100_000_000
+
+_ENCRYPTED_XLSX = "EncryptedPackage".encode("utf-16-le")
 
 
 def from_workbook(raw: bytes, path: Path, sheet: str | int | None) -> Table:
     """Every row of one sheet: the one named, or the only one with a table of numbers."""
     try:
-        with warnings.catch_warnings():
-            warnings.simplefilter("ignore")  # openpyxl's, about styles and extensions it drops
-            return _read(raw, path, sheet)
-    except InputError:
+        return _read(raw, path, sheet)
+    except (InputError, KeyboardInterrupt, SystemExit):
         raise
-    except Exception as error:  # a damaged part can fail anywhere in zipfile, XML or openpyxl
+    except BaseException as error:  # damage can fail anywhere, and calamine's panic is no Exception
+        if isinstance(error, PasswordError) or "is encrypted" in str(error):
+            raise InputError(
+                f"{path} is a workbook with a password. Open it in a spreadsheet and save it "
+                f"without one, or as CSV."
+            ) from None
         raise InputError(
-            f"{path} is a damaged workbook ({type(error).__name__}). Open it in a spreadsheet and "
-            f"save it again, as xlsx or CSV."
+            f"{path} is a damaged workbook ({type(error).__name__}), or not a workbook. Open it in "
+            f"a spreadsheet and save it again, as xlsx or CSV."
         ) from None
 
 
-def _check_archive(raw: bytes, path: Path) -> None:
-    parts = {part.filename: part.file_size for part in zipfile.ZipFile(io.BytesIO(raw)).infolist()}
-    if sum(parts.values()) > MAX_UNZIPPED_BYTES:
+def _markups(raw: bytes, path: Path) -> Callable[[str], Markup]:
+    """Each sheet's markup by its title, once the file is known to be a workbook within the limits."""
+    if not raw.startswith(b"PK"):
+        if _ENCRYPTED_XLSX in raw:
+            raise PasswordError
+        return markup.of_xls(raw).__getitem__
+    archive = zipfile.ZipFile(io.BytesIO(raw))
+    if sum(part.file_size for part in archive.infolist()) > MAX_UNZIPPED_BYTES:
         raise InputError(
             f"{path} is over the limit of {MAX_UNZIPPED_BYTES:,} bytes when unzipped. Save the "
             f"sheet with the readings as CSV."
         )
-    if not any(re.fullmatch(r"xl/workbook\d*\.xml", name) for name in parts):
-        kind = "an OpenDocument file (ods)" if "content.xml" in parts else "not an xlsx workbook"
-        raise InputError(f"{path} is {kind}. Save the readings as CSV or xlsx.")
+    parts = archive.namelist()
+    if "xl/workbook.xml" in parts:
+        return cache(partial(markup.of_xlsx, archive))
+    if "META-INF/manifest.xml" in parts and b"encryption-data" in archive.read(
+        "META-INF/manifest.xml"
+    ):
+        raise PasswordError
+    if "mimetype" in parts and b"opendocument.spreadsheet" in archive.read("mimetype"):
+        return markup.of_ods(archive, partial(_check_extent, str(path))).__getitem__
+    raise InputError(
+        f"{path} is not an xlsx, xls or ods workbook. Save the readings as CSV or xlsx."
+    )
+
+
+def _check_extent(where: str, sheet: Markup) -> None:
+    """calamine sets aside room for every cell up to the last one, however few are filled."""
+    if sheet.height * sheet.width > MAX_CELLS:
+        raise InputError(
+            f"{where} reaches to row {sheet.height:,} and column {column_letters(sheet.width - 1)}, "
+            f"which is over the limit of {MAX_CELLS:,} cells. Delete any stray cells there, or save "
+            f"the readings alone as CSV."
+        )
 
 
 def _read(raw: bytes, path: Path, wanted: str | int | None) -> Table:
-    _check_archive(raw, path)
-    book = openpyxl.load_workbook(io.BytesIO(raw), read_only=True, data_only=True, keep_links=False)
-    for each in book.worksheets:
-        each.reset_dimensions()  # the stated size is often wrong
-    sheet = _choose(book.worksheets, path, wanted)
-    where = f"{path}, sheet {quoted(sheet.title)}"
-    rows, numbers, width, valueless = [], [], 0, set()
-    for number, cells in enumerate(sheet.iter_rows(), 1):
-        row = [_shown(cell) for cell in cells]
-        valueless |= {
-            c.coordinate
-            for c in cells
-            if c.value is None and hasattr(c, "coordinate") and c.data_type != "str"
-        }
-        while row and row[-1] == "":
-            row.pop()
-        if row:
-            rows.append(row)
-            numbers.append(number)
-            width = max(width, len(row))
-            check_size(where, len(rows), width)
-    if valueless:
-        _refuse_uncomputed(raw, sheet.title, where, valueless)
-    columns = [Column.of(np.array(cells, object)) for cells in zip_longest(*rows, fillvalue="")]
-    others = [quoted(other.title) for other in book.worksheets if other is not sheet]
+    markup_of = _markups(raw, path)
+    book = CalamineWorkbook.from_filelike(io.BytesIO(raw))
+
+    @cache
+    def cells_of(title: str) -> np.ndarray:
+        where, sheet = f"{path}, sheet {quoted(title)}", markup_of(title)
+        _check_extent(where, sheet)
+        check_size(where, sheet.height, sheet.width)
+        values = book.get_sheet_by_name(title).to_python(skip_empty_area=False)
+        return _shown(values, sheet, where)
+
+    sheets = [each for each in book.sheets_metadata if each.typ == SheetTypeEnum.WorkSheet]
+    titles = [each.name for each in sheets]
+    visible = [each.name for each in sheets if each.visible == SheetVisibleEnum.Visible] or titles
+    title = _find(visible, path, cells_of) if wanted is None else _named(titles, wanted)
+    where, cells = f"{path}, sheet {quoted(title)}", cells_of(title)
+    filled = cells != ""
+    rows = np.flatnonzero(filled.any(axis=1))
+    width = np.flatnonzero(filled.any(axis=0)).max(initial=-1) + 1
+    others = [quoted(other) for other in titles if other != title]
     note = f"Read {where}" + (f", and not {listing(others)}." if others else ".")
-    return Table(where, np.array(numbers, int), columns, notes=[note])
+    columns = [Column.of(column) for column in cells[rows, :width].T]
+    return Table(where, rows + 1, columns, notes=[note], warnings=_hidden(markup_of(title), filled))
 
 
-def _choose(sheets: list[Any], path: Path, wanted: str | int | None) -> Any:
-    titles = [sheet.title for sheet in sheets]
-    if wanted is not None:
-        positions = {str(number): title for number, title in enumerate(titles, 1)}
-        title = str(wanted) if str(wanted) in titles else positions.get(str(wanted), wanted)
-        return sheets[titles.index(choice("sheet", title, titles))]
+def _shown(values: list[list[Any]], sheet: Markup, where: str) -> np.ndarray:
+    height, width = len(values), max(map(len, values), default=0)
+    cells = np.full((max(height, sheet.height), max(width, sheet.width)), "", object)
+    for row, found in zip(cells, values, strict=False):
+        row[: len(found)] = [str(cell).upper() if type(cell) is bool else cell for cell in found]
+    for place, shown in sheet.shown.items():
+        cells[place] = shown
+    for row, column in sheet.uncalculated:
+        cells[row, column] = Uncalculated(
+            f"{where}, row {row + 1}: cell {column_letters(column)}{row + 1}"
+        )
+    return cells
 
-    def holds_numbers(sheet: Any) -> bool:
-        rows = islice(sheet.iter_rows(values_only=True), HEAD_ROWS)
-        return sum(sum(map(looks_numeric, row)) > 1 for row in rows) > 1
 
-    visible = [sheet for sheet in sheets if sheet.sheet_state == "visible"] or sheets
-    found = [sheet for sheet in visible if holds_numbers(sheet)] or visible[:1]
+def _named(titles: list[str], wanted: str | int) -> str:
+    positions = {str(number): title for number, title in enumerate(titles, 1)}
+    title = str(wanted) if str(wanted) in titles else positions.get(str(wanted), wanted)
+    return choice("sheet", title, titles)
+
+
+def _find(titles: list[str], path: Path, cells_of: Callable[[str], np.ndarray]) -> str:
+    def holds_numbers(title: str) -> bool:
+        return sum(sum(map(looks_numeric, row)) > 1 for row in cells_of(title)[:HEAD_ROWS]) > 1
+
+    found = list(filter(holds_numbers, titles)) if len(titles) > 1 else titles
     if len(found) > 1:
         raise InputError(
-            f"{path} has tables on the sheets {listing([quoted(s.title) for s in found])}. Choose "
+            f"{path} has tables on the sheets {listing([quoted(title) for title in found])}. Choose "
             f"one with --sheet / sheet=, or put all the readings on one sheet."
         )
-    return found[0]
+    return (found or titles)[0]
 
 
-def _shown(cell: Any) -> Any:
-    value = cell.value
-    if value is None or isinstance(value, bool):
-        return "" if value is None else str(value).upper()
-    if isinstance(value, int | float) and (style := cell.number_format) != "General":
-        if "%" in re.sub(r'"[^"]*"|\\.', "", style):
-            return Percentage(float(f"{100 * value:.15g}"))
-        if re.fullmatch("00+", style) and value == int(value):
-            return f"{int(value):0{len(style)}d}"  # a name such as 007
-    return value
+def _hidden(sheet: Markup, filled: np.ndarray) -> dict[str, str]:
+    """A warning of the rows and columns that hold something and cannot be seen."""
 
+    def among(spans: list[range], used: np.ndarray) -> np.ndarray:
+        hidden = np.zeros(used.size, bool)
+        for span in spans:
+            hidden[span.start : span.stop] = True
+        return np.flatnonzero(hidden & used)
 
-def _refuse_uncomputed(raw: bytes, title: str, where: str, valueless: set[str]) -> None:
-    """A formula that no spreadsheet has worked out would pass for a missing reading."""
-    sheet = openpyxl.load_workbook(io.BytesIO(raw), read_only=True, keep_links=False)[title]
-    sheet.reset_dimensions()
-    for cells in sheet.iter_rows():
-        for cell in cells:
-            if cell.data_type == "f" and cell.coordinate in valueless:
-                raise InputError(
-                    f"{where}, row {cell.row}: cell {cell.coordinate} has a formula but no result. "
-                    f"Open the workbook in a spreadsheet and save it, so that results are stored."
-                )
+    found = []
+    if (rows := among(sheet.hidden_rows, filled.any(axis=1))).size:
+        found.append(f"{counted(rows.size, 'hidden or filtered row')} ({rows_named(rows + 1)})")
+    if (columns := among(sheet.hidden_columns, filled.any(axis=0))).size:
+        letters = listing([column_letters(column) for column in columns])
+        found.append(f"{counted(columns.size, 'hidden column')} ({letters})")
+    if not found:
+        return {}
+    return {
+        "hidden_cells": f"The sheet has {listing(found)}. Hidden cells are read like the others. "
+        f"Delete what should be left out, and unhide the rest."
+    }
