@@ -97,6 +97,7 @@ def parse(text: str, where: str, *, scalars_as_text: bool = False) -> Any:
         problem = ", ".join(filter(None, [error.context, error.problem]))
         hint = " Use spaces, not tabs." if r"'\t'" in problem else ""
         hint += " Replace its no-break spaces with ordinary ones." if "\xa0" in text else ""
+        hint += " Remove the lines of ``` around it." if "'`'" in problem and "```" in text else ""
         raise InputError(f"{where}{line} is not valid YAML: {problem}.{hint}") from None
     except (yaml.YAMLError, ValueError, KeyError, AttributeError, TypeError) as error:
         # A control character, or a value that does not fit its explicit tag (`!!int x`).

@@ -62,6 +62,7 @@ REFUSED = {
     "Use spaces, not tabs": b"a:\n\t- 1",
     "line 2 is not UTF-8": "a: 1\nb: °C".encode("cp1252"),
     "no-break spaces": "a:\xa01\nb: 2".encode(),
+    "Remove the lines of ```": b"```yaml\na: 1\n```",
     "single document": b"a: 1\n---\na: 2",
     "Keep to plain text": b"a: \x01",
     "constructor for the tag": b"a: !!python/name:os.getcwd",

@@ -73,7 +73,9 @@ def save_xls(path, rows, hidden_rows, hidden_columns):
 def ods_cell(cell):
     text = cell.text if isinstance(cell, Cell) else cell
     if isinstance(cell, Cell) and "h" in cell.style:
-        value = f'"time" office:time-value="PT{round(24 * cell.number)}H00M00S"'
+        value = (
+            f'"time" office:time-value="PT{round(24 * cell.number)}H0-1M60S"'  # as LibreOffice may
+        )
     elif isinstance(cell, Cell):
         value = f'"{"percentage" if "%" in cell.style else "float"}" office:value="{cell.number}"'
     elif isinstance(cell, bool):
@@ -261,7 +263,18 @@ def test_a_calculated_zero_is_a_reading(tmp_path, calculated, last):
             sheet.write_row(number, 0, row)
         if not calculated:  # but the program stored the results
             sheet.write_formula("C4", last, None, 2)
-    assert read(tmp_path / "a.xlsx").frame["value"].tolist() == [0, 1, 2]
+    readings = read(tmp_path / "a.xlsx")
+    assert readings.frame["value"].tolist() == [0, 1, 2]
+    assert not readings.warnings
+
+
+def test_placeholders_that_a_spreadsheet_saved_again_draw_a_warning(tmp_path):
+    with xlsxwriter.Workbook(tmp_path / "a.xlsx") as book:
+        book.calc_on_load = False
+        sheet = book.add_worksheet()
+        for number, row in enumerate([*ROWS[:3], [7, 20, "=C3*0.9"], [7, 30, "=C4*0.9"]]):
+            sheet.write_row(number, 0, row)
+    assert "column C gives 0" in read(tmp_path / "a.xlsx").warnings["zero_formulas"]
 
 
 @pytest.mark.parametrize(

@@ -13,7 +13,7 @@ from typing import IO, Any
 from xml.etree import ElementTree
 from xml.etree.ElementTree import Element
 
-from analysis.files.tables.durations import DAY, ClockFace, could_be_time_of_day, spelt_duration
+from analysis.files.tables.durations import DAY, ClockFace, could_be_time_of_day
 from analysis.files.tables.numerals import Percentage
 
 Place = tuple[int, int]  # a row and a column, counted from 0
@@ -25,6 +25,7 @@ _BUILT_IN_FORMATS = {
     **dict.fromkeys(["18", "19", "20", "21", "45", "47"], "h:mm"),
     "46": "[h]:mm:ss",
 }
+_IN_A_DAY = {"D": 1, "H": 24, "M": 24 * 60, "S": 24 * 60 * 60}
 _TRUE = ("1", "true")
 _OFFICE = "{urn:oasis:names:tc:opendocument:xmlns:office:1.0}"
 _TABLE = "{urn:oasis:names:tc:opendocument:xmlns:table:1.0}"
@@ -39,6 +40,8 @@ class Markup:
     width: int = 0
     shown: dict[Place, Any] = field(default_factory=dict)
     uncalculated: list[Place] = field(default_factory=list)
+    # By column and row, whether each formula's stored result is 0.
+    is_zero: dict[int, dict[int, bool]] = field(default_factory=lambda: defaultdict(dict))
     hidden_rows: list[range] = field(default_factory=list)
     hidden_columns: list[range] = field(default_factory=list)
 
@@ -47,6 +50,13 @@ class Markup:
         self.height, self.width = max(self.height, row + 1), max(self.width, column + 1)
         if shown is not None:
             self.shown[row, column] = shown
+
+    def placeholders(self) -> dict[int, list[int]]:
+        """By column, the rows of formulas that are all 0, as a program stores them uncalculated."""
+        zeros = {column: list(rows) for column, rows in self.is_zero.items() if all(rows.values())}
+        if len(zeros) == len(self.is_zero):
+            return zeros
+        return {column: rows for column, rows in zeros.items() if len(rows) > 1}
 
 
 @lru_cache(maxsize=1024)
@@ -76,10 +86,10 @@ def _elements(part: IO[bytes], names: set[str]) -> Iterator[tuple[str, Element]]
             element.clear()
 
 
-def of_xlsx(archive: zipfile.ZipFile, title: str) -> Markup:
+def of_xlsx(archive: zipfile.ZipFile, main_part: str, title: str) -> Markup:
     """The ordinary and the strict form differ only in their namespaces."""
-    book = ElementTree.fromstring(archive.read("xl/workbook.xml"))
-    links = ElementTree.fromstring(archive.read("xl/_rels/workbook.xml.rels"))
+    book = ElementTree.fromstring(archive.read(main_part))
+    links = ElementTree.fromstring(archive.read(main_part.replace("/", "/_rels/") + ".rels"))
     entry = next(each for each in book.iterfind(".//{*}sheet") if each.get("name") == title)
     link = next(value for key, value in entry.items() if key.endswith("}id"))
     target = next(each.attrib["Target"] for each in links if each.get("Id") == link)
@@ -89,7 +99,11 @@ def of_xlsx(archive: zipfile.ZipFile, title: str) -> Markup:
         for each in book.iterfind("{*}calcPr")
     )
     with archive.open("xl/" + target.removeprefix("/").removeprefix("xl/")) as part:
-        return _xlsx_sheet(part, _xlsx_styles(archive), stale)
+        markup = _xlsx_sheet(part, _xlsx_styles(archive))
+    if stale:
+        for column, rows in markup.placeholders().items():
+            markup.uncalculated += product(rows, [column])
+    return markup
 
 
 def _xlsx_styles(archive: zipfile.ZipFile) -> dict[str, str]:
@@ -112,9 +126,8 @@ def _column_number(letters: str) -> int:
     return sum((ord(letter) - ord("A") + 1) * 26**i for i, letter in enumerate(letters[::-1])) - 1
 
 
-def _xlsx_sheet(part: IO[bytes], styles: dict[str, str], stale: bool) -> Markup:
+def _xlsx_sheet(part: IO[bytes], styles: dict[str, str]) -> Markup:
     markup, row = Markup(), -1
-    formulas: dict[int, dict[int, bool]] = defaultdict(dict)  # by column and row: is the result 0?
     for name, element in _elements(part, {"row", "col"}):
         hidden = element.get("hidden") in _TRUE
         if name == "col":
@@ -134,9 +147,8 @@ def _xlsx_sheet(part: IO[bytes], styles: dict[str, str], stale: bool) -> Markup:
             markup.add(row, column, _xlsx_cell(kind, value, styles.get(cell.get("s", "0"), "")))
             if "f" in parts and not value and (kind != "str" or "v" not in parts):
                 markup.uncalculated.append((row, column))
-            elif "f" in parts and stale:
-                formulas[column][row] = value == "0"
-    markup.uncalculated += _placeholders(formulas)
+            elif "f" in parts:
+                markup.is_zero[column][row] = value == "0"
     return markup
 
 
@@ -148,14 +160,6 @@ def _xlsx_cell(kind: str, value: str, style: str) -> Any:
     if len(value) > _EXACT_DIGITS and value.isdigit():
         return int(value)
     return _formatted(float(value), style) if style else None
-
-
-def _placeholders(formulas: dict[int, dict[int, bool]]) -> list[Place]:
-    """A program stores 0 for every formula whose result it was not given, so not just for one."""
-    zeros = [column for column, rows in formulas.items() if all(rows.values())]
-    if len(zeros) < len(formulas):
-        zeros = [column for column in zeros if len(formulas[column]) > 1]
-    return [(row, column) for column in zeros for row in formulas[column]]
 
 
 def of_xls(raw: bytes) -> dict[str, Markup]:
@@ -218,7 +222,11 @@ def _ods_row(markup: Markup, row: Element, rows: range, check: Callable[[Markup]
         check(markup)
         if not len(cell) and formula and not any(key.endswith("value") for key in cell.attrib):
             markup.uncalculated += product(rows, columns)
-        elif (shown := _ods_cell(cell)) is not None:
+            continue
+        if formula:
+            for row_number, column in product(rows, columns):
+                markup.is_zero[column][row_number] = cell.get(f"{_OFFICE}value") == "0"
+        if (shown := _ods_cell(cell)) is not None:
             markup.shown.update(dict.fromkeys(product(rows, columns), shown))
 
 
@@ -233,10 +241,13 @@ def _ods_cell(cell: Element) -> Any:
     if kind == "float" and re.fullmatch("0[0-9]+", text):
         return _formatted(float(value), "0" * len(text))
     if kind == "time":
-        spelt = cell.get(f"{_OFFICE}time-value", "")
-        length = spelt_duration(spelt.removeprefix("-"))
-        if length is None:
-            return spelt
-        days = -length / DAY if spelt.startswith("-") else length / DAY
+        days = _ods_days(cell.get(f"{_OFFICE}time-value", ""))
         return _formatted(days, "h:mm" if could_be_time_of_day(text) else "[h]:mm")
     return None
+
+
+def _ods_days(duration: str) -> float:
+    """ISO 8601, but for a slip of LibreOffice's, which may write 793 hours as PT793H0-1M60S."""
+    parts = re.findall(r"(-?[\d.]+)([DHMS])", duration.removeprefix("-"))
+    days = sum(float(amount) / _IN_A_DAY[unit] for amount, unit in parts)
+    return -days if duration.startswith("-") else days

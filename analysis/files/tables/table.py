@@ -16,6 +16,10 @@ MAX_CELLS = 30_000_000
 MAX_COLUMNS = 20_000
 DATAFRAME = "DataFrame"  # stands for a path in messages
 HEAD_ROWS = 200  # the header must be among these
+RECALCULATE = (
+    "Open the workbook in a spreadsheet, recalculate it (Ctrl+Alt+F9 in Excel, Ctrl+Shift+F9 in "
+    "LibreOffice) and save it."
+)
 
 
 class Column(NamedTuple):
@@ -110,8 +114,7 @@ def refuse_uncalculated(cells: Iterable[Any]) -> None:
         if isinstance(cell, Uncalculated):
             raise InputError(
                 f"{cell.place} has a formula but no result: a program wrote it, and nothing has "
-                f"calculated it. Open the workbook in a spreadsheet, recalculate it (Ctrl+Alt+F9 in "
-                f"Excel, Ctrl+Shift+F9 in LibreOffice) and save it."
+                f"calculated it. {RECALCULATE}"
             )
 
 

@@ -1,6 +1,7 @@
 """The cells of an xlsx, xls or ods workbook, as its sheet shows them."""
 
 import io
+import re
 import zipfile
 from collections.abc import Callable
 from functools import cache, partial
@@ -13,10 +14,11 @@ from python_calamine import CalamineWorkbook, PasswordError, SheetTypeEnum, Shee
 from analysis.errors import InputError, choice
 from analysis.files.tables import markup
 from analysis.files.tables.markup import Markup
-from analysis.files.tables.numerals import looks_numeric
+from analysis.files.tables.numerals import is_number, looks_numeric
 from analysis.files.tables.table import (
     HEAD_ROWS,
     MAX_CELLS,
+    RECALCULATE,
     Column,
     Table,
     Uncalculated,
@@ -62,8 +64,8 @@ def _markups(raw: bytes, path: Path) -> Callable[[str], Markup]:
             f"sheet with the readings as CSV."
         )
     parts = archive.namelist()
-    if "xl/workbook.xml" in parts:
-        return cache(partial(markup.of_xlsx, archive))
+    if main := [name for name in parts if re.fullmatch(r"xl/workbook\d*\.xml", name)]:
+        return cache(partial(markup.of_xlsx, archive, main[0]))
     if "META-INF/manifest.xml" in parts and b"encryption-data" in archive.read(
         "META-INF/manifest.xml"
     ):
@@ -108,7 +110,8 @@ def _read(raw: bytes, path: Path, wanted: str | int | None) -> Table:
     others = [quoted(other) for other in titles if other != title]
     note = f"Read {where}" + (f", and not {listing(others)}." if others else ".")
     columns = [Column.of(column) for column in cells[rows, :width].T]
-    return Table(where, rows + 1, columns, notes=[note], warnings=_hidden(markup_of(title), filled))
+    warnings = _hidden(markup_of(title), filled) | _zeros(markup_of(title), cells)
+    return Table(where, rows + 1, columns, notes=[note], warnings=warnings)
 
 
 def _shown(values: list[list[Any]], sheet: Markup, where: str) -> np.ndarray:
@@ -165,3 +168,16 @@ def _hidden(sheet: Markup, filled: np.ndarray) -> dict[str, str]:
         "hidden_cells": f"The sheet has {listing(found)}. Hidden cells are read like the others. "
         f"Delete what should be left out, and unhide the rest."
     }
+
+
+def _zeros(sheet: Markup, cells: np.ndarray) -> dict[str, str]:
+    """LibreOffice saves a program's placeholders as results, unless it is told to recalculate."""
+    for column, rows in sheet.placeholders().items():
+        above = cells[: rows[0], column]
+        if 1 in np.diff(rows) and any(is_number(cell) and cell != 0 for cell in above):
+            return {
+                "zero_formulas": f"Every formula in column {column_letters(column)} gives 0, unlike "
+                f"the numbers above ({rows_named(np.add(rows, 1))}). They may never have been "
+                f"calculated. {RECALCULATE}"
+            }
+    return {}
