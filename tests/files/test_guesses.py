@@ -33,6 +33,13 @@ def test_quantities_are_not_taken_for_units(saved, count, header, start, rates):
     assert_same(saved(text, **offered(refusal(saved, text))[1]), table)
 
 
+def test_a_voltage_that_was_measured_is_not_taken_for_the_stress(saved):
+    table = tidy(rates=[-1, -1], start=[100, 12])
+    readings = follow(saved, csv(in_columns(table), "Cycle,Capacity,Voltage"))
+    assert_same(readings, table[table["unit"] == "U0"])
+    assert "stress" not in readings.frame
+
+
 def test_quantities_in_rows_or_in_pairs_are_not_taken_for_units(saved):
     table = tidy(rates=[-1, -1], start=[100, 48]).replace({"U0": "Pout", "U1": "Trq"})
     assert "keep only the rows of one" in refusal(saved, csv(table, "Parameter,Hours,Value"))

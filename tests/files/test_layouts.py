@@ -129,3 +129,17 @@ def test_a_table_with_no_header(saved, count, columns):
     table = tidy(count, rates=[1] * (1 if len(columns) == 2 else 3))
     text = csv(table.assign(number=table.index // count + 1)[columns], header="")
     assert_same(follow(saved, text), table)
+
+
+def test_letters_mean_the_files_own_columns_after_stacking(saved):
+    text = "Grams,Drum,0,100\n5,1,0,1\n9,2,0,3\n"
+    readings = saved(text, stress_column="column A", unit_column="column B")
+    assert readings.steps[["unit", "stress", "wear"]].to_numpy().tolist() == [
+        ["1", 5, 1],
+        ["2", 9, 3],
+    ]
+
+
+def test_a_date_and_a_time_of_day_for_each_unit(saved):
+    rows = "2024-01-01,08:00,0,2024-01-01,09:00,0\n2024-01-02,10:00,1,2024-01-03,09:30,2\n"
+    assert saved("Date,Time,Loss,Date,Time,Loss\n" + rows).steps["time"].tolist() == [26, 48.5]

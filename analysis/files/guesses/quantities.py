@@ -45,6 +45,8 @@ def check(
         return
     if in_columns:
         choose, keep = f"choose one, as in {option('value', shown[0])}", EACH
+        if any(map(headers.stress, shown)):
+            choose += f", and name any stress among them with {option('stress')}"
     else:
         choose, keep = "keep only the rows of one", table.name(roles.units[0])
     raise InputError(

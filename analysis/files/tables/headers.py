@@ -200,7 +200,7 @@ def place(header: str) -> bool:
 
 def quantities(header: str) -> frozenset[str]:
     """The words of a header that name what was measured, and not what it was measured on."""
-    return _parse(header).name & (_QUANTITY | _VALUE - {"y"})
+    return _parse(header).name & (_QUANTITY | _TIME | _VALUE - {"y"})
 
 
 def stem(header: str) -> frozenset[str]:

@@ -12,7 +12,7 @@ import numpy as np
 
 from analysis.errors import InputError
 from analysis.files.tables import headers, roles
-from analysis.files.tables.dates import holds_dates
+from analysis.files.tables.dates import holds_clock_times, holds_dates
 from analysis.files.tables.numerals import is_missing, is_number, looks_numeric, read_numbers
 from analysis.files.tables.roles import EACH, Named, letter, option
 from analysis.files.tables.table import Column, Table, as_name, check_size
@@ -101,6 +101,16 @@ def _long(
         headers=[header for header, _ in parts],
         columns=[column.take(keep) for _, column in parts],
     )
+
+
+def _moved(table: Table, named: Named, shared: list[int], first: int) -> Named:
+    """The named columns by position, once the `shared` ones are moved to begin at `first`."""
+    found = {role: roles.matches(table, name) for role, name in named.items() if name is not None}
+    return named | {
+        role: first + shared.index(columns[0])
+        for role, columns in found.items()
+        if len(columns) == 1 and columns[0] in shared
+    }
 
 
 def _check_cells(table: Table, columns: list[int], decimal: str | None) -> None:
@@ -229,7 +239,7 @@ def _stack_rows(
     return Shape(
         _long(table, len(columns), parts, shared, slice(None)),
         None,
-        named | {"unit": unit, "time": 0, "value": 1},
+        _moved(table, named | {"unit": unit}, shared, len(parts)) | {"time": 0, "value": 1},
         f"One row is a unit, and the times are across the header: {table.names(columns)}.",
     )
 
@@ -254,7 +264,9 @@ def _time_family(table: Table, columns: list[int], name: str | int | None) -> li
     if len(family) > 1 or not (words := headers.time_words(header)):
         return family
     family = [i for i in columns if headers.time_words(table.name(i)) == words]
-    return family if 2 * len(family) == len(columns) and family == columns[::2] else []
+    in_pairs = 2 * len(family) == len(columns) and family == columns[::2]
+    tagged = name is not None and all(headers.time(table.name(i)) == 1 for i in family)
+    return family if in_pairs or tagged else []
 
 
 def _blocks(table: Table, named: Named) -> list[list[int]]:
@@ -343,11 +355,13 @@ def _stack_blocks(
     if unit is None or len(others) == 1:
         unit = len(parts)
         parts.append(("Unit", _repeated(tags, table.rows.size)))
-    value = 1 if len(others) == 1 else named["value"]
+    settled: Named = {"unit": unit, "time": None if holds_clock_times(parts[0][1]) else 0}
+    if len(others) == 1:
+        settled["value"] = 1
     return Shape(
         _long(table, len(blocks), parts, shared, keep),
         None,
-        named | {"unit": unit, "time": 0, "value": value},
+        _moved(table, named, shared, len(parts)) | settled,
         f"Each of {len(blocks):,} units has its own column of times: {table.names(times)}.",
         by_header=len(others) == 1,
     )

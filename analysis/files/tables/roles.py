@@ -12,7 +12,7 @@ from analysis.errors import InputError, choice
 from analysis.files.tables import headers
 from analysis.files.tables.dates import holds_clock_times, holds_dates
 from analysis.files.tables.numerals import is_missing, is_number, read_numbers
-from analysis.files.tables.table import Table
+from analysis.files.tables.table import Table, column_letters
 
 EACH = "each"  # in place of a column of units: each column of values is a unit
 JOIN = " + "  # between columns that name a unit together
@@ -170,7 +170,7 @@ def _stress(table: Table, stresses: list[int]) -> int | None:
 
 def letter(index: int) -> str:
     """A column's name by its place, such as "column B"."""
-    return Table("", np.empty(0), [], [""] * (index + 1)).name(index)
+    return f"column {column_letters(index)}"
 
 
 def matches(table: Table, name: str | int) -> list[int]:
@@ -285,8 +285,8 @@ def _is_measured(table: Table, index: int, columns: list[int | None]) -> bool:
     """Whether a column such as "Torque" is one of several quantities that are read each time."""
     others = [table.name(i) for i in columns if i is not None and i != index]
     changing = _levels(table, index) > max(_FEWEST_CHANGES, table.rows.size / 2)
-    several = len(others) > 1 and not headers.alike(others)
-    return changing and several and not headers.only_a_stress(table.name(index))
+    values = headers.alike(others) if len(others) > 1 else all(map(headers.value, others))
+    return changing and not values and not headers.only_a_stress(table.name(index))
 
 
 def _values(table: Table, free: list[int], stresses: list[int], wide: bool) -> list[int]:
