@@ -7,6 +7,7 @@ import numpy as np
 
 from analysis.core.data.readings import Readings, Transform
 from analysis.core.inference.tweedie_power import estimated_names
+from analysis.core.inference.variance_power import with_variance_power
 from analysis.core.model.process import PARAMETERS, Model
 from analysis.core.model.stress import StressScale
 from analysis.errors import InputError, number, whole
@@ -67,6 +68,7 @@ class SavedFit:
     stress_range: tuple[float, ...] | None
     labels: dict[str, str]
     warnings: tuple[str, ...]
+    warning_kinds: tuple[str, ...] = ()
 
     @classmethod
     def from_dict(cls, record: Any, name: str = "This") -> "SavedFit":
@@ -98,7 +100,8 @@ class SavedFit:
         model = Model(**record["model"] | {"stress_scale": scale and StressScale(**scale)})
         names = tuple(record["covariance"]["names"])
         matrix = np.array(record["covariance"]["matrix"], dtype=float)
-        expected = (model.parameter_names, estimated_names(model, with_power=True))
+        form = with_variance_power(model, estimated="variance_power" in names)
+        expected = (form.parameter_names, estimated_names(form, with_power=True))
         if model.shape or names not in expected or matrix.shape != (len(names),) * 2:
             raise ValueError("its covariance does not match its model's parameters")
         tested = readings["stress_range"]
@@ -118,4 +121,5 @@ class SavedFit:
             stress_range=tested and tuple(map(float, tested)),
             labels={str(key): str(label) for key, label in readings["labels"].items()},
             warnings=tuple(map(str, record["warnings"])),
+            warning_kinds=tuple(map(str, record.get("warning_kinds", ()))),
         )

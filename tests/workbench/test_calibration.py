@@ -9,7 +9,7 @@ from analysis.calibration.cases import case
 from analysis.compendium import studies
 from analysis.core.data.increments import Increments
 from analysis.core.inference.simulation import draw
-from analysis.fitting import selection as fitting
+from analysis.fitting import trials
 from analysis.methods.inference.lives import log_quantiles
 
 STANDARD = {"use_stress": 0, "highest_stress": 1, "stress_law": "exponential"}
@@ -36,7 +36,7 @@ def test_the_studys_intervals_are_the_fitters(process):
 
 @pytest.mark.parametrize("seed", [1, 2, 3])
 def test_the_studys_choice_is_the_fitters(seed, monkeypatch):
-    monkeypatch.setattr(fitting, "MOST_FOR_TWEEDIE", 0)
+    monkeypatch.setattr(trials, "MOST_FOR_TWEEDIE", 0)
     truth, readings, tests = one_test("gamma", seed)
     ends = coverage._chosen(truth, tests, life, 0.95)[1, :, 0]
     np.testing.assert_allclose(np.exp(ends), fit(readings, **STANDARD).life(60)[2:], rtol=1e-5)
@@ -52,6 +52,7 @@ def test_the_stored_study_shows_that_the_recommended_interval_covers():
 def test_the_stored_study_shows_warnings_rare_when_sound_and_sure_when_faulty():
     rates = alarms.rates(studies.load("alarms").rows)
     assert rates.loc["none", "any"].max() < 0.04
+    assert rates.loc["none", ["prediction", "crossings"]].max(axis=None) <= 0.02
     assert rates.drop("none").xs(50, level="units")["any"].min() > 0.95
 
 
