@@ -42,7 +42,7 @@ def _other_relationships(fit: FittedModel) -> list[str]:
 def _has_logarithm(readings: Readings, threshold: float | None) -> bool:
     if readings.transform is not None or readings.frame["value"].min() <= 0:
         return False
-    ends = [readings.start, None if threshold is None else readings.reading_at(threshold)]
+    ends = [readings.origin, None if threshold is None else readings.reading_at(threshold)]
     return all(end is None or end > 0 for end in ends)
 
 

@@ -10,6 +10,7 @@ from scipy import stats
 import analysis
 from analysis import InputError, Readings, read
 from analysis.compendium.running import rerun
+from analysis.methods.checks.crossings import Crossings
 from analysis.plots import fits
 from tests.files.made_up import LENGTHS, csv, offered, refusal, tidy
 
@@ -61,6 +62,12 @@ def test_the_first_reading_is_like_a_gap_before_it_under_step_stress(process):
     assert readings.n_increments == 27
     assert readings.origin == pytest.approx(stats.gmean(table["value"][[1, 8, 16, 24]]))
     assert analysis.fit(readings, process, "power", use_stress=50).converged
+
+
+def test_crossings_count_degradation_from_the_first_readings(late):
+    found = analysis.fit(read(late, start="first"), "wiener", "linear")
+    units = Crossings.of(found.model, found.readings, 80).units
+    np.testing.assert_allclose(units["mean"], 600 * found.model.rate())
 
 
 def test_paths_are_drawn_from_the_first_readings_on_the_fitted_mean(late):

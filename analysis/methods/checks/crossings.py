@@ -66,6 +66,8 @@ class Crossings:
         moments = model.moments(intervals)
         variance = np.exp(moments.log_dispersion) * moments.mean**model.power
         each = pd.DataFrame({"mean": moments.mean[which], "variance": variance[which]})
+        if readings.start == "first":  # the threshold is measured from the first readings
+            each[readings._steps.first & np.isnan(readings._steps.wear)] = 0.0
         value, end = readings.frame["value"].to_numpy(), readings.reading_at(threshold)
         value = value[readings._steps.row]
         table = each.groupby(np.cumsum(readings._steps.first)).cumsum()
