@@ -11,8 +11,9 @@ from analysis.core.data.readings import Readings, Start, Transform, reading_orde
 from analysis.core.model.stress import TEMPERATURE_UNITS, TemperatureUnit
 from analysis.errors import InputError, choice, number, showing
 from analysis.files.guesses import grouping, influences, quantities, starts
-from analysis.files.tables import framing, headers, layouts, reshaping, roles, sources
+from analysis.files.tables import across, blocks, framing, headers, layouts, roles, sources
 from analysis.files.tables.dates import DATE_ORDERS
+from analysis.files.tables.stacking import Shape
 from analysis.files.tables.table import Table
 from analysis.reports.numbers import counted
 from analysis.reports.wording import listing, quoted, rows_named
@@ -88,7 +89,7 @@ def read(
     with showing(table.notes):
         if not isinstance(source, pd.DataFrame):
             table = framing.find_header(table, time_column)
-        shape = reshaping.reshape(*layouts.split_stress_row(framing.trim(table)), named, mark)
+        shape = _shape(framing.trim(table), named, mark)
         found = roles.assign(shape.table, shape.named)
         layouts.describe(shape.table, found, shape.layout)
         listed = layouts.to_list(shape.table, found, shape.stress_row, mark, order)
@@ -107,8 +108,18 @@ def checked_start(start: float | str | None) -> Start:
     return None if start is None else number(_START, start)
 
 
+def _shape(table: Table, named: roles.Named, decimal: str | None) -> Shape:
+    """The table with its times in one column."""
+    table, stress_row = layouts.split_stress_row(table)
+    if stress_row is None and (times := across.times_across(table, named)):
+        return across.stack_rows(table, times, named, decimal)
+    if found := blocks.find_blocks(table, named):
+        return blocks.stack_blocks(table, found, stress_row, named, decimal)
+    return Shape(table, stress_row, named)
+
+
 def _readings(
-    shape: reshaping.Shape,
+    shape: Shape,
     found: roles.Roles,
     listed: layouts.Listed,
     unit_given: bool,

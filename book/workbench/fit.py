@@ -37,7 +37,7 @@
 
 # %% tags=["remove-cell"]
 from pathlib import Path
-from typing import Literal, Optional
+from typing import Optional, Union
 
 # %% tags=["parameters"]
 file: Optional[Path] = None  # the readings; with none, the example of the springs
@@ -53,7 +53,7 @@ tweedie_power: Optional[float] = None  # holds the Tweedie power, or else it is 
 intervals: str = "corrected"  # corrected, delta or bootstrap
 replicates: int = 1999  # simulated tests, for the bootstrap
 seed: int = 0  # of the bootstrap
-start: float | Literal["first"] | None = None  # the value at time 0, or first
+start: Union[float, str, None] = None  # the value at time 0, or first
 transform: Optional[str] = None  # log, to model the values' logarithm
 stress_unit: Optional[str] = None  # C, K or F, if the header does not say
 unit_column: Optional[str] = None  # the header of the unit names

@@ -143,3 +143,18 @@ def test_letters_mean_the_files_own_columns_after_stacking(saved):
 def test_a_date_and_a_time_of_day_for_each_unit(saved):
     rows = "2024-01-01,08:00,0,2024-01-01,09:00,0\n2024-01-02,10:00,1,2024-01-03,09:30,2\n"
     assert saved("Date,Time,Loss,Date,Time,Loss\n" + rows).steps["time"].tolist() == [26, 48.5]
+
+
+@pytest.mark.parametrize("header", ["Time (h),Time (d),Loss", "time_h,time_d,Loss"])
+def test_one_time_in_two_units_is_not_two_units(saved, header):
+    text = f"{header}\n0,0,0\n24,1,2\n48,2,5\n"
+    assert "the time could be in any of" in refusal(saved, text)
+    assert saved(text, time_column=header.split(",")[0]).frame["time"].tolist() == [0, 24, 48]
+
+
+@pytest.mark.parametrize(
+    ("labels", "cells"), [("Point", "Week {0}"), ("Standzeit,Wer", "{0},P{0}")]
+)
+def test_times_down_the_rows_are_not_taken_for_units_names(saved, labels, cells):
+    rows = "".join(f"{cells.format(n)},{n},{2 * n}\n" for n in range(5))
+    assert "may be times or units' names" in refusal(saved, f"{labels},101,102\n{rows}")

@@ -6,8 +6,9 @@ from dataclasses import replace
 import numpy as np
 
 from analysis.errors import InputError
-from analysis.files.tables import headers, reshaping, working
+from analysis.files.tables import across, headers, working
 from analysis.files.tables.numerals import is_number, looks_numeric
+from analysis.files.tables.roles import letter, option
 from analysis.files.tables.table import HEAD_ROWS, Table, as_name, as_text
 from analysis.reports.wording import quoted, rows_named
 
@@ -86,10 +87,10 @@ def find_header(table: Table, time_column: str | None) -> Table:
             for name in names
         )
         and sum(map(bool, names)) > 1
-        and not reshaping.heads_times(head[at:])
+        and not across.heads_times(head[at:])
     ):
         first = table.rows[filled[at]]
-        names = reshaping.lettered(table, first, head[at:], time_column)
+        names = _lettered(table, first, head[at:], time_column)
         return replace(_keep(table, table.rows >= first), headers=names)
     keep = np.arange(table.rows.size) > filled[at]
     titles = []
@@ -120,6 +121,26 @@ def find_header(table: Table, time_column: str | None) -> Table:
         keep[position] = False
         table.notes.append(f"Skipped row {table.rows[position]}, which repeats the header.")
     return replace(_keep(table, keep), headers=names)
+
+
+def _lettered(table: Table, first: int, rows: list[list], time_column: str | None) -> list[str]:
+    """Names for the columns of a table that begins with readings, if the time's letter is given."""
+    names = [letter(index) for index in range(len(table.columns))]
+    if str(time_column).casefold() in map(str.casefold, names):
+        table.notes.append(f"There is no header: the readings begin in row {first}.")
+        return names
+    changing = [
+        name
+        for later in (rows[1:2], rows[1:])
+        for i, name in enumerate(names)
+        if looks_numeric(rows[0][i]) and any(row[i] != rows[0][i] for row in later)
+    ]
+    raise InputError(
+        f"{table.where} has no header that can be recognised: row {first} holds numbers. Put a row "
+        f"above the readings that names the columns, such as unit,hours,value, or give the letter "
+        f"of the column of times, as in {option('time', (changing or names)[0])}. If that row "
+        f"holds the times, and each row below it a unit, write Unit in its first cell."
+    )
 
 
 def _same_as(table: Table, row: list) -> np.ndarray:
