@@ -1,5 +1,7 @@
 """YAML as people save it."""
 
+import json
+
 import pytest
 
 from analysis.errors import InputError
@@ -27,6 +29,25 @@ def test_scalars_mean_what_they_look_like(read):
     assert found == {"a": [0.001, -2, 0.5, True, None, "010", "1:30", "no", "2024-01-02", "7"]}
 
 
+@pytest.mark.parametrize(
+    "text",
+    [
+        "a: 168\t# hours\nb: [1, 2]",
+        "a:\t168\t\n\t\n\t# a remark\nb:\t[1,\t2]\t",
+        "a: 168\r\nb:\t# two\r\n  -\t1\r\n  - 2",
+        "a: 168\nb: [\n\t1,\n\t2\n]",
+        json.dumps({"a": 168, "b": [1, 2]}, indent="\t", separators=(",", ":\t")),
+    ],
+)
+def test_a_tab_is_a_space_outside_indentation(read, text):
+    assert read(text.encode()) == {"a": 168, "b": [1, 2]}
+
+
+def test_text_keeps_its_tabs(read):
+    found = read(b"a: 'x\ty'\nb: x\ty\t# z\nc: |\n  x\t# y\n  \tz\n")
+    assert found == {"a": "x\ty", "b": "x\ty", "c": "x\t# y\n\tz\n"}
+
+
 def test_a_merged_key_may_be_overridden(read):
     assert read(b"a: &a {x: 1, y: 2}\nb: {<<: *a, x: 3}")["b"] == {"x": 3, "y": 2}
 
@@ -41,6 +62,7 @@ REFUSED = {
     "Use spaces, not tabs": b"a:\n\t- 1",
     "line 2 is not UTF-8": "a: 1\nb: °C".encode("cp1252"),
     "no-break spaces": "a:\xa01\nb: 2".encode(),
+    "Remove the lines of ```": b"```yaml\na: 1\n```",
     "single document": b"a: 1\n---\na: 2",
     "Keep to plain text": b"a: \x01",
     "constructor for the tag": b"a: !!python/name:os.getcwd",

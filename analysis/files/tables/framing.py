@@ -6,8 +6,9 @@ from dataclasses import replace
 import numpy as np
 
 from analysis.errors import InputError
-from analysis.files.tables import headers
+from analysis.files.tables import across, headers, working
 from analysis.files.tables.numerals import is_number, looks_numeric
+from analysis.files.tables.roles import letter, option
 from analysis.files.tables.table import HEAD_ROWS, Table, as_name, as_text
 from analysis.reports.wording import quoted, rows_named
 
@@ -36,7 +37,7 @@ def _header_position(head: list[list], time_column: str | None) -> int:
         timed = any(
             (name == time_column or headers.time(name) or headers.date(name))
             and any(looks_numeric(other[i]) for other in below)
-            and not is_number(name)
+            and not looks_numeric(name)
             for i, name in names.items()
         )
         if not timed or row in head[:position]:
@@ -55,6 +56,18 @@ def _header_position(head: list[list], time_column: str | None) -> int:
     return wordy[-1] if wordy else next(p for p, n in enumerate(widths) if 2 * n > max(widths))
 
 
+def _above_working(table: Table, head: list[list]) -> list[list]:
+    """The rows above any header of statistics that follows readings under a header of their own."""
+    numeric = [sum(map(looks_numeric, row[:100])) > 1 for row in head]
+    for first in range(1, len(head) - 1):
+        if numeric[first] and numeric[first + 1] and not numeric[first - 1]:
+            named = replace(table, headers=[as_text(cell) for cell in head[first - 1]])
+            if any(headers.time(name) or headers.date(name) for name in named.headers):
+                below = range(first, len(head))
+                return head[: next((p for p in below if working.is_heading(named, head[p])), None)]
+    return head
+
+
 def find_header(table: Table, time_column: str | None) -> Table:
     """The rows under the header. A row of units' stresses above it is moved to just under it."""
     filled = np.flatnonzero(_filled(table))
@@ -62,7 +75,7 @@ def find_header(table: Table, time_column: str | None) -> Table:
         raise InputError(f"{table.where} is empty. Give a table with a header and readings.")
     count = HEAD_ROWS if len(table.columns) < 200 else 20
     head = [table.row(position) for position in filled[:count]]
-    at = _header_position(head, time_column)
+    at = _header_position(_above_working(table, head), time_column)
     names = [as_name(cell) for cell in head[at]]
     if (
         all(looks_numeric(cell) for cell in head[at][1:] if cell != "")
@@ -74,12 +87,11 @@ def find_header(table: Table, time_column: str | None) -> Table:
             for name in names
         )
         and sum(map(bool, names)) > 1
+        and not across.heads_times(head[at:])
     ):
-        raise InputError(
-            f"{table.where} has no header that can be recognised: row {table.rows[filled[at]]} "
-            f"holds numbers. Put a row above the readings that names the columns, such as "
-            f"unit,hours,value, or name the time's with --time-column / time_column=."
-        )
+        first = table.rows[filled[at]]
+        names = _lettered(table, first, head[at:], time_column)
+        return replace(_keep(table, table.rows >= first), headers=names)
     keep = np.arange(table.rows.size) > filled[at]
     titles = []
     for position, row in zip(filled[:at], head, strict=False):
@@ -111,6 +123,26 @@ def find_header(table: Table, time_column: str | None) -> Table:
     return replace(_keep(table, keep), headers=names)
 
 
+def _lettered(table: Table, first: int, rows: list[list], time_column: str | None) -> list[str]:
+    """Names for the columns of a table that begins with readings, if the time's letter is given."""
+    names = [letter(index) for index in range(len(table.columns))]
+    if str(time_column).casefold() in map(str.casefold, names):
+        table.notes.append(f"There is no header: the readings begin in row {first}.")
+        return names
+    changing = [
+        name
+        for later in (rows[1:2], rows[1:])
+        for i, name in enumerate(names)
+        if looks_numeric(rows[0][i]) and any(row[i] != rows[0][i] for row in later)
+    ]
+    raise InputError(
+        f"{table.where} has no header that can be recognised: row {first} holds numbers. Put a row "
+        f"above the readings that names the columns, such as unit,hours,value, or give the letter "
+        f"of the column of times, as in {option('time', (changing or names)[0])}. If that row "
+        f"holds the times, and each row below it a unit, write Unit in its first cell."
+    )
+
+
 def _same_as(table: Table, row: list) -> np.ndarray:
     same = np.ones(table.rows.size, bool)
     for column, cell in zip(table.columns, row, strict=True):
@@ -138,22 +170,19 @@ def is_stress_row(row: list) -> bool:
 
 def trim(table: Table) -> Table:
     """Drop blank rows, comments, and the notes and summaries under the table, saying which."""
+    table = working.without_side_blocks(table)
     filled = _filled(table)
     keep = filled > 0
     inner = np.flatnonzero(~keep[: np.flatnonzero(keep).max(initial=0)])
     if len(inner):
         table.notes.append(f"Skipped blank {rows_named(table.rows[inner])}.")
     comments: list[int] = []
-    footers: list[int] = []
     for position in np.flatnonzero(keep & (filled < sum(map(bool, table.headers))))[:10_000]:
         first = table.columns[0].cell(position)
         if str(first).startswith("#") and not any(map(looks_numeric, table.row(position))):
             comments.append(position)
     keep[comments] = False
-    for position in np.flatnonzero(keep)[:0:-1][:HEAD_ROWS]:
-        if not _is_footer(table, position):
-            break
-        footers.insert(0, position)
+    footers = working.rows_under(table, np.flatnonzero(keep), blank=filled == 0)
     keep[footers] = False
     for positions, kind in [
         (comments, "a comment"),
@@ -167,6 +196,7 @@ def trim(table: Table) -> Table:
     if not keep.any():
         raise InputError(f"{table.where} has no readings under a header. Is it the right file?")
     table = _keep(table, keep)
+    working.refuse_mean_as_unit(table)
     if table.separator in (",", " "):
         last = max((i for i, name in enumerate(table.headers) if name), default=0)
         for column in range(last + 1, len(table.columns)):
@@ -177,13 +207,3 @@ def trim(table: Table) -> Table:
                 "number or a name, put that in quotation marks",
             )
     return table
-
-
-def _is_footer(table: Table, position: int) -> bool:
-    row = table.row(position)
-    index, label = next((i, cell) for i, cell in enumerate(row) if cell != "")
-    if not isinstance(label, str) or table.columns[index].equals(label).sum() > 1:
-        return False
-    summary = label.lower().rstrip(":.").removeprefix("grand ") in headers.SUMMARIES
-    remark = not any(map(looks_numeric, row)) or (label.endswith(":") and not looks_numeric(label))
-    return summary or (remark and not label[0].isdigit())
