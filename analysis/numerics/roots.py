@@ -13,13 +13,14 @@ _CLOSE = 1e-13
 
 
 def solve(
-    gap: Callable[..., Array], guess: Array, width: Batch, arguments: tuple[Batch, ...]
+    gap: Callable[..., Array], guess: Array, width: Batch, arguments: tuple[Batch, ...], close: float = _CLOSE
 ) -> Array:
     """Where `gap(x, *arguments)` is zero. It should be nearly straight, and rise by 1 over `width`.
 
     The secant method takes a third of the work of a bracketing search, which stands behind it.
+    It stops when every gap is within `close`.
     """
-    found = _secant(lambda x: gap(x, *arguments), guess, width)
+    found = _secant(lambda x: gap(x, *arguments), guess, width, close)
     if found is not None:
         return found
     bracket = elementwise.bracket_root(gap, guess - width, guess + width, args=arguments).bracket
@@ -28,7 +29,7 @@ def solve(
 
 
 @np.errstate(all="ignore")
-def _secant(gap: Callable[[Array], Array], guess: Array, width: Batch) -> Array | None:
+def _secant(gap: Callable[[Array], Array], guess: Array, width: Batch, close: float) -> Array | None:
     """None unless every root is found."""
     point, height = guess, gap(guess)
     step = -height * width
@@ -38,7 +39,7 @@ def _secant(gap: Callable[[Array], Array], guess: Array, width: Batch) -> Array 
         step = np.clip(step, -_FARTHEST * width, _FARTHEST * width)
         point = point + step
         before, height = height, gap(point)
-        done = np.abs(height) < _CLOSE
+        done = np.abs(height) < close
         if done.all():
             return point
         step = np.where(done, 0.0, step * height / (before - height))

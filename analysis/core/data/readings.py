@@ -17,8 +17,9 @@ from analysis.numerics.arrays import Array, Batch
 from analysis.reports.numbers import counted
 
 Transform = Literal["log"]
-Start = float | Literal["first"] | None
+Start = float | Literal["first", "estimate"] | None
 _CLEAR_TREND = 3  # standard errors of the slope
+_STRESSES = ("stress", "stress_2", "stress_3")
 _NO_UNIT = -2  # unlike any unit's number, which is −1 if it has no name
 
 
@@ -51,14 +52,19 @@ class Readings:
     ----------
     frame : columns `unit`, `time`, `value` and, if there is one, `stress`: the stress during the
         interval that ends at that reading. Rows may come in any order. A missing value is NaN.
+        Further stresses are `stress_2` and `stress_3`. Where each unit is read once, `bound` may
+        be 1 or −1 for a value that is known only to lie above or below the one given, or else 0.
     start : the value at time 0, for units that have no reading then. With "first", each unit
-        starts from its own first reading, and what it degraded before that is not counted.
+        starts from its own first reading, and what it degraded before that is not counted. With
+        "estimate", the value at time 0 is a parameter of the fit.
     transform : "log" to model the logarithm of the values.
     stress_unit : "C", "K" or "F" where the stress is a temperature.
     notes : how a file was read, in plain sentences.
     labels : what the file calls "time", "value" and "stress", for axes.
     file_rows : columns `unit`, `time` and `row`, so that messages can name a reading's row.
     warnings : reasons to doubt how a file was read, by kind. A fit passes them on.
+    replicated : whether a unit may have several readings at one time, which differ by their error.
+    other_stress_units : the `stress_unit` of each further stress.
 
     Paths may rise or fall. Degradation is the change in the direction that they move on the whole.
 
@@ -76,6 +82,9 @@ class Readings:
     labels: Mapping[str, str] = field(default_factory=dict)
     file_rows: pd.DataFrame | None = None
     warnings: Mapping[str, str] = field(default_factory=dict)
+    replicated: bool = False
+    other_stress_units: tuple[str | None, ...] = ()
+    _fitted_start: float | None = field(default=None, kw_only=True)
     _columns: _Columns = field(init=False)
 
     def __post_init__(self) -> None:
@@ -88,7 +97,7 @@ class Readings:
             )
         if self.transform is not None:
             choice("transform", self.transform, ["log"])
-        names = [name for name in ("time", "value", "stress") if name in self.frame]
+        names = [name for name in ("time", "value", *_STRESSES, "bound") if name in self.frame]
         try:
             numbers = {n: self.frame[n].to_numpy(float, copy=True, na_value=np.nan) for n in names}
         except (TypeError, ValueError) as error:
@@ -98,7 +107,8 @@ class Readings:
         order = reading_order(codes, numbers["time"])
         numbers = {name: column[order] for name, column in numbers.items()}
         frame = pd.DataFrame({"unit": unit[order].copy()} | numbers, copy=False)
-        columns = _Columns(codes[order], **{"stress": np.zeros(codes.size)} | numbers)
+        stress = numbers["stress"] if "stress" in numbers else np.zeros(codes.size)
+        columns = _Columns(codes[order], numbers["time"], numbers["value"], stress)
         labels = {name: name.capitalize() for name in names} | dict(self.labels)
         for name, value in (("frame", frame), ("_columns", columns), ("labels", labels)):
             object.__setattr__(self, name, value)
@@ -106,7 +116,7 @@ class Readings:
 
     def _check(self) -> None:
         unit, time, value, stress = self._columns
-        if self.start is not None and self.start != "first":
+        if self.start not in (None, "first", "estimate"):
             self._transformed(self.start, "start")
         first, later, read = unit != _before(unit, _NO_UNIT), time > 0, ~np.isnan(value)
         problems = {
@@ -115,7 +125,7 @@ class Readings:
                 ~np.isfinite(time) | (time < 0)
             ),
             "is the second at that time. Keep one of them, or their mean": (
-                ~first & (time == _before(time, 0))
+                not self.replicated and ~first & (time == _before(time, 0))
             ),
             "is infinite. Correct it or leave it empty": np.isinf(value),
             "has no logarithm. Drop the log transform (--transform / transform=)": (
@@ -126,12 +136,24 @@ class Readings:
                 self.start is None and first & (later | ~read)
             ),
         }
+        for name in self._further:
+            problems[f"has no {name}. Fill it in"] = later & ~np.isfinite(self.frame[name].to_numpy())
+        if "bound" in self.frame:
+            bound = self.frame["bound"].to_numpy()
+            problems["has a bound that is not −1, 0 or 1"] = ~np.isin(bound, (-1, 0, 1))
+            problems["is censored, which needs each unit to be read once. Leave it empty"] = (
+                not first.all() and bound != 0
+            )
         for problem, wrong in problems.items():
             self.refuse(self.frame, wrong, problem)
         if not (later & read).any():
             raise InputError("There is no reading after time 0, so no degradation can be measured.")
         if self.start == "first" and not self.n_increments:
             raise InputError("No unit is read twice. Give the value at time 0 as the start.")
+
+    @property
+    def _further(self) -> list[str]:
+        return [name for name in _STRESSES[1:] if name in self.frame]
 
     def refuse(self, rows: pd.DataFrame, wrong: Array | bool, problem: str) -> None:
         """Raise an error that names the first of `rows` that is `wrong`, if there is one."""
@@ -158,7 +180,9 @@ class Readings:
         row, missing = np.arange(time.size), np.isnan(value)
         if not missing.any():
             return row, self._columns
-        before_step = (unit[1:] == unit[:-1]) & (stress[1:] != stress[:-1]) & (time[:-1] > 0)
+        stresses = np.column_stack([stress, self.frame[self._further]])
+        stepped = (stresses[1:] != stresses[:-1]).any(axis=1)
+        before_step = (unit[1:] == unit[:-1]) & stepped & (time[:-1] > 0)
         row = row[~missing | np.append(before_step, False)]
         return row, _Columns(*(column[row] for column in self._columns))
 
@@ -166,7 +190,7 @@ class Readings:
     def _differenced(self) -> tuple[Steps, bool]:
         """The steps from each reading to the next, and whether the values fall."""
         row, (unit, time, value, stress) = self._used()
-        origin = np.nan if self.start is None or self.start == "first" else self.start
+        origin = np.nan if self.start is None or isinstance(self.start, str) else self.start
         if self.transform == "log":
             value, origin = np.log(value), np.log(origin)
         first, later = unit != _before(unit, _NO_UNIT), time > 0
@@ -174,10 +198,22 @@ class Readings:
         start[first], previous[first] = 0.0, origin
         start, change = start[later], np.subtract(value, previous, out=previous)[later]
         falling = bool(change.sum(where=~np.isnan(change)) < 0)
+        if self.start == "estimate" and np.isnan(change).all():  # as each unit is read once
+            falling = bool(np.nansum((time - time.mean()) * (value - np.nanmean(value))) < 0)
         degradation = 0.0 - change if falling else change  # −change would make a zero negative
         return Steps(
             row[later], start == 0, stress[later], start, time[later], degradation
         ), falling
+
+    def _changes(self) -> tuple[Array, Array]:
+        """The rows in use, those at time 0 included, and the degradation since each one's last."""
+        row, (unit, time, value, _) = self._used()
+        value = np.log(value) if self.transform == "log" else value
+        previous, first = _before(value, 0), unit != _before(unit, _NO_UNIT)
+        previous[first] = 0.0 if self.start == "estimate" else np.nan
+        if self.start is not None and not isinstance(self.start, str):
+            previous[first & (time > 0)] = self._transformed(self.start, "start")
+        return row, previous - value if self.falling else value - previous
 
     @property
     def _steps(self) -> Steps:
@@ -208,17 +244,25 @@ class Readings:
 
     @property
     def n_units(self) -> int:
-        """The number of units with a reading after time 0."""
+        """The number of units with a reading after time 0, or with any if the start is estimated."""
+        if self.start == "estimate":
+            return int(self.frame.dropna(subset="value")["unit"].nunique())
         return int(np.count_nonzero(self._steps.first))
 
     @property
     def n_increments(self) -> int:
         """The number of increments that enter the likelihood."""
+        if self.start == "estimate" or self.replicated:
+            return int(np.count_nonzero(~np.isnan(self._changes()[1])))
         return int(np.count_nonzero(~np.isnan(self._steps.wear)))
 
     @property
     def _starts(self) -> Batch:
         """The value at the start: the one that was given, or each unit's own."""
+        if self.start == "estimate":  # the earliest readings stand in until there is a fit
+            read = self.frame.dropna(subset="value")
+            earliest = read["value"][read["time"] == read["time"].min()].to_numpy()
+            return earliest if self._fitted_start is None else self._fitted_start
         if self.start == "first":
             return self.frame.groupby("unit", observed=True)["value"].first().dropna().to_numpy()
         if self.start is not None:
@@ -276,6 +320,11 @@ class Readings:
 
     def grouped(self, model: Model) -> tuple[Intervals, Array]:
         """The intervals that differ under `model`, and which of them each row of `steps` is."""
+        if self.start == "estimate" or self.replicated or self._further:
+            raise InputError(
+                "These readings have an estimated start, replicates or several stresses, which "
+                "only a fit allows for. Here, give readings with none of those."
+            )
         return group(self._steps, model)
 
     def intervals(self, model: Model) -> Intervals:

@@ -7,7 +7,7 @@ from typing import Literal, NamedTuple
 import numpy as np
 
 from analysis.core.model.distributions import GAMMA, INVERSE_GAUSSIAN, NORMAL, Law
-from analysis.errors import InputError
+from analysis.errors import InputError, choice
 from analysis.numerics import families
 from analysis.numerics.arrays import Array, Batch
 
@@ -67,10 +67,18 @@ class NamedProcess(NamedTuple):
 
 
 #: A new process needs an entry here and its name in `Process`, and nothing else.
-Process = Literal["wiener", "gamma", "ig", "tweedie"]
+Process = Literal["wiener", "gamma", "ig", "tweedie", "path"]
 PROCESSES: dict[Process, NamedProcess] = {
     "wiener": NamedProcess("Wiener", Law(NORMAL)),
     "gamma": NamedProcess("gamma", Law(GAMMA)),
     "ig": NamedProcess("inverse Gaussian", Law(INVERSE_GAUSSIAN)),
     "tweedie": NamedProcess("Tweedie", None),
 }
+#: Paths with no process noise. Those of `PROCESSES` have some, which plans and specs rely on.
+PATH = NamedProcess("general path", Law(NORMAL))
+
+
+def named(process: str) -> NamedProcess:
+    """A process by its name."""
+    known: dict[Process, NamedProcess] = PROCESSES | {"path": PATH}
+    return known[choice("process", process, known)]

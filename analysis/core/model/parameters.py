@@ -20,6 +20,7 @@ class Parameter:
 
     positive : whether it must be above zero. Its free scale is then its logarithm.
     held : whether it is held fixed in information matrices.
+    term : for a parameter of the general model, what it adds, in words.
     in_rate : whether it is a coefficient of the rate, a or b.
     has_units : whether its size depends on the units of the readings, with no logarithm between.
     step : the farthest that an optimiser should move it at once, on the free scale.
@@ -28,6 +29,7 @@ class Parameter:
 
     positive: bool = False
     held: bool = False
+    term: str = ""
     in_rate: bool = False
     has_units: bool = False
     step: float = np.inf

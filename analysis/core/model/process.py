@@ -7,10 +7,11 @@ from typing import Annotated, Literal, NamedTuple, get_args
 
 import numpy as np
 
-from analysis.core.model.catalogue import PROCESSES, Process, ScipyLaw
+from analysis.core.model.catalogue import Process, ScipyLaw, named
 from analysis.core.model.distributions import Law
 from analysis.core.model.intervals import Intervals
 from analysis.core.model.lifetime import Lifetime
+from analysis.core.model.mixed_lifetime import MixedLifetime
 from analysis.core.model.parameters import Parameter, declared_by
 from analysis.core.model.stress import StressScale
 from analysis.core.model.thresholds import refuse_reading
@@ -50,9 +51,9 @@ class Model:
 
     Parameters
     ----------
-    process : "wiener", "gamma", "ig" (inverse Gaussian) or "tweedie".
+    process : "wiener", "gamma", "ig" (inverse Gaussian), "tweedie", or "path": no process noise.
     intercept, slope : a and b of the rate μ(s). With no slope, stress has no effect.
-    precision : λ. For a plain Wiener process it is 1/σ².
+    precision : λ. For a plain Wiener process it is 1/σ². The path model has none.
     time_power : β of the time scale Λ(t) = t^β. With none, Λ(t) = t and β is not a parameter.
     tweedie_power : ρ, for the Tweedie process alone.
     variance_power : q. By default the distribution's own power; 1 makes stress speed up time.
@@ -61,6 +62,15 @@ class Model:
     equivalent_age : at a step in stress, go on from the equivalent time, which gives the same
         mean degradation under the new stress (cumulative exposure). If false, time runs on.
     saddlepoint : approximate the density in likelihoods and information.
+
+    The rest are the terms of the general model, which gives lives and simulated readings, and can
+    be fitted. Plans, priors and demonstrations refuse it.
+
+    rate_sd : σᵤ. Each unit's log rate differs from a + bs by a normal amount with this scatter.
+    error_sd : σₑ, the standard deviation of the measurement error in each reading.
+    curvature : c. The mean path is (exp(c z) − 1)/c, where z = μ Λ(t).
+    start, start_sd : the mean and the scatter σ₀ of the units' values at time 0.
+    slope_2, slope_3, other_scales : the slopes of further stresses, and a scale for each.
 
     >>> from analysis import AtDegradation
     >>> lamp = Model("wiener", intercept=0.02, slope=0.2, precision=1200, rate_law="linear")
@@ -73,7 +83,7 @@ class Model:
     # An estimate has run away if rates are e^25 apart, or if the time power is 1/50 or 50.
     intercept: Annotated[Batch, Parameter(in_rate=True, step=2)]
     slope: Annotated[Batch | None, Parameter(in_rate=True, step=4, limit=25)] = None
-    precision: Annotated[Batch, Parameter(positive=True, step=8, limit=LOG_LIMIT)]
+    precision: Annotated[Batch, Parameter(positive=True, step=8, limit=LOG_LIMIT)] = np.inf
     time_power: Annotated[Batch | None, Parameter(positive=True, step=0.7, limit=3.9)] = None
     tweedie_power: Annotated[Batch | None, Parameter(held=True)] = None
     variance_power: Annotated[Batch | None, Parameter(held=True, step=1, limit=20)] = None
@@ -81,21 +91,72 @@ class Model:
     stress_scale: StressScale | None = None
     equivalent_age: bool = True
     saddlepoint: bool = False
+    slope_2: Annotated[Batch | None, Parameter(term="a second stress", step=4)] = None
+    slope_3: Annotated[Batch | None, Parameter(term="a third stress", step=4)] = None
+    curvature: Annotated[Batch | None, Parameter(term="curvature", has_units=True, step=1)] = None
+    rate_sd: Annotated[Batch | None, Parameter(term="a random rate", positive=True, step=0.3)] = None
+    error_sd: Annotated[Batch | None, Parameter(term="measurement error", positive=True)] = None
+    start: Annotated[Batch | None, Parameter(term="an estimated start", has_units=True)] = None
+    start_sd: Annotated[Batch | None, Parameter(term="a random start", positive=True)] = None
+    other_scales: tuple[StressScale, ...] = ()
 
     def __post_init__(self) -> None:
-        named = PROCESSES[choice("process", self.process, PROCESSES)]
         choice("rate_law", self.rate_law, RATE_LAWS)
-        if (named.law is None) != (self.tweedie_power is not None):
+        if (named(self.process).law is None) != (self.tweedie_power is not None):
             raise InputError(
                 "tweedie_power goes with process='tweedie' and no other: give both or neither."
             )
+        if (self.process == "path") != (isinstance(self.precision, float) and self.precision == np.inf):
+            raise InputError("Give a finite precision for every process but 'path', which has none.")
         for name, parameter in PARAMETERS.items():
-            value = getattr(self, name)
-            left_out = value is None and hasattr(Model, name)  # a field with a default may be
-            if not left_out:
-                object.__setattr__(self, name, within(name, value, parameter.lower))
+            if self._has(name):
+                object.__setattr__(self, name, within(name, getattr(self, name), parameter.lower))
         if self.tweedie_power is not None:
             Law(self.tweedie_power)  # checks the power
+        if self.terms or self.other_scales:
+            self._check_terms()
+
+    def _has(self, name: str) -> bool:
+        if name == "precision":
+            return self.process != "path"
+        return name == "intercept" or getattr(self, name) is not None
+
+    def _check_terms(self) -> None:
+        noisy = self.error_sd is not None or self.start is not None
+        further = [self.slope_2 is not None, self.slope_3 is not None]
+        faults = {
+            "Measurement error and an estimated start go only with the wiener or path process, "
+            "which can match the mean and variance of the others": noisy and not self.law.normal,
+            "A random start needs its mean: give start": self.start is None and self._has("start_sd"),
+            "Give slope, slope_2 and slope_3 in order, with a scale in other_scales for the last "
+            "two": further != [len(self.other_scales) > k for k in (0, 1)] or (any(further) and self.slope is None),
+            "The general model's terms need a log-linear rate, equivalent time and the exact "
+            "density": self.rate_law == "linear" or self.saddlepoint or not self.equivalent_age,
+            "A model with such terms cannot be a batch. Make one at a time": self.shape,
+        }
+        for fault in (fault for fault, found in faults.items() if found):
+            raise InputError(f"{fault}.")
+
+    @cached_property
+    def terms(self) -> tuple[str, ...]:
+        """In words, what this model has beyond a process with independent increments."""
+        found = tuple(term for name, term in _TERMS.items() if getattr(self, name) is not None)
+        return ("no process noise", *found) if self.process == "path" else found
+
+    def refuse_terms(self, work: str) -> None:
+        """Stop `work` that holds only for independent increments, if the model has other terms."""
+        if self.terms:
+            raise InputError(
+                f"{work} cannot allow for {' or '.join(self.terms)}, as this model has. Use a "
+                f"model without, and treat its precision and its risks as too hopeful."
+            )
+
+    @property
+    def stresses(self) -> dict[str, tuple[str, StressScale | None]]:
+        """For each slope, the column of the readings that holds its stress, and that one's scale."""
+        scales = () if self.slope is None else (self.stress_scale, *self.other_scales)
+        names = zip(("", "_2", "_3"), scales, strict=False)
+        return {f"slope{suffix}": (f"stress{suffix}", scale) for suffix, scale in names}
 
     @property
     def power(self) -> Batch:
@@ -110,7 +171,7 @@ class Model:
     @cached_property
     def law(self) -> Law:
         """The increments' distribution, shaped to broadcast over intervals."""
-        law = PROCESSES[self.process].law
+        law = named(self.process).law
         if law is None:
             assert self.tweedie_power is not None
             return Law(per_interval(self.tweedie_power), self.saddlepoint)
@@ -120,7 +181,7 @@ class Model:
     def parameter_names(self) -> tuple[str, ...]:
         """The parameters of information matrices, in order. ρ and q are held fixed."""
         estimated = (name for name, parameter in PARAMETERS.items() if not parameter.held)
-        return tuple(name for name in estimated if getattr(self, name) is not None)
+        return tuple(name for name in estimated if self._has(name))
 
     def parameter(self, name: str) -> Parameter:
         """The domain and the free scale of one of this model's parameters."""
@@ -174,7 +235,7 @@ class Model:
         with np.errstate(over="ignore"):
             rate = self.rate(stress)
         rate = within("For a unit to fail, its degradation rate at that stress", rate, 0)
-        return Lifetime(
+        plain = Lifetime(
             power=self.power,
             rate=rate,
             variance_rate=rate**self.rate_power / self.precision,
@@ -183,6 +244,12 @@ class Model:
             approximate=approximate,
             law=self.law if isinstance(self.law, ScipyLaw) else None,
         )
+        if not self.terms:
+            return plain
+        if np.ndim(threshold) or np.ndim(rate):
+            raise InputError("The general model takes one threshold and one stress at a time.")
+        terms = {name: getattr(self, name) or 0.0 for name in ("curvature", "rate_sd", "start_sd")}
+        return MixedLifetime(**vars(plain), rate_power=float(self.rate_power), **terms)
 
     @np.errstate(all="ignore")
     def moments(self, intervals: Intervals, gradients: bool = False) -> Moments:
@@ -192,6 +259,7 @@ class Model:
 
             log φ = (1 − ρ) log ΔΛ + (q − ρ) log μ − log λ.
         """
+        self.refuse_terms("A plan, a posterior or an information matrix")
         level, precision = self.standardise(intervals.stress), per_interval(self.precision)
         slope = None if self.slope is None else per_interval(self.slope)
         rate = self._rate(per_interval(self.intercept), slope, level)
@@ -273,6 +341,7 @@ class Model:
 
 #: Every parameter that a model can have.
 PARAMETERS = declared_by(Model)
+_TERMS = {name: parameter.term for name, parameter in PARAMETERS.items() if parameter.term}
 _BY_PRECISION: Derivatives = {"precision": 1.0}
 
 

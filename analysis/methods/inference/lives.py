@@ -8,6 +8,7 @@ from scipy import special
 from scipy.interpolate import CubicSpline
 
 from analysis.core.model.lifetime import Lifetime
+from analysis.core.model.mixed_lifetime import MixedLifetime
 from analysis.core.model.process import Model
 from analysis.errors import within
 from analysis.numerics.arrays import HUGE, TINY, Array, Numbers
@@ -43,7 +44,7 @@ def _log_noise(life: Lifetime) -> Array:
 def _solve(life: Lifetime) -> bool:
     """Whether the batch is small, or is not of one Tweedie power, or has noises beyond the grid."""
     log_noise = _log_noise(life)
-    if life.law is not None or np.ndim(life.power) > 0:
+    if isinstance(life, MixedLifetime) or life.law is not None or np.ndim(life.power) > 0:
         return True
     return bool(np.size(log_noise) < _MANY or np.nanmax(log_noise) > _MOST_LOG_NOISE)
 

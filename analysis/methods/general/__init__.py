@@ -1,0 +1,1 @@
+"""Estimation for the general model, in which a unit's increments are not independent."""
