@@ -11,7 +11,7 @@ from analysis.core.inference.variance_power import with_variance_power
 from analysis.core.model.catalogue import PROCESSES, Process
 from analysis.core.model.process import Model, RateLaw
 from analysis.core.model.stress import STRESS_LAWS, TEMPERATURE_UNITS, StressLaw, StressScale
-from analysis.errors import InputError, choice, number
+from analysis.errors import InputError, choice, number, showing
 from analysis.fitting.result import Fit
 from analysis.fitting.trials import VARIANCE_POWER_OPTION, best_of
 
@@ -107,7 +107,8 @@ def fit(
     choice("time scale", time_scale, (*TIME_SCALES, "auto"))
     if process == "auto" and saddlepoint:
         raise InputError("Processes are ranked on exact likelihoods. Name one for the saddlepoint.")
-    scale = _stress_scale(readings, stress_law, use_stress, highest_stress)
+    with showing(readings.notes):
+        scale = _stress_scale(readings, stress_law, use_stress, highest_stress)
 
     estimate = _estimates_variance_power(variance_power, scale)
 
@@ -142,4 +143,5 @@ def fit(
         any_tweedie_power=tweedie_power is None,
         any_variance_power=process == "auto" and variance_power is None and scale is not None,
     )
-    return replace(choose(readings), _choose=choose if process == "auto" else None)
+    with showing(readings.notes):
+        return replace(choose(readings), _choose=choose if process == "auto" else None)
