@@ -159,7 +159,8 @@ def _swapping_sorts(dates: pd.DatetimeIndex, early: np.ndarray, codes: np.ndarra
 
     steps = np.count_nonzero(np.diff(as_read[codes]))
     in_order = _STEPS_TO_A_TURN * (turns(swapped) + 1) <= steps + 1
-    return in_order and turns(swapped) < turns(as_read) and np.ptp(swapped) < np.ptp(as_read)
+    shorter = np.ptp(swapped) < np.ptp(as_read)
+    return bool(in_order and shorter and turns(swapped) < turns(as_read))
 
 
 def _clocks(table: Table, column: int) -> np.ndarray:

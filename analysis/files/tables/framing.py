@@ -176,7 +176,7 @@ def trim(table: Table) -> Table:
     if not keep.any():
         raise InputError(f"{table.where} has no readings under a header. Is it the right file?")
     table = _keep(table, keep)
-    working.refuse_mean_as_unit(table)
+    working.refuse_what_is_left(table)
     if table.separator in (",", " "):
         last = max((i for i, name in enumerate(table.headers) if name), default=0)
         for column in range(last + 1, len(table.columns)):

@@ -117,8 +117,10 @@ def _read(raw: bytes, path: Path, wanted: str | int | None) -> Table:
 def _shown(values: list[list[Any]], sheet: Markup, where: str) -> np.ndarray:
     height, width = len(values), max(map(len, values), default=0)
     cells = np.full((max(height, sheet.height), max(width, sheet.width)), "", object)
-    for row, found in zip(cells, values, strict=False):
-        row[: len(found)] = [str(cell).upper() if type(cell) is bool else cell for cell in found]
+    for row, found in enumerate(values):
+        cells[row, : len(found)] = [
+            str(cell).upper() if type(cell) is bool else cell for cell in found
+        ]
     for place, shown in sheet.shown.items():
         cells[place] = shown
     for row, column in sheet.uncalculated:
@@ -150,16 +152,17 @@ def _find(titles: list[str], path: Path, cells_of: Callable[[str], np.ndarray]) 
 def _hidden(sheet: Markup, filled: np.ndarray) -> dict[str, str]:
     """A warning of the rows and columns that hold something and cannot be seen."""
 
-    def among(spans: list[range], used: np.ndarray) -> np.ndarray:
+    def among(spans: list[range], across: int) -> np.ndarray:
+        used = np.asarray(filled.any(axis=across))
         hidden = np.zeros(used.size, bool)
         for span in spans:
             hidden[span.start : span.stop] = True
         return np.flatnonzero(hidden & used)
 
     found = []
-    if (rows := among(sheet.hidden_rows, filled.any(axis=1))).size:
+    if (rows := among(sheet.hidden_rows, across=1)).size:
         found.append(f"{counted(rows.size, 'hidden or filtered row')} ({rows_named(rows + 1)})")
-    if (columns := among(sheet.hidden_columns, filled.any(axis=0))).size:
+    if (columns := among(sheet.hidden_columns, across=0)).size:
         letters = listing([column_letters(column) for column in columns])
         found.append(f"{counted(columns.size, 'hidden column')} ({letters})")
     if not found:

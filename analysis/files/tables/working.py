@@ -2,6 +2,7 @@
 
 import re
 from dataclasses import replace
+from functools import cache
 from itertools import groupby
 from typing import Any
 
@@ -12,22 +13,12 @@ from analysis.files.tables.numerals import is_missing, is_number, looks_numeric
 from analysis.files.tables.table import HEAD_ROWS, Column, Table, as_text, column_letters
 from analysis.reports.wording import listing, quoted
 
-_MEANS = {
-    "mean",
-    "average",
-    "avg",
-    "mittelwert",
-    "moyenne",
-    "promedio",
-    "среднее",
-    "平均",
-    "平均值",
-}
+_MEANS = {"mean", "average", "avg", "mittelwert", "moyenne", "promedio", "среднее", "平均"}
 _STATISTICS = {
     *headers.SUMMARIES,
     *_MEANS,
     *("summary", "statistic", "statistics", "stats", "means", "averages", "slope", "intercept"),
-    *("stddev", "deviation", "variance", "cv", "sem", "range", "rsq", "r2", "r²"),
+    *("stddev", "deviation", "variance", "cv", "sem", "range", "rsq", "r²"),
     *("summe", "stabw", "standardabweichung", "steigung", "écart", "pente", "media", "desviación"),
 }
 _BESIDE_A_STATISTIC = {
@@ -38,8 +29,14 @@ _LONGEST_BLOCK = 10_000  # rows
 _SAMPLE = 50  # cells that show what a row or a column holds
 
 
-def _words(text: str) -> set[str]:
-    return set(re.findall(r"r[2²]|[^\W\d_]+", text.lower()))
+def _words(cell: Any) -> set[str]:
+    """The words in a cell: none in a bare number, "cycles" in "200 cycles", and "sd1" in "SD1"."""
+    return set(re.findall(r"\b[^\W\d_][^\W_]*", as_text(cell).lower().replace("_", " ")))
+
+
+def _label(row: list[Any]) -> tuple[int, Any]:
+    """A row's first cell that holds something, and its column."""
+    return next((index, cell) for index, cell in enumerate(row) if cell != "")
 
 
 def _is_word(cell: Any) -> bool:
@@ -75,147 +72,143 @@ def _names_units(table: Table, index: int) -> bool:
     return index < _SAMPLE and headers.unit(table.headers[index]) == 2
 
 
-class _Pattern:
-    """Where the table's own rows have their time and their values."""
+class _Rows:
+    """Tells a table's rows apart, by where the `first` has its time and its values."""
 
-    def __init__(self, table: Table, positions: np.ndarray) -> None:
-        self.table = table
-        first = table.row(positions[0])
-        numeric = [index for index, cell in enumerate(first) if looks_numeric(cell)] or [0]
-        names = table.headers
-        self.time = max(numeric, key=lambda i: max(headers.time(names[i]), headers.date(names[i])))
-        self.values = [
+    def __init__(self, table: Table, first: list[Any]) -> None:
+        def is_time(index: int) -> tuple[int, bool]:
+            name = table.headers[index]
+            return max(headers.time(name), headers.date(name)), looks_numeric(first[index])
+
+        self.table, self.first = table, first
+        self.time = max(range(len(first)), key=is_time)
+        self.values = {
             index
             for index, cell in enumerate(first)
             if index != self.time and not _is_word(cell) and not _names_units(table, index)
-        ]
-        self.first = first
+        }
+        self.repeated = cache(self._repeated)
+
+    def _repeated(self, index: int) -> set[Any]:
+        codes, cells = self.table.columns[index]
+        return set(cells[np.bincount(codes, minlength=cells.size) > 1])
 
     def has_values(self, row: list[Any]) -> bool:
         return any(is_number(row[index]) for index in self.values)
 
-    def is_reading(self, row: list[Any]) -> bool:
+    def has_time_and_values(self, row: list[Any]) -> bool:
         return looks_numeric(row[self.time]) and self.has_values(row)
 
-    def heads_statistics(self, row: list[Any]) -> bool:
-        """Whether a row is like "Summary" or "Unit, Slope, Intercept", or begins with "Mean"."""
-        cells = [cell for cell in row[:_SAMPLE] if cell != ""]
-        if self.is_reading(row):
-            return bool(cells) and _is_statistic(self.table, cells[0])
-        return is_heading(self.table, cells)
+    def is_reading(self, row: list[Any]) -> bool:
+        """A row with a time and a value is one, unless it alone is labelled "Mean" or "Checked:"."""
+        index, label = _label(row)
+        labelled = _is_word(label) and (_is_statistic(self.table, label) or label.endswith(":"))
+        lone = labelled and label not in self.repeated(index)
+        return self.has_time_and_values(row) and not lone
 
     def is_remark(self, row: list[Any], after_gap: bool) -> bool:
         """Whether a row that is no reading is plainly not meant as one, as a mistyped one is."""
-        index, label = next((i, cell) for i, cell in enumerate(row) if cell != "")
+        index, label = _label(row)
         if not isinstance(label, str):
             return False
-        if after_gap and index != self.time and index in self.values:
-            return _form(label) != _form(self.first[index]) and not is_missing(label)
+        if after_gap and index in self.values and _words(label) - _words(self.first[index]):
+            return True  # words where the table has bare numbers
         if looks_numeric(label) or label[0].isdigit():
             return False
         if _is_statistic(self.table, label):
             return True
-        if self.table.columns[index].equals(label).sum() > 1:
+        if label in self.repeated(index):
             return False
         if label.endswith(":") or not any(map(looks_numeric, row)):
             return True
         return after_gap and not (self.has_values(row) and re.search(r"\d", label))
 
+    def are_statistics(self, block: np.ndarray) -> bool:
+        """Whether the rows between two gaps say that they are statistics, though they have times."""
+        first = self.table.row(block[0])
+        if self.has_time_and_values(first):
+            labels = {_label(self.table.row(position))[1] for position in block}
+            has_mean = any(_words(label) & _MEANS for label in labels)
+            return has_mean and all(_is_statistic(self.table, label) for label in labels)
+        return block.size > 1 and self._heads_statistics(first, self.table.row(block[1]))
 
-def _form(cell: Any) -> set[str]:
-    """The words in a cell: none in a bare number, and "cycles" in "200 cycles"."""
-    return _words(as_text(cell)) - {"e"}
+    def _heads_statistics(self, row: list[Any], below: list[Any]) -> bool:
+        cells = [cell for cell in row if cell != ""]
+        if len(cells) == 1:  # a title, which may stand over more readings
+            like_first = (
+                self.has_time_and_values(below) and _label(below)[0] == _label(self.first)[0]
+            )
+            return is_heading(self.table, row) and not like_first
+        # Such as "Unit, Slope, Fit", with something else where the times should be.
+        untimed = (
+            all(map(_is_word, cells))
+            and len(cells) == sum(cell != "" for cell in below)
+            and _is_word(row[self.time])
+            and not any(headers.time(cell) or headers.date(cell) for cell in cells)
+        )
+        named = any(_is_statistic(self.table, cell) for cell in cells)
+        return is_heading(self.table, row) or (untimed and named)
 
 
 def rows_under(table: Table, positions: np.ndarray, blank: np.ndarray) -> list[int]:
     """The last of the rows at `positions`, if they are remarks or working and hold no reading."""
     if positions.size < 2:
         return []
-    pattern = _Pattern(table, positions)
-    after_gap = np.append(False, blank[:-1])
-    begins = positions[np.flatnonzero(np.append(True, after_gap[positions[1:]]))]
-    start, cells = None, []
-    heading = -1  # the row that heads the block in hand, if that is a block of statistics
-    for position in positions[:0:-1][:_LONGEST_BLOCK]:
-        row = table.row(position)
-        begin = begins[np.searchsorted(begins, position, "right") - 1]
-        if begin != heading and _is_block_of_statistics(pattern, positions, begin, position):
-            heading = begin
-        if begin == heading:
-            found = position == heading
-        elif pattern.is_reading(row) and not _is_lone_summary(table, row):
-            break
-        else:
-            found = pattern.is_remark(row, after_gap[position])
-        cells += row[:_SAMPLE]
-        if found:
-            start, held = position, len(cells)
-    if start is None:
-        return []
-    under = positions[positions >= start]
-    if sum(map(is_number, cells[:held])) > 4 and _is_another_table(table, cells[:held]):
-        return []
-    return under.tolist()
+    start = _start_of_working(table, positions, after_gap=np.append(False, blank[:-1]))
+    under = positions[positions >= start].tolist()
+    for position in under:
+        cells = [cell for cell in table.row(position) if cell != ""]
+        if len(cells) > 1 and all(map(_is_word, cells)) and _is_another_table(table, cells):
+            return []
+    return under
 
 
-def _is_lone_summary(table: Table, row: list[Any]) -> bool:
-    """Whether a row's label is like "Mean" or "Checked:", and so not the name of a unit."""
-    index, label = next((i, cell) for i, cell in enumerate(row) if cell != "")
-    labelled = _is_statistic(table, label) or (_is_word(label) and label.endswith(":"))
-    return labelled and table.columns[index].equals(label).sum() == 1
+def _start_of_working(table: Table, positions: np.ndarray, after_gap: np.ndarray) -> int:
+    """Climb from the last row to the last reading, and give the highest remark on the way."""
+    rows, start = _Rows(table, table.row(positions[0])), table.rows.size
+    last = positions[1:][-_LONGEST_BLOCK:]
+    for block in reversed(np.split(last, np.flatnonzero(after_gap[last]))):
+        # No summary is as long as its table.
+        set_apart = (
+            block.size and after_gap[block[0]] and block.size < np.searchsorted(positions, block[0])
+        )
+        if set_apart and rows.are_statistics(block):
+            start = block[0]
+            continue
+        for position in block[::-1]:
+            row = table.row(position)
+            if rows.is_reading(row):
+                return start
+            if rows.is_remark(row, after_gap[position]):
+                start = position
+    return start
 
 
-def _is_block_of_statistics(pattern: _Pattern, positions: np.ndarray, begin: int, end: int) -> bool:
-    """Whether the rows between two gaps say that they are statistics, though they may have times."""
-    table = pattern.table
-    if end - begin >= np.searchsorted(positions, begin):  # no summary is longer than its table
-        return False
-    first = table.row(begin)
-    if not pattern.heads_statistics(first):
-        return False
-    rows = (table.row(position) for position in range(begin + 1, end + 1))
-    if pattern.is_reading(first):
-        return all(map(pattern.heads_statistics, rows))
-    heads_columns = sum(cell != "" for cell in first) > 1
-    return heads_columns or (end > begin and not pattern.is_reading(next(rows)))
-
-
-def refuse_mean_as_unit(table: Table) -> None:
-    """Rows of means among the readings would be fitted as one more unit."""
+def refuse_what_is_left(table: Table) -> None:
+    """Rows of means, or a second table, would be fitted as more units."""
+    names = set(filter(_is_word, table.headers))
     for index, column in enumerate(table.columns):
-        if _names_units(table, index) and column.distinct.size > 1:
-            table.refuse_cells(
-                index,
-                [isinstance(cell, str) and cell.lower() in _MEANS for cell in column.distinct],
-                "seems to be a summary of the units. Remove its rows or, if it is a unit, rename it",
-            )
+        if (index and not _names_units(table, index)) or column.distinct.size == 1:
+            continue
+        for cell in column.distinct[-_LONGEST_BLOCK:]:
+            if cell in names or str(cell).lower() in _MEANS:
+                table.refuse(
+                    index,
+                    column.equals(cell),
+                    "seems to begin a summary or a second table. Remove those rows or, if it is "
+                    "the name of a unit, change it",
+                )
 
 
 def without_side_blocks(table: Table) -> Table:
     """Empty the blocks of working that an empty column sets apart from the table, saying which."""
-    used = [
-        bool(name) or any(cell != "" for cell in column.distinct)
-        for name, column in zip(table.headers, table.columns, strict=True)
-    ]
-    blocks = [
-        list(block) for filled, block in groupby(range(len(used)), used.__getitem__) if filled
-    ]
+    blocks = _blocks(table)
     if len(blocks) < 2:
         return table
-    main = next(
-        (
-            block
-            for block in blocks
-            if any(headers.time(table.headers[i]) or headers.date(table.headers[i]) for i in block)
-        ),
-        blocks[0],
-    )
-    aside = [
-        i
-        for block in blocks
-        if block is not main and _is_working(table, block, main)
-        for i in block
-    ]
+    timed = {i for i, name in enumerate(table.headers) if headers.time(name) or headers.date(name)}
+    main = next((block for block in blocks if timed.intersection(block)), blocks[0])
+    working = [block for block in blocks if block != main and _is_working(table, block, main)]
+    aside = [index for block in working for index in block]
     if not aside:
         return table
     first = table.headers[aside[0]] or next(c for c in table.columns[aside[0]].distinct if c != "")
@@ -231,7 +224,17 @@ def without_side_blocks(table: Table) -> Table:
     return replace(table, headers=names, columns=columns)
 
 
+def _blocks(table: Table) -> list[list[int]]:
+    """The runs of columns between the empty ones."""
+
+    def is_used(index: int) -> bool:
+        return bool(table.headers[index]) or any(c != "" for c in table.columns[index].distinct)
+
+    return [list(run) for used, run in groupby(range(len(table.columns)), is_used) if used]
+
+
 def _is_working(table: Table, block: list[int], main: list[int]) -> bool:
+    """Whether a block has statistics for labels or headers, or is a few remarks with no header."""
     names = [table.headers[index] for index in block if table.headers[index]]
     labels = [cell for cell in table.columns[block[0]].distinct[:_SAMPLE] if cell != ""]
     if 2 * sum(_is_statistic(table, label) for label in labels) >= max(1, len(labels)):
