@@ -51,6 +51,7 @@ def test_whole_days_stay_days_and_say_so(saved):
         (["11:00 PM", "12:00 AM", "1:00 AM"], "may be a time of day after midnight"),
         ([time(23), time(0), time(1)], "may be a time of day after midnight"),
         (["8:00", "9:00"], "may be a time of day or the time on test"),
+        (["0m", "3m", "6m"], "'0m' is not a number"),
         (["P0D", "P1D", "P1M"], "'P1M' is not a time"),
         ([pd.Timedelta(hours=hours) for hours in (-1, 0, 1)], "is negative"),
     ],
@@ -58,6 +59,12 @@ def test_whole_days_stay_days_and_say_so(saved):
 def test_times_that_may_not_be_times_on_test_are_refused(times, message):
     with pytest.raises(InputError, match=message):
         read(pd.DataFrame({"Time": times, "Loss": range(len(times))}), start=0)
+
+
+def test_a_row_counter_does_not_hide_midnight(saved):
+    rows = [f"{row};A;{clock}" for row, clock in enumerate(["22:00", "23:00", "0:00", "1:00"])]
+    with pytest.raises(InputError, match="after midnight"):
+        saved(table(rows, header="ID;Unit;Time;Loss"))
 
 
 @pytest.mark.parametrize("header", ["Unit;Elapsed;Loss", "Gizmo;Time;Loss"])

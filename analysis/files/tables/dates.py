@@ -187,6 +187,7 @@ def _refuse_times_of_day(table: Table, column: int, times: np.ndarray) -> None:
     if times.min() > 0 and not _ELAPSED.search(table.name(column)):
         table.refuse(column, np.arange(times.size) == 0, f"{problem}. {remedy}")
     named = [i for i in range(len(table.columns)) if i != column and headers.unit(table.name(i))]
+    named = [i for i in named if table.columns[i].distinct.size < times.size]  # not a row counter
     units = [table.columns[index].codes for index in named] or [np.zeros(times.size, int)]
     steps = pd.Series(times).groupby(units).diff().to_numpy()
     falls, rises = steps < 0, steps > 0

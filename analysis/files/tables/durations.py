@@ -27,7 +27,8 @@ _AMOUNTS = [
     ),
 ]
 _LENGTHS = [7 * DAY, DAY, HOUR, 60 * SECOND, SECOND]
-_THOUSANDS = re.compile(r"[1-9],\d{3}(?!\d)")
+#: 1,000 h may be a thousand hours or one, and 3m may be minutes or months.
+_AMBIGUOUS = re.compile(r"(?i)[1-9],\d{3}(?!\d)|^[^ph]*\d ?m$")
 
 
 class ClockFace(datetime.timedelta):
@@ -40,7 +41,7 @@ def spelt_duration(text: str) -> int | None:
         return int(parts[1]) * DAY + clock
     for pattern in _AMOUNTS:
         if (parts := pattern.fullmatch(text)) and any(parts.groups()):
-            if _THOUSANDS.search(text):  # 1,000 h may be a thousand hours or one
+            if _AMBIGUOUS.search(text):
                 return None
             amounts = (float(amount.replace(",", ".")) for amount in parts.groups("0"))
             return round(sum(a * length for a, length in zip(amounts, _LENGTHS, strict=True)))
