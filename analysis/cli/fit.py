@@ -19,7 +19,9 @@ def _column(what: str) -> Any:
 
 
 def fit(
-    file: Annotated[Path, typer.Argument(metavar="FILE", help="Readings: CSV, TSV or xlsx.")],
+    file: Annotated[
+        Path, typer.Argument(metavar="FILE", help="Readings: CSV, TSV, xlsx, xls or ods.")
+    ],
     threshold: Annotated[
         float | None, _option("Y", "The value at which a unit fails, on the readings' scale.")
     ] = None,

@@ -76,9 +76,7 @@ def read(
         table = sources.from_frame(source)
     elif isinstance(source, str | os.PathLike):
         path = Path(os.path.expanduser(source))  # noqa: PTH111 (pathlib's raises on "~$lock.xlsx")
-        table = framing.find_header(
-            sources.from_file(path, sheet, encoding, unit_column), time_column
-        )
+        table = framing.find_header(sources.from_file(path, sheet, encoding), time_column)
     else:
         raise InputError(f"Give the path of a file or a DataFrame, not {type(source).__name__}.")
     table, stress_row = layouts.split_stress_row(framing.trim(table))

@@ -87,7 +87,7 @@ LONG = "unit,time,value\n" + "".join(f"A,{time},{time / 7}\n" for time in range(
         ("time,value\n1,1\n2,2\n", {"transform": "log"}, "--start / start="),
         ("", {}, "is empty"),
         ("unit,time,value\n", {}, "no readings"),
-        (b"\xd0\xcf\x11\xe0\xa1\xb1\x1a\xe1", {}, "old Excel workbook (xls)"),
+        (b"\xd0\xcf\x11\xe0\xa1\xb1\x1a\xe1", {}, "damaged workbook"),
         (b"%PDF-1.7", {}, "a PDF"),
         (bytes(range(50)), {}, "not a table"),
         (LONG + "A\0,600,1\n", {}, "line 602 holds a NUL"),

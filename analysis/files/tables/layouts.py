@@ -177,7 +177,7 @@ def _describe(table: Table, roles: Roles, names: np.ndarray) -> None:
 def _hours(table: Table, frame: pd.DataFrame, moments: dates.Moments, width: int) -> np.ndarray:
     stamps = pd.Series(np.tile(moments.microseconds, width))
     if not moments.dated:
-        table.notes.append("Times such as 36:30 are read as hours and minutes. Lives are in hours.")
+        table.notes.append("Durations are read in hours, so 36:30 is 36.5. Lives are in hours.")
         return stamps.to_numpy() / dates.HOUR
     # A unit that joins a wide table late has empty cells until then.
     read = stamps.where(frame["value"].notna() | (width == 1), stamps.max())

@@ -47,9 +47,7 @@ def from_frame(frame: pd.DataFrame) -> Table:
     return Table(DATAFRAME, np.arange(len(frame)), columns, headers)
 
 
-def from_file(
-    path: Path, sheet: str | int | None, encoding: str | None, unit_column: str | None
-) -> Table:
+def from_file(path: Path, sheet: str | int | None, encoding: str | None) -> Table:
     """Every row of a file, title and header included."""
     raw = _read_bytes(path)
     if raw.startswith(_WORKBOOKS):
