@@ -159,7 +159,8 @@ def _swapping_sorts(dates: pd.DatetimeIndex, early: np.ndarray, codes: np.ndarra
 
     steps = np.count_nonzero(np.diff(as_read[codes]))
     in_order = _STEPS_TO_A_TURN * (turns(swapped) + 1) <= steps + 1
-    return in_order and turns(swapped) < turns(as_read) and np.ptp(swapped) < np.ptp(as_read)
+    shorter = np.ptp(swapped) < np.ptp(as_read)
+    return bool(in_order and shorter and turns(swapped) < turns(as_read))
 
 
 def _clocks(table: Table, column: int) -> np.ndarray:
@@ -186,6 +187,7 @@ def _refuse_times_of_day(table: Table, column: int, times: np.ndarray) -> None:
     if times.min() > 0 and not _ELAPSED.search(table.name(column)):
         table.refuse(column, np.arange(times.size) == 0, f"{problem}. {remedy}")
     named = [i for i in range(len(table.columns)) if i != column and headers.unit(table.name(i))]
+    named = [i for i in named if table.columns[i].distinct.size < times.size]  # not a row counter
     units = [table.columns[index].codes for index in named] or [np.zeros(times.size, int)]
     steps = pd.Series(times).groupby(units).diff().to_numpy()
     falls, rises = steps < 0, steps > 0
