@@ -331,7 +331,7 @@ class Fit(FittedModel, Displayed):
         )
         if threshold is None:
             return replace(summary, notes=(*notes, _NO_THRESHOLD))
-        return self._without_falls(self._with_lives(summary, threshold, shares))
+        return self._without_falls(self._with_lives(summary, threshold, shares), threshold)
 
     def _with_lives(
         self, summary: Summary["Fit"], threshold: float, shares: Numbers
@@ -356,14 +356,11 @@ class Fit(FittedModel, Displayed):
             notes=(*summary.notes, *notes),
         )
 
-    def _without_falls(self, summary: Summary["Fit"]) -> Summary["Fit"]:
+    def _without_falls(self, summary: Summary["Fit"], threshold: float) -> Summary["Fit"]:
         """Add the lives without the readings that ruled out a process, if only a few did."""
         if self._choose is None or (found := falls.without_falls(self.readings)) is None:
             return summary
-        (kept, left_out), degradation = (
-            found,
-            AtDegradation(self.readings.wear_to(summary.threshold)),
-        )
+        (kept, left_out), degradation = found, AtDegradation(self.readings.wear_to(threshold))
         try:
             other = self._choose(kept)
             life = other.lives(degradation, summary.life.index, confidence=summary.confidence)

@@ -24,7 +24,8 @@ def units_that_differ(scatter=0.2, units=15, seed=3):
 
 
 def test_the_chance_of_the_early_failures_is_the_binomial_one():
-    frame = units_that_differ(0.3)
+    frame = units_that_differ(0)
+    frame.loc[frame.unit <= 4, "value"] *= 1.5
     found = Crossings.of(GAMMA, Readings(frame, start=0), 20)
     times = np.sort(frame[frame.value >= 20].groupby("unit")["time"].min())
     shares = stats.gamma.sf(20, 4 * times, scale=1 / 4)

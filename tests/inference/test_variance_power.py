@@ -74,7 +74,9 @@ def test_own_and_a_named_process_keep_each_process_as_it_is(readings):
 
 def test_a_power_that_a_demonstration_could_refuse_is_shown_but_not_ranked():
     truth = Model("wiener", intercept=0, slope=3, precision=200, variance_power=3)
-    found = fit(simulate(truth, replace(PLAN, interval=1), seed=1), **STANDARD)
+    frame = simulate(truth, replace(PLAN, interval=1), seed=1).frame
+    frame.loc[frame.time == 8, "value"] = frame.value.shift()  # which leaves only Wiener
+    found = fit(Readings(frame.drop(frame.index[15::8]), start=0), **STANDARD)
     estimated = found.ranking.query("variance_power_estimated")
     assert (found.model.variance_power, set(estimated["status"])) == (2, {"not ranked"})
     freely = fit(found.readings, variance_power="estimate", **STANDARD)
