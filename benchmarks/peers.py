@@ -14,7 +14,7 @@ from surpyval.degradation import GammaProcess, WienerProcess
 
 import analysis
 from analysis.core.model.distributions import Law
-from analysis.numerics import arrays
+from analysis.numerics import special
 from benchmarks.timing import Row, best_time, race
 from tests.model.textbook import series_logpdf
 
@@ -98,7 +98,7 @@ def tweedie_density() -> Iterator[Row]:
         y = law.sample(1.5, 0.4, np.random.default_rng(1), (100_000,))
 
         def ours(law=law, y=y):
-            arrays._panel.cache_clear()  # so that building the interpolant is timed too
+            special._panel.cache_clear()  # so that building the interpolant is timed too
             return law.logpdf(y, 1.5, 0.4)
 
         def theirs(power=power, y=y):
