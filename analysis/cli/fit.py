@@ -27,7 +27,9 @@ def _number_or_word(text: str | None) -> float | str | None:
 
 
 def fit(
-    file: Annotated[Path, typer.Argument(metavar="FILE", help="Readings: CSV, TSV or xlsx.")],
+    file: Annotated[
+        Path, typer.Argument(metavar="FILE", help="Readings: CSV, TSV, xlsx, xls or ods.")
+    ],
     threshold: Annotated[
         float | None, _option("Y", "The value at which a unit fails, on the readings' scale.")
     ] = None,

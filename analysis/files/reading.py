@@ -80,7 +80,7 @@ def read(
         table = sources.from_frame(source)
     elif isinstance(source, str | os.PathLike):
         path = Path(os.path.expanduser(source))  # noqa: PTH111 (pathlib's raises on "~$lock.xlsx")
-        table = sources.from_file(path, sheet, encoding, unit_column)
+        table = sources.from_file(path, sheet, encoding)
     else:
         raise InputError(f"Give the path of a file or a DataFrame, not {type(source).__name__}.")
     given = {"unit": unit_column, "time": time_column, "value": value_column}
