@@ -100,3 +100,10 @@ def not_negative(name: str, value: object, below: float = inf) -> float:
     if size < 0:
         raise InputError(f"{name} must be 0 or more, not {size:g}.")
     return size
+
+
+def switch(name: str, value: object) -> bool | None:
+    """Return "yes" or "no" as a truth value. True, False and None stay as they are."""
+    if value is None or isinstance(value, bool):
+        return value
+    return choice(f"{name.replace('_', ' ')} setting", str(value).lower(), ("yes", "no")) == "yes"

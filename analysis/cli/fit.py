@@ -18,6 +18,15 @@ def _column(what: str) -> Any:
     return _option("HEADER", f"The column of {what}, if its header is not recognised.")
 
 
+def _term(text: str) -> Any:
+    return _option("yes|no", text)
+
+
+def _one_or_list(values: list | None) -> object:
+    """A repeatable option as Python takes it."""
+    return values[0] if values and len(values) == 1 else values or None
+
+
 def _number_or_word(text: str | None) -> float | str | None:
     """An option's value as a number if it is one. Whoever takes it checks the word."""
     try:
@@ -34,14 +43,14 @@ def fit(
         float | None, _option("Y", "The value at which a unit fails, on the readings' scale.")
     ] = None,
     use_stress: Annotated[
-        float | None, _option("S", "The stress to predict at, in the file's unit.")
+        list[float] | None, _option("S", "The stress to predict at, in the file's unit.")
     ] = None,
     process: Annotated[
-        str, _option("NAME", "wiener, gamma, ig, tweedie, or auto (the default): least AIC.")
+        str, _option("NAME", "wiener, gamma, ig, tweedie, path, or auto (the default): least AIC.")
     ] = "auto",
     time_scale: Annotated[str, _option("NAME", "linear, power, or auto (the default).")] = "auto",
     stress_law: Annotated[
-        str | None,
+        list[str] | None,
         _option("NAME", "arrhenius (the default for a temperature), power, exponential."),
     ] = None,
     variance_power: Annotated[
@@ -54,6 +63,21 @@ def fit(
     ] = None,
     tweedie_power: Annotated[
         float | None, _option("RHO", "Hold the Tweedie power at this. Default: estimate it.")
+    ] = None,
+    time_power: Annotated[float | None, _option("B", "Hold the power of time at this.")] = None,
+    random_rate: Annotated[str | None, _term("Let each unit have its own rate.")] = None,
+    measurement_error: Annotated[
+        str | None, _term("Let readings have an error. Those at one time are then replicates.")
+    ] = None,
+    curvature: Annotated[str | None, _term("Let paths level off or run away.")] = None,
+    random_start: Annotated[
+        str | None, _term("Let each unit have its own start; with --start estimate.")
+    ] = None,
+    destructive: Annotated[
+        bool, typer.Option("--destructive", help="Each row is another unit, read once.")
+    ] = False,
+    censored_column: Annotated[
+        str | None, _option("HEADER", "With --destructive, marks readings that are only bounds.")
     ] = None,
     quantiles: Annotated[
         list[float] | None,
@@ -71,7 +95,7 @@ def fit(
     seed: Annotated[int, _option("N", "The seed of the bootstrap. Default 0.")] = 0,
     start: Annotated[
         str | None,
-        _option("Y|first", "The value at time 0, or first: each unit's own first reading."),
+        _option("Y", "The value at time 0; first: each unit's own first reading; or estimate."),
     ] = None,
     transform: Annotated[str | None, _option("log", "Model the values' logarithm.")] = None,
     stress_unit: Annotated[
@@ -83,7 +107,13 @@ def fit(
     ] = None,
     time_column: Annotated[str | None, _column("times")] = None,
     value_column: Annotated[str | None, _column("readings")] = None,
-    stress_column: Annotated[str | None, _column("stresses")] = None,
+    stress_column: Annotated[
+        list[str] | None,
+        _option(
+            "HEADER",
+            "The column of stresses. For several, repeat it, --use-stress and --stress-law.",
+        ),
+    ] = None,
     sheet: Annotated[str | None, _option("NAME", "A workbook's sheet, by name or from 1.")] = None,
     decimal: Annotated[
         str | None, _option("MARK", "point or comma, if the file does not settle 1,234.")
@@ -118,24 +148,32 @@ def fit(
         "unit_column": unit_column,
         "time_column": time_column,
         "value_column": value_column,
-        "stress_column": stress_column,
+        "stress_column": _one_or_list(stress_column),
         "sheet": sheet,
         "decimal": decimal,
         "date_order": date_order,
         "encoding": encoding,
+        "measurement_error": measurement_error,
+        "destructive": destructive,
+        "censored_column": censored_column,
     }
     modelling: dict[str, Any] = {
         "process": process,
         "time_scale": time_scale,
-        "use_stress": use_stress,
-        "stress_law": stress_law,
+        "use_stress": _one_or_list(use_stress),
+        "stress_law": _one_or_list(stress_law),
         "variance_power": _number_or_word(variance_power),
         "tweedie_power": tweedie_power,
+        "time_power": time_power,
+        "random_rate": random_rate,
+        "measurement_error": measurement_error,
+        "curvature": curvature,
+        "random_start": random_start,
     }
     sampling = {"replicates": bootstrap or 1999, "seed": seed}
     readings = read(file, **reading)
     with showing(readings.notes):
-        if threshold is not None:
+        if threshold is not None and readings.start != "estimate":
             readings.wear_to(threshold)  # refuses a bad one before the work
         found = selection.fit(readings, **modelling)
         found = found.using(choice("interval method", method, METHOD_NAMES), **sampling)

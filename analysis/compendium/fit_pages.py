@@ -5,8 +5,9 @@ import pandas as pd
 
 from analysis.compendium import report_pages
 from analysis.compendium.pages import literal, say, table
-from analysis.core.model.catalogue import PROCESSES
+from analysis.core.model.catalogue import named
 from analysis.core.model.stress import RELATIONSHIPS
+from analysis.fitting.general import GeneralFit
 from analysis.fitting.ranking import CLOSE_AIC, leaders, left_out
 from analysis.fitting.summary import Summary
 from analysis.methods.checks.doubts import chance
@@ -21,12 +22,34 @@ _PARAMETERS = {
     "time_power": r"Time power, $\beta$",
     "tweedie_power": r"Tweedie power, $\rho$",
     "variance_power": "Variance power, $q$",
+    "slope_2": "Slope of the second stress",
+    "slope_3": "Slope of the third stress",
+    "curvature": "Curvature, $c$",
+    "rate_sd": r"Scatter of the log rates, $\sigma_u$",
+    "error_sd": r"Measurement error, $\sigma_e$",
+    "start": "Start, on the model's scale",
+    "start_sd": r"Scatter of the starts, $\sigma_0$",
     "activation_energy": "Activation energy (eV)",
     "activation_energy_of_life": r"The same for life, divided by $\beta$",
     "stress_exponent": "Exponent of stress",
     "stress_exponent_of_life": r"The same for life, divided by $\beta$",
     "stress_coefficient": "Log rate per unit of stress",
     "stress_coefficient_of_life": r"The same for life, divided by $\beta$",
+}
+
+
+_PARAMETERS |= {
+    f"{name}_{number}": f"{_PARAMETERS[name]}, {ordinal} stress"
+    for name in _PARAMETERS
+    if name.startswith(("activation", "stress"))
+    for number, ordinal in ((2, "second"), (3, "third"))
+}
+_TERMS = {
+    "slope_2": "Each further stress adds its own term to the log rate.",
+    "curvature": r"The mean path is bent from $z = \mu\Lambda$ to $(e^{cz} - 1)/c$.",
+    "rate_sd": r"Each unit's log rate has its own normal shift, of scatter $\sigma_u$.",
+    "start_sd": r"Units start with a scatter of $\sigma_0$.",
+    "error_sd": r"Each reading has an error of standard deviation $\sigma_e$.",
 }
 
 
@@ -73,6 +96,17 @@ def answer(summary: Summary) -> None:
         )
 
 
+def paths_caption(summary: Summary) -> str:
+    """What the figure of the paths shows, and what to look for."""
+    model = summary.fit.model
+    moved = ", moved to a common start," if model.start is None else ""
+    apart = "" if model.rate_sd else ", and no unit should pull steadily away from the rest"
+    return (
+        f"The readings{moved} over the fitted model. About {100 * summary.confidence:g}% of them "
+        f"should lie in the band{apart}."
+    )
+
+
 def ranking(summary: Summary) -> None:
     """The candidates by AIC, and the reason for each that is not ranked."""
     every = summary.ranking
@@ -114,12 +148,14 @@ def parameters(summary: Summary) -> None:
         )
     power = model.rate_power
     scatter = "" if power == 0 else rf"\mu^{{{power:.3g}}}\,"
+    noise = "no variance" if model.process == "path" else rf"variance ${scatter}{clock}/\lambda$"
+    terms = [text for name, text in _TERMS.items() if getattr(model, name) is not None]
     of = "the logarithm of the readings" if summary.fit.readings.transform else "the readings"
     say(
-        f"The results use the **{PROCESSES[model.process].label} process on the "
+        f"The results use the **{named(model.process).label} process on the "
         f"{summary.fit.time_scale} time scale**. Degradation is the "
         f"{'fall' if summary.fit.readings.falling else 'rise'} in {of}. Over an interval it has mean "
-        rf"$\mu\,{clock}$ and variance ${scatter}{clock}/\lambda$, where {rate}."
+        rf"$\mu\,{clock}$ and {noise}, where {' '.join([f'{rate}.', *terms])}"
     )
     table(
         summary.parameters.rename(index=_PARAMETERS, columns=_ENDS),
@@ -131,7 +167,10 @@ def parameters(summary: Summary) -> None:
 
 def hindsight(summary: Summary, crossed: bool) -> None:
     """How well the early readings foresaw the late ones, and whether any failure can be checked."""
-    if (found := summary.fit._prediction) is None:
+    fit = summary.fit
+    if isinstance(fit, GeneralFit):
+        text = "The first check is not made on a model with these terms."
+    elif (found := fit._prediction) is None:
         text = (
             "The first two-thirds of this test hold too few readings, times or stresses to fit "
             "the model, so the first check could not be made."
@@ -147,15 +186,23 @@ def hindsight(summary: Summary, crossed: bool) -> None:
             f"degradation. The units then degraded {found.ratio:.2f} times as much as predicted. "
             f"{verdict} ({chance(found.p)})."
         )
-    if summary.threshold is not None and summary.fit.converged and not crossed:
-        text += " No unit reached the threshold on test, and the model expects none to have."
+    if summary.threshold is not None and fit.converged and not crossed:
+        text += (
+            " No unit reached the threshold on test, and the model expects none to have."
+            if fit._crossings(summary.threshold)
+            else " The second needs repeated, exact readings from the start, under one stress."
+        )
     say(text)
 
 
 def remaining_life(summary: Summary) -> None:
     """The working units that have least left. The saved table has every unit."""
     if (left := summary.remaining_life).empty:
-        say("This needs a threshold.")
+        say(
+            "This needs a threshold."
+            if summary.threshold is None
+            else "The test used up its units."
+        )
         return
     names = {"unit": "Unit", "last_time": "Last read at", "last_value": "Last value"}
     names |= _ENDS | {"estimate": "Median time left"}

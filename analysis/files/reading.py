@@ -1,17 +1,18 @@
 """Readings from a file or a DataFrame, as people save them."""
 
 import os
+from collections.abc import Sequence
 from pathlib import Path
-from typing import Literal, get_args
+from typing import Literal, NamedTuple, get_args
 
 import numpy as np
 import pandas as pd
 
 from analysis.core.data.readings import Readings, Start, Transform, reading_order
 from analysis.core.model.stress import TEMPERATURE_UNITS, TemperatureUnit
-from analysis.errors import InputError, choice, number, showing
+from analysis.errors import InputError, choice, number, showing, switch
 from analysis.files.guesses import grouping, influences, quantities, starts
-from analysis.files.tables import across, blocks, framing, headers, layouts, roles, sources
+from analysis.files.tables import across, blocks, framing, further, headers, layouts, roles, sources
 from analysis.files.tables.dates import DATE_ORDERS
 from analysis.files.tables.stacking import Shape
 from analysis.files.tables.table import Table
@@ -25,6 +26,17 @@ _STRESS_UNIT = "--stress-unit / stress_unit="
 _MARKS = {".": ".", ",": ",", "point": ".", "comma": ","}
 
 
+class _Asked(NamedTuple):
+    """The user's settings that matter once the cells are read."""
+
+    unit_given: bool
+    stress_unit: str | None
+    start: Start
+    transform: Transform | None
+    replicates: bool
+    destructive: bool
+
+
 def read(
     source: str | os.PathLike[str] | pd.DataFrame,
     *,
@@ -34,11 +46,14 @@ def read(
     unit_column: str | None = None,
     time_column: str | None = None,
     value_column: str | None = None,
-    stress_column: str | None = None,
+    stress_column: str | Sequence[str] | None = None,
     sheet: str | int | None = None,
     decimal: Literal[".", ",", "point", "comma"] | None = None,
     date_order: Literal["dmy", "mdy", "ymd"] | None = None,
     encoding: str | None = None,
+    measurement_error: Literal["yes", "no"] | bool | None = None,
+    destructive: bool = False,
+    censored_column: str | None = None,
 ) -> Readings:
     """Read a CSV, TSV or xlsx file, or a DataFrame, in any of the usual layouts.
 
@@ -49,14 +64,19 @@ def read(
     ----------
     start : the value at time 0, for units with no reading then. It is taken as 0 only where the
         paths plainly rise from 0. With "first", each unit starts from its own first reading.
+        With "estimate", the fit estimates it.
     transform : "log" to model the logarithm of the values.
     stress_unit : "C", "K" or "F", for a temperature whose header does not say.
     unit_column, time_column, value_column, stress_column : headers that are not recognised. The
         unit may be "Oven + Slot", for two columns together, or "each": each column of values.
+        A list of up to three stress columns gives a model of several stresses.
     sheet : a workbook's sheet, by name or by position from 1.
     decimal : "." or ",", where nothing in the table settles what 1,234 means.
     date_order : "dmy", "mdy" or "ymd", where nothing settles what 01/02/2024 means.
     encoding : such as "cp1250", if the guess at a file that is not Unicode garbles its names.
+    measurement_error : with "yes", several readings of a unit at one time are replicates.
+    destructive : each row is another unit, and the start is estimated.
+    censored_column : in a destructive test, the column that marks readings that are only bounds.
 
     >>> import pandas as pd
     >>> table = pd.DataFrame({"Hours": [0, 500, 1000], "A": [100, 97, 95], "B": [100, 98, 94]})
@@ -75,7 +95,16 @@ def read(
         unit = choice("stress unit", str(stress_unit).upper().lstrip("°"), TEMPERATURE_UNITS)
     if transform is not None:
         choice("transform", transform, get_args(Transform))
-    start = checked_start(start)
+    start, replicates = checked_start(start), bool(switch("measurement_error", measurement_error))
+    if destructive := bool(switch("destructive", destructive)):
+        if start not in (None, "estimate"):
+            raise InputError(f"{_START} is estimated in a destructive test. Leave it out.")
+        start = "estimate"
+    elif censored_column is not None:
+        raise InputError(
+            "Censored readings are fitted only in a destructive test (--destructive / "
+            "destructive=True). Otherwise leave them empty, and leave out the censored column."
+        )
     if isinstance(source, pd.DataFrame):
         table = sources.from_frame(source)
     elif isinstance(source, str | os.PathLike):
@@ -84,27 +113,34 @@ def read(
     else:
         raise InputError(f"Give the path of a file or a DataFrame, not {type(source).__name__}.")
     given = {"unit": unit_column, "time": time_column, "value": value_column}
-    given["stress"] = stress_column
     named: roles.Named = {role: None if name is None else str(name) for role, name in given.items()}
+    named |= further.named_columns(stress_column, censored_column)
+    others = {role: named.pop(role) for role in list(named) if role not in (*given, "stress")}
     with showing(table.notes):
         if not isinstance(source, pd.DataFrame):
             table = framing.find_header(table, time_column)
         shape = _shape(framing.trim(table), named, mark)
-        found = roles.assign(shape.table, shape.named)
+        if destructive:
+            shape = further.with_row_units(shape)
+        found = roles.assign(shape.table, shape.named | others)
         layouts.describe(shape.table, found, shape.layout)
         listed = layouts.to_list(shape.table, found, shape.stress_row, mark, order)
-        return _readings(shape, found, listed, unit_column is not None, unit, start, transform)
+        suffixes = further.add_columns(shape.table, found, listed, mark)
+        asked = _Asked(unit_column is not None, unit, start, transform, replicates, destructive)
+        return _readings(shape, found, listed, suffixes, asked)
 
 
 def checked_start(start: float | str | None) -> Start:
-    """A start as it may be typed: a number, or the word "first"."""
+    """A start as it may be typed: a number, "first" or "estimate"."""
     if isinstance(start, str):
-        if start.strip().lower() == "first":
-            return "first"
+        if (word := start.strip().lower()) in ("first", "estimate"):
+            return "first" if word == "first" else "estimate"
         try:
             start = float(start)
         except ValueError:
-            raise InputError(f"{_START} must be a number or first, not {start!r}.") from None
+            raise InputError(
+                f"{_START} must be a number, first or estimate, not {start!r}."
+            ) from None
     return None if start is None else number(_START, start)
 
 
@@ -122,38 +158,63 @@ def _readings(
     shape: Shape,
     found: roles.Roles,
     listed: layouts.Listed,
-    unit_given: bool,
-    stress_unit: str | None,
-    start: Start,
-    transform: Transform | None,
+    suffixes: dict[str, str],
+    asked: _Asked,
 ) -> Readings:
     """The listed readings, once what was guessed about them is checked against their numbers."""
-    table, names = shape.table, listed.names
-    grouping.check(table, found, listed, shape.named["unit"])
-    stress_unit = _stress_unit(table, listed, stress_unit)
-    frame = _without_empty_units(table, _sorted(listed), names)
+    table, names, unit_given = shape.table, listed.names, asked.unit_given or asked.destructive
+    replicated = asked.replicates and bool(listed.frame.duplicated(["unit", "time"]).any())
+    if not (asked.destructive or replicated):
+        grouping.check(table, found, listed, shape.named["unit"])
+    elif replicated and not (found.units or unit_given):
+        grouping.check_replicates(table, found)
+    stress_units = _stress_units(table, listed, suffixes, asked.stress_unit)
+    frame = _sorted(listed)
+    if asked.destructive:
+        frame = further.without_copied_baselines(table, frame.dropna(subset="value"))
+        table.notes.append(f"The test is destructive, and has {counted(len(frame), 'unit')}.")
+    else:
+        frame = _without_empty_units(table, frame, names)
     read = frame.dropna(subset="value") if frame["value"].hasnans else frame
     if not unit_given:
         quantities.check(table, found, read, names, shape.by_header)
     _note_steps(table, frame, unit_known=names.size > 1 or bool(found.units) or unit_given)
-    start = starts.settle(table, read, names, start, transform)
-    influences.warn(table, found, read)
+    start = starts.settle(table, read, names, asked.start, asked.transform)
+    if not asked.destructive:
+        influences.warn(table, found, read)
     frame["unit"] = pd.array(names, dtype=str).take(frame["unit"].to_numpy())
     return Readings(
         frame,
         start,
-        transform,
-        stress_unit,
+        asked.transform,
+        stress_units[0],
         notes=tuple(table.notes),
         labels=listed.labels,
         file_rows=frame[["unit", "time", "row"]],
         warnings=table.warnings,
+        replicated=replicated,
+        other_stress_units=tuple(stress_units[1:]),
     )
 
 
-def _stress_unit(table: Table, listed: layouts.Listed, given: str | None) -> str | None:
+def _stress_units(
+    table: Table, listed: layouts.Listed, suffixes: dict[str, str], given: str | None
+) -> list[str | None]:
+    """Each stress's temperature scale. One that is `given` is for the first temperature."""
+    suffixes = {"stress": listed.stress_suffix} | suffixes
+    hot = (role for role in suffixes if headers.temperature(listed.labels.get(role, "")))
+    meant = next(hot, "stress")
+    return [
+        _stress_unit(table, listed, role, suffix, given if role == meant else None)
+        for role, suffix in suffixes.items()
+    ]
+
+
+def _stress_unit(
+    table: Table, listed: layouts.Listed, role: str, suffix: str, given: str | None
+) -> str | None:
     """The temperature scale: from the header, the cells or the user, who must all agree."""
-    if (header := listed.labels.get("stress")) is None:
+    if (header := listed.labels.get(role)) is None:
         if given:
             raise InputError(
                 f"{table.where} has no stress column for {_STRESS_UNIT} to apply to. Name it with "
@@ -162,7 +223,7 @@ def _stress_unit(table: Table, listed: layouts.Listed, given: str | None) -> str
         table.notes.append("There is no stress column, so all units count as tested alike.")
         return None
     where = f"{table.where}, column {quoted(header)}"
-    written = f"stress ({listed.stress_suffix})"
+    written = f"stress ({suffix})"
     stated = headers.temperature_units(header) | headers.temperature_units(written)
     if not stated:  # "Oven (C)" is a temperature once it is known to be the stress
         stated = {word.upper() for word in headers.measured_in(header)} & set(_SCALES)
@@ -184,10 +245,10 @@ def _stress_unit(table: Table, listed: layouts.Listed, given: str | None) -> str
             )
         return None
     frame = listed.frame
-    cold = frame[(frame["stress"] <= -TEMPERATURE_UNITS[unit][0]) & (frame["time"] > 0)]
+    cold = frame[(frame[role] <= -TEMPERATURE_UNITS[unit][0]) & (frame["time"] > 0)]
     if len(cold):
         raise InputError(
-            f"{where}, row {cold['row'].iloc[0]}: {cold['stress'].iloc[0]:g} {_SCALES[unit]} is "
+            f"{where}, row {cold['row'].iloc[0]}: {cold[role].iloc[0]:g} {_SCALES[unit]} is "
             f"not above absolute zero. Correct it, or its unit."
         )
     table.notes.append(

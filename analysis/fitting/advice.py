@@ -12,6 +12,7 @@ from analysis.errors import InputError
 from analysis.fitting.ranking import Candidate
 from analysis.methods.checks.diagnostics import Remedies
 from analysis.methods.checks.residuals import Residuals
+from analysis.methods.general.panel import MOST_CELLS
 
 ENOUGH_UNITS, ENOUGH_INCREMENTS = 10, 200  # for the checks to have fair power
 LARGE_UNIT_SCATTER = 0.2  # a standard deviation of the log rate, which real products often have
@@ -27,7 +28,7 @@ def _try(*options: str) -> str:
 
 
 def _other_relationships(fit: FittedModel) -> list[str]:
-    if (scale := fit.model.stress_scale) is None:
+    if (scale := fit.model.stress_scale) is None or fit.model.other_scales:
         return []
     found = []
     for law in RELATIONSHIPS.keys() - {scale.law}:
@@ -46,28 +47,49 @@ def _has_logarithm(readings: Readings, threshold: float | None) -> bool:
     return all(end is None or end > 0 for end in ends)
 
 
+def _longest(readings: Readings) -> int:
+    """The most readings that any unit has."""
+    return int(np.bincount(readings._columns.unit).max())
+
+
 def remedies(fit: FittedModel, tried: Sequence[Candidate], threshold: float | None) -> Remedies:
     """Advice for each fault that the diagnostics can find."""
     model, fits = fit.model, [each.fit for each in tried if each.fit is not None]
     named = len({each.process for each in tried}) == 1
     only_wiener = bool((fit.readings.steps["wear"] <= 0).any())
     log = "--transform log" if _has_logarithm(fit.readings, threshold) else ""
+    only_wiener = only_wiener or bool(model.error_sd) or model.start is not None
     process = "--process auto" if named and not (only_wiener and model.law.normal) else ""
     bend = "" if any(each.time_scale == "power" for each in tried) else "--time-scale power"
     # Where the variance power was estimated and could be ranked, it has had its chance.
     settled = fit.variance_power_estimated or any(
         each.fit and each.fit.variance_power_estimated and not each.reason for each in tried
     )
-    variance = "" if settled or model.slope is None else "--variance-power estimate"
+    settled = settled or model.process == "path" or (model.slope is None and model.rate_sd is None)
+    variance = "" if settled else "--variance-power estimate"
     simpler = [
         "--time-scale linear" if all(each.time_scale == "power" for each in fits) else "",
         "--variance-power own" if fit.variance_power_estimated else "",
         "--process wiener" if named and not model.law.normal else "",
+        "--process path" if named and model.process == "wiener" and model.error_sd else "",
+        "--curvature no" if model.curvature is not None else "",
     ]
     level = "A level at which the degradation may have another mechanism can be left out."
+    # The general model's terms, where they can be fitted.
+    room = fit.readings.n_units * _longest(fit.readings) <= MOST_CELLS
+    room = room and model.rate_law != "linear" and model.equivalent_age and not model.saddlepoint
+    free = room and not (named and model.process == "tweedie" and fit.power_estimated)
+    curve = "--curvature yes" if free and model.curvature is None else ""
+    own_start = "--random-start yes" if model.start is not None and not model.start_sd else ""
+    units = _try(own_start, "--random-rate yes" if free else "")
+    error = _try("--measurement-error yes" if room else "")
+    if error and named and not model.law.normal:
+        error = error.replace("Try", "With the wiener process, try")
     return {
+        "units": units or "If the units come from different lots or ovens, fit each by itself.",
+        "error": error or "Average repeated measurements, or keep fewer readings further apart.",
         "stress": f"{_try(*_other_relationships(fit))} {level}".strip(),
-        "time": _try(bend, log) or "Look for a run-in period, or for paths that level off.",
+        "time": _try(bend, curve, log) or "Look for a run-in period, or a change of mechanism.",
         "scatter": _try(variance, process, log),
         "shape": _try(process) or "Check for coarse rounding, and for misread values.",
         "not_converged": _try(*simpler) or "Add readings.",
@@ -80,13 +102,16 @@ def little_power(fit: FittedModel, residuals: Residuals, level: float) -> list[s
     scatter = residuals.detectable_unit_scatter(level)
     if units >= ENOUGH_UNITS and increments >= ENOUGH_INCREMENTS and scatter < LARGE_UNIT_SCATTER:
         return []
+    weak = (
+        "No check found a fault in the model, but the checks have little power on a test of this "
+        "size, so that is weak evidence that the model is right."
+    )
+    if fit.model.rate_sd is not None or fit.model.start is not None:
+        return [weak] if units < ENOUGH_UNITS or increments < ENOUGH_INCREMENTS else []
     example = (
         f"For example, units' rates would have to differ with a standard deviation of about "
         f"{float(f'{100 * scatter:.2g}'):g}% for that to be caught four times in five."
         if np.isfinite(scatter)
         else "It cannot show whether units differ in rate."
     )
-    return [
-        f"No check found a fault in the model, but the checks have little power on a test of this "
-        f"size, so that is weak evidence that the model is right. {example}"
-    ]
+    return [f"{weak} {example}"]

@@ -63,7 +63,7 @@ def unordered(model: Model) -> str:
 def described(fit: FittedModel) -> str:
     """A model's name for a sentence."""
     words = f"the {fit.model.process} process on the {fit.time_scale} time scale"
-    if fit.model.slope is None or fit.model.variance_power is None:
+    if np.isnan(_variance_power(fit)) or fit.model.variance_power is None:
         return words
     return f"{words} with variance power {fit.model.variance_power:.3g}"
 
@@ -78,8 +78,11 @@ def place(candidate: Candidate) -> tuple[int, float]:
 
 
 def _variance_power(fit: FittedModel | None) -> float:
-    """q, or NaN where it plays no part: at one stress it cannot be told from the precision."""
-    return np.nan if fit is None or fit.model.slope is None else float(fit.model.rate_power)
+    """q, or NaN where it plays no part: at a single rate it cannot be told from the precision."""
+    if fit is None or fit.model.process == "path":
+        return np.nan
+    one_rate = fit.model.slope is None and fit.model.rate_sd is None
+    return np.nan if one_rate else float(fit.model.rate_power)
 
 
 def table(candidates: Sequence[Candidate], best_aic: float) -> pd.DataFrame:
@@ -102,12 +105,12 @@ def table(candidates: Sequence[Candidate], best_aic: float) -> pd.DataFrame:
 
 
 @np.errstate(all="ignore")
-def life_under(candidate: Candidate, degradation: float, share: float) -> float:
+def life_under(candidate: Candidate, threshold: float, share: float) -> float:
     """A candidate's life in use, which shows how much the choice matters; NaN if it has none."""
     fit = candidate.fit
     if fit is None or not (fit.converged and degrades(fit.model)):
         return np.nan
-    return float(fit.model.lifetime(degradation).quantile(share))
+    return float(fit.model.lifetime(fit.readings.wear_to(threshold)).quantile(share))
 
 
 def leaders(ranking: pd.DataFrame) -> pd.DataFrame:
@@ -118,7 +121,7 @@ def leaders(ranking: pd.DataFrame) -> pd.DataFrame:
     fitted = ranking[ranking["loglik"].notna()]
     first = ~fitted.duplicated(["process", "time_scale", "status"])
     shown = fitted[first | (fitted["delta_aic"] < CLOSE_AIC) | (len(fitted) <= _ALL_SHOWN)]
-    powers = shown["variance_power"].map("{:.3g}".format)
+    powers = shown["variance_power"].map("{:.3g}".format).replace("nan", "-")
     powers = powers.mask(shown["variance_power_estimated"], powers + " (fitted)")
     shown = shown.drop(columns=["variance_power", "variance_power_estimated"])
     if fitted["variance_power"].notna().any():

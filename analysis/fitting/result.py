@@ -2,7 +2,7 @@
 
 from collections.abc import Callable
 from dataclasses import dataclass, field, replace
-from functools import cached_property
+from functools import cached_property, partial
 
 import numpy as np
 import pandas as pd
@@ -31,6 +31,7 @@ from analysis.methods.inference.bootstrap import Resamples, studentised
 from analysis.methods.inference.remaining_life import remaining_life
 from analysis.numerics.arrays import Array, Batch, Numbers
 from analysis.reports.display import Display, Displayed
+from analysis.reports.wording import listing
 
 FEWEST_REPLICATES, MOST_REPLICATES = 19, 1_000_000
 _NO_THRESHOLD = "For lives, give the value at which a unit fails (--threshold / threshold=)."
@@ -42,6 +43,12 @@ _IF_STRAIGHT = (
     " If you know that degradation is linear in time, say so (--time-scale linear / "
     "time_scale='linear') for intervals that assume it."
 )
+
+
+def _constant(model: Model, slope: str, factor: float, of_life: bool) -> Batch:
+    """A slope in its relationship's own units, for the rate of degradation or else for life."""
+    constant = factor * getattr(model, slope)
+    return constant / model.time_power if of_life else constant
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -102,9 +109,25 @@ class Fit(FittedModel, Displayed):
         doubts |= diagnostics.of_bootstrap(self.bootstrap_failures, self.replicates)
         if threshold is None:
             return doubts
-        if self.converged and diagnostics.can_be_checked(self):
-            doubts |= diagnostics.of_crossings(Crossings.of(self.model, self.readings, threshold))
-        return doubts | diagnostics.of_threshold(self, self._residuals, threshold)
+        checked = self.converged and diagnostics.can_be_checked(self)
+        if checked and (crossings := self._crossings(threshold)):
+            doubts |= diagnostics.of_crossings(crossings)
+        return doubts | diagnostics.of_threshold(self, self._furthest, threshold)
+
+    def _crossings(self, threshold: float) -> Crossings | None:
+        """What became of the units on test, where that can be set against the fitted life."""
+        return Crossings.of(self.model, self.readings, threshold)
+
+    @property
+    def _furthest(self) -> float:
+        """The greatest mean degradation that any unit had on test."""
+        layout = self._residuals.layout
+        means = self.model.moments(layout.intervals).mean[layout.group]
+        return float(np.bincount(layout.unit, means).max())
+
+    def _notes(self, threshold: float | None) -> list[str]:
+        """Remarks on this kind of model."""
+        return []
 
     @cached_property
     def warnings(self) -> tuple[str, ...]:
@@ -168,22 +191,16 @@ class Fit(FittedModel, Displayed):
         It describes the rate of degradation. On a power time scale, life speeds up by that over the
         time power, which is given too. The table is empty unless the log rate is linear in stress.
         """
-        scale, rows = self.model.stress_scale, {}
-        if scale is not None and self.model.rate_law == "log-linear":
-            relationship = RELATIONSHIPS[scale.law]
-            name, factor = relationship.constant, relationship.constant_unit / scale.span
-
-            def of_rate(model: Model) -> Batch:
-                assert model.slope is not None
-                return factor * model.slope
-
-            def of_life(model: Model) -> Batch:
-                assert model.time_power is not None
-                return of_rate(model) / model.time_power
-
-            rows[name] = self._interval(of_rate, confidence, logged=False)
-            if self.model.time_power is not None:
-                rows[f"{name}_of_life"] = self._interval(of_life, confidence, logged=False)
+        rows = {}
+        for slope, (_, scale) in self.model.stresses.items():
+            if scale is None or self.model.rate_law == "linear":
+                continue
+            relationship, suffix = RELATIONSHIPS[scale.law], slope.removeprefix("slope")
+            factor = relationship.constant_unit / scale.span
+            for of_life in ("", "_of_life") if self.model.time_power else ("",):
+                constant = partial(_constant, slope=slope, factor=factor, of_life=bool(of_life))
+                name = f"{relationship.constant}{of_life}{suffix}"
+                rows[name] = self._interval(constant, confidence, logged=False)
         return pd.DataFrame(list(rows.values()), list(rows), Estimate._fields, dtype=float)
 
     @property
@@ -297,12 +314,17 @@ class Fit(FittedModel, Displayed):
         for uncertainty in the model. A unit that has reached the threshold has `failed`, and 0 left.
         """
         self._lifetime(threshold, stress)
-        left = remaining_life(self, threshold, stress, confidence)
+        left = self._remaining_life(threshold, stress, confidence)
         if self.bending is not None:
-            other = remaining_life(self.bending, threshold, stress, confidence)
+            other = self.bending._remaining_life(threshold, stress, confidence)
             left["lower"] = np.minimum(other["lower"], left["estimate"])
             left["upper"] = np.maximum(other["upper"], left["estimate"])
         return left
+
+    def _remaining_life(
+        self, threshold: float, stress: float | None, confidence: float
+    ) -> pd.DataFrame:
+        return remaining_life(self, threshold, stress, confidence)
 
     def summary(
         self, threshold: float | None = None, shares: Numbers = (0.1,), *, confidence: float = 0.95
@@ -311,7 +333,7 @@ class Fit(FittedModel, Displayed):
         tail(confidence)
         if threshold is not None:
             self._lifetime(threshold, None)  # refuses a bad one before the work
-        doubts, notes = self._doubts(threshold), []
+        doubts, notes = self._doubts(threshold), self._notes(threshold)
         if self.model.slope is None and "stress" in self.readings.frame:
             stress = self.readings.stresses[0]
             notes.append(
@@ -336,9 +358,9 @@ class Fit(FittedModel, Displayed):
     def _with_lives(
         self, summary: Summary["Fit"], threshold: float, shares: Numbers
     ) -> Summary["Fit"]:
-        confidence, degradation = summary.confidence, self.readings.wear_to(threshold)
+        confidence = summary.confidence
         life, table = self.lives(threshold, shares, confidence=confidence), summary.ranking.copy()
-        each = [ranking.life_under(one, degradation, life.index[0]) for one in self._tried]
+        each = [ranking.life_under(one, threshold, life.index[0]) for one in self._tried]
         table.insert(table.columns.get_loc("status"), "life", each)
         notes = ranking.rival_notes(self._tried, table, life.iloc[0])
         notes += ranking.better_unranked(table, life.index[0])
@@ -391,6 +413,8 @@ class Fit(FittedModel, Displayed):
         line = f"{self.model.process} process, {self.time_scale} time scale"
         if self.model.variance_power is not None:
             line += f", variance power {self.model.variance_power:.3g}"
+        if terms := [term for term in self.model.terms if term != "no process noise"]:
+            line += f", with {listing(terms)}"
         line += f": log-likelihood {self.loglik:.3f}, AIC {self.aic:.3f}"
         if self.model.saddlepoint:
             line += ", by the saddlepoint density"

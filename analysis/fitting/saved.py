@@ -19,10 +19,12 @@ _REMEDY = "Save it afresh with: adt fit FILE --json > fit.json"
 
 def model_record(model: Model) -> dict[str, Any]:
     """The saved form of a model: its process, each declared parameter, and its settings."""
-    scale = model.stress_scale
+    scale, others = model.stress_scale, [asdict(each) for each in model.other_scales]
+    values = {name: getattr(model, name) for name in PARAMETERS}
     return {
         "process": model.process,
-        **{name: getattr(model, name) for name in PARAMETERS},
+        **{name: v for name, v in values.items() if v is not None or not PARAMETERS[name].term},
+        **({"other_scales": others} if others else {}),
         "rate_law": model.rate_law,
         "stress_scale": None if scale is None else asdict(scale),
         "equivalent_age": model.equivalent_age,
@@ -33,7 +35,7 @@ def model_record(model: Model) -> dict[str, Any]:
 def readings_record(readings: Readings, threshold: float | None) -> dict[str, Any]:
     """What a saved fit keeps of its readings."""
     return {
-        "start": readings.origin if readings.start == "first" else readings.start,
+        "start": readings.origin if isinstance(readings.start, str) else readings.start,
         "transform": readings.transform,
         "falling": readings.falling,
         "wear_to_threshold": None if threshold is None else readings.wear_to(threshold),
@@ -97,11 +99,15 @@ class SavedFit:
             return None if value is None else number(name, value, above)
 
         scale, readings = record["model"]["stress_scale"], record["readings"]
-        model = Model(**record["model"] | {"stress_scale": scale and StressScale(**scale)})
-        names = tuple(record["covariance"]["names"])
+        settings = record["model"] | {"stress_scale": scale and StressScale(**scale)}
+        settings["other_scales"] = tuple(StressScale(**s) for s in settings.get("other_scales", ()))
+        if settings["process"] == "path":  # whose precision is infinite, and so was saved as null
+            settings.pop("precision", None)
+        model, names = Model(**settings), tuple(record["covariance"]["names"])
         matrix = np.array(record["covariance"]["matrix"], dtype=float)
         form = with_variance_power(model, estimated="variance_power" in names)
-        expected = (form.parameter_names, estimated_names(form, with_power=True))
+        but_time = tuple(name for name in form.parameter_names if name != "time_power")
+        expected = (form.parameter_names, estimated_names(form, with_power=True), but_time)
         if model.shape or names not in expected or matrix.shape != (len(names),) * 2:
             raise ValueError("its covariance does not match its model's parameters")
         tested = readings["stress_range"]

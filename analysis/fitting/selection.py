@@ -1,8 +1,11 @@
 """Fit a model to readings, or choose the best of several."""
 
+from collections.abc import Sequence
 from dataclasses import replace
 from functools import partial
 from typing import Literal
+
+import numpy as np
 
 from analysis.core.data.readings import Readings
 from analysis.core.inference.fitting import TimeScale
@@ -10,60 +13,44 @@ from analysis.core.inference.tweedie_power import ANY_POWER
 from analysis.core.inference.variance_power import with_variance_power
 from analysis.core.model.catalogue import PROCESSES, Process
 from analysis.core.model.process import Model, RateLaw
-from analysis.core.model.stress import STRESS_LAWS, TEMPERATURE_UNITS, StressLaw, StressScale
+from analysis.core.model.stress import StressLaw
 from analysis.errors import InputError, choice, number, showing
+from analysis.fitting import stresses
 from analysis.fitting.result import Fit
-from analysis.fitting.trials import VARIANCE_POWER_OPTION, best_of
+from analysis.fitting.terms import Switch, Terms
+from analysis.fitting.trials import VARIANCE_POWER_OPTION, Open, best_of
+from analysis.numerics.arrays import Numbers
 
 Auto = Literal["auto"]
 TIME_SCALES: tuple[TimeScale, ...] = ("linear", "power")
 
 
-def _stress_scale(
-    readings: Readings, law: StressLaw | None, use: float | None, highest: float | None
-) -> StressScale | None:
-    """The scale for these readings, or None if stress plays no part in them."""
-    stresses = readings.stresses
-    if law is not None:
-        choice("acceleration relationship", law, STRESS_LAWS)
-    if "stress" not in readings.frame and use is not None:
-        raise InputError(
-            "The readings have no stress. Add that column or name it (--stress-column / "
-            "stress_column=), or leave out the use stress."
-        )
-    if stresses.size == 1 and use in (None, stresses[0]):
-        return None
-    if use is None:
-        raise InputError(
-            f"The readings are at several stresses, from {stresses.min():g} to {stresses.max():g}. "
-            f"Give the use stress to predict at, in the same unit (--use-stress / use_stress=)."
-        )
-    if law is None and readings.stress_unit not in TEMPERATURE_UNITS:
-        raise InputError(
-            "Say how the stress acts: give its unit, C, K or F, if it is a temperature "
-            "(--stress-unit / stress_unit=), or else name the acceleration relationship, power or "
-            "exponential (--stress-law / stress_law=)."
-        )
-    if highest is None:
-        highest = (
-            stresses.max() if stresses.max() > number("The use stress", use) else stresses.min()
-        )
-    return StressScale(law or "arrhenius", use, float(highest), readings.stress_unit)
-
-
-def _estimates_variance_power(given: object, scale: StressScale | None) -> bool:
+def _estimates_variance_power(given: object, rates_differ: bool) -> bool:
     if not isinstance(given, str):
         return False
     if given not in ("own", "estimate"):
         raise InputError(
             f"{VARIANCE_POWER_OPTION} must be a number, own or estimate, not {given!r}."
         )
-    if given == "estimate" and scale is None:
+    if given == "estimate" and not rates_differ:
         raise InputError(
             f"The variance power says how the scatter changes with the rate, so estimating it "
-            f"needs readings at several stresses. Leave out {VARIANCE_POWER_OPTION}."
+            f"needs readings at several stresses, or a random rate. Leave out {VARIANCE_POWER_OPTION}."
         )
     return given == "estimate"
+
+
+def _time_powers(time_scale: str, held: float | None) -> list[float | None]:
+    """The time power of each form to fit: none for the linear time scale."""
+    if held is None:
+        return [
+            None if each == "linear" else 1.0
+            for each in TIME_SCALES
+            if time_scale in (each, "auto")
+        ]
+    if time_scale == "linear":
+        raise InputError("--time-power / time_power= is for the power time scale. Give only one.")
+    return [number("The time power", held, 0)]
 
 
 def fit(
@@ -71,14 +58,19 @@ def fit(
     process: Process | Auto = "auto",
     time_scale: TimeScale | Auto = "auto",
     *,
-    use_stress: float | None = None,
-    stress_law: StressLaw | None = None,
-    highest_stress: float | None = None,
+    use_stress: Numbers | None = None,
+    stress_law: StressLaw | Sequence[StressLaw] | None = None,
+    highest_stress: Numbers | None = None,
     tweedie_power: float | None = None,
     variance_power: float | Literal["own", "estimate"] | None = None,
     rate_law: RateLaw = "log-linear",
     equivalent_age: bool = True,
     saddlepoint: bool = False,
+    time_power: float | None = None,
+    random_rate: Switch = None,
+    measurement_error: Switch = None,
+    curvature: Switch = None,
+    random_start: Switch = None,
 ) -> Fit:
     """Fit a degradation model by maximum likelihood.
 
@@ -88,6 +80,10 @@ def fit(
     process has its own, and "auto" ranks several. The Tweedie process estimates its power unless
     one is given. The `stress_law` is Arrhenius for a temperature, and the standardised stress is 1
     at `highest_stress`, by default the highest in the readings. `Model` explains the other settings.
+
+    The general model's terms are off unless they are "yes": a `random_rate` for each unit,
+    `measurement_error`, `curvature` and a `random_start`. The process "path" has no process noise,
+    and `time_power` holds β. With several stresses, give a list for each setting of the stress.
 
     >>> from analysis import AtReading, Plan, simulate
     >>> truth = Model("gamma", intercept=0, precision=2)
@@ -103,45 +99,55 @@ def fit(
         raise InputError(
             f"fit takes Readings, not {type(readings).__name__}. Pass it through analysis.read first."
         )
-    choice("process", process, (*PROCESSES, "auto"))
+    choice("process", process, (*PROCESSES, "path", "auto"))
     choice("time scale", time_scale, (*TIME_SCALES, "auto"))
     if process == "auto" and saddlepoint:
         raise InputError("Processes are ranked on exact likelihoods. Name one for the saddlepoint.")
-    with showing(readings.notes):
-        scale = _stress_scale(readings, stress_law, use_stress, highest_stress)
-
-    estimate = _estimates_variance_power(variance_power, scale)
-
-    def power_of(name: Process) -> float | None:
-        if name == "tweedie":
-            return ANY_POWER if tweedie_power is None else tweedie_power
-        return None if process == "auto" else tweedie_power  # which Model refuses
-
-    processes: list[Process] = list(PROCESSES) if process == "auto" else [process]
-    time_scales = TIME_SCALES if time_scale == "auto" else (time_scale,)
-    forms = [
-        Model(
-            name,
-            intercept=1.0,
-            slope=None if scale is None else 0.0,
-            precision=1.0,
-            time_power=None if each_scale == "linear" else 1.0,
-            tweedie_power=power_of(name),
-            variance_power=None if isinstance(variance_power, str) else variance_power,
-            rate_law=rate_law,
-            stress_scale=scale,
-            equivalent_age=equivalent_age,
-            saddlepoint=saddlepoint,
+    if process == "path" and variance_power is not None:
+        raise InputError(
+            f"The path process has no noise to scale. Leave out {VARIANCE_POWER_OPTION}."
         )
-        for name in processes
-        for each_scale in time_scales
-    ]
-    choose = partial(
-        best_of,
-        forms=[with_variance_power(form, estimate) for form in forms],
-        any_process=process == "auto",
-        any_tweedie_power=tweedie_power is None,
-        any_variance_power=process == "auto" and variance_power is None and scale is not None,
-    )
     with showing(readings.notes):
-        return replace(choose(readings), _choose=choose if process == "auto" else None)
+        scales = stresses.scales(readings, stress_law, use_stress, highest_stress)
+        terms = Terms.of(
+            *(readings, process, tuple(scales[1:])),
+            random_rate=random_rate,
+            measurement_error=measurement_error,
+            curvature=curvature,
+            random_start=random_start,
+        )
+        rates_differ = bool(scales or terms.random_rate)
+        estimate = _estimates_variance_power(variance_power, rates_differ)
+        held_power = None if isinstance(variance_power, str) else variance_power
+
+        def form(name: Process, power_of_time: float | None) -> Model:
+            power = None if process == "auto" else tweedie_power  # which Model refuses
+            if name == "tweedie":
+                power = ANY_POWER if tweedie_power is None else tweedie_power
+            plain = Model(
+                name,
+                intercept=1.0,
+                slope=0.0 if scales else None,
+                precision=np.inf if name == "path" else 1.0,
+                time_power=power_of_time,
+                tweedie_power=power,
+                variance_power=None if name == "path" else held_power,
+                rate_law=rate_law,
+                stress_scale=scales[0] if scales else None,
+                equivalent_age=equivalent_age,
+                saddlepoint=saddlepoint,
+            )
+            return with_variance_power(terms.added_to(plain), estimate and name != "path")
+
+        processes = terms.processes(list(PROCESSES)) if process == "auto" else [process]
+        powers = _time_powers(time_scale, time_power)
+        left_open = Open(
+            process=process == "auto",
+            tweedie_power=tweedie_power is None,
+            variance_power=process == "auto" and variance_power is None and rates_differ,
+            time_power=time_power is None,
+        )
+        forms = [form(name, power) for name in processes for power in powers]
+        choose = partial(best_of, forms=forms, left_open=left_open)
+        may_rule_out = "gamma" in processes and left_open.process
+        return replace(choose(readings), _choose=choose if may_rule_out else None)

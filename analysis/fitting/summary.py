@@ -82,7 +82,9 @@ class Summary(Report, Generic[AnyFit]):
         """The stress at which lives are given, as words to follow "life"."""
         if (scale := self.fit.model.stress_scale) is None:
             return "under the test's conditions"
-        return f"at {'' if self.stress_unit else 'stress '}{scale.use:g}{self.stress_unit}"
+        first = f"at {'' if self.stress_unit else 'stress '}{scale.use:g}{self.stress_unit}"
+        labels, others = self.fit.readings.labels, list(self.fit.model.stresses.values())[1:]
+        return " and ".join([first, *(f"{labels[name]} {s.use:g}" for name, s in others if s)])
 
     @property
     def stress_unit(self) -> str:
@@ -138,7 +140,8 @@ class Summary(Report, Generic[AnyFit]):
 
     def sections(self) -> list[Section]:
         readings = self.fit.readings
-        count = f"Units: {readings.n_units:,}. Increments: {readings.n_increments:,}."
+        data = "Readings" if readings.start == "estimate" else "Increments"
+        count = f"Units: {readings.n_units:,}. {data}: {readings.n_increments:,}."
         found = [Section([*readings.notes, count])]
         if len(self.ranking) > 1:
             found.append(self._candidates())
@@ -153,7 +156,7 @@ class Summary(Report, Generic[AnyFit]):
             *found,
             Section([title], self.lives.drop(columns="se"), labelled=True),
             Section(["Share of units still working"], curve),
-            self._remaining(),
+            *([] if self.remaining_life.empty else [self._remaining()]),
         ]
 
     def remarks(self) -> Remarks:

@@ -13,7 +13,11 @@ _CLOSE = 1e-13
 
 
 def solve(
-    gap: Callable[..., Array], guess: Array, width: Batch, arguments: tuple[Batch, ...], close: float = _CLOSE
+    gap: Callable[..., Array],
+    guess: Array,
+    width: Batch,
+    arguments: tuple[Batch, ...],
+    close: float = _CLOSE,
 ) -> Array:
     """Where `gap(x, *arguments)` is zero. It should be nearly straight, and rise by 1 over `width`.
 
@@ -29,7 +33,9 @@ def solve(
 
 
 @np.errstate(all="ignore")
-def _secant(gap: Callable[[Array], Array], guess: Array, width: Batch, close: float) -> Array | None:
+def _secant(
+    gap: Callable[[Array], Array], guess: Array, width: Batch, close: float
+) -> Array | None:
     """None unless every root is found."""
     point, height = guess, gap(guess)
     step = -height * width

@@ -18,7 +18,7 @@ def _groups(summary: Summary, found: Crossings) -> list[tuple[tuple, list]]:
     A unit that left a step-stress test early joins those that went on.
     """
     groups: dict[tuple, list] = {}
-    histories = fits.histories(summary.fit.readings.steps)
+    histories = fits.histories(summary.fit.readings)
     whole: dict[tuple, tuple] = {}  # for each beginning of a history, the longest that has it
     for history in sorted(histories, key=len, reverse=True):
         for stages in range(1, min(len(history), fits.MOST_STAGES) + 1):
@@ -59,8 +59,8 @@ def crossings(summary: Summary) -> Figure | None:
     fit = summary.fit
     if summary.threshold is None or not fit.converged:
         return None
-    found = Crossings.of(fit.model, fit.readings, summary.threshold)
-    if not (groups := sorted(_groups(summary, found))):
+    found = fit._crossings(summary.threshold)
+    if found is None or not (groups := sorted(_groups(summary, found))):
         return None
     fig, axes, columns = fits.panels(len(groups))
     for ax, (history, names) in zip(axes, groups, strict=True):

@@ -14,10 +14,11 @@ from matplotlib.ticker import LogLocator
 from scipy import special
 
 from analysis.core.data.readings import Readings
-from analysis.core.inference.simulation import draw, generator
+from analysis.core.inference.simulation import draw, draw_paths, generator
 from analysis.core.model.intervals import Intervals
 from analysis.core.model.process import Model
 from analysis.core.model.stress import RELATIONSHIPS
+from analysis.fitting.general import GeneralFit
 from analysis.fitting.result import Fit
 from analysis.fitting.summary import Summary
 from analysis.numerics.arrays import Array
@@ -48,36 +49,56 @@ def thin(count: int, most: int) -> Array:
     return np.unique(np.linspace(0, count - 1, min(count, most)).round().astype(int))
 
 
-def histories(steps: pd.DataFrame) -> dict[tuple, list]:
-    """Each history of (start, stress), with the units that had it."""
-    changes = steps[steps["unit"].ne(steps["unit"].shift()) | steps["stress"].diff().ne(0)]
+def histories(readings: Readings) -> dict[tuple, list]:
+    """Each history of (start, stress, any further stresses), with the units that had it."""
+    further = readings.frame[readings._further].iloc[readings._steps.row].reset_index(drop=True)
+    steps = readings.steps[["unit", "start", "stress"]].join(further)
+    held = steps.drop(columns="start")
     of_unit: dict[object, list] = {}
-    for unit, start, stress in changes[["unit", "start", "stress"]].itertuples(index=False):
-        of_unit.setdefault(unit, []).append((start, stress))
+    for unit, *stage in steps[held.ne(held.shift()).any(axis=1)].itertuples(index=False):
+        of_unit.setdefault(unit, []).append(tuple(stage))
     units: dict[tuple, list] = {}
     for unit, history in of_unit.items():
         units.setdefault(tuple(history), []).append(unit)
     return units
 
 
-def _schedules(steps: pd.DataFrame) -> list[tuple[tuple, list]]:
+def _schedules(readings: Readings) -> list[tuple[tuple, list]]:
     """The most common `histories`, in order of stress."""
-    units = histories(steps)
+    units = histories(readings)
     common = sorted(units.items(), key=lambda item: -len(item[1]))[:MOST_PANELS]
-    return sorted(common, key=lambda item: item[0][0][1])
+    return sorted(common, key=lambda item: item[0][0][1:])
+
+
+@np.errstate(all="ignore")
+def _general_band(
+    fit: Fit, times: Array, stresses: list[Array], begin: float, confidence: float
+) -> tuple[Array, Array]:
+    """`_band` under the general model's terms. Its line is the median of the paths."""
+    model, log_rate = fit.model, np.full(times.size, fit.model.intercept)
+    for (slope, (_, scale)), stress in zip(model.stresses.items(), stresses, strict=False):
+        log_rate += getattr(model, slope) * (scale.standardise(stress) if scale else stress)
+    each = np.tile(times, (_SIMULATED, 1))
+    paths = draw_paths(model, each, log_rate, generator(0))[:, times >= begin]
+    if fit.readings.start in (None, "first"):  # as the readings are drawn from their first
+        paths = paths - paths[:, :1]
+    shares = [0.5, (1 - confidence) / 2, (1 + confidence) / 2]
+    return times[times >= begin], np.quantile(paths, shares, axis=0)
 
 
 def _band(
     fit: Fit, history: tuple, begin: float, end: float, confidence: float
 ) -> tuple[Array, Array]:
     """Times, and the mean and the ends of a band of simulated degradation since `begin`."""
-    starts, stresses = np.array(history).T
+    starts, stresses, *further = np.array(history).T
     grid = begin + (end - begin) * np.linspace(0, 1, 61) ** 1.5
     times = np.union1d(grid, starts[thin(starts.size, 200)])
-    stress, position = (
-        stresses[np.searchsorted(starts, times[:-1], "right") - 1],
-        np.arange(times.size - 1),
-    )
+    if fit.model.terms:
+        stage = np.maximum(np.searchsorted(starts, times) - 1, 0)
+        levels = [each[stage] for each in (stresses, *further)]
+        return _general_band(fit, times, levels, begin, confidence)
+    stress = stresses[np.searchsorted(starts, times[:-1], "right") - 1]
+    position = np.arange(times.size - 1)
     intervals = Intervals(stress, times[:-1], np.diff(times), np.ones_like(position), position)
     since = times[:-1] >= begin
     wear = draw(fit.model, intervals, generator(0), _SIMULATED).values[:, since].cumsum(axis=1)
@@ -110,6 +131,13 @@ def _draw_readings(
     ax: Axes, readings: Readings, shown: pd.DataFrame, times: Array, mean: Array
 ) -> None:
     """Each unit's path, moved to start on the `mean` path, which is on the model's scale."""
+    if readings.start == "estimate":  # the start is in the model, so nothing is moved
+        once = shown["unit"].is_unique
+        for number, (_, path) in enumerate([(0, shown)] if once else shown.groupby("unit")):
+            style = {"linestyle": "none", "marker": "."} if once else {"linewidth": 0.9}
+            name = "readings" if number == 0 else None
+            ax.plot(path["time"], path["value"], color=DATA, alpha=0.55, label=name, **style)  # type: ignore[arg-type]
+        return
     for number, (_, path) in enumerate(shown.groupby("unit", sort=False)):
         time, value = path["time"].to_numpy(), _on_model_scale(readings, path["value"].to_numpy())
         if time[0] > 0 and readings.start != "first":
@@ -139,12 +167,15 @@ def _draw_panel(ax: Axes, summary: Summary, history: tuple, shown: pd.DataFrame)
 
 def mark_stresses(ax: Axes, history: tuple, unit: str, room: int) -> None:
     """A title that lists the stresses, if there is `room` for so many, and a line at each step."""
-    levels = [f"{stress:g}" for _, stress in history]
+    levels = [f"{stage[1]:g}" for stage in history]
+    if len(history[0]) > 2:
+        levels = [", ".join(f"{stress:g}" for stress in stage[1:]) for stage in history]
+        unit, room = "", room // 2
     if len(levels) > room:
         levels = [levels[0], "…", levels[-1]]
     ax.set_title(" → ".join(levels) + unit)
     if len(history) <= MOST_STAGES:
-        for start, _ in history[1:]:
+        for start, *_ in history[1:]:
             ax.axvline(start, color="0.5", linestyle=":", linewidth=1)
 
 
@@ -152,10 +183,13 @@ def paths(summary: Summary) -> Figure:
     """The readings over the fitted mean and band, with a panel for each history of stress."""
     fit, readings = summary.fit, summary.fit.readings
     frame = readings.frame.dropna(subset="value")
-    groups = _schedules(readings.steps)
+    groups = _schedules(readings)
     fig, axes, columns = panels(len(groups))
     for ax, (history, units) in zip(axes, groups, strict=True):
         shown = frame[frame["unit"].isin([units[k] for k in thin(len(units), MOST_PATHS)])]
+        if frame["unit"].is_unique:  # a destructive test, whose unaged units belong to every panel
+            shown = frame[frame["unit"].isin(units) | (frame["time"] == 0)]
+            shown = shown.iloc[thin(len(shown), MOST_POINTS)]
         _draw_panel(ax, summary, history, shown)
         if summary.threshold is not None and _near(summary.threshold, frame["value"]):
             ax.axhline(
@@ -175,6 +209,12 @@ def _near(threshold: float, values: pd.Series) -> bool:
     """Whether drawing the threshold would still leave the paths a third of the height."""
     spread = values.max() - values.min()
     return bool(values.min() - 2 * spread < threshold < values.max() + 2 * spread)
+
+
+def has_stress_relation(summary: Summary) -> bool:
+    """Whether `stress_relation` can be drawn: it needs a rate from each unit's increments alone."""
+    fit = summary.fit
+    return fit.model.stress_scale is not None and fit.converged and not isinstance(fit, GeneralFit)
 
 
 def stress_relation(summary: Summary) -> Figure:
@@ -241,7 +281,7 @@ def residuals(summary: Summary) -> Figure:
     _scatter(time, found.layout.end, score, title="Over time", xlabel=xlabel, ylabel="Residual")
     time.locator_params(axis="x", nbins=4)
 
-    own = np.bincount(unit, found.weight * score) / np.sqrt(np.bincount(unit, found.weight**2))
+    own = found.unit_scores
     names = {"title": "Between units", "xlabel": "Unit, in order of reading"}
     _scatter(units, np.arange(own.size) + 1, own, **names, ylabel="Excess rate / its error")
     units.axhspan(-2, 2, color="0.5", alpha=0.15, linewidth=0)

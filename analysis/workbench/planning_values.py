@@ -12,6 +12,7 @@ from analysis.errors import InputError, choice, within
 from analysis.files.specs import ACCELERATIONS, PlanningValues, Spec
 from analysis.fitting.saved import SavedFit
 from analysis.numerics.arrays import Array, Batch
+from analysis.reports.wording import listing
 from analysis.workbench import dimensions
 
 _LOG_LIMIT = 700  # keeps exp() finite
@@ -162,6 +163,12 @@ def from_values(values: PlanningValues, scale: StressScale | None, wear: float) 
 def from_fit(spec: Spec, saved: SavedFit, offered: list[float]) -> tuple[Model, Array]:
     """The fitted model and its covariance, moved to the spec's use and highest stresses."""
     model, stress, size = saved.model, spec.stress, len(saved.model.parameter_names)
+    if model.terms or saved.parameter_names[:size] != model.parameter_names:
+        raise InputError(
+            f"{spec.fit} has {listing(model.terms or ['a time power that was held'])}, which plans "
+            f"and demonstrations cannot allow for. Save a fit without. If the product has what "
+            f"those terms describe, the precision or the risks that follow will be too hopeful."
+        )
     covariance, old = saved.covariance[:size, :size], model.stress_scale
     if old is None:
         if stress.model_fields_set or offered:

@@ -42,28 +42,35 @@ from typing import Optional, Union
 # %% tags=["parameters"]
 file: Optional[Path] = None  # the readings; with none, the example of the springs
 threshold: Optional[float] = None  # the value at which a unit fails
-use_stress: Optional[float] = None  # the stress to predict at
+use_stress: Union[float, list[float], None] = None  # the stress to predict at
 quantiles: list[float] = [0.1]  # shares failed, for the quantiles of life
 confidence: float = 0.95  # of every interval
-process: str = "auto"  # wiener, gamma, ig, tweedie or auto
+process: str = "auto"  # wiener, gamma, ig, tweedie, path or auto
 time_scale: str = "auto"  # linear, power or auto
-stress_law: Optional[str] = None  # arrhenius, power or exponential
+stress_law: Union[str, list[str], None] = None  # arrhenius, power or exponential
 variance_power: float | str | None = None  # a number, own or estimate
 tweedie_power: Optional[float] = None  # holds the Tweedie power, or else it is fitted
 intervals: str = "corrected"  # corrected, delta or bootstrap
 replicates: int = 1999  # simulated tests, for the bootstrap
 seed: int = 0  # of the bootstrap
-start: Union[float, str, None] = None  # the value at time 0, or first
+start: Union[float, str, None] = None  # the value at time 0, first or estimate
 transform: Optional[str] = None  # log, to model the values' logarithm
 stress_unit: Optional[str] = None  # C, K or F, if the header does not say
 unit_column: Optional[str] = None  # the header of the unit names
 time_column: Optional[str] = None  # the header of the times
 value_column: Optional[str] = None  # the header of the readings
-stress_column: Optional[str] = None  # the header of the stresses
+stress_column: Union[str, list[str], None] = None  # the header of the stresses
 sheet: Optional[str] = None  # a workbook's sheet
 decimal: Optional[str] = None  # point or comma
 date_order: Optional[str] = None  # dmy, mdy or ymd
 encoding: Optional[str] = None  # of a text file
+random_rate: Union[bool, str, None] = None  # yes, if each unit has its own rate
+measurement_error: Union[bool, str, None] = None  # yes, if readings have an error
+curvature: Union[bool, str, None] = None  # yes, if paths level off or run away
+random_start: Union[bool, str, None] = None  # yes, if each unit has its own start
+time_power: Optional[float] = None  # holds the power of time
+destructive: bool = False  # each row is another unit, read once
+censored_column: Optional[str] = None  # marks a destructive test's bounds
 
 # %% [markdown] tags=["book-only"]
 # First, read the file. `analysis.read` works out which column holds what, and an
@@ -91,6 +98,9 @@ readings = analysis.read(
     decimal=decimal,
     date_order=date_order,
     encoding=encoding,
+    measurement_error=measurement_error,
+    destructive=destructive,
+    censored_column=censored_column,
 )
 
 # %% [markdown] tags=["book-only"]
@@ -108,6 +118,11 @@ fit = analysis.fit(
     stress_law=stress_law,
     variance_power=variance_power,
     tweedie_power=tweedie_power,
+    time_power=time_power,
+    random_rate=random_rate,
+    measurement_error=measurement_error,
+    curvature=curvature,
+    random_start=random_start,
 )
 fit = fit.using(intervals, replicates=replicates, seed=seed)
 summary = fit.summary(threshold, quantiles, confidence=confidence)
@@ -123,7 +138,7 @@ failures = crossings(summary)
 drawn = {
     "reliability": not summary.reliability.empty,
     "paths": True,
-    "stress": fit.model.stress_scale is not None and fit.converged,
+    "stress": fit_plots.has_stress_relation(summary),
     "residuals": True,
     "crossings": failures is not None,
 }
@@ -161,18 +176,17 @@ say(
 # %% tags=["remove-input"]
 figure(
     fit_plots.paths(summary),
-    f"{label['paths']} The readings, moved to a common start, over the fitted model. "
-    f"About {100 * confidence:g}% of them should lie in the band, and no unit should "
-    f"pull steadily away from the rest. At most {fit_plots.MOST_PANELS} histories of "
-    f"stress are drawn, with {fit_plots.MOST_PATHS} units each.",
+    f"{label['paths']} {fit_pages.paths_caption(summary)} At most "
+    f"{fit_plots.MOST_PANELS} histories of stress are drawn, with "
+    f"{fit_plots.MOST_PATHS} paths each.",
     alt="Degradation paths against time, with the fitted path and a band around it",
 )
 
 # %% [markdown]
 # ## The model
 #
-# Every candidate says that a unit degrades by independent random
-# {term}`increments <increment>`. The candidates differ in the distribution of an
+# A unit degrades by independent random {term}`increments <increment>`, unless you have
+# asked for [further terms](../reference/general-model.md). The candidates differ in the distribution of an
 # increment. The *Wiener* process allows a reading to fall back, and the *gamma* and
 # *inverse Gaussian* (ig) processes do not. The *Tweedie* process has a power that tunes
 # it between and beyond those two. On the *linear* time scale degradation is steady, and
@@ -207,8 +221,8 @@ figure(
     fit_plots.residuals(summary),
     f"{label['residuals']} Top left: the points should follow the line. Top right: "
     "there should be no trend and no funnel. Bottom left: about 95% of units should "
-    "lie in the grey band, or else units differ in rate. Bottom right: a cloud that "
-    "slopes down is the mark of measurement error.",
+    "lie in the grey band, or else units differ more than the model allows. Bottom "
+    "right: a cloud that slopes down is the mark of measurement error.",
     alt="Residuals against normal quantiles, time, unit and the residual before",
 )
 

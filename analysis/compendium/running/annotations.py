@@ -102,7 +102,9 @@ def _kind(node: ast.expr, outermost: bool = False) -> Kind:
             # Text would swallow "none" and "1.5", so it is tried last.
             members = _members(node)
             order = sorted(members, key=lambda m: {"None": 0, "str": 2}.get(ast.unparse(m), 1))
-            options = union[tuple(_kind(member, outermost).type for member in order)]
+            # Where text is a value in its own right, a comma in it does not make a list.
+            typed = outermost and "str" not in map(ast.unparse, members)
+            options = union[tuple(_kind(member, typed).type for member in order)]
             kinds = [_kind(member, outermost) for member in members]
             return Kind(
                 annotated[options, Field(union_mode="left_to_right")],

@@ -124,7 +124,7 @@ class Readings:
             "needs a time of 0 or more. Count time from the start of the test": (
                 ~np.isfinite(time) | (time < 0)
             ),
-            "is the second at that time. Keep one of them, or their mean": (
+            "is the second at that time. Keep one of them or their mean, or give replicated=True": (
                 not self.replicated and ~first & (time == _before(time, 0))
             ),
             "is infinite. Correct it or leave it empty": np.isinf(value),
@@ -137,7 +137,9 @@ class Readings:
             ),
         }
         for name in self._further:
-            problems[f"has no {name}. Fill it in"] = later & ~np.isfinite(self.frame[name].to_numpy())
+            problems[f"has no {name}. Fill it in"] = later & ~np.isfinite(
+                self.frame[name].to_numpy()
+            )
         if "bound" in self.frame:
             bound = self.frame["bound"].to_numpy()
             problems["has a bound that is not −1, 0 or 1"] = ~np.isin(bound, (-1, 0, 1))

@@ -62,9 +62,7 @@ def draw_blocks(
             _log.info("%d of %d replicates", min(start + block, replicates), replicates)
 
 
-def draw_paths(
-    model: Model, time: Array, log_rate: Array, rng: np.random.Generator
-) -> Array:
+def draw_paths(model: Model, time: Array, log_rate: Array, rng: np.random.Generator) -> Array:
     """Degradation as it is read, under any terms, with a row a unit and a column a reading.
 
     `log_rate` is a typical unit's since the reading before. A unit's own start is included as its
@@ -76,9 +74,14 @@ def draw_paths(
     change = np.diff(z, prepend=0)
     rise = np.array(bend_between(z - change, change, model.curvature))
     if not np.isfinite(rise).all():
-        raise InputError("Some paths run away past any number. Shorten the test or lower its stress.")
+        raise InputError(
+            "Some paths run away past any number. Shorten the test or lower its stress."
+        )
     if model.process != "path":
-        variance, moves = rise * np.exp((model.rate_power - 1) * log_rate) / model.precision, rise > 0
+        variance, moves = (
+            rise * np.exp((model.rate_power - 1) * log_rate) / model.precision,
+            rise > 0,
+        )
         rise[moves] = model.law.sample(rise[moves], (variance / rise**model.power)[moves], rng)
     errors = scatter["error_sd"] * rng.standard_normal(time.shape)
     return scatter["start_sd"] * rng.standard_normal((len(time), 1)) + rise.cumsum(axis=1) + errors
@@ -92,7 +95,9 @@ def _simulate_terms(model: Model, plan: Plan, seed: Seed) -> Readings:
     layout = simulate(Model("wiener", intercept=0, precision=1), plan, 0).frame
     layout = pd.concat([layout.drop_duplicates("unit").assign(time=0.0), layout])
     layout = layout.sort_values(["unit", "time"], ignore_index=True)
-    time, stress = (layout[name].to_numpy().reshape(layout["unit"].max(), -1) for name in ("time", "stress"))
+    time, stress = (
+        layout[name].to_numpy().reshape(layout["unit"].max(), -1) for name in ("time", "stress")
+    )
     paths = draw_paths(model, time, np.log(model.rate(stress)), generator(seed))
     frame = layout.assign(value=(model.start or 0) + paths.ravel())
     start: Start = None if model.start is None else "estimate"

@@ -57,7 +57,7 @@ class MixedLifetime(Lifetime):
         noise = float(np.sqrt(self.variance_rate / self.rate * threshold))
         return self.rate_sd, self.start_sd / slope, noise / slope
 
-    def _smooth_share(self, z: Array, noise: Array) -> Array:
+    def _smooth_share(self, z: Array, noise: Batch) -> Array:
         """The share failed where process noise is slight, and acts like more scatter in the start."""
         of_rate, of_start, of_process = self._widths
         scatter = np.sqrt(self.start_sd**2 + noise * self.threshold)
@@ -71,12 +71,12 @@ class MixedLifetime(Lifetime):
         return special.ndtr(np.log(z / needed) / max(of_rate, _LEAST_WIDTH)) @ weights
 
     @np.errstate(all="ignore")
-    def share_failed(self, z: Batch, noise: Batch) -> Array:
-        """The share failed where a typical unit has had the exposure `z`.
-
-        `noise` is the variance that such a unit's process adds for each unit of mean degradation.
-        """
-        z, noise = (np.asarray(x)[..., None] for x in (np.clip(z, TINY, _FOR_EVER), noise))
+    def _failed(self, z: Batch) -> Array:
+        """The share failed where a typical unit has had the exposure `z`."""
+        z, noise = (
+            np.asarray(np.clip(z, TINY, _FOR_EVER))[..., None],
+            self.variance_rate / self.rate,
+        )
         of_rate, of_start, of_process = self._widths
         if of_process <= _SLIGHT * max(of_rate, of_start):
             return self._smooth_share(z, noise)
@@ -85,13 +85,10 @@ class MixedLifetime(Lifetime):
         starts, by_start = _nodes(of_start, of_process + (0 if of_start > of_rate else of_rate))
         speed = np.exp(of_rate * rates)
         to_go = self.threshold + self.start_sd * starts[:, None]
-        own_noise = (noise * speed ** (self.rate_power - 1))[..., None, :]
+        own_noise = noise * speed ** (self.rate_power - 1)
         unit = Lifetime(self.power, 1.0, own_noise, 1.0, to_go, self.approximate, self.law)
         shares = unit.cdf(np.asarray(bend(z * speed, self.curvature))[..., None, :])
         return np.where(to_go > 0, shares, 1.0) @ by_rate @ by_start
-
-    def _failed(self, z: Batch) -> Array:
-        return self.share_failed(z, self.variance_rate / self.rate)
 
     @property
     def never_failing(self) -> float:

@@ -94,7 +94,9 @@ class Model:
     slope_2: Annotated[Batch | None, Parameter(term="a second stress", step=4)] = None
     slope_3: Annotated[Batch | None, Parameter(term="a third stress", step=4)] = None
     curvature: Annotated[Batch | None, Parameter(term="curvature", has_units=True, step=1)] = None
-    rate_sd: Annotated[Batch | None, Parameter(term="a random rate", positive=True, step=0.3)] = None
+    rate_sd: Annotated[Batch | None, Parameter(term="a random rate", positive=True, step=0.3)] = (
+        None
+    )
     error_sd: Annotated[Batch | None, Parameter(term="measurement error", positive=True)] = None
     start: Annotated[Batch | None, Parameter(term="an estimated start", has_units=True)] = None
     start_sd: Annotated[Batch | None, Parameter(term="a random start", positive=True)] = None
@@ -106,8 +108,12 @@ class Model:
             raise InputError(
                 "tweedie_power goes with process='tweedie' and no other: give both or neither."
             )
-        if (self.process == "path") != (isinstance(self.precision, float) and self.precision == np.inf):
-            raise InputError("Give a finite precision for every process but 'path', which has none.")
+        if (self.process == "path") != (
+            isinstance(self.precision, float) and self.precision == np.inf
+        ):
+            raise InputError(
+                "Give a finite precision for every process but 'path', which has none."
+            )
         for name, parameter in PARAMETERS.items():
             if self._has(name):
                 object.__setattr__(self, name, within(name, getattr(self, name), parameter.lower))
@@ -123,13 +129,14 @@ class Model:
 
     def _check_terms(self) -> None:
         noisy = self.error_sd is not None or self.start is not None
-        further = [self.slope_2 is not None, self.slope_3 is not None]
+        slopes = [name for name in ("slope", "slope_2", "slope_3") if self._has(name)]
         faults = {
             "Measurement error and an estimated start go only with the wiener or path process, "
             "which can match the mean and variance of the others": noisy and not self.law.normal,
-            "A random start needs its mean: give start": self.start is None and self._has("start_sd"),
-            "Give slope, slope_2 and slope_3 in order, with a scale in other_scales for the last "
-            "two": further != [len(self.other_scales) > k for k in (0, 1)] or (any(further) and self.slope is None),
+            "A random start needs its mean": self._has("start_sd") and not self._has("start"),
+            "Give the slopes in order, with one of other_scales for each after the first": (
+                slopes != list(self.stresses) or len(self.other_scales) > len(slopes[1:])
+            ),
             "The general model's terms need a log-linear rate, equivalent time and the exact "
             "density": self.rate_law == "linear" or self.saddlepoint or not self.equivalent_age,
             "A model with such terms cannot be a batch. Make one at a time": self.shape,

@@ -25,10 +25,10 @@ from analysis.reports.numbers import counted
 from analysis.reports.wording import quoted, rows_named
 
 DESTRUCTIVE = (
-    "If each row is a different specimen, this is a destructive test, which these models cannot "
-    "fit: regress the value on time and stress in a statistics package instead."
+    "If each row is a different specimen, this is a destructive test: give --destructive / "
+    "destructive=True."
 )
-_MEANS = "replace the rows of one unit and time by one row with their mean"
+_MEANS = "take them as replicates, with --measurement-error yes / measurement_error='yes'"
 _MOST_ROWS, _MOST_COLUMNS = 20_000, 30  # that are searched for a better grouping
 _SHORTEST_RUN = 3  # rows from one restart of the time to the next
 _ROUGHER, _LEVEL = 3, 0.01  # the ratio of variances that marks a zigzag, and its chance
@@ -83,6 +83,16 @@ def check(table: Table, roles: Roles, listed: Listed, unit_column: str | int | N
         same = option("unit", _name(table, roles, roles.units) or EACH)
         raise InputError(f"{doubt} If the units are right as they are, say so with {same}.")
     table.warnings["mixed_units"] = f"{doubt} Paths that mix several units give a wrong life."
+
+
+def check_replicates(table: Table, roles: Roles) -> None:
+    """With no column of units, ask before all the rows at one time are taken as one unit's."""
+    if len(roles.values) == 1:
+        raise InputError(
+            f"{table.where} has several readings at one time, and no column of units is recognised. "
+            f"Name it with {option('unit')}. If every row is of one unit, say so with "
+            f"{option('unit', EACH)}. {DESTRUCTIVE}"
+        )
 
 
 def _name(table: Table, roles: Roles, columns: list[int]) -> str:
@@ -181,7 +191,7 @@ def _remedy(table: Table, roles: Roles, rows: _Rows) -> str:
     if fewest:
         remedy += (
             f" That leaves {counted(fewest, 'repeat')}, as in {_same_time(table, other)[0]}, so "
-            f"first {_MEANS}."
+            f"also {_MEANS}."
         )
     return f"{remedy} If not, {_MEANS}." if roles.units else f"{remedy} {DESTRUCTIVE}"
 

@@ -63,7 +63,7 @@ def _units(read: pd.DataFrame) -> _Units:
     span = pd.Series(time[last]).groupby(peers).transform("quantile", 0.25).to_numpy()
     within = np.add.reduceat(time <= np.repeat(span, last - first + 1), first, dtype=int)
     end = np.minimum(first + np.maximum(within - 1, 1), last)
-    kept = end > first
+    kept = time[end] > time[first]
     first, end = first[kept], end[kept]
     rate = (value[end] - value[first]) / (time[end] - time[first])
     return _Units(rate, pd.factorize(peers[kept])[0], read["position"].to_numpy()[end])
@@ -98,6 +98,8 @@ def _doubt(table: Table, roles: Roles, index: int, units: _Units, level: float) 
     remedy = f"Fit the rows at each value of {name} as a file of their own"
     if roles.stress is None and numbers is not None:
         remedy += f" or, if it is the stress, give {option('stress', table.name(index))}"
+    elif numbers is not None:
+        remedy += " or, if it is a further stress, name it too, with a second --stress-column"
     return (
         f"Column {name} is not used, but it explains why some units degrade faster than others. "
         f"The fit pools them, so its life holds for none of them. {remedy}."

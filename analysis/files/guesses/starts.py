@@ -27,6 +27,9 @@ def settle(
     if start == "first":
         _note_first(table, first["time"], read["time"].max())
         return start
+    if start == "estimate":
+        table.notes.append("The value at time 0 will be estimated.")
+        return start
     late, at_zero = first[first["time"] > 0], first["value"][first["time"] == 0]
     whose = "Units" if at_zero.empty else counted(len(late), "unit")
     if late.empty:
@@ -47,7 +50,7 @@ def settle(
         remedy = (
             f"If all units share one, give it with --start / start= (such as 100 for a percentage "
             f"of the initial value). If each has its own, give {_FIRST} to measure each from its "
-            f"first reading."
+            f"first reading. To have it fitted, give --start estimate."
         )
         if at_zero.nunique() == 1:
             shared = f"{at_zero.iloc[0]:.12g}"

@@ -1,8 +1,9 @@
 """Which column is the unit, the time, the value and the stress."""
 
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from contextlib import suppress
 from dataclasses import replace
+from types import MappingProxyType
 from typing import NamedTuple
 
 import numpy as np
@@ -32,10 +33,18 @@ class Roles(NamedTuple):
     clock: int | None  # the times of day that go with a column of dates
     values: list[int]
     stress: int | None
+    further: Mapping[str, int] = MappingProxyType({})  # further stresses, and the censoring
 
     def unused(self, table: Table) -> list[int]:
         """The columns that have no role, but a header or something in them."""
-        used = {*self.units, self.time, self.clock, self.stress, *self.values}
+        used = {
+            *self.units,
+            self.time,
+            self.clock,
+            self.stress,
+            *self.values,
+            *self.further.values(),
+        }
         return [
             index
             for index, column in enumerate(table.columns)
@@ -45,6 +54,7 @@ class Roles(NamedTuple):
 
 def option(role: str, header: str | None = None) -> str:
     """How to name a role's column, at the command line and in Python."""
+    role = role.partition("_")[0]  # a further stress is named as the first is
     if header is None:
         return f"--{role}-column / {role}_column="
     return f"--{role}-column {header!r} / {role}_column={header!r}"
@@ -74,7 +84,8 @@ def assign(table: Table, named: Named) -> Roles:
     stress = given["stress"] if "stress" in given else _stress(table, stresses)
     if stress is None and "value" not in given:
         _refuse_possible_stress(table, [i for i in free if i not in values])
-    roles = Roles(units, time, clock, values, stress)
+    further = {role: i for role, i in given.items() if role not in ("time", "value", "stress")}
+    roles = Roles(units, time, clock, values, stress, further)
     _note_unused(table, roles, stresses)
     return roles
 
@@ -158,12 +169,11 @@ def _stress(table: Table, stresses: list[int]) -> int | None:
         remedy = (
             f"Name the one that varies: {option('stress', table.name(varying[0]))}."
             if len(varying) == 1
-            else f"Keep readings at which the others are constant, and name the one that varies "
-            f"with {option('stress')}."
+            else f"Name each of those that act, with {option('stress')} once for each, and give "
+            f"a use stress and a relationship for each in the same order."
         )
         raise InputError(
-            f"{table.where} has more than one stress column: {table.names(stresses)}. The model "
-            f"takes one stress. {remedy}"
+            f"{table.where} has more than one stress column: {table.names(stresses)}. {remedy}"
         )
     return stresses[0] if stresses else None
 
@@ -347,5 +357,5 @@ def _note_unused(table: Table, roles: Roles, stresses: list[int]) -> None:
     if varying := [i for i in stresses if i in unused and _levels(table, i) > 1]:
         table.notes.append(
             f"The stress in {table.names(varying)} varies too. Its effect will be put down to "
-            f"{table.names([roles.stress or 0])} or to chance."
+            f"{table.names([roles.stress or 0])} or to chance, unless you name it too."
         )

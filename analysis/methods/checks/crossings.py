@@ -62,10 +62,17 @@ class Crossings:
     @np.errstate(all="ignore")
     def of(cls, model: Model, readings: Readings, threshold: float) -> "Crossings":
         """What became of each unit, under its own history of stress."""
-        steps, (intervals, which) = readings.steps, readings.grouped(model)
+        intervals, which = readings.grouped(model)
         moments = model.moments(intervals)
         variance = np.exp(moments.log_dispersion) * moments.mean**model.power
-        each = pd.DataFrame({"mean": moments.mean[which], "variance": variance[which]})
+        return cls.from_moments(model, readings, threshold, moments.mean[which], variance[which])
+
+    @classmethod
+    def from_moments(
+        cls, model: Model, readings: Readings, threshold: float, mean: Array, variance: Array
+    ) -> "Crossings":
+        """The same, given the mean and the variance of each of the readings' steps."""
+        steps, each = readings.steps, pd.DataFrame({"mean": mean, "variance": variance})
         if readings.start == "first":  # the threshold is measured from the first readings
             each[readings._steps.first & np.isnan(readings._steps.wear)] = 0.0
         value, end = readings.frame["value"].to_numpy(), readings.reading_at(threshold)

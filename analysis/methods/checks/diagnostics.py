@@ -8,6 +8,7 @@ from collections.abc import Mapping
 import numpy as np
 
 from analysis.core.inference.fitting import FittedModel
+from analysis.core.model.paths import unbend
 from analysis.methods.checks.crossings import Crossings, Surplus
 from analysis.methods.checks.doubts import Doubt, chance
 from analysis.methods.checks.prediction import Prediction
@@ -29,7 +30,7 @@ MOST_FAILED = 0.02  # of the bootstrap's tests
 FAR_IN_STRESS, FAR_IN_SPEED, FAR_IN_TIME = 2, 100, 5
 #: The kinds of warning that come from testing the model against the readings.
 TESTED = ("unit_effects", "measurement_error", "correlation", "poor_fit", "prediction", "crossings")
-#: What the user can try against each fault: "stress", "time", "scatter", "shape", "not_converged".
+#: What the user can try against each fault, by its name in `LEVELS`, "error" or "not_converged".
 Remedies = Mapping[str, str]
 
 
@@ -93,7 +94,7 @@ def _poor_fit(
     return texts
 
 
-def _of_correlation(serial: Evidence, misfit: bool) -> dict[str, Doubt]:
+def _of_correlation(serial: Evidence, misfit: bool, remedy: str) -> dict[str, Doubt]:
     seen = f"successive increments are correlated at {serial.size:.2f}, not 0 ({chance(serial.p)})"
     if misfit:
         seen += ", which may in part be due to the poor fit"
@@ -102,7 +103,7 @@ def _of_correlation(serial: Evidence, misfit: bool) -> dict[str, Doubt]:
             f"The readings seem to carry measurement error: {seen}.",
             "The model takes that error for real degradation, so it overstates the spread of "
             "lives, and low quantiles tend to be too short.",
-            "Average repeated measurements, or keep fewer readings further apart.",
+            remedy,
             "cautious",
         )
         return {"measurement_error": doubt}
@@ -125,11 +126,13 @@ def _of_residuals(fit: FittedModel, residuals: Residuals, remedies: Remedies) ->
             f"The model gives all units one rate, so the intervals are too narrow, by a factor of "
             f"roughly {np.sqrt(units.size):.1f} or more, and early failures will come sooner than "
             f"it says.",
-            "If the units come from different lots or ovens, fit each by itself.",
+            remedies["units"],
             "hopeful",
         )
-    if serial := found.get("correlation"):
-        doubts |= _of_correlation(serial, misfit="time" in found or "scatter" in found)
+    serial = found.get("correlation")
+    if serial and (serial.size > 0 or fit.model.error_sd is None):
+        misfit = "time" in found or "scatter" in found
+        doubts |= _of_correlation(serial, misfit, remedies["error"])
     if faults := _poor_fit(fit, residuals, found, remedies):
         doubts["poor_fit"] = Doubt(
             " ".join(["The model is a poor fit.", *faults]),
@@ -276,13 +279,14 @@ def of_crossings(crossings: Crossings) -> dict[str, Doubt]:
     return {"crossings": Doubt(text, effect, advice)}
 
 
-def of_threshold(fit: FittedModel, residuals: Residuals, threshold: float) -> dict[str, Doubt]:
-    """A warning if the threshold lies far beyond the degradation that the test saw."""
-    needed, layout = fit.readings.wear_to(threshold), residuals.layout
-    seen = np.bincount(layout.unit, fit.model.moments(layout.intervals).mean[layout.group]).max()
+def of_threshold(fit: FittedModel, seen: float, threshold: float) -> dict[str, Doubt]:
+    """A warning if the threshold lies far beyond the mean degradation that the test has `seen`."""
+    needed, bent = fit.readings.wear_to(threshold), fit.model.curvature
     with np.errstate(all="ignore"):
-        longer = (needed / seen) ** (1 / (fit.model.time_power or 1))
-    if not longer > FAR_IN_TIME:
+        longer = np.divide(unbend(needed, bent), unbend(seen, bent)) ** (
+            1 / (fit.model.time_power or 1)
+        )
+    if not FAR_IN_TIME < longer < np.inf:
         return {}
     doubt = Doubt(
         f"This is a far extrapolation in time: the most degraded units have gone about "

@@ -9,6 +9,7 @@ import pandas as pd
 from scipy import special
 
 from analysis.core.data.readings import Readings
+from analysis.core.model.distributions import Law
 from analysis.core.model.intervals import Intervals
 from analysis.core.model.process import Model
 from analysis.numerics.arrays import Array
@@ -48,7 +49,7 @@ def _standard(column: Array) -> Array:
     return (column - column.mean()) / (spread if spread > 1e-10 * np.abs(column).max() else np.inf)
 
 
-def _added(response: Array, base: list[Array], extra: list[Array]) -> tuple[float, int, int]:
+def added(response: Array, base: list[Array], extra: list[Array]) -> tuple[float, int, int]:
     """The F ratio for adding `extra` columns to a regression on `base`, and its two freedoms."""
     columns = np.array(base + extra)
     gram, inner = columns @ columns.T, columns @ response
@@ -64,6 +65,20 @@ def _added(response: Array, base: list[Array], extra: list[Array]) -> tuple[floa
     if rank <= used or freedom < 3 or left <= 0:
         return 0.0, 1, 1
     return max(after - before, 0) / (rank - used) / (left / freedom), rank - used, freedom
+
+
+def normal_scores(law: Law, values: Array, mean: Array, dispersion: Array) -> Array:
+    """The standard normal values that have the same cumulative probabilities as these increments."""
+    if law.normal:
+        score = (values - mean) / np.sqrt(dispersion)
+    else:
+        place = law.cdf(values, mean, dispersion)
+        # A zero could stand anywhere within the chance of one, so it is spread evenly there.
+        place[values == 0] *= np.random.default_rng(0).random(np.sum(values == 0))
+        score, high = special.ndtri(place), place > 0.9999
+        if high.any():
+            score[high] = -special.ndtri(law.sf(values[high], mean[high], dispersion[high]))
+    return np.clip(np.nan_to_num(score), -38, 38)
 
 
 @dataclass(frozen=True, eq=False)
@@ -87,21 +102,13 @@ class Residuals:
         law, group, moments = model.law, layout.group, model.moments(layout.intervals, True)
         mean, dispersion = moments.mean[group], np.exp(moments.log_dispersion)[group]
         deviation = np.sqrt(dispersion * mean**law.power)
-        score = (values - mean) / deviation
-        if not law.normal:
-            place = law.cdf(values, mean, dispersion)
-            # A zero could stand anywhere within the chance of one, so it is spread evenly there.
-            place[values == 0] *= np.random.default_rng(0).random(np.sum(values == 0))
-            score, high = special.ndtri(place), place > 0.9999
-            if high.any():
-                score[high] = -special.ndtri(law.sf(values[high], mean[high], dispersion[high]))
+        score = normal_scores(law, values, mean, dispersion)
         slopes = [
             _standard(np.nan_to_num(moments.mean_gradient[:, k] / moments.mean)[group])
             for k, name in enumerate(model.parameter_names)
             if name not in ("intercept", "precision")  # those that change the mean's shape
         ]
         level = np.asarray(model.standardise(layout.intervals.stress))[group]
-        score = np.clip(np.nan_to_num(score), -38, 38)
         return cls(layout, score, np.nan_to_num(mean / deviation) + 1e-100, level, slopes)
 
     @cached_property
@@ -110,6 +117,12 @@ class Residuals:
         unit = self.layout.unit
         inner, total = (np.bincount(unit, self.weight * x) for x in (self.score, self.weight))
         return inner, total, self.score - self.weight * (inner / total)[unit]
+
+    @property
+    def unit_scores(self) -> Array:
+        """Each unit's excess rate over its standard error."""
+        inner, total, _ = self._by_unit
+        return inner / np.sqrt(total)
 
     @cached_property
     def _peers(self) -> Array:
@@ -167,7 +180,7 @@ class Residuals:
 
     def _rate_misfit(self, extra: list[Array], allowance: float = 1.0) -> Evidence:
         base = [self.weight, *(self.weight * slope for slope in self.slopes)]
-        ratio, *freedoms = _added(self.score, base, [self.weight * column for column in extra])
+        ratio, *freedoms = added(self.score, base, [self.weight * column for column in extra])
         return Evidence(float(special.fdtrc(*freedoms, ratio / allowance)), ratio)
 
     def stress_misfit(self, allowance: float = 1.0) -> Evidence:
@@ -189,10 +202,11 @@ class Residuals:
         The size is the share of its variance that these explain.
         """
         start, end = self.layout.start, self.layout.end
-        extra = [_standard(x) for x in (self.level, np.log(start + end), np.log(end - start))]
-        ratio, added, left = _added(np.abs(self.score), [np.ones(start.size)], extra)
-        share = ratio * added / (ratio * added + left)
-        return Evidence(float(special.fdtrc(added, left, ratio)), share)
+        length = np.maximum(end - start, np.min(end - start, where=end > start, initial=end.max()))
+        extra = [_standard(x) for x in (self.level, np.log(start + end), np.log(length))]
+        ratio, gained, left = added(np.abs(self.score), [np.ones(start.size)], extra)
+        share = ratio * gained / (ratio * gained + left)
+        return Evidence(float(special.fdtrc(gained, left, ratio)), share)
 
     def shape_misfit(self) -> Evidence:
         """The Anderson–Darling test of the scores' normality. The size is its statistic over n."""

@@ -63,7 +63,9 @@ class _Objective:
     def derivatives(self, point: Array) -> tuple[Array, Array, Array]:
         size, near = point.size, self._at(point).effects
         points = np.vstack([point, point + self._moves, point - self._moves])
-        blocks = np.array_split(points, min(len(points), 1 + len(points) * near.mode.size // _BLOCK))
+        blocks = np.array_split(
+            points, min(len(points), 1 + len(points) * near.mode.size // _BLOCK)
+        )
         heights = np.concatenate([self._at(block).total(near) for block in blocks])
         up, down = np.split(heights[1:] - heights[0], 2)
         # A move's two heights add up to its quadratic form in the second derivatives.

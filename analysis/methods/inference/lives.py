@@ -77,8 +77,13 @@ def log_mean(life: Lifetime) -> Array:
 def curve(life: Lifetime, quantiles: pd.DataFrame, times: Numbers | None = None) -> pd.DataFrame:
     """Reliability at `times`, with the band of the intervals of the `quantiles` at `BAND_SHARES`."""
     estimate, lower, upper = (quantiles[name].to_numpy() for name in ("estimate", "lower", "upper"))
+    # Some units may start failed, or never fail. Those shares have no life to put an interval on.
+    at_once, never = estimate == 0, np.isinf(estimate)
+    lower, upper = np.where(at_once, 0, lower), np.where(at_once, 0, upper)
+    lower, upper = np.where(never, HUGE, lower), np.where(never, HUGE, upper)
     if times is None:
         first, last = np.searchsorted(_BAND_SCORES, [-2.75, 2.75])
+        first, last = min(max(first, at_once.sum()), last), min(last, np.sum(~never) - 1)
         start = np.fmax(estimate[first] / 10, np.fmin(lower[first], estimate[first]))
         end = np.fmin(estimate[last] * 10, np.fmax(upper[last], estimate[last]))
         times = np.geomspace(start, end, 41) if 0 < start <= end < np.inf else []

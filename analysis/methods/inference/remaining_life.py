@@ -15,7 +15,7 @@ from analysis.numerics.arrays import TINY, Array
 
 
 @dataclass(frozen=True)
-class _Units:
+class Units:
     """Where each unit stands. `to_go` is the degradation left, for the `working` units alone.
 
     `times` is how long the unit numbered in `whose` has spent at each of `stresses`.
@@ -31,7 +31,7 @@ class _Units:
     times: Array
 
     @classmethod
-    def of(cls, readings: Readings, threshold: float) -> "_Units":
+    def of(cls, readings: Readings, threshold: float) -> "Units":
         frame = readings.frame.dropna(subset="value")
         values, end = frame["value"].to_numpy(), readings.reading_at(threshold)
         rise = np.log(end) - np.log(values) if readings.transform == "log" else end - values
@@ -50,6 +50,14 @@ class _Units:
             names, last_time, values[last], working, to_go, whose, stresses, spent.to_numpy()
         )
 
+    def table(self, predicted: Array) -> pd.DataFrame:
+        """Every unit's row, from the working ones' median times left and the two ends."""
+        left = np.zeros((3, self.working.size))
+        left[:, self.working] = predicted
+        columns = {"unit": self.names, "last_time": self.last_time, "last_value": self.last_value}
+        ends = dict(zip(("estimate", "lower", "upper"), left, strict=True))
+        return pd.DataFrame(columns | {"failed": ~self.working} | ends)
+
     def log_left(self, model: Model, stress: float | None, shares: list[float]) -> Array:
         """Quantiles of the log of the time that each working unit has left."""
         life = replace(model.lifetime(self.to_go, stress), time_power=1.0)
@@ -66,7 +74,7 @@ class _Units:
 
 
 @np.errstate(all="ignore")
-def _prediction(fit: FittedModel, units: _Units, stress: float | None, confidence: float) -> Array:
+def _prediction(fit: FittedModel, units: Units, stress: float | None, confidence: float) -> Array:
     """Each working unit's median time left, and the ends of its prediction interval."""
     beyond, names = tail(confidence), fit.parameter_names
     low, median, high = units.log_left(fit.model, stress, [beyond, 0.5, 1 - beyond])
@@ -85,18 +93,7 @@ def remaining_life(
     fit: FittedModel, threshold: float, stress: float | None, confidence: float
 ) -> pd.DataFrame:
     """See `Fit.remaining_life`."""
-    units = _Units.of(fit.readings, threshold)
-    left = np.zeros((3, units.working.size))
-    if units.working.any():
-        left[:, units.working] = _prediction(fit, units, stress, confidence)
-    return pd.DataFrame(
-        {
-            "unit": units.names,
-            "last_time": units.last_time,
-            "last_value": units.last_value,
-            "failed": ~units.working,
-            "estimate": left[0],
-            "lower": left[1],
-            "upper": left[2],
-        }
-    )
+    units = Units.of(fit.readings, threshold)
+    if not units.working.any():
+        return units.table(np.zeros((3, 0)))
+    return units.table(_prediction(fit, units, stress, confidence))

@@ -1,0 +1,98 @@
+"""The columns and rows that only the general model uses: further stresses, and destructive tests."""
+
+from collections.abc import Sequence
+from dataclasses import replace
+
+import numpy as np
+import pandas as pd
+
+from analysis.errors import InputError
+from analysis.files.tables.layouts import Listed
+from analysis.files.tables.numerals import read_numbers
+from analysis.files.tables.roles import EACH, JOIN, Named, Roles
+from analysis.files.tables.stacking import Shape
+from analysis.files.tables.table import Column, Table, as_text
+from analysis.reports.numbers import counted
+
+CENSORED = "censored"
+_STRESSES = ("stress", "stress_2", "stress_3")
+_ROW = "row of the file"
+#: Where the true value lies, from the one that is written.
+_BOUNDS = (
+    dict.fromkeys(("", "exact", "observed", "uncensored", "none", "no", "false", "0"), 0)
+    | dict.fromkeys(("right", "right censored", "right-censored", "above", ">"), 1)
+    | dict.fromkeys(("left", "left censored", "left-censored", "below", "<"), -1)
+)
+
+
+def named_columns(stresses: str | Sequence[str] | None, censored: str | None) -> Named:
+    """The header for each stress, the first of which may be None, and for the censoring."""
+    given = list(stresses) if isinstance(stresses, list | tuple) else [stresses]
+    if len(given) > len(_STRESSES):
+        raise InputError(f"The model takes at most {len(_STRESSES)} stresses. Name fewer columns.")
+    found = dict(zip(_STRESSES, given or [None], strict=False))
+    found |= {} if censored is None else {CENSORED: censored}
+    return {role: None if name is None else str(name) for role, name in found.items()}
+
+
+def with_row_units(shape: Shape) -> Shape:
+    """A destructive test's table, with a column that makes each row a unit."""
+    table, named = shape.table, shape.named
+    if shape.layout is not None or named["unit"] not in (None, EACH):
+        raise InputError(
+            "In a destructive test each row is another unit, with its own time and value. Leave "
+            "out --unit-column, and give the table one column of times."
+        )
+    rows = Column.of(np.array([f"row {row}" for row in table.rows], object))
+    table = replace(table, columns=[*table.columns, rows], headers=[*table.headers, _ROW])
+    unit = _ROW if named["unit"] is None else f"{_ROW}{JOIN}{EACH}"
+    return shape._replace(table=table, named=named | {"unit": unit})
+
+
+def add_columns(table: Table, roles: Roles, listed: Listed, decimal: str | None) -> dict[str, str]:
+    """Put the further stresses and the bounds in the list. Returns each stress's written unit."""
+    frame, position, suffixes = listed.frame, listed.frame["position"].to_numpy(), {}
+    for role, index in roles.further.items():
+        if role == CENSORED:
+            frame["bound"] = _bounds(table, index)[position]
+            continue
+        values, suffixes[role] = read_numbers(table, [index], decimal)[index]
+        later = np.isin(np.arange(values.size), position[frame["time"] > 0])
+        table.refuse(index, np.isnan(values) & later, "should hold a stress. Fill in every row")
+        frame[role], listed.labels[role] = values[position], table.name(index)
+        table.notes.append(f"A further stress is in {table.names([index])}.")
+    return suffixes
+
+
+def _bounds(table: Table, index: int) -> np.ndarray:
+    column = table.columns[index]
+    words = [as_text(cell).casefold() for cell in column.distinct]
+    table.refuse_cells(
+        index,
+        [word not in _BOUNDS for word in words],
+        "does not say which side the true value is on. Write Right if it is above the reading, "
+        "Left if it is below, and Exact or nothing if it is not censored",
+    )
+    bounds = np.array([_BOUNDS[word] for word in words])[column.codes]
+    above, below = (counted(int(np.sum(bounds == side)), "reading") for side in (1, -1))
+    table.notes.append(
+        f"By {table.names([index])}, the true value is above {above}, and below {below}."
+    )
+    return bounds
+
+
+def without_copied_baselines(table: Table, frame: pd.DataFrame) -> pd.DataFrame:
+    """A destructive test often lists its unaged units again under each stress. Keep one copy."""
+    stresses = [name for name in _STRESSES if name in frame]
+    baseline = frame[(frame["time"] == 0) & frame["value"].notna()]
+    if not stresses or baseline.empty:
+        return frame
+    groups = [rows for _, rows in baseline.groupby(stresses, dropna=False)]
+    lists = {tuple(sorted(rows["value"])) for rows in groups}
+    if len(groups) < 2 or len(lists) > 1 or len(set(*lists)) < 2:
+        return frame
+    table.notes.append(
+        f"The same {len(groups[0])} values at time 0 stand under each of {len(groups)} stresses. "
+        f"They are taken to be the same unaged units, and are counted once."
+    )
+    return frame.drop(pd.concat(groups[1:]).index).reset_index(drop=True)

@@ -1,0 +1,84 @@
+"""What the terms of a general model say about the product, in words."""
+
+import numpy as np
+from scipy import special
+
+from analysis.core.inference.fitting import FittedModel
+from analysis.core.model.mixed_lifetime import MixedLifetime
+from analysis.core.model.paths import bend, unbend
+from analysis.core.model.process import Model
+from analysis.methods.checks.doubts import Doubt
+from analysis.reports.numbers import figure
+from analysis.reports.wording import listing
+
+_NOTICEABLE = 1e-7  # a share of units that never fail, which can make the mean life infinite
+_NEAR_THE_LIMIT = 0.8  # of the level at which paths stop
+_DESTRUCTIVE = (
+    "Each unit was read once, so differences between units cannot be told from measurement error. "
+    "All the scatter is taken as real, which gives the shorter life."
+)
+
+
+def variance_shares(model: Model, degradation: float, stress: float | None) -> dict[str, float]:
+    """What makes up the variance of a reading, when the mean path has come so far. They add to 1."""
+    nodes, weights = special.roots_hermitenorm(21)
+    weights, speed = weights / weights.sum(), np.exp((model.rate_sd or 0) * nodes)
+    mean = bend(unbend(degradation, model.curvature) * speed, model.curvature)
+    noise = (model.rate(stress) * speed) ** (model.rate_power - 1) / model.precision
+    variances = {
+        "the units' rates": weights @ (mean - weights @ mean) ** 2 if model.rate_sd else 0,
+        "their starts": (model.start_sd or 0) ** 2,
+        "the process": weights @ (mean * noise),
+        "the gauge": (model.error_sd or 0) ** 2,
+    }
+    total = sum(variances.values())
+    return {name: float(variance / total) for name, variance in variances.items() if variance > 0}
+
+
+def _rounded(share: float) -> str:
+    if share < 0.01:
+        return "under 1%"
+    return "over 99%" if share > 0.99 else f"{share:.0%}"
+
+
+@np.errstate(all="ignore")
+def notes(fit: FittedModel, threshold: float | None) -> list[str]:
+    """How the scatter divides among units, process and gauge, and what cannot be told apart."""
+    model, readings, found = fit.model, fit.readings, []
+    if model.start is not None and readings.n_increments == readings.n_units:
+        found.append(_DESTRUCTIVE)
+    if threshold is None:
+        return found
+    degradation = readings.wear_to(threshold)
+    if np.isfinite(unbend(degradation, model.curvature)):
+        shares = variance_shares(model, degradation, None)
+        parts = [f"{_rounded(share)} from {name}" for name, share in shares.items()]
+        if len(parts) > 1:
+            found.append(
+                f"When a typical unit reaches the threshold in use, the variance of the readings "
+                f"is {listing(parts)}."
+            )
+    if model.error_sd is not None:
+        found.append("A unit fails when its true value reaches the threshold, whatever is read.")
+    return found
+
+
+def levelling_off(life: MixedLifetime) -> dict[str, Doubt]:
+    """A warning if the paths stop short of the threshold, or not far beyond it."""
+    if life.curvature >= 0:
+        return {}
+    limit, never = -1 / life.curvature, life.never_failing
+    if never < _NOTICEABLE and life.threshold < _NEAR_THE_LIMIT * limit:
+        return {}
+    seen = (
+        f"The paths level off at a degradation of {figure(limit, 3)}, and the threshold is at "
+        f"{figure(float(life.threshold), 3)}."
+    )
+    if never >= _NOTICEABLE:
+        share = "all" if never > 0.9995 else f"{figure(100 * never, 3)}%"
+        seen += (
+            f" So {share} of the units never reach it. The mean life is infinite, and so is the "
+            f"life for any larger share than ever fails."
+        )
+    effect = "Near that level, a small error in it moves a life a long way."
+    return {"levels_off": Doubt(seen, effect)}
