@@ -81,12 +81,13 @@ def little_power(fit: FittedModel, residuals: Residuals, level: float) -> list[s
     if units >= ENOUGH_UNITS and increments >= ENOUGH_INCREMENTS and scatter < LARGE_UNIT_SCATTER:
         return []
     example = (
-        f"For example, units' rates would have to differ with a standard deviation of about "
+        f" For example, units' rates would have to differ with a standard deviation of about "
         f"{float(f'{100 * scatter:.2g}'):g}% for that to be caught four times in five."
         if np.isfinite(scatter)
-        else "It cannot show whether units differ in rate."
+        else " It cannot show whether units differ in rate."
     )
     return [
         f"No check found a fault in the model, but the checks have little power on a test of this "
-        f"size, so that is weak evidence that the model is right. {example}"
+        f"size, so that is weak evidence that the model is right."
+        f"{example if scatter >= LARGE_UNIT_SCATTER else ''}"
     ]

@@ -8,9 +8,10 @@ import pandas as pd
 
 from analysis.core.inference.fitting import FittedModel
 from analysis.core.inference.variance_power import ordered_powers
+from analysis.core.model.catalogue import PROCESSES
 from analysis.core.model.process import Model
 from analysis.methods.inference.lives import degrades
-from analysis.reports.terminal import cell
+from analysis.reports.numbers import figure
 
 #: Models this near the best fit about as well. It is about the cut of a 95% likelihood interval.
 CLOSE_AIC = 4
@@ -62,7 +63,7 @@ def unordered(model: Model) -> str:
 
 def described(fit: FittedModel) -> str:
     """A model's name for a sentence."""
-    words = f"the {fit.model.process} process on the {fit.time_scale} time scale"
+    words = f"the {PROCESSES[fit.model.process].label} process on the {fit.time_scale} time scale"
     if fit.model.slope is None or fit.model.variance_power is None:
         return words
     return f"{words} with variance power {fit.model.variance_power:.3g}"
@@ -146,7 +147,7 @@ def better_unranked(ranking: pd.DataFrame, share: float) -> list[str]:
     power, life = estimated.loc[gain.idxmax(), ["variance_power", "life"]]
     return [
         f"A variance power of {power:.3g}, which is not ranked, fits better by {gain.max():.0f} in "
-        f"AIC, and puts the {100 * share:g}% life at {cell(life)}."
+        f"AIC, and puts the {100 * share:g}% life at {figure(life)}."
     ]
 
 
@@ -158,9 +159,11 @@ def rival_notes(tried: Sequence[Candidate], ranking: pd.DataFrame, life: pd.Seri
     close = ranking.loc[ranking["delta_aic"] < CLOSE_AIC, "life"].dropna()
     if len(close) < 2:
         return [f"No other ranked model fits about as well (within {CLOSE_AIC} in AIC)."]
+    least, most = figure(close.min()), figure(close.max())
+    moves = f"is {least} in all" if least == most else f"runs from {least} to {most}"
     note = (
         f"Among the {len(close)} models that fit about as well (within {CLOSE_AIC} in AIC), {name} "
-        f"runs from {cell(close.min())} to {cell(close.max())}."
+        f"{moves}."
     )
     if close.min() < life["lower"] or close.max() > life["upper"]:
         note += " That goes outside the interval, which takes the chosen model as known."

@@ -102,6 +102,7 @@ class Fit(FittedModel, Displayed):
         doubts |= diagnostics.of_bootstrap(self.bootstrap_failures, self.replicates)
         if threshold is None:
             return doubts
+        doubts |= diagnostics.of_starts(self, threshold)
         if self.converged and diagnostics.can_be_checked(self):
             doubts |= diagnostics.of_crossings(Crossings.of(self.model, self.readings, threshold))
         return doubts | diagnostics.of_threshold(self, self._residuals, threshold)

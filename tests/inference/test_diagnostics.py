@@ -60,7 +60,7 @@ def test_poor_fit_names_the_fault(frame, change, words):
     ("truth", "words"),
     [
         (replace(TRUTH, slope=2, variance_power=2), "scatter does not follow"),
-        (replace(TRUTH, process="gamma", precision=1), "shape of the wiener process"),
+        (replace(TRUTH, process="gamma", precision=1), "shape of the distribution"),
     ],
 )
 def test_the_wrong_law_is_a_poor_fit(truth, words):

@@ -58,7 +58,7 @@ def test_units_that_outlast_the_model_are_a_warning():
     frame = simulate(GAMMA, Plan([0], 20, [16]), seed=1).frame
     frame.loc[frame.unit <= 3, "value"] *= 0.4
     warning = fit(Readings(frame, start=0), "gamma", "linear").summary(7).warnings["crossings"]
-    assert "lasted so long" in warning
+    assert "3 lasted long" in warning
 
 
 @pytest.mark.parametrize("process", ["wiener", "gamma"])
@@ -149,3 +149,13 @@ def test_every_option_that_a_warning_offers_can_be_run_and_changes_the_fit(proce
         readings = Readings(frame, start=start, **reading)
         other = fit(readings, **settings | ({} if reading else {name: value}))
         assert other.loglik != found.loglik
+
+
+@pytest.mark.parametrize(("scatter", "past"), [(0.2, None), (4, False), (30, True)])
+def test_starts_that_differ_are_a_warning_once_they_rival_the_process(scatter, past):
+    frame = simulate(GAMMA, Plan([0], 20, [10]), seed=1).frame
+    frame = pd.concat([frame.drop_duplicates("unit").assign(time=0.0, value=0.0), frame])
+    own = scatter * stats.norm.ppf((frame.unit - 0.5) / 20)
+    found = fit(Readings(frame.assign(value=frame.value + own)), "gamma", "linear")
+    warning = found.summary(40).warnings.get("start_scatter")
+    assert (warning and "from the start by 2 units" in warning) == past

@@ -1,5 +1,6 @@
 """The variance power as an estimate and as part of the choice, and a life without a few falls."""
 
+import re
 from dataclasses import replace
 
 import numpy as np
@@ -144,4 +145,6 @@ def test_the_range_among_close_models_is_that_of_the_table(readings):
     summary = fit(readings, time_scale="linear", **STANDARD).summary(9)
     close = summary.ranking.query("delta_aic < 4")["life"]
     assert len(close) > 1
-    assert any(f"from {close.min():.0f} to {close.max():.0f}" in note for note in summary.notes)
+    ends = re.search(r"runs from ([\d,]+) to ([\d,]+)", " ".join(summary.notes)).groups()
+    said = [float(end.replace(",", "")) for end in ends]
+    assert said == pytest.approx([close.min(), close.max()], rel=1e-3)

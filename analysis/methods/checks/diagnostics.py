@@ -27,6 +27,8 @@ FEWEST_SPARE_INCREMENTS = 8
 CLEAR_TREND = 3  # standard errors
 MOST_FAILED = 0.02  # of the bootstrap's tests
 FAR_IN_STRESS, FAR_IN_SPEED, FAR_IN_TIME = 2, 100, 5
+#: The starts' scatter matters past both of these shares: of the process's, and of the way to go.
+START_OF_PROCESS, START_OF_WAY = 0.5, 0.03
 #: The kinds of warning that come from testing the model against the readings.
 TESTED = ("unit_effects", "measurement_error", "correlation", "poor_fit", "prediction", "crossings")
 #: What the user can try against each fault: "stress", "time", "scatter", "shape", "not_converged".
@@ -80,8 +82,7 @@ def _poor_fit(
         "stress": "The rates at the tested stresses do not follow the acceleration relationship",
         "time": "The paths bend in a way that the time scale does not follow",
         "scatter": "The scatter does not follow stress or time as the model says",
-        "shape": f"The increments do not have the shape of the {fit.model.process} process's "
-        "distribution",
+        "shape": "The increments do not have the shape of the distribution that was fitted",
         "outlier": f"The change in unit '{unit}' at time {time:g} is far outside the rest",
     }
     advice = {**remedies, "outlier": "Check that reading and the one before."}
@@ -251,15 +252,14 @@ def of_crossings(crossings: Crossings) -> dict[str, Doubt]:
     if early := found.get("early"):
         unit, time = (units[name].iloc[early.units[0]] for name in ("unit", "time"))
         seen.append(
-            f"{early.units.size:,} got there so soon that the model expects only "
-            f"{figure(early.expected, 2)} to ({chance(early.p)}), such as unit {quoted(str(unit))} by "
-            f"time {time:g}."
+            f"{early.units.size:,} did so early, such as unit {quoted(str(unit))} by time {time:g}, "
+            f"where the model expects {figure(early.expected, 2)} so soon ({chance(early.p)})."
         )
     if late := found.get("late"):
         unit = units["unit"].iloc[late.units[0]]
         seen.append(
-            f"{late.units.size:,} lasted so long that the model expects only {figure(late.expected, 2)} "
-            f"to ({chance(late.p)}), such as unit {quoted(str(unit))}."
+            f"{late.units.size:,} lasted long, such as unit {quoted(str(unit))}, where the model "
+            f"expects {figure(late.expected, 2)} to last so long ({chance(late.p)})."
         )
     if not seen:
         return {}
@@ -274,6 +274,28 @@ def of_crossings(crossings: Crossings) -> dict[str, Doubt]:
         return {"crossings": Doubt(text, effect, advice, "hopeful")}
     effect = "The longest lives are longer than the model says."
     return {"crossings": Doubt(text, effect, advice)}
+
+
+def of_starts(fit: FittedModel, threshold: float) -> dict[str, Doubt]:
+    """A warning if the units' own starts scatter their lives, which are all from the mean start."""
+    readings, model = fit.readings, fit.model
+    starts = np.atleast_1d(readings._starts)
+    scatter = np.std(np.log(starts) if readings.transform == "log" else starts)
+    needed, rate = readings.wear_to(threshold), model.rate()
+    process = np.sqrt(needed * rate ** (model.rate_power - 1) / model.precision)
+    if not scatter > max(START_OF_PROCESS * process, START_OF_WAY * needed):
+        return {}
+    seen = (
+        f"The units start from {starts.min():g} to {starts.max():g}, a standard deviation of "
+        f"{scatter / needed:.0%} of the way to the threshold, but the lives are those of units "
+        f"that all start at the mean."
+    )
+    end = readings.reading_at(threshold)
+    if past := int(np.sum(starts <= end if readings.falling else starts >= end)):
+        seen += f" The threshold is reached from the start by {counted(past, 'unit')}."
+    effect = "If the starts really differ, early failures will come sooner than the lives say."
+    advice = "Each unit's remaining life is from its own reading, and has no such fault."
+    return {"start_scatter": Doubt(seen, effect, advice, "hopeful")}
 
 
 def of_threshold(fit: FittedModel, residuals: Residuals, threshold: float) -> dict[str, Doubt]:
