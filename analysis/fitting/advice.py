@@ -16,6 +16,10 @@ from analysis.methods.general.panel import MOST_CELLS
 
 ENOUGH_UNITS, ENOUGH_INCREMENTS = 10, 200  # for the checks to have fair power
 LARGE_UNIT_SCATTER = 0.2  # a standard deviation of the log rate, which real products often have
+_OWN_STARTS = (
+    "To allow for that, give --start estimate and --random-start yes (start='estimate', "
+    "random_start='yes'), with the wiener or path process."
+)
 
 
 def _try(*options: str) -> str:
@@ -88,6 +92,7 @@ def remedies(fit: FittedModel, tried: Sequence[Candidate], threshold: float | No
     return {
         "units": units or "If the units come from different lots or ovens, fit each by itself.",
         "error": error or "Average repeated measurements, or keep fewer readings further apart.",
+        "starts": _OWN_STARTS if room else "",
         "stress": f"{_try(*_other_relationships(fit))} {level}".strip(),
         "time": _try(bend, curve, log) or "Look for a run-in period, or a change of mechanism.",
         "scatter": _try(variance, process, log),
@@ -109,9 +114,9 @@ def little_power(fit: FittedModel, residuals: Residuals, level: float) -> list[s
     if fit.model.rate_sd is not None or fit.model.start is not None:
         return [weak] if units < ENOUGH_UNITS or increments < ENOUGH_INCREMENTS else []
     example = (
-        f"For example, units' rates would have to differ with a standard deviation of about "
+        f" For example, units' rates would have to differ with a standard deviation of about "
         f"{float(f'{100 * scatter:.2g}'):g}% for that to be caught four times in five."
         if np.isfinite(scatter)
-        else "It cannot show whether units differ in rate."
+        else " It cannot show whether units differ in rate."
     )
-    return [f"{weak} {example}"]
+    return [weak + example if scatter >= LARGE_UNIT_SCATTER else weak]

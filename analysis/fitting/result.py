@@ -109,6 +109,7 @@ class Fit(FittedModel, Displayed):
         doubts |= diagnostics.of_bootstrap(self.bootstrap_failures, self.replicates)
         if threshold is None:
             return doubts
+        doubts |= diagnostics.of_starts(self, threshold, remedies["starts"])
         checked = self.converged and diagnostics.can_be_checked(self)
         if checked and (crossings := self._crossings(threshold)):
             doubts |= diagnostics.of_crossings(crossings)

@@ -16,7 +16,7 @@ from analysis.reports.numbers import counted
 
 CENSORED = "censored"
 _STRESSES = ("stress", "stress_2", "stress_3")
-_ROW = "row of the file"
+_ROW = "its own row"
 #: Where the true value lies, from the one that is written.
 _BOUNDS = (
     dict.fromkeys(("", "exact", "observed", "uncensored", "none", "no", "false", "0"), 0)
@@ -74,9 +74,9 @@ def _bounds(table: Table, index: int) -> np.ndarray:
         "Left if it is below, and Exact or nothing if it is not censored",
     )
     bounds = np.array([_BOUNDS[word] for word in words])[column.codes]
-    above, below = (counted(int(np.sum(bounds == side)), "reading") for side in (1, -1))
     table.notes.append(
-        f"By {table.names([index])}, the true value is above {above}, and below {below}."
+        f"By {table.names([index])}, there are {counted(int(np.sum(bounds == 1)), 'lower bound')} "
+        f"and {counted(int(np.sum(bounds == -1)), 'upper bound')} among the readings."
     )
     return bounds
 

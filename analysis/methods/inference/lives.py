@@ -81,6 +81,8 @@ def curve(life: Lifetime, quantiles: pd.DataFrame, times: Numbers | None = None)
     at_once, never = estimate == 0, np.isinf(estimate)
     lower, upper = np.where(at_once, 0, lower), np.where(at_once, 0, upper)
     lower, upper = np.where(never, HUGE, lower), np.where(never, HUGE, upper)
+    if isinstance(life, MixedLifetime):  # and a limit near those is looser than its neighbour's
+        lower, upper = np.fmax.accumulate(lower), np.fmin.accumulate(upper[::-1])[::-1]
     if times is None:
         first, last = np.searchsorted(_BAND_SCORES, [-2.75, 2.75])
         first, last = min(max(first, at_once.sum()), last), min(last, np.sum(~never) - 1)

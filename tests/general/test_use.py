@@ -1,0 +1,202 @@
+"""The general model as users meet it: files, options, warnings, reports and refusals."""
+
+import json
+
+import matplotlib.pyplot as plt
+import numpy as np
+import pandas as pd
+import pytest
+
+import analysis
+from analysis import InputError, Model, Plan, Readings, fit, read, simulate
+from analysis.cli import main
+from analysis.plots import fits as fit_plots
+from analysis.plots.crossings import crossings
+
+STANDARD = {"use_stress": 0, "highest_stress": 1, "stress_law": "exponential"}
+DIFFERING = Model("gamma", intercept=0, slope=1, precision=9, rate_sd=0.25)
+PLAN = Plan([0.3, 0.6, 1], [5, 5, 5], 8)
+
+
+@pytest.fixture(scope="module")
+def readings():
+    return simulate(DIFFERING, PLAN, seed=1)
+
+
+@pytest.fixture(scope="module")
+def found(readings):
+    return fit(readings, "gamma", "linear", random_rate="yes", **STANDARD)
+
+
+def adt_json(capsys, *arguments):
+    with pytest.raises(SystemExit) as stop:
+        main(["fit", *map(str, arguments), "--json"])
+    printed = capsys.readouterr()
+    assert stop.value.code == 0, printed.err
+    return json.loads(printed.out)
+
+
+def two_stresses():
+    rng, rows = np.random.default_rng(1), []
+    for unit, (celsius, volts) in enumerate(4 * [(60, 5), (60, 10), (90, 5), (90, 10)]):
+        rate = 3e4 * np.exp(-0.4 / 8.617333e-5 / (celsius + 273.15)) * volts**1.5
+        values = np.append(0, rng.gamma(50, rate / 50, 6)).cumsum()
+        rows += [(unit, day, celsius, volts, value) for day, value in enumerate(values)]
+    return pd.DataFrame(rows, columns=["Unit", "Day", "Temp, oven (C)", "Voltage (V)", "Drift"])
+
+
+def bonds():
+    rng = np.random.default_rng(1)
+    frame = pd.DataFrame(
+        {"DegreesC": np.repeat([50, 60, 70], 16), "Weeks": np.tile([0, 2, 6, 12], 12)}
+    )
+    fall = np.exp(0.08 * (frame.DegreesC - 70) - 1.2) * np.sqrt(frame.Weeks)
+    frame["Newtons"] = np.exp(4.4 - fall + rng.normal(0, 0.1, 48)).round(1)
+    frame.loc[frame.Weeks == 0, "Newtons"] = np.tile(frame.Newtons[:16:4], 3)
+    return frame.assign(Censoring=np.where(frame.index == 47, "Right", "Exact"))
+
+
+def test_the_term_that_a_warning_offers_silences_it(readings, found):
+    plain = fit(readings, "gamma", "linear", **STANDARD).summary(15)
+    assert "--random-rate yes" in plain.warnings["unit_effects"]
+    assert found.summary(15).warnings == {}
+    life = found.life(15)
+    assert life.lower < DIFFERING.lifetime(15).quantile(0.1) < life.upper
+    assert stats_of(found.residuals["residual"]) == pytest.approx((0, 1), abs=0.1)
+
+
+def stats_of(values):
+    return values.mean(), values.std()
+
+
+def test_a_level_off_the_relationship_is_seen_through_the_random_rates():
+    frame = simulate(DIFFERING, Plan([0.3, 0.6, 1], [12, 12, 12], 5), seed=1).frame
+    frame.loc[frame.stress == 0.6, "value"] *= 1.8
+    found = fit(Readings(frame), "gamma", "linear", random_rate="yes", **STANDARD)
+    assert "do not follow the acceleration" in found.summary().warnings["poor_fit"]
+
+
+def test_auto_ranks_the_processes_that_suit_the_terms():
+    truth = Model("path", intercept=0, rate_sd=0.2, error_sd=0.5)
+    readings = simulate(truth, Plan([0], 8, [6]), seed=1)
+    found = fit(readings, time_scale="linear", random_rate="yes", measurement_error="yes")
+    assert (found.model.process, set(found.ranking["process"])) == ("path", {"path", "wiener"})
+
+
+def test_two_stresses_from_a_file_give_both_physical_constants(tmp_path, capsys):
+    two_stresses().to_csv(tmp_path / "two.csv", index=False)
+    with pytest.raises(InputError, match="--stress-column .* once for each"):
+        read(tmp_path / "two.csv")
+    options = ["--stress-column", "Voltage (V)", "--stress-column", "Temp, oven (C)"]
+    options += ["--use-stress", 3, "--use-stress", 25, "--stress-law", "power"]
+    options += ["--stress-law", "arrhenius", "--process", "gamma", "--time-scale", "linear"]
+    report = ["--threshold", 5, "--report", tmp_path / "report"]
+    record = adt_json(capsys, tmp_path / "two.csv", *options, *report)
+    for name, true in {"stress_exponent": 1.5, "activation_energy_2": 0.4}.items():
+        assert record["parameters"][name]["lower"] < true < record["parameters"][name]["upper"]
+    in_report = pd.read_csv(tmp_path / "report/life.csv")["estimate"][0]
+    assert in_report == pytest.approx(record["life"][0]["estimate"])
+
+
+def test_a_destructive_file_counts_its_baseline_once_and_keeps_its_bounds(tmp_path, capsys):
+    bonds().to_csv(tmp_path / "bonds.csv", index=False)
+    with pytest.raises(InputError, match="--destructive"):
+        read(tmp_path / "bonds.csv")
+    options = ["--destructive", "--censored-column", "Censoring", "--transform", "log"]
+    record = adt_json(
+        capsys, tmp_path / "bonds.csv", *options, "--use-stress", 30, "--threshold", 40
+    )
+    frame = bonds().drop(range(16, 48, 4)).set_axis(["stress", "time", "value", "bound"], axis=1)
+    frame = frame.assign(unit=frame.index, bound=frame.bound.eq("Right"))
+    by_hand = fit(Readings(frame, "estimate", "log", "C"), use_stress=30)
+    assert (record["n_units"], record["remaining_life"]) == (40, [])
+    assert record["life"][0]["lower"] == pytest.approx(by_hand.life(40).lower)
+    (tmp_path / "fit.json").write_text(json.dumps(record))
+    saved = analysis.read_fit(tmp_path / "fit.json")
+    life = saved.model.lifetime(saved.wear).quantile(0.1)
+    assert life == pytest.approx(record["life"][0]["estimate"])
+
+
+def test_replicates_are_read_when_there_is_measurement_error(readings):
+    frame = readings.frame.query("stress == 1").drop(columns="stress")
+    twice = pd.concat([frame, frame.assign(value=frame.value + 0.1)])
+    with pytest.raises(InputError, match="--measurement-error yes"):
+        read(twice)
+    assert read(twice, measurement_error="yes").n_increments == len(twice) - 5
+
+
+@pytest.mark.parametrize(
+    ("options", "words"),
+    [
+        ({"destructive": True, "start": 80}, "is estimated"),
+        ({"destructive": True, "unit_column": "DegreesC"}, "Leave out --unit-column"),
+        ({"censored_column": "Censoring"}, "only in a destructive"),
+        ({"destructive": True, "censored_column": "Newtons"}, "which side|no column of values"),
+        ({"measurement_error": "yes"}, "no column of units"),
+        ({"stress_column": list("abcd")}, "at most 3"),
+    ],
+)
+def test_options_that_do_not_suit_a_file_are_refused(options, words):
+    with pytest.raises(InputError, match=words):
+        read(bonds(), **options)
+
+
+@pytest.mark.parametrize(
+    ("start", "options", "words"),
+    [
+        (None, {"process": "gamma", "measurement_error": "yes"}, "only with the wiener or path"),
+        (None, {"process": "path", "measurement_error": "no"}, "need measurement error"),
+        (None, {"process": "path", "variance_power": 2}, "no noise to scale"),
+        (None, {"process": "tweedie", "random_rate": "yes"}, "Hold it"),
+        (None, {"random_start": "yes"}, "--start estimate"),
+        (None, {"random_rate": "maybe"}, "Choose from: yes, no"),
+        (None, {"time_scale": "linear", "time_power": 0.5}, "only one"),
+        (None, {"curvature": "yes", "equivalent_age": False}, "equivalent time"),
+        (None, {"use_stress": [0, 0]}, "once for each stress"),
+        ("estimate", {}, "fix the start exactly"),
+    ],
+)
+def test_terms_that_do_not_go_together_are_refused(readings, start, options, words):
+    with pytest.raises(InputError, match=words):
+        fit(Readings(readings.frame, start), **STANDARD | options)
+
+
+def test_terms_that_the_readings_cannot_settle_are_refused(readings):
+    frame = readings.frame
+    with pytest.raises(InputError, match="more units than"):
+        fit(Readings(frame[frame.unit.isin([1, 15])]), "gamma", random_rate="yes", **STANDARD)
+    with pytest.raises(InputError, match="too few times"):
+        fit(Readings(frame[frame.time < 3]), "gamma", "power", curvature="yes", **STANDARD)
+    with pytest.raises(InputError, match="do not vary apart"):
+        both = {name: [value] * 2 for name, value in STANDARD.items()}
+        fit(Readings(frame.assign(stress_2=frame.stress / 2)), "gamma", **both)
+
+
+def test_work_that_assumes_identical_units_refuses_the_terms(found, readings, tmp_path):
+    model, requirement = found.model, analysis.Requirement(0.9, life=8, threshold=15)
+    (tmp_path / "fit.json").write_text(json.dumps(found.summary(15).to_dict()))
+    spec = {"fit": str(tmp_path / "fit.json"), "requirement": {"reliability": 0.9, "life": 8}}
+    for work in (
+        lambda: analysis.information(model, PLAN),
+        lambda: analysis.optimal_plan(model, PLAN, analysis.Criterion("D")),
+        lambda: analysis.refit(model, PLAN, 10, seed=1),
+        lambda: analysis.Prior.from_fit(found),
+        lambda: analysis.Demonstration(model, requirement, 5, 4),
+        lambda: analysis.review_demonstration(spec | {"test": {"units": 5, "duration": 4}}),
+    ):
+        with pytest.raises(InputError, match="a random rate"):
+            work()
+    with pytest.raises(InputError, match="no bootstrap"):
+        found.using("bootstrap")
+
+
+def test_the_figures_show_the_scatter_of_the_units(found):
+    plt.switch_backend("agg")
+    summary, model = found.summary(15), found.model
+    band = fit_plots.paths(summary).axes[-1].collections[0].get_paths()[0].vertices
+    ends = np.unique(band[band[:, 0] == 8, 1])
+    past = [float(model.lifetime(end, 1).cdf(8)) for end in ends]
+    assert past == pytest.approx([0.975, 0.025], abs=0.008)
+    fitted = crossings(summary).axes[-1].lines[0]
+    np.testing.assert_allclose(fitted.get_ydata(), model.lifetime(15, 1).cdf(fitted.get_xdata()))
+    plt.close("all")
