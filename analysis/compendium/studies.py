@@ -34,6 +34,7 @@ MODULES: dict[str, str] = {
     "li2017-recount": "analysis.papers.li2017.recount",
     "coverage": "analysis.calibration.coverage",
     "alarms": "analysis.calibration.alarms",
+    "general-coverage": "analysis.calibration.general",
 }
 FORMAT_VERSION = 1
 DIGITS = 6  # significant, in the store

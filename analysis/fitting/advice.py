@@ -75,7 +75,6 @@ def remedies(fit: FittedModel, tried: Sequence[Candidate], threshold: float | No
         "--time-scale linear" if all(each.time_scale == "power" for each in fits) else "",
         "--variance-power own" if fit.variance_power_estimated else "",
         "--process wiener" if named and not model.law.normal else "",
-        "--process path" if named and model.process == "wiener" and model.error_sd else "",
         "--curvature no" if model.curvature is not None else "",
     ]
     level = "A level at which the degradation may have another mechanism can be left out."

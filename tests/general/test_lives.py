@@ -7,7 +7,7 @@ import pandas as pd
 import pytest
 from scipy import integrate, stats
 
-from analysis import Model, Plan, Readings, fit, simulate
+from analysis import AtDegradation, Model, Plan, Readings, fit, simulate
 
 SHARES = np.array([0.001, 0.1, 0.5, 0.95])
 
@@ -117,4 +117,4 @@ def test_the_scatter_divides_as_the_model_says():
     parts = np.array([*parts, model.error_sd**2])
     rates, process, gauge = (f"{share:.0%}" for share in parts / parts.sum())
     said = f"{rates} from the units' rates, {process} from the process and {gauge} from the gauge"
-    assert said in " ".join(found.summary(20).notes)
+    assert said in " ".join(found.summary(AtDegradation(20)).notes)

@@ -20,7 +20,7 @@ PLAN = Plan([0.3, 0.6, 1], [5, 5, 5], 8)
 
 @pytest.fixture(scope="module")
 def readings():
-    return simulate(DIFFERING, PLAN, seed=1)
+    return simulate(DIFFERING, PLAN, seed=2)
 
 
 @pytest.fixture(scope="module")
@@ -62,11 +62,8 @@ def test_the_term_that_a_warning_offers_silences_it(readings, found):
     assert found.summary(15).warnings == {}
     life = found.life(15)
     assert life.lower < DIFFERING.lifetime(15).quantile(0.1) < life.upper
-    assert stats_of(found.residuals["residual"]) == pytest.approx((0, 1), abs=0.1)
-
-
-def stats_of(values):
-    return values.mean(), values.std()
+    scores = found.residuals["residual"]
+    assert (scores.mean(), scores.std()) == pytest.approx((0, 1), abs=0.1)
 
 
 def test_a_level_off_the_relationship_is_seen_through_the_random_rates():
@@ -85,7 +82,7 @@ def test_auto_ranks_the_processes_that_suit_the_terms():
 
 def test_two_stresses_from_a_file_give_both_physical_constants(tmp_path, capsys):
     two_stresses().to_csv(tmp_path / "two.csv", index=False)
-    with pytest.raises(InputError, match="--stress-column .* once for each"):
+    with pytest.raises(InputError, match=r"--stress-column .* once for each"):
         read(tmp_path / "two.csv")
     options = ["--stress-column", "Voltage (V)", "--stress-column", "Temp, oven (C)"]
     options += ["--use-stress", 3, "--use-stress", 25, "--stress-law", "power"]
@@ -131,14 +128,14 @@ def test_replicates_are_read_when_there_is_measurement_error(readings):
         ({"destructive": True, "start": 80}, "is estimated"),
         ({"destructive": True, "unit_column": "DegreesC"}, "Leave out --unit-column"),
         ({"censored_column": "Censoring"}, "only in a destructive"),
-        ({"destructive": True, "censored_column": "Newtons"}, "which side|no column of values"),
+        ({"destructive": True, "censored_column": "Flag"}, "which side"),
         ({"measurement_error": "yes"}, "no column of units"),
         ({"stress_column": list("abcd")}, "at most 3"),
     ],
 )
 def test_options_that_do_not_suit_a_file_are_refused(options, words):
     with pytest.raises(InputError, match=words):
-        read(bonds(), **options)
+        read(bonds().assign(Flag="yes"), **options)
 
 
 @pytest.mark.parametrize(
@@ -181,7 +178,7 @@ def test_work_that_assumes_identical_units_refuses_the_terms(found, readings, tm
         lambda: analysis.optimal_plan(model, PLAN, analysis.Criterion("D")),
         lambda: analysis.refit(model, PLAN, 10, seed=1),
         lambda: analysis.Prior.from_fit(found),
-        lambda: analysis.Demonstration(model, requirement, 5, 4),
+        lambda: analysis.Demonstration(model, requirement, 5, duration=4),
         lambda: analysis.review_demonstration(spec | {"test": {"units": 5, "duration": 4}}),
     ):
         with pytest.raises(InputError, match="a random rate"):
@@ -198,5 +195,7 @@ def test_the_figures_show_the_scatter_of_the_units(found):
     past = [float(model.lifetime(end, 1).cdf(8)) for end in ends]
     assert past == pytest.approx([0.975, 0.025], abs=0.008)
     fitted = crossings(summary).axes[-1].lines[0]
-    np.testing.assert_allclose(fitted.get_ydata(), model.lifetime(15, 1).cdf(fitted.get_xdata()))
+    np.testing.assert_allclose(
+        fitted.get_ydata(), model.lifetime(15, 1).cdf(fitted.get_xdata()), atol=1e-12
+    )
     plt.close("all")

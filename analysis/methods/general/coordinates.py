@@ -9,8 +9,6 @@ from analysis.core.model.process import LOG_LIMIT, PARAMETERS, Model
 from analysis.methods.general.panel import Panel
 from analysis.numerics.arrays import Array, Batch
 
-#: Each of these is optimised with a sign, so that an estimate of zero is not on a boundary.
-SIGNED = ("rate_sd", "error_sd", "start_sd")
 _FIRST_RATE_SD = 0.15
 _LEAST_RATE = 0.1  # that is guessed for a unit, as a share of the typical one
 
@@ -80,24 +78,41 @@ class Coordinates:
         rate = np.nansum(change, axis=1) / np.maximum(elapsed.sum(axis=1), 1e-12)
         return float(np.nanstd(change - rate[:, None] * elapsed) + 1e-6 * self._size)
 
+    @cached_property
+    def _noise(self) -> float:
+        """The relative variance at the end of the test, if the process made all that scatter."""
+        return (
+            float(self._scatter**2 / self._rates(1.0)[0][self.panel.observed].mean())
+            / self._size**2
+        )
+
+    @cached_property
+    def signed(self) -> tuple[str, ...]:
+        """Those optimised as a standard deviation with a sign, so that zero is not a boundary.
+
+        The process's noise is one of them only where something else can scatter the readings.
+        """
+        others = {"error_sd", "start_sd"}.intersection(self.names)
+        return ("rate_sd", *others, *(["precision"] if others else []))
+
     def first_guess(self, time_power: float) -> Array:
         """A point to start from, if the time power were about this."""
         if "time_power" not in self.names:
             time_power = float(self.form.time_power or 1)
-        elapsed, line = self._rates(time_power)
-        guess = dict(zip(("intercept", *self._stresses), line, strict=True))
-        noise = self._scatter**2 / elapsed[self.panel.observed].mean() / self._size**2
-        guess |= {"precision": -np.log(noise), "time_power": np.log(time_power)}
-        guess |= {"variance_power": 1.5, "rate_sd": _FIRST_RATE_SD, "error_sd": 0.5, "start_sd": 1}
+        guess = dict(zip(("intercept", *self._stresses), self._rates(time_power)[1], strict=True))
+        guess |= {"time_power": np.log(time_power), "variance_power": 1.5}
+        guess |= {"rate_sd": _FIRST_RATE_SD, "error_sd": 0.5, "start_sd": 1.0}
+        guess["precision"] = 0.7 if "precision" in self.signed else 0.0
         return np.array([guess.get(name, 0.0) for name in self.names])
 
     @cached_property
     def steps(self) -> Array:
         """How far each coordinate may move at once."""
-        return np.array([min(PARAMETERS[name].step, 2) for name in self.names])
+        most = [0.5 if name in self.signed else 2.0 for name in self.names]
+        return np.minimum([PARAMETERS[name].step for name in self.names], most)
 
     def values(self, points: Array) -> dict[str, Batch]:
-        """The parameters at a batch of points, in the user's units. Those in `SIGNED` keep a sign."""
+        """The parameters at a batch of points, in the user's units. A scatter keeps its sign."""
         free = dict(zip(self.names, np.moveaxis(points, -1, 0), strict=True))
         found: dict[str, Batch] = {"variance_power": self.form.rate_power} | free
         if "time_power" in free:
@@ -109,9 +124,11 @@ class Coordinates:
         for name, (centre, span) in self._stresses.items():
             found[name] = free[name] / span
             found["intercept"] = found["intercept"] - found[name] * centre
-        if "precision" in free:  # the coordinate is −log of the relative variance at the end
+        if "precision" in free:
+            own = free["precision"]
+            noise = np.log(self._noise) + (np.log(own**2) if "precision" in self.signed else -own)
             log_variance = found["variance_power"] * log_rate + log_length - 2 * np.log(self._size)
-            found["precision"] = np.exp(np.clip(free["precision"] + log_variance, -700, LOG_LIMIT))
+            found["precision"] = np.exp(np.clip(log_variance - noise, -LOG_LIMIT, LOG_LIMIT))
         units = {"curvature": 1 / self._size, "error_sd": self._scatter, "start_sd": self._scatter}
         found |= {name: free[name] * unit for name, unit in units.items() if name in free}
         if "start" in free:

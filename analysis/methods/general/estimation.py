@@ -7,7 +7,7 @@ from typing import NamedTuple, Self
 import numpy as np
 
 from analysis.core.model.process import Model
-from analysis.methods.general.coordinates import SIGNED, Coordinates
+from analysis.methods.general.coordinates import Coordinates
 from analysis.methods.general.likelihood import UnitLikelihood
 from analysis.methods.general.panel import Panel
 from analysis.numerics.arrays import Array
@@ -18,7 +18,7 @@ _TOLERANCE = 1e-7  # in squared standard errors
 _ROUNDS = 3  # of the optimiser's quick steps
 _TIME_POWERS = (0.7, 0.3, 1.6)  # to start from, each if the one before fails
 _RUNAWAY, _FLAT = 60.0, 30.0  # a coordinate, and its standard error
-_LEAST_SCATTER = 1e-4  # stands for an estimate of zero, in its coordinate
+_LEAST_SCATTER = 0.01  # of its standard error: it stands for an estimate of zero
 _BLOCK = 2000  # units × parameter values at a time, which suits a processor's cache
 
 
@@ -98,8 +98,12 @@ def estimate(form: Model, names: tuple[str, ...], panel: Panel) -> Estimates:
             break
     loglik, point, matrix = max(tries, key=lambda found: found[0] + (found[2] is not None) * 1e-3)
 
-    signs = np.where(np.isin(names, SIGNED) & (point < 0), -1, 1)
-    point = np.where(np.isin(names, SIGNED), np.maximum(np.abs(point), _LEAST_SCATTER), point)
+    signed = np.isin(names, space.signed)
+    least = _LEAST_SCATTER * (_DIFFERENCE if matrix is None else np.sqrt(np.diag(matrix)))
+    signs, point = (
+        np.where(signed & (point < 0), -1, 1),
+        np.where(signed, np.maximum(np.abs(point), least), point),
+    )
     covariance = np.full((len(names),) * 2, np.nan)
     if matrix is not None:
         up, down = (space.values(point + side * 1e-6 * np.eye(len(names))) for side in (1, -1))
