@@ -93,6 +93,7 @@ parts:
       - file: book/reference/sweeps
       - file: book/reference/data-files
       - file: book/reference/fitting
+      - file: book/reference/general-model
       - file: book/reference/specs
       - file: book/reference/model
       - file: book/reference/budget-search

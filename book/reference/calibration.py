@@ -12,7 +12,7 @@
 import matplotlib.pyplot as plt
 import numpy as np
 
-from analysis.calibration import alarms, coverage
+from analysis.calibration import alarms, coverage, general
 from analysis.compendium import studies
 from analysis.compendium.pages import figure, say, table
 
@@ -259,6 +259,41 @@ say(f"""
     tests, but with five in only {caught["min"][5]:.0%} to {caught["max"][5]:.0%}. The
     warnings on extrapolation are left out: they describe the design, and are not
     tests.
+""")
+
+# %% [markdown]
+# ## Units that differ
+#
+# These tests are fitted with [the general model](general-model.md), with the true
+# process and time scale named. The gamma and Wiener fits always have a random rate,
+# even where the true scatter $\sigma_u$ is zero. The last two kinds have straight paths
+# with no process noise, and the destructive test has three stresses.
+
+# %% tags=["hide-input"]
+differing = studies.load("general-coverage")
+differing.check(range(1), kinds=["random start"], sizes=[[6, 4]])
+wider = general.rates(differing.rows)
+shown = {"coverage": "Coverage", "ratio": "Upper / lower", "warned": "Warned"}
+table(
+    wider[list(shown)]
+    .rename(columns=shown)
+    .rename_axis(["Test", "Units", "Readings", r"$\sigma_u$"]),
+    f"The 95% interval for the 10% life in {wider['tests'].min()} tests of each kind: "
+    "its coverage and median width, and how often a check of the model warned.",
+    formats={"Coverage": ".1%", "Upper / lower": ".2f", "Warned": ".1%"},
+    name="general-coverage",
+    saved=wider,
+)
+
+# %% tags=["remove-input"]
+say(f"""
+    The interval covers {wider["coverage"].min():.1%} to {wider["coverage"].max():.1%},
+    with a standard error of {(0.95 * 0.05 / wider["tests"].min()) ** 0.5:.1%} in each
+    row. That is among the fits that gave an interval, and at most
+    {wider["failed"].max():.1%} of a row's gave none. An increment has a coefficient of
+    variation of {differing.settings["noise"]}, and the measurement error is
+    {differing.settings["error"]} of a mean increment. Curvature, and a choice of process
+    by `auto`, are not measured here.
 """)
 
 # %% [markdown]
