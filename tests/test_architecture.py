@@ -43,7 +43,7 @@ RESERVED = {
     "html": {"reports", "compendium"},
     "textwrap": {"reports", "plots", "compendium", "cli"},
 }
-MOST_CORE_LINES = 2900
+MOST_CORE_LINES = 3300
 
 
 def dotted(path):

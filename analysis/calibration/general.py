@@ -24,7 +24,7 @@ SEED, REPLICATES = 2028, 20
 KEY = ["replicate", "kind", "units", "readings", "rate_sd"]
 SETTINGS = {
     "kinds": ["gamma", "Wiener with error", "random start", "destructive"],
-    "sizes": [[6, 4], [15, 16], [50, 16]],
+    "sizes": [[6, 4], [15, 16], [50, 4]],
     "rate_sds": [0.0, 0.05, 0.2],
     "noise": 0.5,  # an increment's coefficient of variation
     "error": 0.35,  # the standard deviation of a reading, in mean increments

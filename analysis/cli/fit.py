@@ -22,9 +22,11 @@ def _term(text: str) -> Any:
     return _option("yes|no", text)
 
 
-def _one_or_list(values: list | None) -> object:
-    """A repeatable option as Python takes it."""
-    return values[0] if values and len(values) == 1 else values or None
+def _for_each_stress(values: list | None, several: bool) -> object:
+    """A repeatable option as Python takes it. With one stress, the last value given counts."""
+    if not values:
+        return None
+    return values if several else values[-1]
 
 
 def _number_or_word(text: str | None) -> float | str | None:
@@ -141,6 +143,7 @@ def fit(
     from analysis.fitting import selection
     from analysis.fitting.summary import METHOD_NAMES
 
+    several = len(stress_column or []) > 1
     reading: dict[str, Any] = {
         "start": checked_start(start),
         "transform": transform,
@@ -148,7 +151,7 @@ def fit(
         "unit_column": unit_column,
         "time_column": time_column,
         "value_column": value_column,
-        "stress_column": _one_or_list(stress_column),
+        "stress_column": _for_each_stress(stress_column, several),
         "sheet": sheet,
         "decimal": decimal,
         "date_order": date_order,
@@ -160,8 +163,8 @@ def fit(
     modelling: dict[str, Any] = {
         "process": process,
         "time_scale": time_scale,
-        "use_stress": _one_or_list(use_stress),
-        "stress_law": _one_or_list(stress_law),
+        "use_stress": _for_each_stress(use_stress, several),
+        "stress_law": _for_each_stress(stress_law, several),
         "variance_power": _number_or_word(variance_power),
         "tweedie_power": tweedie_power,
         "time_power": time_power,

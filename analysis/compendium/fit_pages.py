@@ -7,7 +7,6 @@ from analysis.compendium import report_pages
 from analysis.compendium.pages import literal, say, table
 from analysis.core.model.catalogue import named
 from analysis.core.model.stress import RELATIONSHIPS
-from analysis.fitting.general import GeneralFit
 from analysis.fitting.ranking import CLOSE_AIC, leaders, left_out
 from analysis.fitting.summary import Summary
 from analysis.methods.checks.doubts import chance
@@ -100,7 +99,11 @@ def paths_caption(summary: Summary) -> str:
     """What the figure of the paths shows, and what to look for."""
     model = summary.fit.model
     moved = ", moved to a common start," if model.start is None else ""
-    apart = "" if model.rate_sd else ", and no unit should pull steadily away from the rest"
+    apart = (
+        ""
+        if model.rate_sd or model.start_sd
+        else ", and no unit should pull steadily away from the rest"
+    )
     return (
         f"The readings{moved} over the fitted model. About {100 * summary.confidence:g}% of them "
         f"should lie in the band{apart}."
@@ -168,12 +171,10 @@ def parameters(summary: Summary) -> None:
 def hindsight(summary: Summary, crossed: bool) -> None:
     """How well the early readings foresaw the late ones, and whether any failure can be checked."""
     fit = summary.fit
-    if isinstance(fit, GeneralFit):
-        text = "The first check is not made on a model with these terms."
-    elif (found := fit._prediction) is None:
+    if (found := fit._prediction) is None:
         text = (
-            "The first two-thirds of this test hold too few readings, times or stresses to fit "
-            "the model, so the first check could not be made."
+            "The first check could not be made. It needs enough readings, times and stresses to "
+            "fit the model in the first two-thirds of the test, and later readings of those units."
         )
     else:
         verdict = (

@@ -22,13 +22,16 @@ from analysis.fitting.result import Fit
 from analysis.fitting.summary import Method
 from analysis.fitting.terms import refuse_unsettled, unit_freedom
 from analysis.methods.checks.crossings import Crossings
+from analysis.methods.checks.diagnostics import can_be_checked
 from analysis.methods.checks.doubts import Doubt
+from analysis.methods.checks.prediction import Prediction
 from analysis.methods.checks.residuals import Residuals
 from analysis.methods.general import checks
 from analysis.methods.general.estimation import estimate
 from analysis.methods.general.intervals import UnitScatter, mixture
 from analysis.methods.general.likelihood import UnitLikelihood
 from analysis.methods.general.panel import Panel
+from analysis.methods.general.prediction import predict_the_rest
 from analysis.methods.general.remaining_life import Outlook
 from analysis.methods.inference.remaining_life import Units
 from analysis.numerics.arrays import Array
@@ -169,8 +172,10 @@ class GeneralFit(Fit):
         return checks.residuals(self.model, self.readings, self._panel)
 
     @cached_property
-    def _prediction(self) -> None:
-        return None
+    def _prediction(self) -> Prediction | None:
+        if not (self.converged and can_be_checked(self)):
+            return None
+        return predict_the_rest(self.model, self._names, self._panel)
 
     @property
     def _furthest(self) -> float:

@@ -136,7 +136,7 @@ def _draw_readings(
         for number, (_, path) in enumerate([(0, shown)] if once else shown.groupby("unit")):
             style = {"linestyle": "none", "marker": "."} if once else {"linewidth": 0.9}
             name = "readings" if number == 0 else None
-            ax.plot(path["time"], path["value"], color=DATA, alpha=0.55, label=name, **style)  # type: ignore[arg-type]
+            ax.plot(path["time"], path["value"], color=DATA, alpha=0.55, label=name, **style)
         return
     for number, (_, path) in enumerate(shown.groupby("unit", sort=False)):
         time, value = path["time"].to_numpy(), _on_model_scale(readings, path["value"].to_numpy())

@@ -155,8 +155,8 @@ def test_an_indicator_is_not_the_unit_of_a_destructive_test(saved, name, cells):
     table = tidy(rates=[1] * 6).assign(unit=np.repeat([55, 75], 18))
     table[name] = np.random.default_rng(0).choice(cells, 36)
     message = refusal(saved, csv(table, f"DegreesC,Weeks,Newtons,{name}"))
-    assert "destructive test" in message
-    assert offered(message) == []
+    assert "give --destructive" in message
+    assert not any("unit_column" in option for option in offered(message))
 
 
 def with_column(name, cells, rates, count=6):

@@ -85,7 +85,7 @@ def test_the_command_saves_the_mean_first_reading_as_the_start(adt, late, tmp_pa
     record, mean = json.loads(done.out)["readings"], late.groupby("unit")["value"].first().mean()
     assert (record["start"], record["wear_to_threshold"]) == pytest.approx((mean, mean - 80))
     assert "taken at time 50 to 80, and what degraded before then is not counted" in done.err
-    assert "must be a number or first" in adt("fit", path, "--start", "frist").err
+    assert "must be a number, first or estimate" in adt("fit", path, "--start", "frist").err
     for typed, value in [("first", "first"), ("3.5", 3.5)]:
         assert rerun.prepare("workbench/fit", {"start": typed}).values["start"] == value
 

@@ -199,3 +199,18 @@ def test_the_figures_show_the_scatter_of_the_units(found):
         fitted.get_ydata(), model.lifetime(15, 1).cdf(fitted.get_xdata()), atol=1e-12
     )
     plt.close("all")
+
+
+@pytest.mark.parametrize(
+    "truth",
+    [DIFFERING, Model("wiener", intercept=0, slope=1, precision=9, rate_sd=0.25, error_sd=0.3)],
+)
+def test_the_last_third_is_predicted_from_each_units_own_rate(truth):
+    def warnings(frame):
+        terms = {"random_rate": True, "measurement_error": truth.error_sd is not None}
+        return fit(Readings(frame), truth.process, "linear", **terms, **STANDARD).summary().warnings
+
+    frame = simulate(truth, Plan([0.3, 1], [10, 10], 9), seed=1).frame
+    since = (frame.value - frame.value.where(frame.time == 6).groupby(frame.unit).ffill()).fillna(0)
+    assert "prediction" not in warnings(frame)
+    assert "up to time 6" in warnings(frame.assign(value=frame.value + 0.4 * since))["prediction"]

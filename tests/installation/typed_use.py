@@ -22,7 +22,7 @@ assert_type(analysis.__version__, str)
 
 Model("weiner", intercept=0, precision=2)  # type: ignore[arg-type]
 Model("wiener", intercept="abc", precision=2)  # type: ignore[arg-type]
-Model("wiener", intercept=0)  # type: ignore[call-arg]
+Model("wiener", precision=2)  # type: ignore[call-arg]
 Plan([0.2, 1], units="five", inspections=[4, 4])  # type: ignore[arg-type]
 Criterion("E")  # type: ignore[arg-type]
 StressScale("arhenius", 25, 85, "C")  # type: ignore[arg-type]

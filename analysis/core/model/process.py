@@ -256,7 +256,7 @@ class Model:
         if np.ndim(threshold) or np.ndim(rate):
             raise InputError("The general model takes one threshold and one stress at a time.")
         terms = {name: getattr(self, name) or 0.0 for name in ("curvature", "rate_sd", "start_sd")}
-        return MixedLifetime(**vars(plain), rate_power=float(self.rate_power), **terms)
+        return MixedLifetime(**vars(plain) | terms, rate_power=float(self.rate_power))
 
     @np.errstate(all="ignore")
     def moments(self, intervals: Intervals, gradients: bool = False) -> Moments:

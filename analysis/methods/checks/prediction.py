@@ -57,6 +57,25 @@ def _miss(law: Law, ratio: float, noise: float) -> float:
     return min(abs(ratio - 1) / noise, abs(np.log(ratio)) / noise, -special.ndtri(beyond))
 
 
+def in_first_part(times: Array) -> Array:
+    """Which of a test's readings are fitted."""
+    return times <= FITTED_SHARE * times.max() * (1 + 1e-9)
+
+
+def judged(
+    law: Law, seen: float, predicted: float, se: float, size: int, parameters: int, cut: float
+) -> Prediction:
+    """The test of a total that was `predicted`, with the error `se`, from `size` increments.
+
+    The total is so weighted that its variance equals its mean.
+    """
+    freedom = size - parameters + 1
+    ratio, noise = seen / predicted, np.sqrt((predicted + se**2) * size / freedom) / predicted
+    return Prediction(
+        float(2 * special.stdtr(freedom, -_miss(law, ratio, noise))), float(ratio), cut
+    )
+
+
 @np.errstate(all="ignore")
 def predict_the_rest(form: Model, layout: Layout, values: Array) -> Prediction | None:
     """Refit a fitted model to the early increments, and test the later ones' total against it.
@@ -65,7 +84,7 @@ def predict_the_rest(form: Model, layout: Layout, values: Array) -> Prediction |
     rate. The total may miss through its own scatter or through the error of the early estimates.
     There is no result if the early readings cannot be fitted.
     """
-    early = layout.end <= FITTED_SHARE * layout.end.max() * (1 + 1e-9)
+    early = in_first_part(layout.end)
     if not _settles(form, layout, early):
         return None
     first = _part(layout, values, early)
@@ -81,10 +100,6 @@ def predict_the_rest(form: Model, layout: Layout, values: Array) -> Prediction |
     def total(each: Model) -> Array:
         return each.moments(layout.intervals).mean[later] @ weight
 
-    predicted = total(model)  # which these weights make the total's variance too
-    ratio = values[~early] @ weight / predicted
-    se = standard_error(total, model, matrix, model.parameter_names)
-    freedom = early.sum() - len(model.parameter_names) + 1
-    noise = np.sqrt((predicted + se**2) * early.sum() / freedom) / predicted
-    p = 2 * special.stdtr(freedom, -_miss(model.law, ratio, noise))
-    return Prediction(float(p), float(ratio), float(layout.end[early].max()))
+    se = float(standard_error(total, model, matrix, model.parameter_names))
+    sizes, cut = (int(early.sum()), len(model.parameter_names)), float(layout.end[early].max())
+    return judged(model.law, values[~early] @ weight, float(total(model)), se, *sizes, cut)

@@ -67,7 +67,7 @@ class Panel:
         panel = cls(
             time, levels, laid_out(change, np.nan), laid_out(rows, -1), sign, bound[place == 0]
         )
-        return panel.select(panel.observed.any(axis=1))
+        return panel.select(np.flatnonzero(panel.observed.any(axis=1)))
 
     def select(self, units: Array) -> "Panel":
         """Some of the units."""
