@@ -135,6 +135,16 @@ class Spec(Section):
     def _a_bare_name(cls, value: Any) -> Any:
         return {"file": value} if isinstance(value, str | os.PathLike) else value
 
+    @field_validator("start", mode="before")
+    @classmethod
+    def _not_first(cls, value: Any) -> Any:
+        if isinstance(value, str) and value == "first":
+            raise ValueError(
+                "must be a number here: the typical reading of a new unit. A unit that was read "
+                "at time 0 still starts from its own reading."
+            )
+        return value
+
     @model_validator(mode="after")
     def _one_source(self) -> Self:
         self.exactly_one("fit", "model")

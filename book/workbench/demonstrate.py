@@ -50,10 +50,10 @@ review_pages.answer(review)
 review_pages.tables(review, "decision")
 
 
-def show_units(review):
+def show_units(review, label="The readings"):
     figure(
         review_plots.units(review),
-        "**The readings.** Every unit against the threshold. The limits judge only "
+        f"**{label}.** Every unit against the threshold. The limits judge only "
         "the mean, so a pass also needs paths that agree with what the test assumed.",
         alt="Each unit's readings over time, with the threshold and the limits",
     )
@@ -116,7 +116,7 @@ judged.decision
 
 # %% tags=["book-only", "remove-input"]
 review_pages.tables(judged, "decision")
-show_units(judged)
+show_units(judged, "Figure 3")
 
 # %% [markdown] tags=["book-only"]
 # The procedure of {cite:t}`zhang2017` is there for comparison, in

@@ -8,9 +8,9 @@ import pandas as pd
 import pytest
 from scipy import stats
 
-from analysis import Demonstration, Model, Readings, Requirement, StressScale, simulate
+from analysis import Demonstration, InputError, Model, Readings, Requirement, StressScale, simulate
 from analysis.methods.demonstration import consistency
-from analysis.methods.demonstration.conflicts import resolution
+from analysis.methods.demonstration.gauge_step import resolution
 from analysis.methods.demonstration.requirement import rescaled
 from analysis.papers.zhang2017.study import RINGS
 
@@ -144,6 +144,54 @@ def test_a_gauge_too_coarse_for_the_first_inspection_does_not_pass_a_bad_product
     assert test.decide(readings([np.round(0.45 * np.arange(1, 6))] * 3, end=20)).outcome == "fail"
 
 
+@pytest.mark.parametrize("frozen", [slice(0, 1), slice(None)])
+def test_readings_that_freeze_are_a_conflict_though_the_process_is_noisy(frozen):
+    test = replace(planned("wiener", 6), duration=20)
+    paths = honest(test).round(3)
+    assert test.decide(readings(paths, end=20), falling=False).outcome == "pass"
+    paths[frozen, 1:] = paths[frozen, :1]
+    decision = test.decide(readings(paths, end=20), falling=False)
+    assert decision.outcome == "inconclusive" and kinds(decision) == {"stuck"}
+    assert "as it has since time 4." in decision.reason
+
+
+def test_no_movement_carries_on_only_while_the_gauge_could_hide_it():
+    test = replace(planned(units=30), duration=10, inspections=5)  # 0.14 in each interval
+    early = test.decide(readings(np.full(30, 50), end=2, start=50), fails_at=60)
+    assert early.outcome == "continue" and set(early.table["decision"]) == {"continue"}
+    for start, end in [(50.01, 2), (50, 10)]:  # a finer gauge, and the last inspection
+        still = readings(np.full(30, start), end=end, start=start)
+        assert test.decide(still, fails_at=start + 10).outcome == "inconclusive"
+
+
+def test_a_pass_must_hold_in_the_room_that_the_units_really_have():
+    test = planned()
+    wear = honest(test)[:, -1]
+    edge = 10 * wear.mean() / test.to_frame()["pass at or below"].iloc[-1]  # the least room
+    risen = readings(50 + wear, start=50)
+    assert "head_start" not in kinds(test.decide(risen, fails_at=50 + 1.01 * edge))
+    tight = test.decide(risen, fails_at=50 + 0.99 * edge)
+    assert "head_start" in kinds(tight) and tight.outcome != "pass"
+
+
+def test_a_pass_tells_of_copied_rows_and_of_readings_that_stop():
+    test = planned(inspections=5)
+    paths = (honest(test) / 2).round(3)
+    assert test.decide(readings(paths), falling=False).reason.count(". ") == 0
+    frame = readings(paths).frame.query("unit != 3 or time < 50")
+    assert "1 unit stop before the others do: unit 3" in test.decide(Readings(frame, 0)).reason
+    paths[7] = paths[2]
+    assert "The changes in 2 units match" in test.decide(readings(paths)).reason
+
+
+def test_first_readings_serve_as_the_start_only_at_time_0():
+    frame = readings(honest(test := planned())).frame
+    with pytest.raises(InputError, match="Add each unit's reading at time 0"):
+        test.decide(Readings(frame, "first"))
+    whole = pd.concat([frame.drop_duplicates("unit").assign(time=0, value=0), frame])
+    assert test.decide(Readings(whole, "first")).outcome == "pass"
+
+
 def test_the_direction_comes_from_the_failing_reading_or_is_owned_up_to():
     test, risen = planned("wiener"), readings(50 + honest(planned("wiener")), start=50)
     assert test.decide(risen, fails_at=40).outcome == "inconclusive"
@@ -172,6 +220,16 @@ def test_a_better_product_passes_however_it_is_better_and_though_rounded(process
                 rounded = readings(step * np.round(paths / step))
                 outcomes.append(test.decide(rounded, falling=False).outcome)
     assert set(outcomes) == {"pass"}
+
+
+@pytest.mark.parametrize("process", ["gamma", "ig"])
+def test_rounded_readings_pass_as_shares_of_each_units_start(process):
+    test = replace(planned(process, 20), duration=20)
+    starts = np.linspace(92, 108, 20).round()[:, None]
+    shown = 0.25 * np.round(starts * (1 - honest(test) / 100) / 0.25)
+    shares = readings((100 * shown / starts).round(4), end=20, start=100)
+    assert (shares.steps["wear"] == 0).any()
+    assert test.decide(shares, fails_at=90).outcome == "pass"
 
 
 @pytest.mark.parametrize(("units", "inspections"), [(2, 1), (3, 10), (30, 4)])

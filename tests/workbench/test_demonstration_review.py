@@ -28,6 +28,11 @@ def review(**more):
     return analysis.review_demonstration(SPEC | more)
 
 
+def test_a_start_of_first_is_refused_with_what_to_give():
+    with pytest.raises(InputError, match="typical reading of a new unit"):
+        review(start="first")
+
+
 def test_the_limit_and_both_risks_are_those_of_the_gamma_law():
     found = review(test={"units": 5, "duration": 1e4}, replicates=20_000)
     shape = 100 * 4e4 / 5e4  # a scatter of 10% is a shape of 100

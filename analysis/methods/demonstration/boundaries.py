@@ -49,6 +49,11 @@ class Wear:
         mean = self.rate * exposure
         return self.law.cdf(wear / mean, 1.0, self.variance_rate * exposure / mean**2)
 
+    def chance_within(self, reach: Batch, exposure: Batch) -> Array:
+        """The chance of a change of no more than `reach`, either way."""
+        below = self.cdf(-reach, exposure) if self.law.normal else 0
+        return np.clip(self.cdf(reach, exposure) - below, 0, 1)
+
     def quantile(self, p: float, exposure: Batch) -> Array:
         """The degradation that is not exceeded with chance `p`; 0 if no positive value is so rare."""
         mean = self.rate * exposure

@@ -6,22 +6,25 @@ from typing import Any, NamedTuple
 
 import numpy as np
 import pandas as pd
+from scipy import special
 
 from analysis.core.data.readings import Readings
-from analysis.methods.demonstration.consistency import Checks, Observed
+from analysis.methods.demonstration.consistency import LEVELS, Checks, Observed
+from analysis.methods.demonstration.gauge_step import rescaled_step, resolution
 from analysis.methods.demonstration.requirement import clock
-from analysis.numerics.arrays import Array
 from analysis.reports.numbers import counted
 
 _COARSEST = 0.1  # of the way to the threshold: round numbers alone do not prove a coarser gauge
-_ROUND_STEPS = np.outer(10.0 ** np.arange(1, -9, -1), [5, 2.5, 2, 1]).ravel()
-_FEWEST_ON_A_GRID = 10  # readings, before a step that is not a round number is believed
 _LOW_READING = 0.1  # the quantile at which a step is taken to the log scale
 _MOST_NAMED = 3
+_WHOLE_NUMBER = 1.0  # the coarsest step that is believed of a gauge that has shown no change
+_HEAD_START_LEVEL = 0.002
+_WORTH_A_LOOK = 0.02  # the chance of a run of equal readings, under which a pass mentions it
 _REPLAN = "fit these readings and plan the test again from that fit"
 #: A check is left unsaid if one of these others objects, since that is enough to set it off.
 _EXPLAINED_BY = {
     "failures": {"refuted"},
+    "stuck": {"no_movement", "reversal", "too_little", "outlier", "unit_outlier", "path_shape"},
     "too_little": {"no_movement", "reversal", "outlier", "unit_outlier"},
     "outlier": {"reversal", "path_shape"},
     "unit_outlier": {"reversal", "outlier"},
@@ -38,18 +41,6 @@ class Conflict(NamedTuple):
     unit: Any
     time: float
     text: str
-
-
-def resolution(values: Array, most: float) -> float:
-    """The coarsest step, up to `most`, that a gauge could have had and shown these values; or 0."""
-    if not most > 0:
-        return 0.0
-    distinct = np.unique(values)
-    grids = [(step, distinct) for step in _ROUND_STEPS * 10 ** np.floor(np.log10(most))]
-    if values.size >= _FEWEST_ON_A_GRID and distinct.size > 1:
-        grids.append((np.diff(distinct).min(), distinct - distinct[0]))
-    fits = (s for s, marks in grids if np.abs(marks / s - np.round(marks / s)).max() < 1e-4)
-    return float(max((step for step in fits if step <= most * (1 + 1e-9)), default=0))
 
 
 def _chance(p: float) -> str:
@@ -86,15 +77,16 @@ class Vetting:
             rows = rows[rows["unit"].isin(self._ends.loc[self._ends["past"], "unit"])]
         return rows.drop_duplicates("unit").sort_values("time", kind="stable")
 
-    @property
+    @cached_property
     def _resolution(self) -> float:
-        """The gauge's step, on the model's scale. It is no more than the largest change seen."""
+        """The gauge's step, on the model's scale. It is no more than any largest change."""
         values = self.readings.frame["value"].dropna().to_numpy()
-        most = min(_COARSEST * self.checks.requirement.threshold, self._rows["step"].abs().max())
-        if self.readings.transform != "log":
-            return resolution(values, most)
-        step = resolution(values, np.expm1(most) * np.median(values))
-        return float(step / np.quantile(values, _LOW_READING))
+        change, most = self._rows["step"].abs().max(), _COARSEST * self.checks.requirement.threshold
+        most, coarsest = (min(most, change), np.inf) if change else (most / 2, _WHOLE_NUMBER)
+        log = self.readings.transform == "log"
+        most = min(np.expm1(most) * np.median(values) if log else most, coarsest)
+        step = max(resolution(values, most), rescaled_step(self.readings.frame, most))
+        return float(step / np.quantile(values, _LOW_READING)) if log else step
 
     @cached_property
     def _seen(self) -> Observed:
@@ -115,6 +107,7 @@ class Vetting:
             "failures": self._early_failures,
             "no_movement": self._no_movement,
             "reversal": self._reversal,
+            "stuck": self._stuck,
             "too_little": self._too_little,
             "outlier": self._outlier,
             "unit_outlier": self._unit_outlier,
@@ -126,6 +119,62 @@ class Vetting:
         return tuple(
             Conflict(k, r["unit"], float(r["time"]), text) for k, (r, text) in said.items()
         )
+
+    @property
+    def too_soon_to_move(self) -> bool:
+        """Whether no unit has moved, and the expected product might well not have either."""
+        if self._rows["step"].any():
+            return False
+        exposure = self._ends["reached"].to_numpy()
+        return self.checks.chance_of_no_movement(exposure, self._resolution) > LEVELS["too_little"]
+
+    def head_start(self, fails_at: float) -> float:
+        """The share of the assumed way to `fails_at` that new units have already gone, if it is sure."""
+        readings, assumed = self.readings, self.checks.requirement.threshold
+        starts, end = (readings._transformed(v, "start") for v in (readings._starts, fails_at))
+        shares = pd.Series(np.ravel(1 - np.abs(end - starts) / assumed))
+        error = -special.stdtrit(len(shares) - 1, _HEAD_START_LEVEL) * shares.sem()
+        sure = shares.mean() > (error if len(shares) > 1 else 0)
+        return float(shares.mean()) if sure else 0.0
+
+    def near_start(self, share: float) -> Conflict:
+        """The conflict for units with this `head_start`."""
+        unit, start = self._ends["unit"].iloc[0], np.mean(self.readings._starts)
+        text = (
+            f"The units start at {start:.6g} on average, which leaves {share:.0%} less room before "
+            f"the threshold than the test assumed. With that little room, their degradation does "
+            f"not meet the limits. Check the start, and set up the test with the real one."
+        )
+        return Conflict("head_start", unit, 0.0, text)
+
+    def remarks(self) -> list[str]:
+        """What a pass should own up to, though the test allows it."""
+        ends, counts = self._ends, np.count_nonzero(self._seen.exposure[0], axis=1)
+        still = ends[self.checks.stuck_chances(self._seen)[0] < _WORTH_A_LOOK]
+        short = (counts < np.median(counts)) & (ends["time"] < ends["time"].median())
+        doubts = [
+            (
+                self.failures,
+                "{units} reached the threshold, which a product that meets the requirement can do "
+                "by this stage of the test.",
+            ),
+            (
+                ends[self.checks.copies(self._seen)],
+                "The changes in {units} match more closely than chance explains: {named}. If rows "
+                "were copied, the test had too few units, and the pass does not hold.",
+            ),
+            (still, "The readings of {units} end with no change: {named}. Check the gauge."),
+            (
+                ends[short & ~ends["past"]],
+                "The readings of {units} stop before the others do: {named}. If a unit failed, add "
+                "the reading that shows it.",
+            ),
+        ]
+        return [
+            text.format(units=counted(len(rows), "unit"), named=self._named(rows))
+            for rows, text in doubts
+            if len(rows)
+        ]
 
     @property
     def _rate(self) -> float:
@@ -199,6 +248,17 @@ class Vetting:
             f"{self.checks.model.process} process cannot do: {self._named(rows)}. Check each with "
             f"the one before it, and check the start and the threshold. If the gauge is that "
             f"noisy, plan the test with the wiener process."
+        )
+
+    def _stuck(self) -> tuple[pd.Series, str]:
+        chances = self.checks.stuck_chances(self._seen)[0]
+        row = self._ends.iloc[int(chances.argmin())]
+        own = self._rows[self._rows["unit"] == row["unit"]]
+        since = max(own.loc[own["step"] != 0, "time"], default=0)
+        return row, (
+            f"The readings of {counted(int((chances < 1).sum()), 'unit')} have stopped changing, "
+            f"which the gauge's step does not explain: {self._name(row)}, as it has since time "
+            f"{since:g}. Check the gauge's channels, and that no reading was carried forward."
         )
 
     def _too_little(self) -> tuple[pd.Series, str]:

@@ -13,6 +13,7 @@ from scipy import special
 
 from analysis.core.model.process import Model
 from analysis.methods.demonstration.boundaries import Wear
+from analysis.methods.demonstration.gauge_step import step_at_most
 from analysis.methods.demonstration.requirement import Requirement, clock
 from analysis.numerics.arrays import Array, Batch
 
@@ -21,6 +22,7 @@ from analysis.numerics.arrays import Array, Batch
 LEVELS = {
     "refuted": 0.05,
     "failures": 0.002,
+    "stuck": 0.002,
     "too_little": 0.007,
     "outlier": 0.001,
     "unit_outlier": 0.001,
@@ -35,6 +37,8 @@ _LATE = 1.01  # a reading this far past the required life still counts as within
 _RATE_ERRORS = 2  # standard errors allowed for, where the variance follows an estimated rate
 _REFINEMENTS = 4  # of that allowance, which itself depends on the rate
 _LOOKS = 5  # a test that stops at its first low total has about so many tries at one
+_UNSEEN_STEP = 0.01  # of the threshold: a gauge's step that a change of units may have hidden
+_COINCIDENCE = 1e-4  # the chance of matching paths, under which they look copied
 _LEAST_RATE = 1e-6  # of the borderline product's, to keep ratios finite
 
 
@@ -172,8 +176,7 @@ class Checks:
         totals, exposure = seen.wear.sum(axis=2), seen.exposure.sum(axis=(1, 2))
         low = slow.cdf(totals.sum(axis=1) + units * seen.resolution / 2, exposure)
         reach = np.abs(totals).max(axis=1) + seen.resolution / 2
-        still = slow.cdf(reach, exposure / units) - slow.cdf(-reach, exposure / units)
-        return np.minimum(_LOOKS * low, still**units)
+        return np.minimum(_LOOKS * low, slow.chance_within(reach, exposure / units) ** units)
 
     def _too_little(self, seen: Observed) -> Array:
         total = seen.wear.sum(axis=(1, 2)) + seen.wear.shape[1] * seen.resolution / 2
@@ -185,6 +188,46 @@ class Checks:
             chances = [self._chance_of_so_little(slow, v) for v in np.geomspace(least, most, 3)]
             found[found] = np.max(chances, axis=0) < LEVELS["too_little"]
         return found
+
+    def chance_of_no_movement(self, exposure: Array, step: float) -> float:
+        """That a gauge with this `step` shows none in any unit of the expected product."""
+        return float(np.prod(self.expected.chance_within(step / 2, exposure)))
+
+    def stuck_chances(self, seen: Observed) -> Array:
+        """For each unit, at most the chance of a last run of equal readings as long as its own."""
+        wear, exposure = seen.wear, seen.exposure
+        still = (np.cumsum(wear[..., ::-1] != 0, axis=2)[..., ::-1] == 0) & (exposure > 0)
+        if not still.any():
+            return np.ones(wear.shape[:2])
+        unseen = np.minimum(step_at_most(wear), _UNSEEN_STEP * self.requirement.threshold)
+        step = np.maximum(seen.resolution, unseen)
+        expected, (rate, most) = self.expected, (each[:, 0] for each in self._rate(seen))
+        rate = np.maximum(rate, _LEAST_RATE * expected.rate)
+        least = expected.variance_rate * (rate / expected.rate) ** 2
+        test, chances = np.nonzero(still)[0], np.ones((2, *wear.shape))
+        for chance, variance in zip(chances, (least, most), strict=True):
+            product = Wear(expected.law, rate[test], variance[test])
+            chance[still] = product.chance_within(step[test], exposure[still])
+        return chances.prod(axis=3).max(axis=0)
+
+    def _stuck(self, seen: Observed) -> Array:
+        """Whether one unit has stood still for too long, or too many have for a while."""
+        chances, units = np.sort(self.stuck_chances(seen), axis=1), seen.wear.shape[1]
+        return special.bdtrc(np.arange(units), units, chances).min(axis=1) < LEVELS["stuck"]
+
+    def copies(self, seen: Observed) -> Array:
+        """For the units of one test, whether their changes match more closely than by chance."""
+        threshold, expected = self.requirement.threshold, self.expected
+        wear, exposure = np.round(seen.wear[0] / threshold, 9) * threshold, seen.exposure[0]
+        least_gap = np.diff(np.unique(wear)).min(initial=_UNSEEN_STEP * threshold)
+        step, rate = max(seen.resolution, least_gap), abs(wear.sum()) / exposure.sum()
+        spread = np.sqrt(expected.variance_rate * exposure) * rate / expected.rate
+        # A change near zero is no evidence, since a skewed process gives many of those.
+        telling = (spread > step) & (np.abs(wear) > spread)
+        match = np.divide(step, spread, out=np.ones(wear.shape), where=telling).prod(axis=1)
+        _, group, sizes = np.unique(wear, axis=0, return_inverse=True, return_counts=True)
+        others = sizes[group.ravel()] - 1
+        return len(wear) * special.bdtrc(others - 1, len(wear) - 1, match) < _COINCIDENCE
 
     def objections(self, seen: Observed) -> dict[str, Array]:
         """For each check, which of the tests it objects to."""
@@ -200,6 +243,7 @@ class Checks:
             "failures": self.failure_chances(failed_at).min(axis=1) < LEVELS["failures"],
             "no_movement": ~wear.any(axis=(1, 2)),
             "reversal": (wear < 0).any(axis=(1, 2)) & (not self.expected.law.normal),
+            "stuck": self._stuck(seen),
             "too_little": self._too_little(seen),
             "outlier": repeated & steps.has_outlier(LEVELS["outlier"]),
             "unit_outlier": units.has_outlier(LEVELS["unit_outlier"]),

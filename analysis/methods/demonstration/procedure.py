@@ -32,6 +32,7 @@ Outcome = Literal["pass", "fail", "continue", "inconclusive"]
 MOST_INSPECTIONS, MOST_REPLICATES = 2000, 10_000_000
 #: The default points of an operating characteristic, as multiples of the failures allowed.
 _FAILURE_MULTIPLES = np.array([5, 3, 2, 1.5, 1, 0.75, 0.25, 0.1])
+_LAST_LOOK = 0.99  # of the test's duration, from which a reading may be its last
 _SAME_RATE = 1e-3  # a stress is the test's if its rate is within this share of the test's
 
 
@@ -91,18 +92,19 @@ def _replicates(replicates: int) -> int:
     return count
 
 
-def _vetted(decision: Decision, vetting: Vetting) -> Decision:
+def _relabelled(table: pd.DataFrame, outcome: Outcome) -> pd.DataFrame:
+    return table.assign(decision=table["decision"].replace("pass", outcome))
+
+
+def _vetted(decision: Decision, vetting: Vetting, conflicts: tuple[Conflict, ...]) -> Decision:
     """The decision of the limits, overruled or qualified by the checks on the readings."""
-    outcome, reason, conflicts = decision.outcome, decision.reason, vetting.conflicts
+    outcome, reason = decision.outcome, decision.reason
     if outcome == "fail":  # early failures are just what a bad product has
         conflicts = tuple(conflict for conflict in conflicts if conflict.kind != "failures")
     found = " ".join(conflict.text for conflict in conflicts)
     if not conflicts:
-        if outcome == "pass" and (count := len(vetting.failures)):
-            reason += (
-                f" {counted(count, 'unit')} reached the threshold, which a product that meets the "
-                f"requirement can do by this stage of the test."
-            )
+        if outcome == "pass":
+            reason = " ".join([reason, *vetting.remarks()])
     elif conflicts[0].kind == "refuted":
         outcome, reason = "fail", found
     elif outcome == "pass":
@@ -110,9 +112,7 @@ def _vetted(decision: Decision, vetting: Vetting) -> Decision:
         reason = f"The limits are met, but the readings conflict with what they assume. {found}"
     else:
         reason += f" The readings also conflict with what the test assumed. {found}"
-    table = decision.table
-    if decision.outcome == "pass":
-        table = table.assign(decision=table["decision"].replace("pass", outcome))
+    table = _relabelled(decision.table, outcome) if decision.outcome == "pass" else decision.table
     return Decision(outcome, reason, table, conflicts)
 
 
@@ -154,13 +154,31 @@ class Procedure(Displayed, ABC):
             a unit has failed once it is the requirement's threshold away from its own start.
         """
         paths = self._paths(readings, falling, fails_at)
-        decision = _vetted(self._by_limits(paths), Vetting(self._checks, readings, paths))
+        decision, vetting = self._by_limits(paths), Vetting(self._checks, readings, paths)
+        looks_remain = paths["time"].max() < _LAST_LOOK * self.limits.times[-1]
+        if decision.outcome == "pass" and looks_remain and vetting.too_soon_to_move:
+            reason = (
+                "No unit has moved yet. That can happen so early, but nothing tells it from a dead "
+                "gauge, so check the gauge and carry on to the next inspection."
+            )
+            return Decision("continue", reason, _relabelled(decision.table, "continue"))
+        conflicts = vetting.conflicts
+        if decision.outcome == "pass" and fails_at is not None:
+            conflicts += self._lack_of_room(vetting, fails_at)
+        decision = _vetted(decision, vetting, conflicts)
         if decision.outcome == "pass" and falling is None and fails_at is None:
             way = "fall" if readings.falling else "rise"
             return replace(
                 decision, reason=f"{decision.reason} Degradation is taken to be a {way}."
             )
         return decision
+
+    def _lack_of_room(self, vetting: Vetting, fails_at: float) -> tuple[Conflict, ...]:
+        """A conflict, if the limits are met only by taking units to start further from failure."""
+        if not 0 < (share := vetting.head_start(fails_at)) < 1:
+            return ()
+        stretched = vetting.paths.assign(wear=vetting.paths["wear"] / (1 - share))
+        return () if self._by_limits(stretched).outcome == "pass" else (vetting.near_start(share),)
 
     @cached_property
     def _checks(self) -> Checks:
@@ -250,6 +268,7 @@ class Procedure(Displayed, ABC):
         for block in draw_blocks(truth, intervals, count, seed):
             wear = block.values.reshape(-1, size, self.units)
             totals = wear.reshape(-1, size, groups, pooled).sum(axis=3).cumsum(axis=1)
+            totals[:, :-1][totals[:, :-1] == 0] = np.nan  # with no movement yet, a test carries on
             look, passes = _stops(self.limits, totals)
             if passes.any():
                 read = np.arange(size) <= np.repeat(look[passes], pooled, axis=1)[..., None]
@@ -290,6 +309,13 @@ class Procedure(Displayed, ABC):
                 np.abs(ratio - 1) > _SAME_RATE,
                 f"is not at the test's stress of {self.stress:g}, and the limits hold at that one "
                 f"stress only. Check the stress's unit, or set up the test at the stress used",
+            )
+        if readings.start == "first":
+            readings.refuse(
+                steps,
+                steps["wear"].isna(),
+                "is the unit's first, but the limits are on degradation since time 0. Add each "
+                "unit's reading at time 0, or give the value then as the start, in place of 'first'",
             )
         readings.refuse(
             steps, steps["wear"].isna(), "has no increment that can be computed. Fill in its value"
