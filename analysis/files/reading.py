@@ -134,10 +134,11 @@ def _readings(
     frame = _without_empty_units(table, _sorted(listed), names)
     read = frame.dropna(subset="value") if frame["value"].hasnans else frame
     if not unit_given:
-        quantities.check(table, found, read, names, shape.by_header)
+        quantities.check(table, found, read, names, shape.by_header, transform == "log")
     _note_steps(table, frame, unit_known=names.size > 1 or bool(found.units) or unit_given)
     start = starts.settle(table, read, names, start, transform)
     influences.warn(table, found, read)
+    influences.warn_of_names(table, read, names)
     frame["unit"] = pd.array(names, dtype=str).take(frame["unit"].to_numpy())
     return Readings(
         frame,

@@ -32,7 +32,9 @@ _MEANS = "replace the rows of one unit and time by one row with their mean"
 _MOST_ROWS, _MOST_COLUMNS = 20_000, 30  # that are searched for a better grouping
 _SHORTEST_RUN = 3  # rows from one restart of the time to the next
 _ROUGHER, _LEVEL = 3, 0.01  # the ratio of variances that marks a zigzag, and its chance
-_BACKWARDS = 0.1  # the least share of a zigzag's movement that is against its direction
+#: The least share of a zigzag's movement that is against its direction, by whether its parts are
+#: interleaved. One unit may recover a little between one stretch of a test and the next.
+_BACKWARDS = {True: 0.1, False: 0.25}
 
 
 class _Rows(NamedTuple):
@@ -213,14 +215,14 @@ def _mixed(table: Table, roles: Roles, rows: _Rows) -> str | None:
     rows = rows.take(kept)
     restarts = rows.restarts()
     again = f"the time starts again in {rows_named(table.rows[kept][restarts])}"
-    splits = {
-        tuple(columns): parts
-        for columns in _groupings(table, roles)
-        if set(roles.units) <= set(columns)
-        and _interleaved(rows, parts := rows.split(combinations(table, columns)[kept]))
-    }
+    splits = {}
+    for columns in _groupings(table, roles):
+        parts = rows.split(combinations(table, columns)[kept])
+        in_turn = not roles.units and roles.stress not in columns and _in_runs(parts)
+        if set(roles.units) <= set(columns) and (in_turn or _interleaved(rows, parts)):
+            splits[tuple(columns)] = parts
     signs = chain(
-        ((again, key) for key, parts in splits.items() if restarts.size and _in_runs(parts)),
+        ((again, key) for key, parts in splits.items() if _restart(rows, parts)),
         (("the values zigzag", key) for key, parts in splits.items() if _zigzags(rows, parts)),
     )
     for sign, key in signs:
@@ -231,15 +233,20 @@ def _mixed(table: Table, roles: Roles, rows: _Rows) -> str | None:
     if roles.units or not restarts.size:
         return None
     runs = rows.split(np.searchsorted(restarts, np.arange(rows.time.size), "right"))
-    if _in_runs(runs) and _interleaved(rows, runs):
+    if _restart(rows, runs):
         return f"In {table.where}, {again}. If another unit begins there, add a column headed Unit."
     return None
+
+
+def _restart(rows: _Rows, parts: _Rows) -> bool:
+    """Whether the time starts again with each of some `parts` that cover the same span."""
+    return rows.restarts().size > 0 and _in_runs(parts) and _interleaved(rows, parts)
 
 
 def _in_runs(rows: _Rows) -> bool:
     """Whether each unit's rows are in order of time, and too many to be so by chance."""
     sizes = np.bincount(rows.unit)
-    return not rows.restarts().size and float(np.median(sizes)) >= _SHORTEST_RUN
+    return not rows.restarts().size and np.quantile(sizes, 0.5, method="lower") >= _SHORTEST_RUN
 
 
 def _interleaved(rows: _Rows, parts: _Rows) -> bool:
@@ -260,12 +267,13 @@ def _roughness(paths: _Rows) -> np.ndarray:
 
 def _zigzags(whole: _Rows, parts: _Rows) -> bool:
     """Whether paths go up and down, and are far smoother once they are taken in `parts`."""
+    interleaved = _interleaved(whole, parts)
     some = np.random.default_rng(0).random(whole.time.size) < _MOST_ROWS / whole.time.size
     whole, parts = whole.take(some).paths(), parts.take(some).paths()
     changes = np.diff(whole.value)[np.diff(whole.unit) == 0]
     up, down = changes[changes > 0].sum(), -changes[changes < 0].sum()
     before, after = _roughness(whole), _roughness(parts)
-    if not after.size or min(up, down) <= _BACKWARDS * (up + down):
+    if not after.size or min(up, down) <= _BACKWARDS[interleaved] * (up + down):
         return False
     by_chance = special.fdtri(before.size, after.size, 1 - _LEVEL)
     return before.mean() > max(_ROUGHER, by_chance) * after.mean()

@@ -9,11 +9,13 @@ from scipy import special
 from analysis.files.tables import headers
 from analysis.files.tables.roles import Roles, is_outcome, numbers_in, option
 from analysis.files.tables.table import Table, as_text
+from analysis.reports.wording import listing, quoted
 
 _LEVEL = 0.01  # the chance of a false alarm, shared among the columns
 _LEVEL_FOR_A_STRESS = 0.05  # for a column whose header names a stress
 _SMALLEST_EFFECT = np.log(1.2)  # on the log rate
 _MOST_LEVELS = 50  # of a column that is tested level by level
+_LEVELS_APART = 1.2  # the ratio that tells stresses, as in 85C and 105C, from 101C and 102C
 _NEAR_ZERO = 0.25  # the share of the usual rate below which a rate is not taken on a log scale
 
 
@@ -34,6 +36,28 @@ def warn(table: Table, roles: Roles, read: pd.DataFrame) -> None:
     found = [_doubt(table, roles, index, units, _LEVEL / len(columns)) for index in columns]
     if any(found):
         table.warnings["unused_column"] = " ".join(filter(None, found))
+
+
+def warn_of_names(table: Table, read: pd.DataFrame, names: np.ndarray) -> None:
+    """Warn of units' names that state a stress, or that stand out and were read only once."""
+    counts = np.bincount(read["unit"], minlength=names.size)
+    lone, usual = names[counts == 1][:_MOST_LEVELS], names[counts > 1][:_MOST_LEVELS].tolist()
+    odd = [quoted(name) for name in lone if not headers.alike([*usual, name])]
+    if odd and len(usual) > 1 and headers.alike(usual):
+        table.warnings["lone_readings"] = (
+            f"Read only once, and named unlike the other units: {listing(odd)}. Each is fitted as "
+            f"a unit. Remove any row that is a summary, and correct any name that is mistyped."
+        )
+    if "stress" in read or not all(map(headers.stated_stress, names)):
+        return
+    levels, measures = zip(*filter(None, map(headers.stated_stress, names)), strict=True)
+    if len(set(measures)) == 1 and max(levels) > _LEVELS_APART * min(levels):
+        table.warnings["stress_in_names"] = (
+            f"The units' names, {listing([quoted(name) for name in names])}, seem to state their "
+            f"stresses, but all count as tested alike. If so, the life holds for none of them: add "
+            f"a column headed 'Stress' or 'Temperature (°C)' or, where one column is a unit, a row "
+            f"with that label under the header."
+        )
 
 
 def _constant_within_units(table: Table, roles: Roles, read: pd.DataFrame) -> list[int]:

@@ -1,5 +1,7 @@
 """Whether what were taken for units are different quantities, such as power and torque."""
 
+from collections.abc import Iterator
+
 import numpy as np
 import pandas as pd
 
@@ -14,13 +16,17 @@ _APART = {False: 1.25, True: 5}
 _FASTER = 20  # the same for how far they move
 _CLEAR = 0.9  # the correlation with time that gives a path a direction
 _FEWEST_READINGS = 5  # that show how a path moves
+_STILL = 0.1  # the share of the largest movement that is as good as none
 _SAMPLE = 300  # readings of a path that show whether it keeps to a few levels
 
 
 def check(
-    table: Table, roles: Roles, read: pd.DataFrame, names: np.ndarray, by_header: bool
+    table: Table, roles: Roles, read: pd.DataFrame, names: np.ndarray, by_header: bool, log: bool
 ) -> None:
-    """Ask if the guessed units do not look like one measurement made on several of them."""
+    """Ask if the guessed units do not look like one measurement made on several of them.
+
+    A sign that true units may also show draws only a warning.
+    """
     in_columns = by_header or len(roles.values) > 1
     known = max((headers.unit(table.name(index)) for index in roles.units), default=0)
     if names.size < 2 or (known == 2 and not in_columns):
@@ -31,37 +37,53 @@ def check(
     firsts = np.flatnonzero(np.diff(read["unit"], prepend=-1))
     shown = names[read["unit"].to_numpy()[firsts]]
     times, paths = (np.split(read[name].to_numpy(), firsts[1:]) for name in ("time", "value"))
-    if in_columns and not by_header and (steady := _like_a_stress(paths)) is not None:
+    if in_columns and not by_header and (steady := _odd_one(paths, shown.tolist())) is not None:
         raise InputError(
-            f"In {table.where}, column {quoted(shown[steady])} keeps to a few levels, unlike the "
-            f"units beside it. If it is the stress, give {option('stress', shown[steady])}. If it "
-            f"is a unit, give {option('unit', EACH)}. Otherwise remove it."
+            f"In {table.where}, column {quoted(shown[steady])} keeps to a few levels or hardly "
+            f"moves, unlike the units beside it. If it is the stress, give "
+            f"{option('stress', shown[steady])}. If it is a unit, give {option('unit', EACH)}. "
+            f"Otherwise remove it."
         )
     own_stresses = "stress" in read and read["stress"].iloc[firsts].nunique() > 1
-    sign = _in_names(shown.tolist(), alike, in_columns)
-    if not (sign or own_stresses) and (in_columns or not known):
-        sign = _in_scales(paths, alike) or _in_directions(times, paths)
-    if not sign:
+    by_numbers = not own_stresses and (in_columns or not known)
+    signs = list(_signs(shown.tolist(), times, paths, in_columns, by_numbers, log))
+    if not signs:
         return
+    sign, sure = max(signs, key=lambda each: each[1])
     if in_columns:
         choose, keep = f"choose one, as in {option('value', shown[0])}", EACH
         if any(map(headers.stress, shown)):
             choose += f", and name any stress among them with {option('stress')}"
     else:
         choose, keep = "keep only the rows of one", table.name(roles.units[0])
-    raise InputError(
+    doubt = (
         f"In {table.where}, {listing([quoted(name) for name in shown])} do not look like "
         f"{'one column a unit' if in_columns else 'units'}: {sign}. If they are different "
         f"quantities, {choose}. If they are units, say so with {option('unit', keep)}."
     )
+    if sure or len(signs) > 1:
+        raise InputError(doubt)
+    table.warnings["doubtful_units"] = doubt
 
 
-def _in_names(names: list[str], alike: bool, in_columns: bool) -> str | None:
-    plain = [name for name in names if not headers.stated_temperature(name)]
-    if in_columns and len(set(map(headers.measured_in, plain))) > 1:
-        return "they differ in what is in their brackets"
-    named = {headers.quantities(name) for name in names}
-    return "they are named like different measurements" if len(named) > 1 and not alike else None
+def _signs(
+    names: list[str],
+    times: list[np.ndarray],
+    paths: list[np.ndarray],
+    in_columns: bool,
+    by_numbers: bool,
+    log: bool,
+) -> Iterator[tuple[str, bool]]:
+    """Each sign of different quantities, and whether it is enough by itself."""
+    alike, named = headers.alike(names), set(map(headers.quantities, names))
+    if in_columns and len(headers.measures(names)) > 1:
+        yield "they differ in what is in their brackets", True
+    if len(named) > 1 and not alike:
+        yield "they are named like different measurements", len(named - {frozenset()}) > 1
+    if by_numbers and (sign := _in_scales(paths, alike)):
+        yield sign, not (alike and log)
+    if by_numbers and _opposed(times, paths):
+        yield "some rise while others fall", not alike
 
 
 def _in_scales(paths: list[np.ndarray], alike: bool) -> str | None:
@@ -78,7 +100,7 @@ def _in_scales(paths: list[np.ndarray], alike: bool) -> str | None:
 
 
 @np.errstate(all="ignore")
-def _in_directions(times: list[np.ndarray], paths: list[np.ndarray]) -> str | None:
+def _opposed(times: list[np.ndarray], paths: list[np.ndarray]) -> bool:
     """A few units may drift the wrong way, but not a quarter of them, steadily and as far."""
     moves = np.array(
         [
@@ -87,8 +109,7 @@ def _in_directions(times: list[np.ndarray], paths: list[np.ndarray]) -> str | No
             if path.size >= _FEWEST_READINGS and _steady(time, path)
         ]
     )
-    fewer = min(np.sum(moves > 0), np.sum(moves < 0))
-    return "some rise while others fall" if 4 * fewer >= len(paths) else None
+    return bool(4 * min(np.sum(moves > 0), np.sum(moves < 0)) >= len(paths))
 
 
 def _steady(time: np.ndarray, path: np.ndarray) -> bool:
@@ -98,16 +119,19 @@ def _steady(time: np.ndarray, path: np.ndarray) -> bool:
     return bool(drifts and abs(np.corrcoef(time, path)[0, 1]) > _CLEAR)
 
 
-def _like_a_stress(paths: list[np.ndarray]) -> int | None:
-    """Which path, if any, keeps to a few levels that are far from the others' values."""
-    steady = [3 * np.unique(path[:_SAMPLE]).size <= path[:_SAMPLE].size for path in paths]
-    if not any(steady) or all(steady):
+def _odd_one(paths: list[np.ndarray], names: list[str]) -> int | None:
+    """Which path, if any, keeps still at values where the others are not, as a room's warmth does."""
+    first, moves = np.array([(path[0], abs(path[-1] - path[0])) for path in paths]).T
+    few = np.array([3 * np.unique(path[:_SAMPLE]).size <= path[:_SAMPLE].size for path in paths])
+    still = few | (moves < _STILL * moves.max())
+    others = [name for name, skip in zip(names, still, strict=True) if not skip]
+    if len(others) > 1 and headers.alike(others) and not headers.alike(names):
+        margin = np.ptp(first[~still]) + _STILL * moves.max()  # named apart: it need only start so
+        low, high = first[~still].min() - margin, first[~still].max() + margin
+    elif few.any() and not few.all():
+        values = np.concatenate([paths[i] for i in np.flatnonzero(~few)])
+        still, low, high = few, values.min(), values.max()
+    else:
         return None
-    others = np.concatenate([path for path, few in zip(paths, steady, strict=True) if not few])
-    low, high = others.min(), others.max()
-    apart = (
-        i
-        for i, few in enumerate(steady)
-        if few and not np.any((paths[i] >= low) & (paths[i] <= high))
-    )
+    apart = (i for i in np.flatnonzero(still) if not np.any((paths[i] >= low) & (paths[i] <= high)))
     return next(apart, None)

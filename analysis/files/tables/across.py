@@ -46,14 +46,16 @@ def _timed_headers(table: Table) -> dict[int, tuple[str, str]]:
     times = {i: time for i, header in enumerate(table.headers) if (time := _time_in(header))}
     between = table.headers[min(times, default=0) : max(times, default=0) + 1]
     numbered = all(re.fullmatch(r"[A-Za-z][-_ ]?0*[1-9]\d*", table.headers[i]) for i in times)
-    if len(times) < _FEWEST_TIMES or (numbered and _counts(times)):
+    numerals = {numeral for numeral, _ in times.values()}
+    paired = 2 * len(numerals) <= len(times)  # as in "Hours S1, Loss S1, Hours S2, Loss S2"
+    if len(times) < _FEWEST_TIMES or ((numbered or paired) and _counts(numerals)):
         return {}
     return times if sum(not headers.aside(h) for h in between if h) <= len(times) else {}
 
 
-def _counts(times: dict[int, tuple[str, str]]) -> bool:
-    numbers = [int(numeral) for numeral, _ in times.values()]
-    return max(numbers) - min(numbers) < len(numbers)
+def _counts(numerals: set[str]) -> bool:
+    numbers = [int(numeral) for numeral in numerals if numeral.isdecimal() and numeral != "0"]
+    return len(numbers) == len(numerals) and max(numbers) - min(numbers) < len(numbers)
 
 
 def times_across(table: Table, named: Named) -> dict[int, tuple[str, str]]:
@@ -96,7 +98,7 @@ def _may_be_times(table: Table, name: int, labels: list[int]) -> bool:
 
 
 def _other_columns(table: Table, times: Container[int]) -> list[int]:
-    return [i for i, c in enumerate(table.columns) if i not in times and (c.distinct != "").any()]
+    return [i for i, c in enumerate(table.columns) if i not in times and c.is_filled()]
 
 
 def _all_differ(table: Table, index: int | None) -> bool:

@@ -79,7 +79,7 @@ def _differ_in_unit(table: Table, times: list[int]) -> bool:
     """As "Time (h)" and "time_d" do, though "Time C" and "Time D" do not."""
     names = [_untagged(table.name(index)) for index in times]
     words = {headers.time_words(name) - headers.stem(name) for name in names}
-    return len(set(map(headers.measured_in, names))) > 1 or (len(words) > 1 and all(words))
+    return len(headers.measures(names)) > 1 or (len(words) > 1 and all(words))
 
 
 def _untagged(header: str) -> str:

@@ -182,7 +182,7 @@ def trim(table: Table) -> Table:
         if str(first).startswith("#") and not any(map(looks_numeric, table.row(position))):
             comments.append(position)
     keep[comments] = False
-    footers = working.rows_under(table, np.flatnonzero(keep), blank=filled == 0)
+    footers = working.rows_under(table, np.flatnonzero(keep))
     keep[footers] = False
     for positions, kind in [
         (comments, "a comment"),

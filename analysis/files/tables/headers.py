@@ -7,6 +7,7 @@ import re
 import unicodedata
 from collections.abc import Sequence
 from functools import lru_cache
+from string import ascii_lowercase
 from typing import NamedTuple
 
 
@@ -72,6 +73,9 @@ _TEMPERATURE_IN_NAME = re.compile(
     r"(?<![\d.,])((?<!\w)-)?(\d+(?:[.,]\d+)?) ?(?:[°º] ?([CF])|(℃))"
     r"|\b(\d{3}(?:\.\d+)?) ?K\b|(?<=[ _(@])(\d{2,3})C(?![A-Za-z\d])"
 )
+_STRESS_IN_NAME = re.compile(
+    r"(?<![\d.])(\d+(?:\.\d+)?) ?(°? ?C|° ?F|℃|[km]?V|mA|[kM]Pa|kN|W|Hz|bar|% ?(?:RH)?)(?![^\W_])"
+)
 
 
 class _Header(NamedTuple):
@@ -101,6 +105,13 @@ def _rank(header: str, words: frozenset[str], beside: frozenset[str] = frozenset
 def measured_in(header: str) -> frozenset[str]:
     """The words in a header's brackets."""
     return _parse(header).unit
+
+
+def measures(names: Sequence[str]) -> set[frozenset[str]]:
+    """The different units in some headers' brackets. "(S1)" and "(S2)" only tell units apart."""
+    plain = [re.split(r"[)\]}]", name)[0] for name in names if not stated_temperature(name)]
+    found = {frozenset(filter(str.isalpha, measured_in(name))) for name in plain}
+    return set() if found == set(map(frozenset, ascii_lowercase[: len(plain)])) else found
 
 
 def time(header: str) -> int:
@@ -156,6 +167,12 @@ def stated_temperature(text: str) -> tuple[str, str] | None:
     if found[2]:
         return (found[1] or "") + found[2].replace(",", "."), found[3] or "C"
     return (found[5], "K") if found[5] else (found[6], "C")
+
+
+def stated_stress(name: str) -> tuple[float, str] | None:
+    """The number and its unit in a name such as "85C-1" or "LED 350 mA"."""
+    found = _STRESS_IN_NAME.search(name)
+    return (float(found[1]), found[2]) if found else None
 
 
 def stress(header: str) -> int:

@@ -140,7 +140,7 @@ def _units(table: Table, roles: Roles) -> tuple[np.ndarray, np.ndarray]:
 
 def _names_in(table: Table, index: int) -> Column:
     column = table.columns[index]
-    table.refuse(index, column.equals(""), "should name a unit. Fill in every row")
+    table.refuse(index, column.equals(""), "should name a unit. Fill it in, or remove the row")
     merged = Column.of(np.array([as_name(cell) for cell in column.distinct], object))
     spellings: dict[str, str] = {}
     for position, name in enumerate(merged.distinct):

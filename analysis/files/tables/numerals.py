@@ -17,38 +17,10 @@ from analysis.files.tables.durations import spelt_duration
 from analysis.files.tables.table import DATAFRAME, Table, Uncalculated, as_text, refuse_uncalculated
 
 #: Marks for a missing value, in lower case.
-MISSING = frozenset(
-    [
-        "",
-        "na",
-        "n/a",
-        "n.a.",
-        "n.a",
-        "#n/a",
-        "#na",
-        "<na>",
-        "nan",
-        "-nan",
-        "nat",
-        "null",
-        "(null)",
-        "none",
-        "nil",
-        "missing",
-        "(blank)",
-        "\\n",
-        "#nv",
-        "k.a.",
-        "-",
-        "--",
-        "---",
-        "–",
-        "—",
-        "−",
-        ".",
-        "?",
-    ]
+_NO_VALUE = (
+    "na n/a n.a. n.a #n/a #na <na> nan -nan nat null (null) none nil missing (blank) \\n #nv"
 )
+MISSING = frozenset(["", *_NO_VALUE.split(), "k.a.", "-", "--", "---", "–", "—", "−", ".", "?"])
 _COMMON_MISSING = MISSING | {mark.upper() for mark in MISSING} | {"NaN", "None"}
 _OTHER_MARK = {".": ",", ",": "."}
 _MARK_NAMES = {".": "point", ",": "comma"}
@@ -113,6 +85,8 @@ def is_number(cell: Any) -> bool:
     if not isinstance(cell, str):
         kinds = numbers.Real | Decimal | Percentage | Uncalculated
         return isinstance(cell, kinds) and not isinstance(cell, bool)
+    if _GROUPED["."].fullmatch(cell):
+        return True
     numeral = _split(cell.strip())[0]
     return any(pattern.fullmatch(numeral) for pattern in _GROUPED.values())
 

@@ -39,7 +39,7 @@ class Roles(NamedTuple):
         return [
             index
             for index, column in enumerate(table.columns)
-            if index not in used and (table.headers[index] or (column.distinct != "").any())
+            if index not in used and (table.headers[index] or column.is_filled())
         ]
 
 
@@ -105,11 +105,7 @@ def _given(table: Table, named: Named, units: list[int]) -> dict[str, int]:
 
 def filled(table: Table) -> list[int]:
     """The columns that have a header and something under it."""
-    return [
-        index
-        for index, column in enumerate(table.columns)
-        if table.headers[index] and (column.distinct != "").any()
-    ]
+    return [i for i, column in enumerate(table.columns) if table.headers[i] and column.is_filled()]
 
 
 def combinations(table: Table, columns: Sequence[int]) -> np.ndarray:
@@ -255,6 +251,8 @@ def _unit(table: Table, free: list[int], time: int) -> list[int]:
             found = found[:1]
     if not repeats and len(free) > 3:  # as it may in a wide table
         found = [i for i in found if headers.unit(table.name(i)) == 2 or _levels(table, i) < rows]
+    if not repeats and len(found) > 1 and headers.alike([table.name(i) for i in found]):
+        return []  # "Sample (A)" and "Sample (B)" hold their values
     if not found and repeats:
         found = [index for index in free if _names_units(table, index, time)]
     return [_one(table, "unit", found)] if found else []

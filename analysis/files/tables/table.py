@@ -51,6 +51,9 @@ class Column(NamedTuple):
     def cell(self, position: int) -> Any:
         return self.distinct[self.codes[position]]
 
+    def is_filled(self) -> bool:
+        return any(cell != "" for cell in self.distinct)
+
     def equals(self, cell: Any) -> np.ndarray:
         same = self.distinct == cell
         return same[self.codes] if same.any() else np.zeros(self.codes.size, bool)
@@ -89,6 +92,11 @@ class Table:
             header = self.headers[column]
             place = f"column {quoted(header)}" if header else self.name(column)
             others = f" ({count:,} rows in all are like this.)" if count > 1 else ""
+            gaps = np.flatnonzero(np.diff(self.rows) > 1) + 1
+            if gaps.size and self.rows.size / 2 < gaps[-1] <= first:
+                others += (
+                    f" If the readings end in row {self.rows[gaps[-1] - 1]}, remove all below."
+                )
             raise InputError(
                 f"{self.where}, row {self.rows[first]}, {place}: "
                 f"{quoted(cell) if cell else 'the empty cell'} {problem}.{others}"

@@ -100,11 +100,15 @@ class _Rows:
         return looks_numeric(row[self.time]) and self.has_values(row)
 
     def is_reading(self, row: list[Any]) -> bool:
-        """A row with a time and a value is one, unless it alone is labelled "Mean" or "Checked:"."""
+        """A row with a time and a value is one, unless it alone has a label that is no unit's."""
         index, label = _label(row)
-        labelled = _is_word(label) and (_is_statistic(self.table, label) or label.endswith(":"))
-        lone = labelled and label not in self.repeated(index)
-        return self.has_time_and_values(row) and not lone
+        if not self.has_time_and_values(row):
+            return False
+        if not _is_word(label) or label in self.repeated(index):
+            return True
+        names = [as_text(name) for name in self.repeated(index) - {""}]
+        unlike = len(names) > 1 and headers.alike(names) and not headers.alike([*names, label])
+        return not (unlike or _is_statistic(self.table, label) or label.endswith(":"))
 
     def is_remark(self, row: list[Any], after_gap: bool) -> bool:
         """Whether a row that is no reading is plainly not meant as one, as a mistyped one is."""
@@ -150,11 +154,11 @@ class _Rows:
         return is_heading(self.table, row) or (untimed and named)
 
 
-def rows_under(table: Table, positions: np.ndarray, blank: np.ndarray) -> list[int]:
+def rows_under(table: Table, positions: np.ndarray) -> list[int]:
     """The last of the rows at `positions`, if they are remarks or working and hold no reading."""
     if positions.size < 2:
         return []
-    start = _start_of_working(table, positions, after_gap=np.append(False, blank[:-1]))
+    start = _start_of_working(table, positions)
     under = positions[positions >= start].tolist()
     for position in under:
         cells = [cell for cell in table.row(position) if cell != ""]
@@ -163,10 +167,12 @@ def rows_under(table: Table, positions: np.ndarray, blank: np.ndarray) -> list[i
     return under
 
 
-def _start_of_working(table: Table, positions: np.ndarray, after_gap: np.ndarray) -> int:
+def _start_of_working(table: Table, positions: np.ndarray) -> int:
     """Climb from the last row to the last reading, and give the highest remark on the way."""
     rows, start = _Rows(table, table.row(positions[0])), table.rows.size
     last = positions[1:][-_LONGEST_BLOCK:]
+    after_gap = np.zeros(table.rows.size, bool)  # by row number: a workbook holds no blank rows
+    after_gap[last] = np.diff(table.rows[positions[-last.size - 1 :]]) > 1
     for block in reversed(np.split(last, np.flatnonzero(after_gap[last]))):
         # No summary is as long as its table.
         set_apart = (
@@ -228,7 +234,7 @@ def _blocks(table: Table) -> list[list[int]]:
     """The runs of columns between the empty ones."""
 
     def is_used(index: int) -> bool:
-        return bool(table.headers[index]) or any(c != "" for c in table.columns[index].distinct)
+        return bool(table.headers[index]) or table.columns[index].is_filled()
 
     return [list(run) for used, run in groupby(range(len(table.columns)), is_used) if used]
 
