@@ -138,6 +138,7 @@ def _readings(
     _note_steps(table, frame, unit_known=names.size > 1 or bool(found.units) or unit_given)
     start = starts.settle(table, read, names, start, transform)
     influences.warn(table, found, read)
+    influences.warn_of_measured(table, found, read, shape.named)
     influences.warn_of_names(table, read, names)
     frame["unit"] = pd.array(names, dtype=str).take(frame["unit"].to_numpy())
     return Readings(

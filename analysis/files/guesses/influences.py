@@ -1,4 +1,4 @@
-"""Whether a column that was left out explains why some units degrade faster than others."""
+"""Whether something that was left out of the readings, such as a column, bears on the fit."""
 
 from typing import NamedTuple
 
@@ -7,7 +7,7 @@ import pandas as pd
 from scipy import special
 
 from analysis.files.tables import headers
-from analysis.files.tables.roles import Roles, is_outcome, numbers_in, option
+from analysis.files.tables.roles import Named, Roles, is_outcome, numbers_in, option
 from analysis.files.tables.table import Table, as_text
 from analysis.reports.wording import listing, quoted
 
@@ -16,6 +16,7 @@ _LEVEL_FOR_A_STRESS = 0.05  # for a column whose header names a stress
 _SMALLEST_EFFECT = np.log(1.2)  # on the log rate
 _MOST_LEVELS = 50  # of a column that is tested level by level
 _LEVELS_APART = 1.2  # the ratio that tells stresses, as in 85C and 105C, from 101C and 102C
+_DRIFTS = 0.5  # the correlation with time, within units, of a column that is no steady stress
 _NEAR_ZERO = 0.25  # the share of the usual rate below which a rate is not taken on a log scale
 
 
@@ -36,6 +37,29 @@ def warn(table: Table, roles: Roles, read: pd.DataFrame) -> None:
     found = [_doubt(table, roles, index, units, _LEVEL / len(columns)) for index in columns]
     if any(found):
         table.warnings["unused_column"] = " ".join(filter(None, found))
+
+
+def warn_of_measured(table: Table, roles: Roles, read: pd.DataFrame, named: Named) -> None:
+    """Warn of a voltage or the like that was taken for a stress, but moves as a measurement does."""
+    doubted = [] if named["stress"] is not None or roles.stress is None else [roles.stress]
+    if named["value"] is None and headers.value(table.name(roles.values[0])) < 2:
+        doubted += roles.unused(table)
+    for index in doubted if len(roles.values) == 1 else []:
+        name, varied = table.name(index), 2 * table.columns[index].distinct.size > table.rows.size
+        numbers = numbers_in(table, index) if varied and headers.stress(name) == 2 else None
+        if numbers is None or headers.only_a_stress(name):
+            continue
+        pairs = np.column_stack([read["time"], numbers[read["position"]]])
+        if abs(pd.DataFrame(_about_peers(pairs, read["unit"].to_numpy())).corr()[0][1]) > _DRIFTS:
+            value = table.name(roles.values[0])
+            otherwise = f"If {quoted(value)} is, give {option('value', value)}"
+            if index == roles.stress:
+                otherwise = f"If it is the stress, give {option('stress', name)}, or else remove it"
+            table.warnings["doubtful_value"] = (
+                f"Column {quoted(name)} drifts with time as a measurement does, but {quoted(value)} "
+                f"is fitted. If {quoted(name)} is what degrades, give {option('value', name)}. "
+                f"{otherwise}."
+            )
 
 
 def warn_of_names(table: Table, read: pd.DataFrame, names: np.ndarray) -> None:

@@ -120,7 +120,7 @@ def _steady(time: np.ndarray, path: np.ndarray) -> bool:
 
 
 def _odd_one(paths: list[np.ndarray], names: list[str]) -> int | None:
-    """Which path, if any, keeps still at values where the others are not, as a room's warmth does."""
+    """Which path, if any, keeps still at values where the others are not, as 'Ambient' does."""
     first, moves = np.array([(path[0], abs(path[-1] - path[0])) for path in paths]).T
     few = np.array([3 * np.unique(path[:_SAMPLE]).size <= path[:_SAMPLE].size for path in paths])
     still = few | (moves < _STILL * moves.max())

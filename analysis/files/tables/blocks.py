@@ -59,7 +59,9 @@ def find_blocks(table: Table, named: Named) -> list[list[int]]:
         return []
     blocks = [columns[place - before : place - before + width] for place in places]
     shared = set(columns).difference(*blocks)
-    if any(headers.unit(table.name(index)) for index in shared):
+    if any(headers.unit(table.name(index)) for index in shared) or _is_one_list(
+        table, blocks, times
+    ):
         return []
     if _differ_in_unit(table, times):
         raise InputError(
@@ -67,6 +69,14 @@ def find_blocks(table: Table, named: Named) -> list[list[int]]:
             f"one, or choose a pair with {option('time')} and {option('value')}."
         )
     return [[block[before], *block[:before], *block[before + 1 :]] for block in blocks]
+
+
+def _is_one_list(table: Table, blocks: list[list[int]], times: list[int]) -> bool:
+    """Whether times repeat among unlike columns, as they do in "Unit, t, y, T"."""
+    names = ([table.name(index) for index in columns] for columns in zip(*blocks, strict=True))
+    columns = (table.columns[index] for index in times)
+    repeat = any(2 * (column.distinct.size - 1) < _has_cells(column).sum() for column in columns)
+    return repeat and not all(map(headers.alike, names))
 
 
 def _side_by_side(table: Table, times: list[int], named: bool) -> bool:

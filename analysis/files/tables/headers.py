@@ -131,6 +131,8 @@ def date(header: str) -> int:
 
 def unit(header: str) -> int:
     name = _parse(header).name
+    if re.search(r"\(([A-Z]|\d+)\)$", header):  # "Sample (A)" heads the values of one
+        return 0
     if _rank(header, _UNIT, _NUMBER | _THINGS) == 2:
         return 2
     if name & _THINGS - _NUMBER and name & _NUMBER and name <= _THINGS | _NUMBER:

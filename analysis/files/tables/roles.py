@@ -251,8 +251,6 @@ def _unit(table: Table, free: list[int], time: int) -> list[int]:
             found = found[:1]
     if not repeats and len(free) > 3:  # as it may in a wide table
         found = [i for i in found if headers.unit(table.name(i)) == 2 or _levels(table, i) < rows]
-    if not repeats and len(found) > 1 and headers.alike([table.name(i) for i in found]):
-        return []  # "Sample (A)" and "Sample (B)" hold their values
     if not found and repeats:
         found = [index for index in free if _names_units(table, index, time)]
     return [_one(table, "unit", found)] if found else []
