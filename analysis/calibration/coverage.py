@@ -113,9 +113,7 @@ def _chosen(truth: Model, tests: Increments, life: Quantity, confidence: float) 
     forms = [replace(truth, process=choice("process", name, PROCESSES)) for name in POWERS]
     for form in forms:
         for power in sorted({float(form.power), *USUAL_VARIANCE_POWERS}):
-            chosen.offer(
-                replace(form, variance_power=power), np.logical_or(rising, form.law.normal)
-            )
+            chosen.offer(replace(form, variance_power=power), np.logical_or(rising, form.law.normal))
     leader = chosen.process.copy()
     for form in forms:
         chosen.offer(with_variance_power(form, estimated=True), leader == form.process)

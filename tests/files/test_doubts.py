@@ -145,3 +145,11 @@ def test_working_that_cannot_be_told_from_readings_is_pointed_out(saved):
     assert saved(as_text([*ROWS, ["U3", 0, 0]])).warnings == {}
     message = refusal(saved, as_text([*ROWS, [], ["Forecast"], ["U0", 9000, 50]]))
     assert "If the readings end in row 19, remove all below" in message
+
+
+@pytest.mark.parametrize("seed", range(4))
+def test_a_rounded_path_is_not_taken_for_the_names_of_units(saved, seed):
+    table = tidy(100, seed=seed)
+    table["value"] = (table["value"] + np.random.default_rng(seed).normal(0, 0.2, 300)).round() + 0
+    table.loc[table["unit"] == "U1", "value"] = table["value"][:100].to_numpy()
+    assert_same(saved(csv(in_columns(table), "Hours,left,right,rear")), table)

@@ -32,9 +32,7 @@ _MEANS = "replace the rows of one unit and time by one row with their mean"
 _MOST_ROWS, _MOST_COLUMNS = 20_000, 30  # that are searched for a better grouping
 _SHORTEST_RUN = 3  # rows from one restart of the time to the next
 _ROUGHER, _LEVEL = 3, 0.01  # the ratio of variances that marks a zigzag, and its chance
-#: The least share of a zigzag's movement that is against its direction, by whether its parts are
-#: interleaved. One unit may recover a little between one stretch of a test and the next.
-_BACKWARDS = {True: 0.1, False: 0.25}
+_BACKWARDS = 0.1  # the least share of a zigzag's movement that is against its direction
 
 
 class _Rows(NamedTuple):
@@ -218,8 +216,12 @@ def _mixed(table: Table, roles: Roles, rows: _Rows) -> str | None:
     splits = {}
     for columns in _groupings(table, roles):
         parts = rows.split(combinations(table, columns)[kept])
-        in_turn = not roles.units and roles.stress not in columns and _in_runs(parts)
-        if set(roles.units) <= set(columns) and (in_turn or _interleaved(rows, parts)):
+        in_turn = not roles.units and roles.stress not in columns and _start_afresh(parts)
+        # The levels of a rounded path are interleaved too, but each lasts for only part of a test.
+        together = _interleaved(rows, parts) and (
+            {*columns}.isdisjoint(roles.values) or _last(parts)
+        )
+        if set(roles.units) <= set(columns) and (in_turn or together):
             splits[tuple(columns)] = parts
     signs = chain(
         ((again, key) for key, parts in splits.items() if _restart(rows, parts)),
@@ -246,7 +248,9 @@ def _restart(rows: _Rows, parts: _Rows) -> bool:
 def _in_runs(rows: _Rows) -> bool:
     """Whether each unit's rows are in order of time, and too many to be so by chance."""
     sizes = np.bincount(rows.unit)
-    return not rows.restarts().size and np.quantile(sizes, 0.5, method="lower") >= _SHORTEST_RUN
+    return (
+        not rows.restarts().size and int(np.quantile(sizes, 0.5, method="lower")) >= _SHORTEST_RUN
+    )
 
 
 def _interleaved(rows: _Rows, parts: _Rows) -> bool:
@@ -254,6 +258,20 @@ def _interleaved(rows: _Rows, parts: _Rows) -> bool:
     in_time = parts.unit[reading_order(rows.unit, rows.time)]
     count = parts.unit.max() + 1
     return np.count_nonzero(np.diff(in_time)) >= count and 2 * count <= in_time.size
+
+
+def _last(parts: _Rows) -> bool:
+    """Whether each of some parts lasts for over half the test."""
+    times = pd.Series(parts.time).groupby(parts.unit)
+    return bool(2 * (times.max() - times.min()).min() > np.ptp(parts.time))
+
+
+def _start_afresh(parts: _Rows) -> bool:
+    """Whether each of some parts begins over halfway back to where the one before it began."""
+    paths = parts.paths()
+    ends = pd.Series(paths.value).groupby(paths.unit).agg(["first", "last"]).to_numpy()
+    moved, back = ends[:-1, 1] - ends[:-1, 0], ends[:-1, 1] - ends[1:, 0]
+    return _in_runs(parts) and moved.size > 0 and bool(np.all(2 * back * moved > moved**2))
 
 
 def _roughness(paths: _Rows) -> np.ndarray:
@@ -267,13 +285,12 @@ def _roughness(paths: _Rows) -> np.ndarray:
 
 def _zigzags(whole: _Rows, parts: _Rows) -> bool:
     """Whether paths go up and down, and are far smoother once they are taken in `parts`."""
-    interleaved = _interleaved(whole, parts)
     some = np.random.default_rng(0).random(whole.time.size) < _MOST_ROWS / whole.time.size
     whole, parts = whole.take(some).paths(), parts.take(some).paths()
     changes = np.diff(whole.value)[np.diff(whole.unit) == 0]
     up, down = changes[changes > 0].sum(), -changes[changes < 0].sum()
     before, after = _roughness(whole), _roughness(parts)
-    if not after.size or min(up, down) <= _BACKWARDS[interleaved] * (up + down):
+    if not after.size or min(up, down) <= _BACKWARDS * (up + down):
         return False
     by_chance = special.fdtri(before.size, after.size, 1 - _LEVEL)
     return before.mean() > max(_ROUGHER, by_chance) * after.mean()

@@ -133,5 +133,5 @@ def _odd_one(paths: list[np.ndarray], names: list[str]) -> int | None:
         still, low, high = few, values.min(), values.max()
     else:
         return None
-    apart = (i for i in np.flatnonzero(still) if not np.any((paths[i] >= low) & (paths[i] <= high)))
-    return next(apart, None)
+    inside = [np.any((path >= low) & (path <= high)) for path in paths]
+    return next((i for i in range(len(paths)) if still[i] and not inside[i]), None)
