@@ -16,7 +16,7 @@ _LEVEL = 0.001  # the chance of a false alarm about the first readings' scatter
 _WIDER = 4  # and the least ratio of variances that matters
 _CLEAR = 5  # standard deviations
 _LEAST_POWER = 0.08  # of time, that a path can be believed to follow from its start
-_MOST_UNITS, _MOST_READINGS = 200, 50  # of each, that a start is checked against
+_MOST_UNITS, _MOST_READINGS = 500, 100  # of each, that a start is checked against
 
 
 def settle(

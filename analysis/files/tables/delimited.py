@@ -113,9 +113,7 @@ def _of_bytes(stored: np.ndarray, cut: np.ndarray, whole: np.ndarray) -> Column 
         stored = stored.copy()
         stored[cut] = [b"\0%d" % code for code in long.codes]  # stand-ins: no real cell has a NUL
     words = stored.view(np.uint64).reshape(stored.size, -1)
-    hashes = words @ _HASH[: words.shape[1]]
-    varied = np.unique(hashes[:_LONG]).size / _LONG  # a small hash table is quicker, if it will do
-    codes, hashes = pd.factorize(hashes, size_hint=int(varied**2 * hashes.size) + 1)
+    codes, hashes = pd.factorize(words @ _HASH[: words.shape[1]])
     examples = np.empty(hashes.size, int)
     examples[codes] = np.arange(codes.size)
     kept = words.take(examples, axis=0)
