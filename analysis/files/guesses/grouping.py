@@ -213,14 +213,18 @@ def _mixed(table: Table, roles: Roles, rows: _Rows) -> str | None:
     rows = rows.take(kept)
     restarts = rows.restarts()
     again = f"the time starts again in {rows_named(table.rows[kept][restarts])}"
-    splits = {
-        tuple(columns): parts
-        for columns in _groupings(table, roles)
-        if set(roles.units) <= set(columns)
-        and _interleaved(rows, parts := rows.split(combinations(table, columns)[kept]))
-    }
+    splits = {}
+    for columns in _groupings(table, roles):
+        parts = rows.split(combinations(table, columns)[kept])
+        in_turn = not roles.units and roles.stress not in columns and _start_afresh(parts)
+        # The levels of a rounded path are interleaved too, but each lasts for only part of a test.
+        together = _interleaved(rows, parts) and (
+            {*columns}.isdisjoint(roles.values) or _last(parts)
+        )
+        if set(roles.units) <= set(columns) and (in_turn or together):
+            splits[tuple(columns)] = parts
     signs = chain(
-        ((again, key) for key, parts in splits.items() if restarts.size and _in_runs(parts)),
+        ((again, key) for key, parts in splits.items() if _restart(rows, parts)),
         (("the values zigzag", key) for key, parts in splits.items() if _zigzags(rows, parts)),
     )
     for sign, key in signs:
@@ -231,15 +235,22 @@ def _mixed(table: Table, roles: Roles, rows: _Rows) -> str | None:
     if roles.units or not restarts.size:
         return None
     runs = rows.split(np.searchsorted(restarts, np.arange(rows.time.size), "right"))
-    if _in_runs(runs) and _interleaved(rows, runs):
+    if _restart(rows, runs):
         return f"In {table.where}, {again}. If another unit begins there, add a column headed Unit."
     return None
+
+
+def _restart(rows: _Rows, parts: _Rows) -> bool:
+    """Whether the time starts again with each of some `parts` that cover the same span."""
+    return rows.restarts().size > 0 and _in_runs(parts) and _interleaved(rows, parts)
 
 
 def _in_runs(rows: _Rows) -> bool:
     """Whether each unit's rows are in order of time, and too many to be so by chance."""
     sizes = np.bincount(rows.unit)
-    return not rows.restarts().size and float(np.median(sizes)) >= _SHORTEST_RUN
+    return (
+        not rows.restarts().size and int(np.quantile(sizes, 0.5, method="lower")) >= _SHORTEST_RUN
+    )
 
 
 def _interleaved(rows: _Rows, parts: _Rows) -> bool:
@@ -247,6 +258,20 @@ def _interleaved(rows: _Rows, parts: _Rows) -> bool:
     in_time = parts.unit[reading_order(rows.unit, rows.time)]
     count = parts.unit.max() + 1
     return np.count_nonzero(np.diff(in_time)) >= count and 2 * count <= in_time.size
+
+
+def _last(parts: _Rows) -> bool:
+    """Whether each of some parts lasts for over half the test."""
+    times = pd.Series(parts.time).groupby(parts.unit)
+    return bool(2 * (times.max() - times.min()).min() > np.ptp(parts.time))
+
+
+def _start_afresh(parts: _Rows) -> bool:
+    """Whether each of some parts begins over halfway back to where the one before it began."""
+    paths = parts.paths()
+    ends = pd.Series(paths.value).groupby(paths.unit).agg(["first", "last"]).to_numpy()
+    moved, back = ends[:-1, 1] - ends[:-1, 0], ends[:-1, 1] - ends[1:, 0]
+    return _in_runs(parts) and moved.size > 0 and bool(np.all(2 * back * moved > moved**2))
 
 
 def _roughness(paths: _Rows) -> np.ndarray:
