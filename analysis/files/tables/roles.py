@@ -48,7 +48,7 @@ class Roles(NamedTuple):
         return [
             index
             for index, column in enumerate(table.columns)
-            if index not in used and (table.headers[index] or (column.distinct != "").any())
+            if index not in used and (table.headers[index] or column.is_filled())
         ]
 
 
@@ -116,11 +116,7 @@ def _given(table: Table, named: Named, units: list[int]) -> dict[str, int]:
 
 def filled(table: Table) -> list[int]:
     """The columns that have a header and something under it."""
-    return [
-        index
-        for index, column in enumerate(table.columns)
-        if table.headers[index] and (column.distinct != "").any()
-    ]
+    return [i for i, column in enumerate(table.columns) if table.headers[i] and column.is_filled()]
 
 
 def combinations(table: Table, columns: Sequence[int]) -> np.ndarray:
