@@ -11,11 +11,12 @@ from analysis.errors import choice
 
 os.environ.update(kernels.environment())  # one thread, set before NumPy loads
 
-from benchmarks import commands, floors, peers
+from benchmarks import commands, floors, general, peers
 
 GROUPS = {
     "fits": peers.fits,
     "replicates": peers.replicates,
+    "general": general.fits,
     "density": peers.tweedie_density,
     "floors": floors.multiples,
     "memory": commands.many_replicates,

@@ -11,6 +11,7 @@ from analysis.fitting.ranking import CLOSE_AIC, leaders, left_out
 from analysis.fitting.summary import Summary
 from analysis.methods.checks.doubts import chance
 from analysis.reports.numbers import COLUMN, PROSE, figure
+from analysis.reports.wording import listing
 
 UNITS_SHOWN = 12
 _ENDS = {"estimate": "Estimate", "se": "Standard error", "lower": "Lower", "upper": "Upper"}
@@ -104,6 +105,12 @@ def paths_caption(summary: Summary) -> str:
         if model.rate_sd or model.start_sd
         else ", and no unit should pull steadily away from the rest"
     )
+    labels, frame = summary.fit.readings.labels, summary.fit.readings.frame
+    if model.other_scales:
+        names = [literal(labels[column]) for column, _ in model.stresses.values()]
+        apart += f". Each title gives {listing(names)}"
+    if "bound" in frame and frame["bound"].any():
+        apart += ". A triangle is a bound, and points to the true value"
     return (
         f"The readings{moved} over the fitted model. About {100 * summary.confidence:g}% of them "
         f"should lie in the band{apart}."

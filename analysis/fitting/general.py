@@ -2,7 +2,7 @@
 
 from collections.abc import Callable
 from dataclasses import KW_ONLY, dataclass, replace
-from functools import cached_property
+from functools import cached_property, partial
 
 import numpy as np
 import pandas as pd
@@ -28,7 +28,7 @@ from analysis.methods.checks.prediction import Prediction
 from analysis.methods.checks.residuals import Residuals
 from analysis.methods.general import checks
 from analysis.methods.general.estimation import estimate
-from analysis.methods.general.intervals import UnitScatter, mixture
+from analysis.methods.general.intervals import UnitScatter, along, holding, mixture
 from analysis.methods.general.likelihood import UnitLikelihood
 from analysis.methods.general.panel import Panel
 from analysis.methods.general.prediction import predict_the_rest
@@ -38,6 +38,8 @@ from analysis.numerics.arrays import Array
 
 #: Parameters that are learnt within each unit, and so are known as well as its readings allow.
 _WITHIN_UNITS = ("precision", "time_power", "variance_power", "curvature", "error_sd")
+_NO_ERROR = 1e-9
+_SLIGHT_BEND = 0.5  # in standard errors, of a second difference over two to each side
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -86,7 +88,7 @@ class GeneralFit(Fit):
     def using(self, method: Method, *, replicates: int = 1999, seed: int = 0) -> Fit:
         if method == "bootstrap":
             raise InputError(
-                "There is no bootstrap for a model with these terms. Leave out --bootstrap and "
+                "There is no bootstrap with these terms or a held time power. Leave out --bootstrap and "
                 "--intervals for the corrected intervals."
             )
         return super().using(method)
@@ -95,42 +97,76 @@ class GeneralFit(Fit):
     def _likelihood(self) -> UnitLikelihood:
         return UnitLikelihood.of(self._panel, self.model)
 
-    @cached_property
-    def _unit_scatter(self) -> UnitScatter:
-        units, within = len(self._panel.time), 1 / self._likelihood.effects.information.mean()
-        freedom = unit_freedom(self.model, self.readings, units)
-        return UnitScatter(float(self.model.rate_sd or 0) ** 2, float(within), units, freedom)
-
-    @cached_property
-    def _counts(self) -> tuple[int, int]:
-        """The independent pieces of data behind a life, and the parameters that they estimate."""
-        size, units = self.readings.n_increments, len(self._panel.time)
-        if size > units and (self.model.start_sd or self.model.rate_sd):
-            return units, units - self._unit_freedom + 1
-        return size, len(self._names) - (self.model.start_sd is not None and size > units)
-
     @property
-    def _unit_freedom(self) -> int:
-        return self._unit_scatter.freedom if self.model.rate_sd else len(self._panel.time) - 1
+    def _destructive(self) -> bool:
+        return self.model.start is not None and self.readings.n_increments == len(self._panel.time)
+
+    @cached_property
+    def _scatters(self) -> dict[str, UnitScatter]:
+        """What is known of the scatter of the units' rates, and of their starts."""
+        model, units, found = self.model, len(self._panel.time), {}
+        of_the_mean = sum(name in checks.OF_THE_MEAN for name in self._names) + 2
+        if model.rate_sd is not None:
+            within = 1 / self._likelihood.effects.information.mean()
+            freedom = unit_freedom(model, self.readings, units)
+            found["rate_sd"] = UnitScatter(float(model.rate_sd) ** 2, within, units, freedom)
+        if model.start_sd is not None:
+            within = checks.start_variance(model, self._panel)
+            freedom = units - (of_the_mean if self._destructive else 1)
+            found["start_sd"] = UnitScatter(float(model.start_sd) ** 2, within, units, freedom)
+        return found
+
+    def _ends_about(
+        self, quantity: Quantity, model: Model, matrix: Array, confidence: float
+    ) -> Array:
+        """The interval's two ends, if these were the estimates and their covariance."""
+        names, size = self._names, self.readings.n_increments
+        # The mixture allows for the scatters themselves. Other estimates do lean on that of the starts.
+        matrix = holding(matrix, names, ["rate_sd"] if model.rate_sd else [])
+        direct = np.array(names) != "start_sd"
+        se = standard_error(quantity, model, matrix * np.outer(direct, direct), names)
+        value = np.asarray(quantity(model))
+        # A life of zero or infinity has no error, and nor has one on the very edge of those.
+        edge = np.isfinite(value) & ~np.isfinite(se)
+        se = np.where(np.isfinite(se) & (se > 0), se, _NO_ERROR)
+        if self._scatters:
+            ends = mixture(quantity, model, se, self._scatters, confidence)
+        else:
+            if model.process != "path":  # maximum likelihood understates the noise
+                shrink = (size - len(names) + 1) / size
+                value = np.asarray(quantity(replace(model, precision=model.precision * shrink)))
+            margin = intervals.small_sample_factor(size, len(names), confidence) * se
+            ends = np.array([value - margin, value + margin])
+        return np.where(edge, np.nan, ends)
 
     def _ends(self, quantity: Quantity, se: Array, confidence: float) -> tuple[Array, Array]:
-        model, names = self.model, self._names
         if self.method == "delta" or not self.converged:
-            return intervals.delta(np.asarray(quantity(model)), se, confidence)
-        if model.rate_sd is not None:
-            # With σᵤ known, the others' covariance loses the part that follows it.
-            with_sd = self._matrix[names.index("rate_sd")]
-            held = self._matrix - np.outer(with_sd, with_sd) / with_sd[names.index("rate_sd")]
-            se = standard_error(quantity, model, held, names)
-            return mixture(quantity, model, se, self._unit_scatter, confidence)
-        size, parameters = self._counts
-        shrink = (size - parameters + 1) / size  # maximum likelihood understates every scatter
-        if model.start_sd is not None:
-            model = replace(model, start_sd=model.start_sd / np.sqrt(shrink))
-        elif model.process != "path":
-            model = replace(model, precision=model.precision * shrink)
-        margin = intervals.small_sample_factor(size, parameters, confidence) * se
-        return quantity(model) - margin, quantity(model) + margin
+            return intervals.delta(np.asarray(quantity(self.model)), se, confidence)
+        ends = partial(self._ends_about, quantity)
+        if self._is_bent(quantity, se):
+            lower, upper = along(
+                "curvature", self.model, self._matrix, self._names, ends, confidence
+            )
+        else:
+            lower, upper = ends(self.model, self._matrix, confidence)
+        return lower, upper
+
+    @property
+    def _curvatures(self) -> tuple[float, float]:
+        """The curvature two standard errors to each side; zeros if there is none."""
+        if self.model.curvature is None or not self.converged:
+            return (float(self.model.curvature or 0),) * 2
+        at = self._names.index("curvature")
+        margin = 2 * np.sqrt(self._matrix[at, at])
+        return self.model.curvature - margin, self.model.curvature + margin
+
+    def _is_bent(self, quantity: Quantity, se: Array) -> bool:
+        """Whether a quantity is far from a straight line in the curvature, as a life near the level
+        at which paths stop is. The delta method then fails, and cannot reach an infinite life."""
+        if self.model.curvature is None:
+            return False
+        low, high = (quantity(replace(self.model, curvature=c)) for c in self._curvatures)
+        return not np.all(np.abs(low + high - 2 * quantity(self.model)) <= _SLIGHT_BEND * se)
 
     @np.errstate(all="ignore")
     def parameters(self, confidence: float = 0.95) -> pd.DataFrame:
@@ -145,23 +181,26 @@ class GeneralFit(Fit):
                 ends = value * np.exp(ends / value - 1)
             rows.loc[name, ["lower", "upper"]] = ends
         shares = np.array([intervals.tail(confidence), 1 - intervals.tail(confidence)])
-        if "rate_sd" in rows.index:
-            rows.loc["rate_sd", ["lower", "upper"]] = self._unit_scatter.plausible(shares)[0]
-        if "start_sd" in rows.index:
-            rows.loc["start_sd", ["lower", "upper"]] = self._start_scatter().plausible(shares)[0]
+        for name, scatter in self._scatters.items():
+            value, se = rows.loc[name, ["estimate", "se"]]
+            lower, upper = scatter.plausible(shares)[0]
+            if self._destructive and len(self._scatters) > 1:  # then units say unequal amounts
+                lower, upper = (
+                    max(min(lower, value - factor * se), 0),
+                    max(upper, value + factor * se),
+                )
+            rows.loc[name, ["lower", "upper"]] = lower, upper
         if "error_sd" in rows.index:
             rows.loc["error_sd", "lower"] = max(rows.loc["error_sd", "lower"], 0)
         return rows
 
-    def _start_scatter(self) -> UnitScatter:
-        """The same reasoning for σ₀, whose standard error shows how well a unit's start is known."""
-        size, parameters = self._counts
-        at, sd = self._names.index("start_sd"), float(self.model.start_sd or 0)
-        total = max(sd * np.sqrt(2 * size * self._matrix[at, at]), size * self._matrix[at, at] / 2)
-        return UnitScatter(sd**2, max(total - sd**2, 0), size, size - parameters + 1)
-
     def _lifetime(self, threshold: float, stress: float | None) -> Callable[[Model], Lifetime]:
         plain, start = super()._lifetime(threshold, stress), self.model.start
+        if isinstance(threshold, AtDegradation) and self.model.start_sd is not None:
+            raise InputError(
+                "With a random start, units fail at one reading, so give AtReading. For a change "
+                "from each unit's own start, fit readings with start='first' instead."
+            )
         if start is None or isinstance(threshold, AtDegradation):
             return plain
         degradation, sign = self.readings.wear_to(threshold), self._panel.sign
@@ -185,7 +224,7 @@ class GeneralFit(Fit):
         """A reading past the threshold is a failure only if it is exact, and the unit's own."""
         if self.model.error_sd or self.model.other_scales or self.readings.start == "first":
             return None
-        if self.readings.n_increments == len(self._panel.time):
+        if self._destructive:
             return None
         return checks.MixedCrossings.under(self.model, self.readings, self._panel, threshold)
 
@@ -195,7 +234,7 @@ class GeneralFit(Fit):
             return doubts
         life = self._lifetime(threshold, None)(self.model)
         assert isinstance(life, MixedLifetime)
-        return doubts | general_notes.levelling_off(life)
+        return doubts | general_notes.levelling_off(life, self._curvatures)
 
     def _notes(self, threshold: float | None) -> list[str]:
         return general_notes.notes(self, threshold) if self.model.terms else []
@@ -204,16 +243,16 @@ class GeneralFit(Fit):
         self, threshold: float, stress: float | None, confidence: float
     ) -> pd.DataFrame:
         units, panel = Units.of(self.readings, threshold), self._panel
-        if self.readings.n_increments == len(panel.time) and self.model.start is not None:
+        if self._destructive:
             return units.table(np.zeros((3, units.to_go.size))).iloc[:0]  # they were destroyed
         own = units.names.get_indexer(self.readings.frame["unit"].iloc[panel.row[:, 0]])
         to_go = np.full(units.working.size, np.nan)
         to_go[units.working] = units.to_go
         left, known = np.full((3, to_go.size), np.nan), units.working[own]
         if known.any():
-            factor = -special.stdtrit(
-                self._counts[0] - self._counts[1] + 1, intervals.tail(confidence)
-            )
+            freedoms = [scatter.freedom for scatter in self._scatters.values()]
+            freedom = min([*freedoms, self.readings.n_increments - len(self._names) + 1])
+            factor = -special.stdtrit(freedom, intervals.tail(confidence))
             outlook = Outlook(panel.select(known), to_go[own][known], stress)
             found = outlook.prediction(self.model, self._matrix, self._names, factor, confidence)
             left[:, own[known]] = found

@@ -59,26 +59,28 @@ def notes(fit: FittedModel, threshold: float | None) -> list[str]:
                 f"is {listing(parts)}."
             )
     if model.error_sd is not None:
-        found.append("A unit fails when its true value reaches the threshold, whatever is read.")
+        found.append(
+            "Life ends when a unit's true value reaches the threshold. Under remaining life, "
+            "though, a unit counts as failed once any reading of it has."
+        )
     return found
 
 
-def levelling_off(life: MixedLifetime) -> dict[str, Doubt]:
-    """A warning if the paths stop short of the threshold, or not far beyond it."""
-    if life.curvature >= 0:
+def levelling_off(life: MixedLifetime, curvatures: tuple[float, float]) -> dict[str, Doubt]:
+    """A warning if, within the `curvatures`' interval, paths stop near or short of the threshold."""
+    never = life.never_failing
+    if never < _NOTICEABLE and curvatures[0] * life.threshold > -_NEAR_THE_LIMIT:
         return {}
-    limit, never = -1 / life.curvature, life.never_failing
-    if never < _NOTICEABLE and life.threshold < _NEAR_THE_LIMIT * limit:
-        return {}
-    seen = (
-        f"The paths level off at a degradation of {figure(limit, 3)}, and the threshold is at "
-        f"{figure(float(life.threshold), 3)}."
-    )
+    low, high = (figure(-1 / c, 3) if c < 0 else "no limit" for c in curvatures)
+    level = f"may level off at a degradation as low as {low}"
+    if life.curvature < 0:
+        level = f"level off at a degradation of {figure(-1 / life.curvature, 3)} ({low} to {high})"
+    seen = f"The paths {level}, and the threshold is at {figure(float(life.threshold), 3)}."
     if never >= _NOTICEABLE:
         share = "all" if never > 0.9995 else f"{figure(100 * never, 3)}%"
         seen += (
-            f" So {share} of the units never reach it. The mean life is infinite, and so is the "
-            f"life for any larger share than ever fails."
+            f" By the estimates, {share} of the units never reach it. The mean life is then "
+            f"infinite, and so is the life for any larger share than ever fails."
         )
-    effect = "Near that level, a small error in it moves a life a long way."
+    effect = "A small error in that level moves a life a long way, so rely on the lower limits."
     return {"levels_off": Doubt(seen, effect)}

@@ -240,6 +240,10 @@ class Fit(FittedModel, Displayed):
 
     def _lifetime(self, threshold: float, stress: float | None) -> Callable[[Model], Lifetime]:
         degradation = self.readings.wear_to(threshold)
+        if np.size(stress) > 1:
+            raise InputError(
+                "stress= is one value of the first stress. To change another, fit with its use stress."
+            )
         if self.model.slope is None and stress not in (None, self.readings.stresses[0]):
             raise InputError(
                 f"The readings are all at one stress, so they say nothing of life at {stress:g}. "

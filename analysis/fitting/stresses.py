@@ -13,7 +13,12 @@ _USE, _LAW = "--use-stress / use_stress=", "--stress-law / stress_law="
 
 
 def _scale(
-    stresses: Array, unit: str | None, law: str | None, use: float | None, highest: float | None
+    name: str,
+    stresses: Array,
+    unit: str | None,
+    law: str | None,
+    use: float | None,
+    highest: float | None,
 ) -> StressScale | None:
     """The scale of one stress, or None if it plays no part."""
     if stresses.size == 1 and use in (None, stresses[0]):
@@ -21,13 +26,13 @@ def _scale(
     if use is None:
         raise InputError(
             f"The readings are at several stresses, from {stresses.min():g} to {stresses.max():g}. "
-            f"Give the use stress to predict at, in the same unit ({_USE})."
+            f"Give the use stress to predict at, in the unit of {name!r} ({_USE})."
         )
     if law is None and unit not in TEMPERATURE_UNITS:
         raise InputError(
             "Say how the stress acts: give its unit, C, K or F, if it is a temperature "
             "(--stress-unit / stress_unit=), or else name the acceleration relationship, power or "
-            f"exponential ({_LAW})."
+            f"exponential ({_LAW}). That is for {name!r}."
         )
     if highest is None:
         above = stresses.max() > number("The use stress", use)
@@ -76,5 +81,5 @@ def scales(
             raise InputError(
                 f"{name!r} has one level, so it shows no effect. Leave that stress out."
             )
-    found = map(_scale, levels, units, each_law, each_use, each_highest)
+    found = map(_scale, names, levels, units, each_law, each_use, each_highest)
     return [scale for scale in found if scale is not None]

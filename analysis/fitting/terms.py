@@ -112,6 +112,8 @@ def refuse_unsettled(form: Model, names: tuple[str, ...], readings: Readings, un
         "A random start needs at least two units. Add units, or leave it out": (
             form.start_sd is not None and units < 2
         ),
+        "Every reading is at one stress, so nothing shows how the stress acts. Leave out the use "
+        "stress, or test at a second": stresses.shape[1] == 1 and np.ptp(stresses) == 0,
         "The stresses do not vary apart from one another, so their effects cannot be told apart. "
         "Fit one of them, or test units that differ in only one": (
             stresses.size and np.linalg.matrix_rank(stresses - stresses[0]) < stresses.shape[1]

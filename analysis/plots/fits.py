@@ -137,6 +137,9 @@ def _draw_readings(
             style = {"linestyle": "none", "marker": "."} if once else {"linewidth": 0.9}
             name = "readings" if number == 0 else None
             ax.plot(path["time"], path["value"], color=DATA, alpha=0.55, label=name, **style)
+        for side, marker in ((1, "^"), (-1, "v")) if "bound" in shown else ():
+            bounds = shown[shown["bound"] == side]
+            ax.plot(bounds["time"], bounds["value"], marker, color=DATA, markerfacecolor="white")
         return
     for number, (_, path) in enumerate(shown.groupby("unit", sort=False)):
         time, value = path["time"].to_numpy(), _on_model_scale(readings, path["value"].to_numpy())

@@ -7,7 +7,7 @@ import pandas as pd
 import pytest
 from scipy import integrate, stats
 
-from analysis import AtDegradation, Model, Plan, Readings, fit, simulate
+from analysis import AtDegradation, InputError, Model, Plan, Readings, fit, simulate
 
 SHARES = np.array([0.001, 0.1, 0.5, 0.95])
 
@@ -118,3 +118,53 @@ def test_the_scatter_divides_as_the_model_says():
     rates, process, gauge = (f"{share:.0%}" for share in parts / parts.sum())
     said = f"{rates} from the units' rates, {process} from the process and {gauge} from the gauge"
     assert said in " ".join(found.summary(AtDegradation(20)).notes)
+
+
+def test_the_interval_for_exact_paths_from_random_starts_is_the_noncentral_t_one_too():
+    rng, time = np.random.default_rng(1), np.arange(6.0)
+    starts = 1e6 + rng.normal(0, 1, 8)
+    frame = pd.DataFrame({"unit": np.repeat(range(8), 6), "time": np.tile(time, 8)})
+    values = (starts[:, None] + time + rng.normal(0, 1e-2, (8, 6))).ravel()
+    found = fit(
+        Readings(frame.assign(value=values), "estimate"), "path", "linear", random_start=True
+    )
+    factors = stats.nct.ppf([0.975, 0.025], 7, stats.norm.ppf(0.9) * 8**0.5) / 8**0.5
+    exact = 1e6 + 30 - starts.mean() - factors * starts.std(ddof=1)
+    np.testing.assert_allclose(found.life(1e6 + 30)[2:], exact, rtol=2e-3)
+    mean = stats.t.interval(0.95, 7, starts.mean(), stats.sem(starts))
+    np.testing.assert_allclose(found.parameters().loc["start"].iloc[2:], mean, rtol=0, atol=0.01)
+    with pytest.raises(InputError, match="give AtReading"):
+        found.life(AtDegradation(30))
+
+
+def test_a_level_that_is_in_doubt_leaves_the_life_open_on_both_sides():
+    truth = Model("gamma", intercept=0, precision=200, curvature=-0.1, rate_sd=0.1)
+    readings = simulate(truth, Plan([0], 10, [8]), seed=1)
+    found = fit(readings, "gamma", "linear", curvature="yes", random_rate="yes")
+    curvature = found.parameters().loc["curvature"]
+    threshold = -1 / (curvature.estimate + 1.2 * curvature.se)  # past the level, but not surely
+    life = found.life(threshold, 0.5)
+    assert life.lower < life.estimate == life.upper == np.inf
+    hopeful = replace(found.model, curvature=curvature.upper).lifetime(threshold).quantile(0.5)
+    assert life.lower == pytest.approx(hopeful, rel=0.1)
+    late = found.reliability(threshold, [1e4]).iloc[0]
+    assert late.lower < 0.5 < 0.9 < late.estimate
+    left = found.remaining_life(0.85 * -1 / curvature.estimate)
+    assert (left["lower"] > 0.5 * left["estimate"]).all()
+
+
+@pytest.mark.parametrize(
+    ("truth", "scale"),
+    [
+        (Model("gamma", intercept=0, precision=20, rate_sd=0.2, curvature=0.4), "linear"),
+        (Model("gamma", intercept=0, precision=20, rate_sd=0.8, curvature=0.1), "linear"),
+        (Model("path", intercept=0, rate_sd=0.3, error_sd=1e-4, time_power=0.7), "power"),
+        (Model("path", intercept=0, rate_sd=0.3, error_sd=0.1, time_power=3), "power"),
+    ],
+)
+def test_runaway_and_very_precise_paths_are_fitted(truth, scale):
+    readings = simulate(truth, Plan([0], 12, [10]), seed=3)
+    found = fit(readings, truth.process, scale, random_rate=True, curvature=bool(truth.curvature))
+    table = found.parameters()
+    misses = [(row.estimate - getattr(truth, name)) / row.se for name, row in table.iterrows()]
+    assert np.abs(misses).max() < 4

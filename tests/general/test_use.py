@@ -214,3 +214,32 @@ def test_the_last_third_is_predicted_from_each_units_own_rate(truth):
     since = (frame.value - frame.value.where(frame.time == 6).groupby(frame.unit).ffill()).fillna(0)
     assert "prediction" not in warnings(frame)
     assert "up to time 6" in warnings(frame.assign(value=frame.value + 0.4 * since))["prediction"]
+
+
+def test_warnings_on_stress_do_not_depend_on_the_order_of_the_columns():
+    frame = two_stresses().assign(**{"Voltage (V)": lambda f: 15 - f["Voltage (V)"]})
+    settings = [("Temp, oven (C)", 25, "arrhenius"), ("Voltage (V)", 3, "power")]
+    for order in (settings, settings[::-1]):
+        columns, uses, laws = map(list, zip(*order, strict=True))
+        readings = read(frame, stress_column=columns)
+        found = fit(readings, "gamma", "linear", use_stress=uses, stress_law=laws)
+        assert found.summary().warnings["reversed_stress"].startswith("In 'Voltage (V)'")
+    with pytest.raises(InputError, match="one value of the first stress"):
+        found.life(5, stress=[3, 25])
+    test = analysis.Demonstration(
+        Model("gamma", intercept=0, precision=9),
+        analysis.Requirement(0.9, life=8, threshold=15),
+        16,
+        duration=6,
+    )
+    with pytest.raises(InputError, match="several stresses"):
+        test.decide(readings)
+
+
+def test_a_destructive_file_asks_about_bounds_and_replicate_columns_that_were_not_named():
+    assert "--censored-column 'Censoring'" in read(bonds(), destructive=True).warnings["censoring"]
+    wide = bonds().drop(columns="Censoring").rename(columns={"Newtons": "Rep 1"})
+    wide["Rep 2"] = wide["Rep 1"] + np.arange(48) / 10
+    with pytest.raises(InputError, match="--unit-column 'each'"):
+        read(wide, destructive=True)
+    assert read(wide, destructive=True, unit_column="each").n_units == 96

@@ -320,13 +320,16 @@ class Readings:
         end = start - degradation if self.falling else start + degradation
         return float(np.exp(end) if self.transform == "log" else end)
 
-    def grouped(self, model: Model) -> tuple[Intervals, Array]:
-        """The intervals that differ under `model`, and which of them each row of `steps` is."""
+    def _refuse_terms(self) -> None:
         if self.start == "estimate" or self.replicated or self._further:
             raise InputError(
                 "These readings have an estimated start, replicates or several stresses, which "
                 "only a fit allows for. Here, give readings with none of those."
             )
+
+    def grouped(self, model: Model) -> tuple[Intervals, Array]:
+        """The intervals that differ under `model`, and which of them each row of `steps` is."""
+        self._refuse_terms()
         return group(self._steps, model)
 
     def intervals(self, model: Model) -> Intervals:

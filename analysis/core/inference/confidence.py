@@ -16,6 +16,7 @@ from analysis.errors import number
 from analysis.numerics.arrays import Array, Batch
 
 Quantity = Callable[[Model], Batch]
+_UNSCALED = ("start", "curvature")  # only their standard errors say what a small change is
 
 
 class Estimate(NamedTuple):
@@ -35,7 +36,8 @@ def tail(confidence: float) -> float:
 def standard_error(quantity: Quantity, model: Model, matrix: Array, names: Sequence[str]) -> Array:
     """The delta method's √(gᵀ C g), from the gradient and the covariance `matrix` of `names`."""
     with np.errstate(all="ignore"):
-        gradient = model.gradient(quantity, names)
+        errors = {n: np.sqrt(matrix[at, at]) for at, n in enumerate(names) if n in _UNSCALED}
+        gradient = model.gradient(quantity, names, {n: 100 * e for n, e in errors.items() if e > 0})
         return np.sqrt(np.einsum("...i,...ij,...j->...", gradient, matrix, gradient))
 
 

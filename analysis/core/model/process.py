@@ -236,7 +236,8 @@ class Model:
     ) -> Lifetime:
         """The distribution of life at a constant stress (by default, in use).
 
-        `threshold` is the degradation at which a unit fails: see `AtDegradation`.
+        `threshold` is the degradation at which a unit fails: see `AtDegradation`. With a random
+        start, it is measured from the mean start.
         """
         refuse_reading(threshold)
         with np.errstate(over="ignore"):
@@ -330,16 +331,20 @@ class Model:
         return moments
 
     def gradient(
-        self, function: Callable[["Model"], Batch], names: Sequence[str] | None = None
+        self,
+        function: Callable[["Model"], Batch],
+        names: Sequence[str] | None = None,
+        sizes: Mapping[str, float] | None = None,
     ) -> Array:
         """Derivatives of `function(model)` in the parameters, along a new last axis.
 
-        Central differences serve exact and approximate lives alike, to about nine digits.
+        Central differences serve exact and approximate lives alike, to about nine digits. `sizes`
+        gives a large change in any parameter whose own value is no guide to that.
         """
         columns = []
         for name in names or self.parameter_names:
             value = getattr(self, name)
-            step = _DIFFERENCE * self.parameter(name).typical_change(value)
+            step = _DIFFERENCE * (sizes or {}).get(name, self.parameter(name).typical_change(value))
             up = function(self.with_values({name: value + step}))
             down = function(self.with_values({name: value - step}))
             columns.append((np.asarray(up) - np.asarray(down)) / (2 * step))

@@ -1,5 +1,6 @@
 """The columns and rows that only the general model uses: further stresses, and destructive tests."""
 
+import re
 from collections.abc import Sequence
 from dataclasses import replace
 
@@ -9,7 +10,7 @@ import pandas as pd
 from analysis.errors import InputError
 from analysis.files.tables.layouts import Listed
 from analysis.files.tables.numerals import read_numbers
-from analysis.files.tables.roles import EACH, JOIN, Named, Roles
+from analysis.files.tables.roles import EACH, JOIN, Named, Roles, option
 from analysis.files.tables.stacking import Shape
 from analysis.files.tables.table import Column, Table, as_text
 from analysis.reports.numbers import counted
@@ -46,7 +47,18 @@ def with_row_units(shape: Shape) -> Shape:
     rows = Column.of(np.array([f"row {row}" for row in table.rows], object))
     table = replace(table, columns=[*table.columns, rows], headers=[*table.headers, _ROW])
     unit = _ROW if named["unit"] is None else f"{_ROW}{JOIN}{EACH}"
+    if named["unit"] is None and named["value"] is None and _has_replicates(table):
+        raise InputError(
+            f"{table.where} has several like columns of values. If each holds other specimens, "
+            f"give {option('unit', EACH)}. If not, name one with {option('value')}."
+        )
     return shape._replace(table=table, named=named | {"unit": unit})
+
+
+def _has_replicates(table: Table) -> bool:
+    """Whether headers differ only in a number, as "Rep 1" and "Rep 2" do."""
+    numbered = [re.sub(r"\d+", "#", name) for name in table.headers if re.search(r"\d", name)]
+    return len(set(numbered)) < len(numbered)
 
 
 def add_columns(table: Table, roles: Roles, listed: Listed, decimal: str | None) -> dict[str, str]:
@@ -61,7 +73,23 @@ def add_columns(table: Table, roles: Roles, listed: Listed, decimal: str | None)
         table.refuse(index, np.isnan(values) & later, "should hold a stress. Fill in every row")
         frame[role], listed.labels[role] = values[position], table.name(index)
         table.notes.append(f"A further stress is in {table.names([index])}.")
+    _warn_of_unnamed_bounds(table, roles)
     return suffixes
+
+
+def _warn_of_unnamed_bounds(table: Table, roles: Roles) -> None:
+    for index in roles.unused(table):
+        cells = table.columns[index].distinct[: len(_BOUNDS) + 1]
+        sides = {_BOUNDS.get(as_text(cell).casefold()) for cell in cells}
+        marked = None not in sides and 0 in sides
+        if len(cells) > 1 and (
+            (marked and len(sides) > 1) or "censor" in table.name(index).lower()
+        ):
+            table.warnings["censoring"] = (
+                f"Column {table.names([index])} is not used, but it seems to mark readings that are "
+                f"only bounds. Taken as exact, they give a wrong life. In a destructive test, name "
+                f"it with {option(CENSORED, table.name(index))}. Otherwise leave those readings empty."
+            )
 
 
 def _bounds(table: Table, index: int) -> np.ndarray:

@@ -9,10 +9,13 @@ import numpy as np
 
 from analysis.core.inference.fitting import FittedModel
 from analysis.core.model.paths import unbend
+from analysis.core.model.process import Model
+from analysis.core.model.stress import StressScale
 from analysis.methods.checks.crossings import Crossings, Surplus
 from analysis.methods.checks.doubts import Doubt, chance
 from analysis.methods.checks.prediction import Prediction
 from analysis.methods.checks.residuals import Evidence, Residuals
+from analysis.numerics.arrays import Array
 from analysis.reports.numbers import counted, figure
 from analysis.reports.wording import quoted
 
@@ -87,6 +90,10 @@ def _poor_fit(
         "outlier": f"The change in unit '{unit}' at time {time:g} is far outside the rest",
     }
     advice = {**remedies, "outlier": "Check that reading and the one before."}
+    if fit.readings.n_increments == fit.readings.n_units:  # each is read once
+        faults["shape"] = faults["shape"].replace("increments", "readings")
+        faults["outlier"] = f"The reading of unit '{unit}' is far outside the rest"
+        advice["outlier"] = "Check that reading."
     texts = []
     for name in filter(found.__contains__, faults):
         texts.append(f"{faults[name]} ({chance(found[name].p)}).")
@@ -202,26 +209,38 @@ def _of_test(fit: FittedModel, residuals: Residuals) -> dict[str, Doubt]:
             "Test for longer, or at a higher stress.",
             "cautious",
         )
-    if model.stress_scale is None:
-        return doubts
-    tested = fit.readings.stresses[[0, -1]]
-    levels = np.asarray(model.standardise(tested))
+    frame = fit.readings.frame
+    for slope, (column, scale) in model.stresses.items():
+        if scale is None:
+            continue
+        tested = frame.loc[frame["time"] > 0, column].agg(["min", "max"]).to_numpy()
+        which = f"In {quoted(fit.readings.labels[column])}: " if model.other_scales else ""
+        for kind, doubt in _of_stress(model, slope, scale, tested).items():
+            before = f"{doubts[kind].seen} " if kind in doubts else ""
+            doubts[kind] = doubt._replace(seen=f"{before}{which}{doubt.seen}")
+    return doubts
+
+
+def _of_stress(model: Model, slope: str, scale: StressScale, tested: Array) -> dict[str, Doubt]:
+    """The warnings about one stress, whose lowest and highest levels were those `tested`."""
+    levels, doubts = np.asarray(scale.standardise(tested)), dict[str, Doubt]()
     if levels.prod() <= 0:  # the use stress is within the tested range
         return doubts
     nearest = np.abs(levels).argmin()
     gap = abs(levels[nearest]) / np.ptp(levels)
     with np.errstate(all="ignore"):
-        speed = (model.rate(tested[nearest]) / model.rate()) ** (1 / (model.time_power or 1))
+        rate = model._rate(model.intercept, getattr(model, slope), levels[nearest])
+        speed = (rate / model.rate()) ** (1 / (model.time_power or 1))
     if gap > FAR_IN_STRESS or speed > FAR_IN_SPEED:
         doubts["stress_extrapolation"] = Doubt(
-            f"This is a far extrapolation in stress: the use stress, {model.stress_scale.use:g}, "
+            f"This is a far extrapolation in stress: the use stress, {scale.use:g}, "
             f"lies {gap:.2g} times the tested range beyond the nearest level, {tested[nearest]:g}, "
             f"where units age {speed:.3g} times as fast.",
             "The intervals assume that the acceleration relationship holds all the way, which the "
             "readings cannot show.",
             "Check the use stress and its unit, and test nearer to it if you can.",
         )
-    if speed < 1 and model.stress_scale.use < tested[0]:
+    if speed < 1 and scale.use < tested[0]:
         doubts["reversed_stress"] = Doubt(
             "Degradation is slower at higher stress in these readings, so the fit makes use "
             "harsher than the test.",

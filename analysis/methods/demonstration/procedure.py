@@ -291,6 +291,7 @@ class Procedure(Displayed, ABC):
                 f"decide takes Readings, not {type(readings).__name__}. Make them from a file or a "
                 f"DataFrame with analysis.read, and give it the start if there is no time 0."
             )
+        readings._refuse_terms()
         if fails_at is not None:
             fails_at = number("fails_at", fails_at)
             falling = bool(fails_at < np.mean(readings._starts)) if falling is None else falling

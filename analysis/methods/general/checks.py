@@ -19,7 +19,8 @@ from analysis.numerics.arrays import Array
 
 _NUDGE = 1e-5  # in u
 _MOST_LEVERAGE = 0.99
-_OF_THE_MEAN = ("slope", "slope_2", "slope_3", "time_power", "curvature")
+#: The parameters that shape the mean path, besides the intercept and the start.
+OF_THE_MEAN = ("slope", "slope_2", "slope_3", "time_power", "curvature")
 
 
 def predictions(likelihood: UnitLikelihood, u: Array) -> tuple[Array, Array]:
@@ -27,6 +28,20 @@ def predictions(likelihood: UnitLikelihood, u: Array) -> tuple[Array, Array]:
     steps = [np.broadcast_arrays(step.mean, step.variance) for step in likelihood.steps(u)]
     mean, variance = np.concatenate(steps, axis=-1)[:, 0]
     return mean, variance
+
+
+@np.errstate(all="ignore")
+def start_variance(model: Model, panel: Panel) -> float:
+    """The variance with which its own readings would place an average unit's start."""
+    u, shift = UnitLikelihood.of(panel, model).effects.mode, model.start_sd or 0
+    here, there = (
+        replace(model, start=(model.start or 0) + by, start_sd=None) for by in (0, shift)
+    )
+    (mean, variance), (moved, _) = (
+        predictions(UnitLikelihood.of(panel, m), u) for m in (here, there)
+    )
+    information = np.sum(((moved - mean) / shift) ** 2 / variance, axis=1, where=panel.observed)
+    return float(np.nan_to_num(1 / information.mean()))  # it is exact if a reading has no scatter
 
 
 @dataclass(frozen=True, eq=False)
@@ -73,7 +88,7 @@ def residuals(model: Model, readings: Readings, panel: Panel) -> Residuals:
     def means(each: Model) -> Array:
         return predictions(UnitLikelihood.of(panel, each), mode)[0][kept]
 
-    names = [name for name in model.parameter_names if name in _OF_THE_MEAN]
+    names = [name for name in model.parameter_names if name in OF_THE_MEAN]
     slopes = list(np.nan_to_num(model.gradient(means, names).T / by_rate[kept])) if names else []
     row = np.searchsorted(readings._steps.row, panel.row[kept])
     stress, start, end = (readings.steps[n].to_numpy()[row] for n in ("stress", "start", "time"))

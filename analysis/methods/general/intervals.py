@@ -1,11 +1,11 @@
 """Intervals that allow for how little a few units say about the scatter among them.
 
 However often each is read, N units give only N − k degrees of freedom for that scatter, where k
-counts the coefficients of their rate. So σᵤ is averaged over the values that the test leaves
-plausible, which is how Student's t arises when the quantity does not depend on σᵤ itself.
+counts the coefficients of their mean. So it is averaged over the values that the test leaves
+plausible, which is how Student's t arises when the quantity does not depend on the scatter itself.
 """
 
-from dataclasses import replace
+from collections.abc import Callable, Mapping, Sequence
 from typing import NamedTuple
 
 import numpy as np
@@ -14,17 +14,19 @@ from scipy.interpolate import PchipInterpolator
 from scipy.optimize import elementwise
 
 from analysis.core.inference.confidence import Quantity, tail
-from analysis.core.model.process import Model
-from analysis.numerics.arrays import HUGE, Array
+from analysis.core.model.process import PARAMETERS, Model
+from analysis.numerics.arrays import Array
 
 _SHARES = (np.arange(200) + 0.5) / 200
-_KNOTS = 7  # values of σᵤ at which a quantity is computed; the rest are interpolated
-_LEAST_SD, _MOST_SD = 1e-6, 5.0
-_FAR = float(np.log(HUGE))  # stands for an infinite log life
+_KNOTS = [0, 20, 60, 100, 140, 175, 193, 199]  # where a quantity is computed, among those shares
+_LEAST_SD = 1e-6  # of its estimate
+_MOST_RATE_SD = 5.0
+_ALONG = (-1, -0.7, 0, 0.7, 1)  # places in a parameter's own interval
+_WELL_KNOWN = 0.5  # a standard error on the log scale
 
 
 class UnitScatter(NamedTuple):
-    """The estimate of σᵤ², the variance ω² with which a unit's own rate is known, and their count."""
+    """The estimate of a variance σ² among units, and the variance ω² with which one unit is known."""
 
     variance: float
     within: float
@@ -32,33 +34,96 @@ class UnitScatter(NamedTuple):
     freedom: int
 
     def plausible(self, shares: Array) -> tuple[Array, Array]:
-        """Quantiles of σᵤ, and by how much each would widen the standard errors.
+        """Quantiles of σ, and by how much each would widen the standard errors.
 
-        The units' apparent rates have the variance τ² = σᵤ² + ω², whose estimate is τ² χ² / N.
+        The units' apparent values have the variance τ² = σ² + ω², whose estimate is τ² χ² / N.
         """
         total = self.variance + self.within
         other = np.maximum(self.units * total / special.chdtri(self.freedom, shares), self.within)
         return np.sqrt(other - self.within), np.sqrt(other / total)
 
 
+def _interpolated(knots: Array, values: Array, places: Array) -> Array:
+    """Columns of `values` at other places. An infinite value holds halfway to the next knot."""
+    if knots.size == 1:
+        return values[np.zeros(places.size, dtype=int)]
+    nearest = values[np.abs(places[:, None] - knots).argmin(axis=1)]
+    finite = np.isfinite(values)
+    low, high = (
+        np.min(values, 0, where=finite, initial=1e9),
+        np.max(values, 0, where=finite, initial=-1e9),
+    )
+    filled = np.where(finite, values, np.where(values > 0, high, low))
+    return np.where(np.isfinite(nearest), PchipInterpolator(knots, filled)(places), nearest)
+
+
 def mixture(
-    quantity: Quantity, model: Model, se: Array, scatter: UnitScatter, confidence: float
-) -> tuple[Array, Array]:
-    """The ends of the interval, from a standard error `se` that takes σᵤ as known."""
-    sds, wider = scatter.plausible(_SHARES)
-    sds = sds.clip(_LEAST_SD, _MOST_SD)
-    knots = np.unique(np.quantile(sds, np.linspace(0, 1, _KNOTS)))
-    knots = np.union1d(knots, np.quantile(sds, [0.95]))  # where the long tail begins
-    values = np.array([quantity(replace(model, rate_sd=sd)) for sd in knots]).clip(-_FAR, _FAR)
-    values = np.nan_to_num(values).reshape(knots.size, -1)
-    centres = PchipInterpolator(knots, values)(sds) if knots.size > 1 else values[[0] * sds.size]
-    spreads = wider[:, None] * np.ravel(se)
+    quantity: Quantity,
+    model: Model,
+    se: Array,
+    scatters: Mapping[str, UnitScatter],
+    confidence: float,
+) -> Array:
+    """The two ends of the interval, from a standard error `se` that takes the `scatters` as known.
+
+    The first of them widens that error. Two are taken as high or low together, which errs wide.
+    """
+    sds = {name: scatter.plausible(_SHARES)[0] for name, scatter in scatters.items()}
+    if "rate_sd" in sds:
+        sds["rate_sd"] = np.minimum(sds["rate_sd"], _MOST_RATE_SD)
+    places = sum(sds[n] / np.sqrt(each.variance + each.within) for n, each in scatters.items())
+    knots, first = np.unique(np.asarray(places)[_KNOTS], return_index=True)
+    values = []
+    for at in np.array(_KNOTS)[first]:
+        sizes = {name: max(sd[at], _LEAST_SD * getattr(model, name)) for name, sd in sds.items()}
+        values.append(np.ravel(quantity(model.with_values(sizes))))
+    centres = _interpolated(knots, np.array(values), np.asarray(places))
+    spreads = next(iter(scatters.values())).plausible(_SHARES)[1][:, None] * np.ravel(se)
 
     def beyond(end: Array, column: Array, share: Array) -> Array:
         at = column.astype(int)
         return special.ndtr((end - centres[:, at]) / spreads[:, at]).mean(axis=0) - share
 
-    shares = np.array([[tail(confidence)], [1 - tail(confidence)]])
-    bracket = (centres - 9 * spreads).min(axis=0), (centres + 9 * spreads).max(axis=0)
-    ends = elementwise.find_root(beyond, bracket, args=(np.arange(values.shape[1]), shares)).x
-    return ends[0].reshape(np.shape(se)), ends[1].reshape(np.shape(se))
+    shares, finite = np.array([[tail(confidence)], [1 - tail(confidence)]]), np.isfinite(centres)
+    low = np.min(centres - 9 * spreads, axis=0, where=finite, initial=np.inf)
+    high = np.max(centres + 9 * spreads, axis=0, where=finite, initial=-np.inf)
+    ends = elementwise.find_root(beyond, (low, high), args=(np.arange(low.size), shares)).x
+    ends = np.where((centres == -np.inf).mean(axis=0) >= shares, -np.inf, ends)
+    ends = np.where((centres == np.inf).mean(axis=0) >= 1 - shares, np.inf, ends)
+    return ends.reshape(2, *np.shape(se))
+
+
+def holding(matrix: Array, names: Sequence[str], held: Sequence[str]) -> Array:
+    """The covariance that is left if the parameters in `held` are taken as known."""
+    for at in map(names.index, held):
+        matrix = matrix - np.outer(matrix[at], matrix[at]) / matrix[at, at]
+    return matrix
+
+
+def along(
+    name: str,
+    model: Model,
+    matrix: Array,
+    names: Sequence[str],
+    ends: Callable[[Model, Array, float], Array],
+    confidence: float,
+) -> Array:
+    """An interval for a quantity that is far from linear in one parameter, or may be infinite.
+
+    That parameter is moved through its own interval, and the others follow as they correlate with
+    it. At each place, `ends(model, covariance, confidence)` spends the confidence that is left. The
+    widest of those ends are the delta method's, if the quantity is linear after all.
+    """
+    at, z, found = names.index(name), -special.ndtri(tail(confidence)), []
+    for place in _ALONG:
+        values = {}
+        for column, other in enumerate(names):
+            parameter, value = PARAMETERS[other], getattr(model, other)
+            stretch = parameter.stretch(value)
+            if not parameter.positive or np.sqrt(matrix[column, column]) < _WELL_KNOWN * stretch:
+                move = place * z * matrix[at, column] / np.sqrt(matrix[at, at]) / stretch
+                values[other] = parameter.natural(parameter.free(value) + move)
+        left = max(2 * special.ndtr(z * np.sqrt(1 - place**2)) - 1, 1e-3)
+        found.append(ends(model.with_values(values), holding(matrix, names, [name]), left))
+    lower, upper = np.stack(found, axis=1)
+    return np.array([np.fmin.reduce(lower), np.fmax.reduce(upper)])

@@ -15,6 +15,7 @@ from analysis.methods.general.panel import Panel
 from analysis.methods.inference.lives import log_quantiles
 from analysis.numerics.arrays import Array
 
+_SOURCES = ("rate", "level", "luck")
 _NEARLY_THERE = 1e-6  # of the last reading's distance, if the true level may be past the threshold
 
 
@@ -59,9 +60,14 @@ class Outlook:
         """
         median, z = self.time_left(model), -special.ndtri(tail(confidence))
         se = standard_error(lambda each: np.log(self.time_left(each)), model, matrix, names)
-        ends = []
-        for side in (-1, 1):
-            times = [self.time_left(model, **{k: side * z}) for k in ("rate", "level", "luck")]
-            moves = np.sqrt([*times, median * np.exp(side * factor * se)]) - np.sqrt(median)
-            ends.append(np.maximum(np.sqrt(median) + side * np.linalg.norm(moves, axis=0), 0) ** 2)
-        return np.array([median, ends[0], np.where(np.isinf(median), np.inf, ends[1])])
+        times = [self.time_left(model, **{k: side}) for k in _SOURCES for side in (-z, z)]
+        times += [
+            median * np.exp(side * np.nan_to_num(se, nan=np.inf)) for side in (-factor, factor)
+        ]
+        # A move counts on the side where it falls: a faster unit is also nearer to levelling off.
+        moves = (np.sqrt(times) - np.sqrt(median)).reshape(-1, 2, median.size)
+        down, up = np.minimum(moves.min(axis=1), 0), np.maximum(moves.max(axis=1), 0)
+        lower = np.maximum(np.sqrt(median) - np.linalg.norm(down, axis=0), 0) ** 2
+        upper = (np.sqrt(median) + np.linalg.norm(up, axis=0)) ** 2
+        never = np.isinf(median)  # on the estimates; how soon it might fail is then unknown
+        return np.array([median, np.where(never, np.nan, lower), np.where(never, np.inf, upper)])

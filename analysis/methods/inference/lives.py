@@ -79,8 +79,8 @@ def curve(life: Lifetime, quantiles: pd.DataFrame, times: Numbers | None = None)
     estimate, lower, upper = (quantiles[name].to_numpy() for name in ("estimate", "lower", "upper"))
     # Some units may start failed, or never fail. Those shares have no life to put an interval on.
     at_once, never = estimate == 0, np.isinf(estimate)
-    lower, upper = np.where(at_once, 0, lower), np.where(at_once, 0, upper)
-    lower, upper = np.where(never, HUGE, lower), np.where(never, HUGE, upper)
+    lower = np.where(at_once, 0, np.where(never & np.isnan(lower), HUGE, lower))
+    upper = np.where(never, HUGE, upper)
     if isinstance(life, MixedLifetime):  # and a limit near those is looser than its neighbour's
         lower, upper = np.fmax.accumulate(lower), np.fmin.accumulate(upper[::-1])[::-1]
     if times is None:
@@ -94,8 +94,8 @@ def curve(life: Lifetime, quantiles: pd.DataFrame, times: Numbers | None = None)
     if not np.isnan([lower, upper]).any():
         with np.errstate(divide="ignore"):
             at = np.log(np.maximum(times, 0))
-        earliest = np.log(np.minimum.accumulate(lower[::-1])[::-1].clip(TINY))
-        latest = np.log(np.maximum.accumulate(upper).clip(max=HUGE))
+        earliest = np.log(np.minimum.accumulate(lower[::-1])[::-1].clip(TINY, HUGE))
+        latest = np.log(np.maximum.accumulate(upper).clip(TINY, HUGE))
         band[0] = special.ndtr(-np.interp(at, earliest, _BAND_SCORES, right=np.inf))
         band[1] = special.ndtr(-np.interp(at, latest, _BAND_SCORES, left=-np.inf))
     working = life.reliability(times) if times.size else times
