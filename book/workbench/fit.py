@@ -47,13 +47,8 @@ quantiles: list[float] = [0.1]  # shares failed, for the quantiles of life
 confidence: float = 0.95  # of every interval
 process: str = "auto"  # wiener, gamma, ig, tweedie, path or auto
 time_scale: str = "auto"  # linear, power or auto
-<<<<<<< HEAD
 stress_law: Union[str, list[str], None] = None  # arrhenius, power or exponential
-variance_power: float | str | None = None  # a number, own or estimate
-=======
-stress_law: Optional[str] = None  # arrhenius, power or exponential
 variance_power: Union[float, str, None] = None  # a number, own or estimate
->>>>>>> lead
 tweedie_power: Optional[float] = None  # holds the Tweedie power, or else it is fitted
 intervals: str = "corrected"  # corrected, delta or bootstrap
 replicates: int = 1999  # simulated tests, for the bootstrap
