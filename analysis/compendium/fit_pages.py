@@ -107,7 +107,7 @@ def paths_caption(summary: Summary) -> str:
     )
     labels, frame = summary.fit.readings.labels, summary.fit.readings.frame
     if model.other_scales:
-        names = [literal(labels[column]) for column, _ in model.stresses.values()]
+        names = [literal(labels[column]) for column, _ in model._stresses.values()]
         apart += f". Each title gives {listing(names)}"
     if "bound" in frame and frame["bound"].any():
         apart += ". A triangle is a bound, and points to the true value"

@@ -193,7 +193,7 @@ class Fit(FittedModel, Displayed):
         time power, which is given too. The table is empty unless the log rate is linear in stress.
         """
         rows = {}
-        for slope, (_, scale) in self.model.stresses.items():
+        for slope, (_, scale) in self.model._stresses.items():
             if scale is None or self.model.rate_law == "linear":
                 continue
             relationship, suffix = RELATIONSHIPS[scale.law], slope.removeprefix("slope")

@@ -83,7 +83,7 @@ class Summary(Report, Generic[AnyFit]):
         if (scale := self.fit.model.stress_scale) is None:
             return "under the test's conditions"
         first = f"at {'' if self.stress_unit else 'stress '}{scale.use:g}{self.stress_unit}"
-        labels, others = self.fit.readings.labels, list(self.fit.model.stresses.values())[1:]
+        labels, others = self.fit.readings.labels, list(self.fit.model._stresses.values())[1:]
         return " and ".join([first, *(f"{labels[name]} {s.use:g}" for name, s in others if s)])
 
     @property

@@ -96,7 +96,7 @@ class Terms:
 def refuse_unsettled(form: Model, names: tuple[str, ...], readings: Readings, units: int) -> None:
     """Refuse a general model whose parameters these readings plainly cannot settle."""
     steps = readings.frame[readings.frame["time"] > 0].dropna(subset="value")
-    stresses = steps[[column for column, _ in form.stresses.values()]].to_numpy()
+    stresses = steps[[column for column, _ in form._stresses.values()]].to_numpy()
     shapes = [name for name in names if name in ("time_power", "curvature")]
     # A level at one time gives a rate. A start or a difference takes one more time.
     times = readings.frame.dropna(subset="value")["time"].nunique()
@@ -128,6 +128,6 @@ def refuse_unsettled(form: Model, names: tuple[str, ...], readings: Readings, un
 def unit_freedom(form: Model, readings: Readings, units: int) -> int:
     """The units, less the coefficients of the rate that must be learnt by comparing units."""
     later = readings.frame[readings.frame["time"] > 0]
-    columns = [column for column, _ in form.stresses.values()]
+    columns = [column for column, _ in form._stresses.values()]
     varies = later.groupby("unit", observed=True)[columns].nunique().max() > 1
     return units - 1 - int((~varies).sum())

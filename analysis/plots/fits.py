@@ -76,7 +76,7 @@ def _general_band(
 ) -> tuple[Array, Array]:
     """`_band` under the general model's terms. Its line is the median of the paths."""
     model, log_rate = fit.model, np.full(times.size, fit.model.intercept)
-    for (slope, (_, scale)), stress in zip(model.stresses.items(), stresses, strict=False):
+    for (slope, (_, scale)), stress in zip(model._stresses.items(), stresses, strict=False):
         log_rate += getattr(model, slope) * (scale.standardise(stress) if scale else stress)
     each = np.tile(times, (_SIMULATED, 1))
     paths = draw_paths(model, each, log_rate, generator(0))[:, times >= begin]

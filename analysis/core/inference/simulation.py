@@ -174,7 +174,7 @@ def refit(
     """
     form = model if fit_as is None else fit_as
     for each in (model, form):
-        each.refuse_terms("A batch of refits")
+        each._refuse_terms("A batch of refits")
     if model.shape or form.shape:
         raise InputError("refit takes a single model, not a batch. Pick one with model.select(i).")
     intervals = plan.intervals(max(model, form, key=_distinctions))

@@ -80,5 +80,6 @@ PATH = NamedProcess("general path", Law(NORMAL))
 
 def named(process: str) -> NamedProcess:
     """A process by its name."""
-    known: dict[Process, NamedProcess] = PROCESSES | {"path": PATH}
-    return known[choice("process", process, known)]
+    if process == "path":
+        return PATH
+    return PROCESSES[choice("process", process, [*PROCESSES, "path"])]

@@ -94,9 +94,7 @@ class Model:
     slope_2: Annotated[Batch | None, Parameter(term="a second stress", step=4)] = None
     slope_3: Annotated[Batch | None, Parameter(term="a third stress", step=4)] = None
     curvature: Annotated[Batch | None, Parameter(term="curvature", has_units=True, step=1)] = None
-    rate_sd: Annotated[Batch | None, Parameter(term="a random rate", positive=True, step=0.3)] = (
-        None
-    )
+    rate_sd: Annotated[Batch | None, Parameter(term="a random rate", positive=True)] = None
     error_sd: Annotated[Batch | None, Parameter(term="measurement error", positive=True)] = None
     start: Annotated[Batch | None, Parameter(term="an estimated start", has_units=True)] = None
     start_sd: Annotated[Batch | None, Parameter(term="a random start", positive=True)] = None
@@ -108,9 +106,8 @@ class Model:
             raise InputError(
                 "tweedie_power goes with process='tweedie' and no other: give both or neither."
             )
-        if (self.process == "path") != (
-            isinstance(self.precision, float) and self.precision == np.inf
-        ):
+        noiseless = isinstance(self.precision, float) and self.precision == np.inf
+        if noiseless != (self.process == "path"):
             raise InputError(
                 "Give a finite precision for every process but 'path', which has none."
             )
@@ -135,7 +132,7 @@ class Model:
             "which can match the mean and variance of the others": noisy and not self.law.normal,
             "A random start needs its mean": self._has("start_sd") and not self._has("start"),
             "Give the slopes in order, with one of other_scales for each after the first": (
-                slopes != list(self.stresses) or len(self.other_scales) > len(slopes[1:])
+                slopes != list(self._stresses) or len(self.other_scales) > len(slopes[1:])
             ),
             "The general model's terms need a log-linear rate, equivalent time and the exact "
             "density": self.rate_law == "linear" or self.saddlepoint or not self.equivalent_age,
@@ -150,7 +147,7 @@ class Model:
         found = tuple(term for name, term in _TERMS.items() if getattr(self, name) is not None)
         return ("no process noise", *found) if self.process == "path" else found
 
-    def refuse_terms(self, work: str) -> None:
+    def _refuse_terms(self, work: str) -> None:
         """Stop `work` that holds only for independent increments, if the model has other terms."""
         if self.terms:
             raise InputError(
@@ -159,7 +156,7 @@ class Model:
             )
 
     @property
-    def stresses(self) -> dict[str, tuple[str, StressScale | None]]:
+    def _stresses(self) -> dict[str, tuple[str, StressScale | None]]:
         """For each slope, the column of the readings that holds its stress, and that one's scale."""
         scales = () if self.slope is None else (self.stress_scale, *self.other_scales)
         names = zip(("", "_2", "_3"), scales, strict=False)
@@ -201,7 +198,8 @@ class Model:
     @property
     def shape(self) -> tuple[int, ...]:
         """The shape of the batch; () for a single model."""
-        return np.broadcast_shapes(*(np.shape(getattr(self, name)) for name in PARAMETERS))
+        values = (getattr(self, name) for name in PARAMETERS)
+        return np.broadcast_shapes(*(v.shape for v in values if isinstance(v, np.ndarray)))
 
     def select(self, index: Index) -> "Model":
         """The members of a batch that a NumPy `index` picks."""
@@ -267,7 +265,7 @@ class Model:
 
             log φ = (1 − ρ) log ΔΛ + (q − ρ) log μ − log λ.
         """
-        self.refuse_terms("A plan, a posterior or an information matrix")
+        self._refuse_terms("A plan, a posterior or an information matrix")
         level, precision = self.standardise(intervals.stress), per_interval(self.precision)
         slope = None if self.slope is None else per_interval(self.slope)
         rate = self._rate(per_interval(self.intercept), slope, level)

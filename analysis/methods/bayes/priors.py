@@ -80,7 +80,7 @@ class Prior(Displayed):
     correlation: Array | None = None
 
     def __post_init__(self) -> None:
-        self.model.refuse_terms("A prior")
+        self.model._refuse_terms("A prior")
         _check_names(self.model, self.marginals, "a distribution")
         ordered = {name: self.marginals[name] for name in self.model.parameter_names}
         object.__setattr__(self, "marginals", ordered)
@@ -140,7 +140,7 @@ class Prior(Displayed):
     @classmethod
     def from_fit(cls, fit: FittedModel, widen: float = 1.0) -> "Prior":
         """`from_covariance` for the fit to an earlier test. Do not update it with the same readings."""
-        fit.model.refuse_terms("A prior")
+        fit.model._refuse_terms("A prior")
         size = len(fit.model.parameter_names)
         if fit.parameter_names[:size] != fit.model.parameter_names:
             raise InputError(

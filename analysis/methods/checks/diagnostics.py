@@ -210,7 +210,7 @@ def _of_test(fit: FittedModel, residuals: Residuals) -> dict[str, Doubt]:
             "cautious",
         )
     frame = fit.readings.frame
-    for slope, (column, scale) in model.stresses.items():
+    for slope, (column, scale) in model._stresses.items():
         if scale is None:
             continue
         tested = frame.loc[frame["time"] > 0, column].agg(["min", "max"]).to_numpy()

@@ -36,7 +36,7 @@ def check_model(model: Model) -> None:
         )
     if model.shape:
         raise InputError("A demonstration takes a single model. Pick one with model.select(i).")
-    model.refuse_terms("A demonstration")
+    model._refuse_terms("A demonstration")
 
 
 def rivals(

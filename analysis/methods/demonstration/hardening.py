@@ -80,7 +80,7 @@ class Hardening:
 
     def __post_init__(self) -> None:
         model = self.model
-        model.refuse_terms("A demonstration")
+        model._refuse_terms("A demonstration")
         if model.shape or model.process != "gamma" or model.rate_power != 1:
             raise InputError(
                 "The paper's procedure needs one gamma model with variance_power=1, in which stress "

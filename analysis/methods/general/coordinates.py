@@ -42,7 +42,8 @@ class Coordinates:
     @cached_property
     def steps(self) -> Array:
         """How far each coordinate may move at once."""
-        most = [0.5 if name in self.signed else 2.0 for name in self.names]
+        longest = dict.fromkeys(self.signed, 0.5) | {"rate_sd": 0.3}
+        most = [longest.get(name, 2.0) for name in self.names]
         return np.minimum([PARAMETERS[name].step for name in self.names], most)
 
     def first_guess(self) -> Array:

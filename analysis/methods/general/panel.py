@@ -55,7 +55,7 @@ class Panel:
             return table
 
         levels, later = {}, frame["time"].to_numpy() > 0
-        for name, (column, scale) in model.stresses.items():
+        for name, (column, scale) in model._stresses.items():
             level, stress = np.full(unit.size, np.nan), frame[column].to_numpy()[later]
             level[later] = stress if scale is None else scale.standardise(stress)
             # A step of no length borrows a stress, which then has no effect.
