@@ -4,7 +4,7 @@ import numpy as np
 import pytest
 
 from analysis import Readings, fit, simulate
-from analysis.calibration import alarms, coverage
+from analysis.calibration import alarms, coverage, general
 from analysis.calibration.cases import case
 from analysis.compendium import studies
 from analysis.core.data.increments import Increments
@@ -71,3 +71,9 @@ def test_the_fitter_rarely_warns_on_fresh_sound_readings_and_surely_on_faulty_on
     for each in sound[:5]:
         uneven = Readings(each.frame.eval("value = value * unit"), start=0)
         assert "unit_effects" in fit(uneven, "gamma", "linear", **STANDARD).summary().warnings
+
+
+def test_the_stored_study_shows_that_the_general_models_intervals_cover():
+    rates = general.rates(studies.load("general-coverage").rows)
+    assert rates["coverage"].min() > 0.93
+    assert rates[["failed", "warned"]].max(axis=None) < 0.05
