@@ -240,7 +240,7 @@ class Fit(FittedModel, Displayed):
 
     def _lifetime(self, threshold: float, stress: float | None) -> Callable[[Model], Lifetime]:
         degradation = self.readings.wear_to(threshold)
-        if np.size(stress) > 1:
+        if stress is not None and np.size(stress) > 1:
             raise InputError(
                 "stress= is one value of the first stress. To change another, fit with its use stress."
             )

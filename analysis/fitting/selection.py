@@ -150,4 +150,4 @@ def fit(
         forms = [form(name, power) for name in processes for power in powers]
         choose = partial(best_of, forms=forms, left_open=left_open)
         may_rule_out = "gamma" in processes and left_open.process
-        return replace(choose(readings), _choose=choose if may_rule_out else None)
+        return replace(choose(readings), _choose=choose) if may_rule_out else choose(readings)

@@ -75,7 +75,7 @@ def scales(
     levels = [readings.stresses]
     for column in columns[1:]:
         levels.append(np.unique(readings.frame[column][readings.frame["time"] > 0]))
-    units = [readings.stress_unit, *readings.other_stress_units, None, None]
+    units = [readings.stress_unit, *readings.other_stress_units]
     for name, tested in zip(names, levels, strict=True):
         if tested.size == 1 and len(columns) > 1:
             raise InputError(

@@ -16,6 +16,7 @@ from analysis.methods.general.panel import Panel
 STANDARD = {"use_stress": 0, "highest_stress": 1, "stress_law": "exponential"}
 TIMES, STRESS, SECOND = np.array([[1, 2.5, 2.5, 4, 7], [0.3, 0.3, 0.3, 1, 1], [2, 2, 2, 2, 5]])
 VALUES = np.array([[0.9, 2.1, 2.0, 4.2, 7.9], [1.4, 2.0, 2.3, 3.1, 6.0]])
+SECOND_UNIT = {"other_stress_units": (None,)}
 TERMS = {"intercept": -0.5, "slope": 0.6, "time_power": 0.8, "curvature": -0.05, "rate_sd": 0.3}
 TERMS |= {"slope_2": 0.2, "other_scales": (StressScale("power", 1, 5),)}
 
@@ -74,7 +75,7 @@ def test_the_filter_is_the_dense_normal_density(noise, start, sign):
         return averaged(density, model)
 
     given = start if isinstance(start, str) else sign * start
-    readings = Readings(frame_of(sign * VALUES), given, replicated=True)
+    readings = Readings(frame_of(sign * VALUES), given, replicated=True, **SECOND_UNIT)
     assert loglik(model, readings) == pytest.approx(sum(map(unit, VALUES)), abs=1e-4)
 
 
@@ -95,7 +96,7 @@ def test_rising_processes_have_scipys_densities_averaged_over_the_rate(process, 
 
         return averaged(density, model)
 
-    readings = Readings(frame_of(VALUES, kept), start=0)
+    readings = Readings(frame_of(VALUES, kept), start=0, **SECOND_UNIT)
     assert loglik(model, readings) == pytest.approx(sum(map(unit, VALUES)), abs=1e-4)
 
 

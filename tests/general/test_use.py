@@ -166,7 +166,8 @@ def test_terms_that_the_readings_cannot_settle_are_refused(readings):
         fit(Readings(frame[frame.time < 3]), "gamma", "power", curvature="yes", **STANDARD)
     with pytest.raises(InputError, match="do not vary apart"):
         both = {name: [value] * 2 for name, value in STANDARD.items()}
-        fit(Readings(frame.assign(stress_2=frame.stress / 2)), "gamma", **both)
+        tied = Readings(frame.assign(stress_2=frame.stress / 2), other_stress_units=(None,))
+        fit(tied, "gamma", **both)
 
 
 def test_work_that_assumes_identical_units_refuses_the_terms(found, readings, tmp_path):
@@ -243,3 +244,8 @@ def test_a_destructive_file_asks_about_bounds_and_replicate_columns_that_were_no
     with pytest.raises(InputError, match="--unit-column 'each'"):
         read(wide, destructive=True)
     assert read(wide, destructive=True, unit_column="each").n_units == 96
+
+
+def test_columns_that_only_share_a_name_with_the_terms_are_passed_over(readings):
+    plain = Readings(readings.frame.assign(stress_2="a", bound="b"))
+    assert list(plain.frame) == ["unit", "time", "value", "stress"]

@@ -19,7 +19,6 @@ from analysis.reports.numbers import counted
 Transform = Literal["log"]
 Start = float | Literal["first", "estimate"] | None
 _CLEAR_TREND = 3  # standard errors of the slope
-_STRESSES = ("stress", "stress_2", "stress_3")
 _NO_UNIT = -2  # unlike any unit's number, which is −1 if it has no name
 
 
@@ -52,8 +51,8 @@ class Readings:
     ----------
     frame : columns `unit`, `time`, `value` and, if there is one, `stress`: the stress during the
         interval that ends at that reading. Rows may come in any order. A missing value is NaN.
-        Further stresses are `stress_2` and `stress_3`. Where each unit is read once, `bound` may
-        be 1 or −1 for a value that is known only to lie above or below the one given, or else 0.
+        Where each unit is read once and the start is estimated, `bound` may be 1 or −1 for a value
+        that is known only to lie above or below the one given, or else 0.
     start : the value at time 0, for units that have no reading then. With "first", each unit
         starts from its own first reading, and what it degraded before that is not counted. With
         "estimate", the value at time 0 is a parameter of the fit.
@@ -64,7 +63,7 @@ class Readings:
     file_rows : columns `unit`, `time` and `row`, so that messages can name a reading's row.
     warnings : reasons to doubt how a file was read, by kind. A fit passes them on.
     replicated : whether a unit may have several readings at one time, which differ by their error.
-    other_stress_units : the `stress_unit` of each further stress.
+    other_stress_units : for each further stress, in `stress_2` and `stress_3`, its unit or None.
 
     Paths may rise or fall. Degradation is the change in the direction that they move on the whole.
 
@@ -97,7 +96,10 @@ class Readings:
             )
         if self.transform is not None:
             choice("transform", self.transform, ["log"])
-        names = [name for name in ("time", "value", *_STRESSES, "bound") if name in self.frame]
+        if absent := [name for name in self._further if name not in self.frame]:
+            raise InputError(f"For other_stress_units, the readings need a column {absent[0]}.")
+        bound = ["bound"] if self.start == "estimate" else []
+        names = [n for n in ("time", "value", "stress", *self._further, *bound) if n in self.frame]
         try:
             numbers = {n: self.frame[n].to_numpy(float, copy=True, na_value=np.nan) for n in names}
         except (TypeError, ValueError) as error:
@@ -140,7 +142,7 @@ class Readings:
             problems[f"has no {name}. Fill it in"] = later & ~np.isfinite(
                 self.frame[name].to_numpy()
             )
-        if "bound" in self.frame:
+        if self.start == "estimate" and "bound" in self.frame:
             bound = self.frame["bound"].to_numpy()
             problems["has a bound that is not −1, 0 or 1"] = ~np.isin(bound, (-1, 0, 1))
             problems["is censored, which needs each unit to be read once. Leave it empty"] = (
@@ -155,7 +157,7 @@ class Readings:
 
     @property
     def _further(self) -> list[str]:
-        return [name for name in _STRESSES[1:] if name in self.frame]
+        return [f"stress_{number + 2}" for number in range(len(self.other_stress_units))]
 
     def refuse(self, rows: pd.DataFrame, wrong: Array | bool, problem: str) -> None:
         """Raise an error that names the first of `rows` that is `wrong`, if there is one."""

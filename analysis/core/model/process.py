@@ -111,12 +111,15 @@ class Model:
             raise InputError(
                 "Give a finite precision for every process but 'path', which has none."
             )
-        for name, parameter in PARAMETERS.items():
-            if self._has(name):
-                object.__setattr__(self, name, within(name, getattr(self, name), parameter.lower))
+        given = {name: v for name in PARAMETERS if (v := getattr(self, name)) is not None}
+        given = {"intercept": None, "precision": None} | given  # which may not be left out
+        if noiseless:
+            del given["precision"]
+        for name, value in given.items():
+            object.__setattr__(self, name, within(name, value, PARAMETERS[name].lower))
         if self.tweedie_power is not None:
             Law(self.tweedie_power)  # checks the power
-        if self.terms or self.other_scales:
+        if noiseless or self.other_scales or not _TERMS.keys().isdisjoint(given):
             self._check_terms()
 
     def _has(self, name: str) -> bool:
@@ -254,8 +257,13 @@ class Model:
             return plain
         if np.ndim(threshold) or np.ndim(rate):
             raise InputError("The general model takes one threshold and one stress at a time.")
-        terms = {name: getattr(self, name) or 0.0 for name in ("curvature", "rate_sd", "start_sd")}
-        return MixedLifetime(**vars(plain) | terms, rate_power=float(self.rate_power))
+        return MixedLifetime(
+            **vars(plain),
+            rate_power=float(self.rate_power),
+            curvature=float(self.curvature or 0),
+            rate_sd=float(self.rate_sd or 0),
+            start_sd=float(self.start_sd or 0),
+        )
 
     @np.errstate(all="ignore")
     def moments(self, intervals: Intervals, gradients: bool = False) -> Moments:
