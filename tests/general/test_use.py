@@ -249,3 +249,22 @@ def test_a_destructive_file_asks_about_bounds_and_replicate_columns_that_were_no
 def test_columns_that_only_share_a_name_with_the_terms_are_passed_over(readings):
     plain = Readings(readings.frame.assign(stress_2="a", bound="b"))
     assert list(plain.frame) == ["unit", "time", "value", "stress"]
+
+
+@pytest.mark.parametrize(
+    ("blank", "changed", "units"),
+    [([0], [], 40), ([16, 36], [], 40), ([0, 4], [], 46), ([], [16], 48)],
+)
+def test_a_copied_baseline_may_lack_a_value_but_not_differ(tmp_path, blank, changed, units):
+    frame = bonds()
+    frame.loc[blank, "Newtons"] = np.nan
+    frame.loc[changed, "Newtons"] += 1
+    frame.to_csv(tmp_path / "bonds.csv", index=False)
+    readings = read(tmp_path / "bonds.csv", destructive=True, censored_column="Censoring")
+    assert len(readings.frame) == units
+
+
+def test_an_unknown_column_of_a_destructive_file_is_offered_only_real_ones(tmp_path):
+    bonds().to_csv(tmp_path / "bonds.csv", index=False)
+    with pytest.raises(InputError, match=r"from: DegreesC, Weeks, Newtons, Censoring\."):
+        read(tmp_path / "bonds.csv", destructive=True, censored_column="Bound")

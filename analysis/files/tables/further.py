@@ -1,6 +1,7 @@
 """The columns and rows that only the general model uses: further stresses, and destructive tests."""
 
 import re
+from collections import Counter
 from collections.abc import Sequence
 from dataclasses import replace
 
@@ -10,14 +11,13 @@ import pandas as pd
 from analysis.errors import InputError
 from analysis.files.tables.layouts import Listed
 from analysis.files.tables.numerals import read_numbers
-from analysis.files.tables.roles import EACH, JOIN, Named, Roles, option
+from analysis.files.tables.roles import EACH, JOIN, OWN_ROW, Named, Roles, option
 from analysis.files.tables.stacking import Shape
 from analysis.files.tables.table import Column, Table, as_text
 from analysis.reports.numbers import counted
 
 CENSORED = "censored"
 _STRESSES = ("stress", "stress_2", "stress_3")
-_ROW = "its own row"
 #: Where the true value lies, from the one that is written.
 _BOUNDS = (
     dict.fromkeys(("", "exact", "observed", "uncensored", "none", "no", "false", "0"), 0)
@@ -45,8 +45,8 @@ def with_row_units(shape: Shape) -> Shape:
             "out --unit-column, and give the table one column of times."
         )
     rows = Column.of(np.array([f"row {row}" for row in table.rows], object))
-    table = replace(table, columns=[*table.columns, rows], headers=[*table.headers, _ROW])
-    unit = _ROW if named["unit"] is None else f"{_ROW}{JOIN}{EACH}"
+    table = replace(table, columns=[*table.columns, rows], headers=[*table.headers, OWN_ROW])
+    unit = OWN_ROW if named["unit"] is None else f"{OWN_ROW}{JOIN}{EACH}"
     if named["unit"] is None and named["value"] is None and _has_replicates(table):
         raise InputError(
             f"{table.where} has several like columns of values. If each holds other specimens, "
@@ -116,11 +116,17 @@ def without_copied_baselines(table: Table, frame: pd.DataFrame) -> pd.DataFrame:
     if not stresses or baseline.empty:
         return frame
     groups = [rows for _, rows in baseline.groupby(stresses, dropna=False)]
-    lists = {tuple(sorted(rows["value"])) for rows in groups}
-    if len(groups) < 2 or len(lists) > 1 or len(set(*lists)) < 2:
+    groups.sort(key=len, reverse=True)
+    if len(groups) < 2 or not all(_is_copy(rows, groups[0]) for rows in groups[1:]):
         return frame
     table.notes.append(
         f"The same {len(groups[0])} values at time 0 stand under each of {len(groups)} stresses. "
         f"They are taken to be the same unaged units, and are counted once."
     )
     return frame.drop(pd.concat(groups[1:]).index).reset_index(drop=True)
+
+
+def _is_copy(rows: pd.DataFrame, original: pd.DataFrame) -> bool:
+    """Whether the values are the original's, or all but one. Too few could agree by chance."""
+    values, lacking = Counter(rows["value"]), len(original) - len(rows)
+    return lacking <= 1 and values <= Counter(original["value"]) and len(values) >= 2 + lacking

@@ -21,6 +21,7 @@ _MOST_LEVELS = 12  # of a column that is taken for a stress by its values
 _FEWEST_CHANGES = 3  # of a column that is taken for a measurement by its values
 _SAMPLE = 50  # distinct cells that show what a column holds
 
+OWN_ROW = "its own row"  # heads the column of units that is added to a destructive test
 #: Columns by role: the headers that the user gave, or the positions that a layout settles.
 Named = dict[str, str | int | None]
 
@@ -203,7 +204,8 @@ def find(table: Table, role: str, name: str | int) -> int:
     if found:
         return found[0]
     names = [table.name(index) for index in range(len(table.columns))]
-    return names.index(choice(f"{role} column", name, dict.fromkeys(names)))
+    offered = [each for each in names if each != OWN_ROW or each == name]
+    return names.index(choice(f"{role} column", name, dict.fromkeys(offered)))
 
 
 def _best(table: Table, columns: list[int], test: Callable[[str], int]) -> list[int]:
