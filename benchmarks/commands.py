@@ -44,7 +44,7 @@ def large_file() -> Iterator[Row]:
 
 
 def whole_book() -> Iterator[Row]:
-    yield _under("adt --help", run_python("-m", "analysis", "--help", repeat=5)[0], 0.3)
+    yield _under("`adt --help`", run_python("-m", "analysis", "--help", repeat=5)[0], 0.3)
     yield _under("adt audit, all papers", run_python("-m", "analysis", "audit")[0], 60)
     with tempfile.TemporaryDirectory() as folder:
         yield _under("make book", run_python("-m", "analysis", "build", "--out", folder)[0], 240)

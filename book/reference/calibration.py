@@ -277,6 +277,7 @@ shown = {"coverage": "Coverage", "ratio": "Upper / lower", "warned": "Warned"}
 table(
     wider[list(shown)]
     .rename(columns=shown)
+    .rename(index="{:g}".format, level=3)
     .rename_axis(["Test", "Units", "Readings", r"$\sigma_u$"]),
     f"The 95% interval for the 10% life in {wider['tests'].min()} tests of each kind: "
     "its coverage and median width, and how often a check of the model warned.",
@@ -289,8 +290,7 @@ table(
 say(f"""
     The interval covers {wider["coverage"].min():.1%} to {wider["coverage"].max():.1%},
     with a standard error of {(0.95 * 0.05 / wider["tests"].min()) ** 0.5:.1%} in each
-    row. That is among the fits that gave an interval, and at most
-    {wider["failed"].max():.1%} of a row's gave none. An increment has a coefficient of
+    row. The share of fits that gave no interval is {wider["failed"].mean():.1%}. An increment has a coefficient of
     variation of {differing.settings["noise"]}, and the measurement error is
     {differing.settings["error"]} of a mean increment. Curvature, and a choice of process
     by `auto`, are not measured here.
