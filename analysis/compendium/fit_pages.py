@@ -126,7 +126,7 @@ def ranking(summary: Summary) -> None:
     if "life" in every:
         names["life"] = summary.lives.index[0]
     shown, fitted = leaders(every), every["loglik"].count()
-    which = "The models" if len(shown) == fitted else f"The leading {len(shown)} of the {fitted}"
+    which = "The models" if len(shown) == fitted else f"{len(shown)} of the {fitted} models"
     table(
         shown.filter(list(names)).rename(columns=names),
         f"{which} fitted, best first. The readings hardly separate those within {CLOSE_AIC} of "

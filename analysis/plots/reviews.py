@@ -14,6 +14,7 @@ from analysis.methods.demonstration.requirement import clock
 from analysis.numerics.arrays import Array
 from analysis.plots import COLOURS, plain_log_axes
 from analysis.plots.fits import safe
+from analysis.reports.numbers import counted
 from analysis.workbench.demonstration_review import DemonstrationReview
 from analysis.workbench.plan_review import PlanReview
 from analysis.workbench.product import Product
@@ -134,11 +135,13 @@ def units(review: DemonstrationReview) -> Figure:
     failed = {u for u, path in paths.items() if (way * (path[:, 1] - gauge.threshold) >= 0).any()}
     fig, ax = plt.subplots()
     working = [path for unit, path in paths.items() if unit not in failed]
-    _draw_paths(ax, working, f"Short of the threshold ({len(working):,})", "blue", "o")
+    _draw_paths(
+        ax, working, f"Short of the threshold ({counted(len(working), 'unit')})", "blue", "o"
+    )
     _draw_paths(
         ax,
         [paths[u] for u in paths if u in failed],
-        f"Reached it ({len(failed):,})",
+        f"Reached it ({counted(len(failed), 'unit')})",
         "vermilion",
         "s",
     )

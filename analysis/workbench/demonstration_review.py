@@ -36,6 +36,7 @@ class DemonstrationReview(DemonstrationAssessment, Review):
 
     @cached_property
     def exhibits(self) -> dict[str, Exhibit]:
+        """The tables, by name."""
         return demonstration_wording.exhibits(self) | {"assumptions": self.assumptions}
 
     def to_dict(self) -> dict[str, Any]:

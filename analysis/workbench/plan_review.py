@@ -34,6 +34,7 @@ class PlanReview(PlanAssessment, Review):
 
     @cached_property
     def exhibits(self) -> dict[str, Exhibit]:
+        """The tables, by name."""
         return plan_tables.exhibits(self) | {"assumptions": self.assumptions}
 
     def to_dict(self) -> dict[str, Any]:

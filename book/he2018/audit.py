@@ -56,7 +56,8 @@ side_by_side(
 # [the printed derivatives](information.ipynb#the-printed-derivatives).
 #
 # Our sd and cost are those of *our* best plan. An entry of a plan, or its cost, is marked as
-# reproduced where the two plans happen to agree on it, and is not counted as a computed result.
+# reproduced where the two plans happen to agree on it (a cost, to one unit in its last digit),
+# and is not counted as a computed result.
 
 # %% tags=["remove-input"]
 PLAN = ["n", "f", "l1", "l2", "l3"]

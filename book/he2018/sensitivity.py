@@ -121,7 +121,7 @@ table(
 # %% tags=["remove-input"]
 say(f"""
     The unchanged plan, {label(study.parts(kept))}, is at least
-    {table_4["efficiency"].min():.0%} efficient in every row. The best sd runs from
+    {table_4["efficiency"].min():.1%} efficient in every row. The best sd runs from
     {table_4["sd"].min():.0f} to {table_4["sd"].max():.0f} hours.
 """)
 

@@ -81,7 +81,7 @@ side_by_side(ledger, "Table 10", "Table 10: the true values of the comparison.")
 # [the Bayesian D criterion](plans.ipynb#a-criterion-for-unknown-parameters), starting
 # each decision from the prior and the earlier stages printed for it. We do so at three
 # intervals and under the three conventions. A temperature counts as reproduced if it wins
-# in all nine cases, which the table under each of the paper's lists. In the column of the
+# in all nine cases. We list them under each of the paper's tables. In the column of the
 # printed $\Phi$, our value is $e^\Phi$.
 
 # %% tags=["remove-input"]
@@ -257,7 +257,9 @@ assert len(placed) == 3 * simulated["verdict"].eq("unverifiable").sum()
 
 # %% tags=["remove-input"]
 side_by_side(
-    ledger, "Text", "Section 4.1. The paper cuts a midpoint to a whole degree."
+    ledger,
+    "Text",
+    "Section 4.1. The paper cuts a midpoint to a whole degree. Ours is rounded.",
 )
 
 # %% [markdown]

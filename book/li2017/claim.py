@@ -33,7 +33,7 @@
 # each of three conventions for what the paper leaves unsaid, with every decision made
 # afresh from the readings. [The full study](claim.ipynb#the-full-study) describes them.
 # The static plan is the paper's, with 30, 40 and 50 inspections. This counts the plans
-# that were run.
+# that were run. The control, *static, marginals*, has only the first two conventions.
 
 # %%
 import numpy as np
@@ -389,8 +389,8 @@ say(f"""
     life by {1 - gain["ratio"]:.0%} (95% interval {1 - gain["upper"]:.0%} to
     {1 - gain["lower"]:.0%}). So the paper's idea is sound, and its example is one
     with little to gain. The gain is modest, though we chose this case to favour it.
-    Averaged over the prior, it is too small for 200 replicates to show. And the refit
-    turns it into a large loss.
+    Averaged over the prior, it is too small for 200 replicates to show. For the steep
+    product, the refit turns it into a large loss.
 """)
 
 # %% tags=["check"]

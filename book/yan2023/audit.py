@@ -116,6 +116,7 @@ show_sizes("Table 6")
 # Our Kolmogorov–Smirnov statistic assumes that the paper tested
 # [the monthly increments](checks.ipynb#do-the-increments-have-the-fitted-distribution). The p-value is
 # computed from the printed statistic. The gains and losses are taken from our Table 4.
+# Two are printed as whole numbers, so they are allowed a difference of one.
 
 # %% tags=["remove-input"]
 side_by_side(ledger, "Text", "Sections 4.1 and 4.2.")

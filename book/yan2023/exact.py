@@ -257,7 +257,7 @@ table(
 # %% tags=["remove-input"]
 say(f"""
     Across the whole interval for ρ, the estimate moves by
-    {np.ptp(frame["estimate"].iloc[1:]):.1f} months. The interval at any one power is
+    {np.ptp(frame["estimate"].iloc[1:]):.1f} months. At ρ = 2 alone, the interval is
     about {lives[2].upper - lives[2].lower:.0f} months wide. For this life, the choice
     among these processes hardly matters. For planning it can, as
     [a later page](plans.ipynb) shows.

@@ -103,7 +103,7 @@ ax.plot(powers, logliks, color="0.5")
 for (name, row), marker in zip(table_3.iterrows(), "os^D", strict=True):
     ax.plot(row["ρ"], row["Log-likelihood"], marker, label=name)
 ax.set(xlabel="Tweedie power, ρ", ylabel="Profile log-likelihood")
-ax.legend()
+ax.legend(loc="lower center")
 figure(
     fig,
     "**Figure 2.** The best log-likelihood at each power, with the four fits marked.",

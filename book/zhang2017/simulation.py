@@ -9,7 +9,8 @@
 # {cite:t}`zhang2017`, and for the exact test with one look and with several. Times are in
 # hours.
 #
-# The defaults are those of [the planning page](plans.ipynb). To use your own:
+# The defaults are those of [the planning page](plans.ipynb), with fewer replicates.
+# To use your own:
 #
 # ```console
 # $ adt rerun zhang2017/simulation -p margin 0.04 -p replicates 20000 --out wary

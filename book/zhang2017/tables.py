@@ -252,7 +252,7 @@ for name, change in changes.items():
     )
     table(
         change.rename(columns=headings),
-        f"The paper's {name}: two inputs moved, and the change in the plan, all in "
+        f"{name}, recomputed: two inputs moved, and the change in the plan, all in "
         f"per cent.{gaps}",
         formats=dict.fromkeys(list(headings.values())[2:], ".2f"),
         name=name.lower().replace(" ", "-"),

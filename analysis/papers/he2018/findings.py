@@ -116,8 +116,8 @@ def _celsius() -> Finding:
     return Finding(
         "The Arrhenius relationship appears to be in degrees Celsius, where it needs kelvin",
         impact="decision",
-        summary=f"The paper's tables match reciprocals of temperatures in °C. That puts a test at "
-        f"25 °C {LEDS.levels[0]:.0%} of the way from use (20 °C) to the highest stress (105 °C), "
+        summary=f"The paper's tables match reciprocals of temperatures in °C. On that scale, "
+        f"25 °C lies {LEDS.levels[0]:.0%} of the way from use (20 °C) to the highest stress (105 °C), "
         f"where kelvin puts it at {IN_KELVIN.levels[0]:.0%}. With the same parameters in kelvin, "
         f"the best plan for 1,500 dollars has {LEDS.parts(best)[-1]} inspections at 65 °C, against "
         f"{LEDS.parts(LEDS.best(1500).plan)[-1]} in °C.",

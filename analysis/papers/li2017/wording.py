@@ -4,8 +4,8 @@ import pandas as pd
 
 #: What the ledger's assumed values assume.
 ASSUMED = (
-    "an interval of 1 h and a time scale that restarts at each stage, which of our three "
-    "conventions comes closest to the printed priors"
+    "an interval of 1 h and a time scale that restarts at each stage (of our three "
+    "conventions, the closest to the printed priors)"
 )
 
 

@@ -110,8 +110,8 @@ def _about_section_5(theory: pd.Series, drawn: pd.Series) -> dict[str, Finding]:
             "Table 5's variances of the estimated 10% life are about 7% high",
             impact="minor",
             cause=f"Consistent with two departures in the derivatives under equation 19: the normal "
-            f"quantile is +1.2816, which belongs to the 90% life, and h₂ is √(ρ/λ) in place of "
-            f"√(η^ρ/λ). Section 5 states no threshold or interval, so we use Section 4's 50 and 1. "
+            f"quantile is +1.2816, which belongs to the 90% life, and h₂ has ρ in place of η to "
+            f"the power ρ. Section 5 states no threshold or interval, so we use Section 4's 50 and 1. "
             f"This was the only match among 449 single changes, each with either sign of the "
             f"quantile, in {_SEARCH}. That search put the chance of a fluke at 0.001, or 0.05 if all "
             f"28,870 pairs of changes that it tried are counted. The departures do not give Table 4.",

@@ -131,13 +131,15 @@ def _shorter_constraint(shorter: PaperTest) -> Finding:
         advice="Do not book an oven for the planned time. Simulate the stopping rules to learn how "
         "long a test will take.",
         shown_at="costs.ipynb#two-different-times",
-        cause="Equations 35 and 39 estimate β after η t_s hours at the hardened stress, while the "
-        "cost has the test end after η t_s / A_F. Equation 35 also has the hardened target in its "
-        "limit on the risk set aside, where equation 39 rightly has R_s.",
+        cause="Equations 35 and 39 estimate β after a share η of the required life at the hardened "
+        "stress, while the cost has the test end after that time divided by the acceleration "
+        "factor. Equation 35 also has the hardened target in its limit on the risk set aside, "
+        "where equation 39 rightly has the required reliability.",
         evidence=f"At the optimum the constraint is taken at {constrained:,.0f} hours, and the "
         f"test is costed for {shorter.duration:,.0f}. We solve equation 39 as printed.",
-        effect=f"The planned time does not follow from the rules. Run with them up to t_s / A_F, "
-        f"this plan has a consumer's risk of {shorter.consumer_risk:.3f}.",
+        effect=f"The planned time does not follow from the rules. Run with them up to the required "
+        f"life divided by the acceleration factor, this plan has a consumer's risk of "
+        f"{shorter.consumer_risk:.3f}.",
     )
 
 

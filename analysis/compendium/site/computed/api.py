@@ -21,7 +21,9 @@ def _signature(name: str, thing: Any) -> str:
         return name
     signature = inspect.signature(thing)
     bare = [
-        p.replace(annotation=p.empty) for p in signature.parameters.values() if p.name != "self"
+        p.replace(annotation=p.empty)
+        for p in signature.parameters.values()
+        if p.name != "self" and not p.name.startswith("_")
     ]
     return f"{name}{inspect.Signature(bare)}".replace("<factory>", "{}")
 
