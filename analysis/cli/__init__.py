@@ -56,6 +56,7 @@ def main(arguments: Sequence[str] | None = None) -> None:
     if isinstance(sys.stdout, io.TextIOWrapper):
         sys.stdout.reconfigure(errors="backslashreplace")  # not every console has Greek letters
     log, handler = logging.getLogger("analysis"), logging.StreamHandler()
+    level = log.level
     log.setLevel(logging.INFO)
     log.addHandler(handler)
     try:
@@ -68,3 +69,4 @@ def main(arguments: Sequence[str] | None = None) -> None:
         sys.exit(1)
     finally:
         log.removeHandler(handler)
+        log.setLevel(level)
