@@ -2,7 +2,7 @@
 
 import difflib
 import numbers
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Iterable, Iterator, Mapping, Sequence
 from contextlib import contextmanager
 from math import inf
 from typing import TYPE_CHECKING, TypeVar, cast, overload
@@ -34,6 +34,13 @@ def showing(notes: Sequence[str]) -> Iterator[None]:
         if notes and not hasattr(error, "__notes__"):
             error.add_note("\n  ".join(["How the readings were understood:", *notes]))
         raise
+
+
+def refuse_first(faults: Mapping[str, object]) -> None:
+    """Raise the first message whose condition holds, if any does."""
+    for message, found in faults.items():
+        if found:
+            raise InputError(f"{message}.")
 
 
 def choice(name: str, value: object, options: Iterable[Option]) -> Option:

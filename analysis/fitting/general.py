@@ -22,7 +22,6 @@ from analysis.fitting.result import Fit
 from analysis.fitting.summary import Method
 from analysis.fitting.terms import refuse_unsettled, unit_freedom
 from analysis.methods.checks.crossings import Crossings
-from analysis.methods.checks.diagnostics import can_be_checked
 from analysis.methods.checks.doubts import Doubt
 from analysis.methods.checks.prediction import Prediction
 from analysis.methods.checks.residuals import Residuals
@@ -97,10 +96,6 @@ class GeneralFit(Fit):
     def _likelihood(self) -> UnitLikelihood:
         return UnitLikelihood.of(self._panel, self.model)
 
-    @property
-    def _destructive(self) -> bool:
-        return self.model.start is not None and self.readings.n_increments == len(self._panel.time)
-
     @cached_property
     def _scatters(self) -> dict[str, UnitScatter]:
         """What is known of the scatter of the units' rates, and of their starts."""
@@ -112,7 +107,7 @@ class GeneralFit(Fit):
             found["rate_sd"] = UnitScatter(float(model.rate_sd) ** 2, within, units, freedom)
         if model.start_sd is not None:
             within = checks.start_variance(model, self._panel)
-            freedom = units - (of_the_mean if self._destructive else 1)
+            freedom = units - (of_the_mean if self.readings._destructive else 1)
             found["start_sd"] = UnitScatter(float(model.start_sd) ** 2, within, units, freedom)
         return found
 
@@ -153,7 +148,7 @@ class GeneralFit(Fit):
 
     @property
     def _curvatures(self) -> tuple[float, float]:
-        """The curvature two standard errors to each side; zeros if there is none."""
+        """The curvature two standard errors to each side; 0 if there is none, and c if unconverged."""
         if self.model.curvature is None or not self.converged:
             return (float(self.model.curvature or 0),) * 2
         at = self._names.index("curvature")
@@ -184,7 +179,9 @@ class GeneralFit(Fit):
         for name, scatter in self._scatters.items():
             value, se = rows.loc[name, ["estimate", "se"]]
             lower, upper = scatter.plausible(shares)[0]
-            if self._destructive and len(self._scatters) > 1:  # then units say unequal amounts
+            if (
+                self.readings._destructive and len(self._scatters) > 1
+            ):  # then units say unequal amounts
                 lower, upper = (
                     max(min(lower, value - factor * se), 0),
                     max(upper, value + factor * se),
@@ -212,7 +209,7 @@ class GeneralFit(Fit):
 
     @cached_property
     def _prediction(self) -> Prediction | None:
-        if not (self.converged and can_be_checked(self)):
+        if not self._checkable:
             return None
         return predict_the_rest(self.model, self._names, self._panel)
 
@@ -224,7 +221,7 @@ class GeneralFit(Fit):
         """A reading past the threshold is a failure only if it is exact, and the unit's own."""
         if self.model.error_sd or self.model.other_scales or self.readings.start == "first":
             return None
-        if self._destructive:
+        if self.readings._destructive:
             return None
         return checks.MixedCrossings.under(self.model, self.readings, self._panel, threshold)
 
@@ -243,7 +240,7 @@ class GeneralFit(Fit):
         self, threshold: float, stress: float | None, confidence: float
     ) -> pd.DataFrame:
         units, panel = Units.of(self.readings, threshold), self._panel
-        if self._destructive:
+        if self.readings._destructive:
             return units.table(np.zeros((3, units.to_go.size))).iloc[:0]  # they were destroyed
         own = units.names.get_indexer(self.readings.frame["unit"].iloc[panel.row[:, 0]])
         to_go = np.full(units.working.size, np.nan)

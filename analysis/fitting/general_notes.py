@@ -45,7 +45,7 @@ def _rounded(share: float) -> str:
 def notes(fit: FittedModel, threshold: float | None) -> list[str]:
     """How the scatter divides among units, process and gauge, and what cannot be told apart."""
     model, readings, found = fit.model, fit.readings, []
-    if model.start is not None and readings.n_increments == readings.n_units:
+    if readings._destructive:
         found.append(_DESTRUCTIVE)
     if threshold is None:
         return found

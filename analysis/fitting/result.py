@@ -94,9 +94,13 @@ class Fit(FittedModel, Displayed):
         found = self._residuals
         return self.readings.steps.iloc[found.layout.row].assign(residual=found.score)
 
+    @property
+    def _checkable(self) -> bool:
+        return self.converged and diagnostics.can_be_checked(self)
+
     @cached_property
     def _prediction(self) -> Prediction | None:
-        if not (self.converged and diagnostics.can_be_checked(self)):
+        if not self._checkable:
             return None
         layout = self._residuals.layout
         return predict_the_rest(
@@ -110,8 +114,7 @@ class Fit(FittedModel, Displayed):
         if threshold is None:
             return doubts
         doubts |= diagnostics.of_starts(self, threshold, remedies["starts"])
-        checked = self.converged and diagnostics.can_be_checked(self)
-        if checked and (crossings := self._crossings(threshold)):
+        if self._checkable and (crossings := self._crossings(threshold)):
             doubts |= diagnostics.of_crossings(crossings)
         return doubts | diagnostics.of_threshold(self, self._furthest, threshold)
 

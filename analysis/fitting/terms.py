@@ -9,7 +9,7 @@ from analysis.core.data.readings import Readings
 from analysis.core.model.catalogue import Process
 from analysis.core.model.process import Model
 from analysis.core.model.stress import StressScale
-from analysis.errors import InputError, switch
+from analysis.errors import refuse_first, switch
 
 Switch = Literal["yes", "no"] | bool | None
 _ERROR = "--measurement-error yes / measurement_error='yes'"
@@ -36,7 +36,7 @@ class Terms:
         """The terms that were `asked` for, with those that the readings or the process imply."""
         given = {name: switch(name, value) for name, value in asked.items()}
         estimated = readings.start == "estimate"
-        destructive = estimated and readings.n_increments == readings.n_units
+        destructive = readings._destructive
         error, random_start = given["measurement_error"], given["random_start"]
         needs_error = not destructive and (process == "path" or readings.replicated)
         at_zero = estimated and bool((readings.frame["time"] == 0).any())
@@ -55,8 +55,7 @@ class Terms:
                 at_zero and not (destructive or needs_error or error or random_start)
             ),
         }
-        for fault in (fault for fault, found in faults.items() if found):
-            raise InputError(f"{fault}.")
+        refuse_first(faults)
         return cls(
             random_rate=bool(given["random_rate"]),
             measurement_error=bool(error or needs_error),
@@ -121,8 +120,7 @@ def refuse_unsettled(form: Model, names: tuple[str, ...], readings: Readings, un
         f"The readings are at too few times to settle {' and '.join(shapes) or 'a rate'}. Read at "
         f"more times, or use the linear time scale with no curvature": times <= len(shapes),
     }
-    for fault in (fault for fault, found in faults.items() if found):
-        raise InputError(f"{fault}.")
+    refuse_first(faults)
 
 
 def unit_freedom(form: Model, readings: Readings, units: int) -> int:

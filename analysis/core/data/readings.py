@@ -260,6 +260,11 @@ class Readings:
             return int(np.count_nonzero(~np.isnan(self._changes()[1])))
         return int(np.count_nonzero(~np.isnan(self._steps.wear)))
 
+    @cached_property
+    def _destructive(self) -> bool:
+        """Whether each unit is read once, from a start that must be estimated."""
+        return self.start == "estimate" and self.n_increments == self.n_units
+
     @property
     def _starts(self) -> Batch:
         """The value at the start: the one that was given, or each unit's own."""

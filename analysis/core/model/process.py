@@ -16,7 +16,7 @@ from analysis.core.model.parameters import Parameter, declared_by
 from analysis.core.model.stress import StressScale
 from analysis.core.model.thresholds import refuse_reading
 from analysis.core.model.time_scales import Derivatives, equivalent_time, power_increment
-from analysis.errors import InputError, choice, within
+from analysis.errors import InputError, choice, refuse_first, within
 from analysis.numerics.arrays import Array, Batch, Index, Numbers
 
 RateLaw = Literal["log-linear", "linear"]
@@ -141,8 +141,7 @@ class Model:
             "density": self.rate_law == "linear" or self.saddlepoint or not self.equivalent_age,
             "A model with such terms cannot be a batch. Make one at a time": self.shape,
         }
-        for fault in (fault for fault, found in faults.items() if found):
-            raise InputError(f"{fault}.")
+        refuse_first(faults)
 
     @cached_property
     def terms(self) -> tuple[str, ...]:
