@@ -4,7 +4,6 @@ from analysis.core.data.plans import Plan
 from analysis.core.data.readings import Readings
 from analysis.core.inference.confidence import Estimate
 from analysis.core.inference.information import information
-from analysis.core.inference.simulation import Refits, refit, simulate
 from analysis.core.model.lifetime import Lifetime
 from analysis.core.model.process import Model
 from analysis.core.model.stress import StressScale
@@ -27,6 +26,8 @@ from analysis.methods.demonstration.procedure import Decision
 from analysis.methods.demonstration.requirement import Costs, Requirement
 from analysis.methods.demonstration.sizing import demonstration_plan
 from analysis.methods.sequential.stages import Advice, StepDown, next_stage
+from analysis.methods.simulation.readings import simulate
+from analysis.methods.simulation.refits import Refits, refit
 from analysis.workbench.demonstration_review import DemonstrationReview, review_demonstration
 from analysis.workbench.plan_review import PlanReview, review_plan
 

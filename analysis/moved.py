@@ -9,6 +9,11 @@ from importlib import import_module
 from importlib.machinery import ModuleSpec
 from types import ModuleType
 
+_SIMULATION = (
+    "core.inference.simulation",
+    "methods.simulation.refits",
+    "methods.simulation.readings",
+)
 #: For each old module, those that now hold its names.
 MOVED: dict[str, tuple[str, ...]] = {
     "model": (),
@@ -24,7 +29,7 @@ MOVED: dict[str, tuple[str, ...]] = {
     "inference.priors": ("methods.bayes.priors",),
     "inference.readings": ("core.data.readings",),
     "inference.saved": ("fitting.saved",),
-    "inference.simulation": ("core.inference.simulation",),
+    "inference.simulation": _SIMULATION,
     "inference.summary": ("fitting.summary",),
     "inference.updating": ("methods.bayes.posterior",),
     "planning": (),
@@ -33,7 +38,7 @@ MOVED: dict[str, tuple[str, ...]] = {
     "planning.budget": ("methods.budget.optimum",),
     "planning.criteria": ("core.planning.criteria",),
     "planning.demonstration": ("methods.demonstration.fixed_risk",),
-    "planning.plans": ("core.data.plans", "core.inference.simulation"),
+    "planning.plans": ("core.data.plans", *_SIMULATION),
     "planning.procedure": ("methods.demonstration.procedure",),
     "planning.rehearsal": ("methods.sequential.simulation",),
     "planning.requirement": ("methods.demonstration.requirement",),

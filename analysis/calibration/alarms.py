@@ -15,12 +15,13 @@ from analysis.calibration.cases import COMMON, case, stream
 from analysis.core.data.increments import Increments
 from analysis.core.data.readings import Readings
 from analysis.core.inference.maximise import maximise
-from analysis.core.inference.simulation import draw, simulate
+from analysis.core.inference.simulation import draw
 from analysis.core.model.process import Model
 from analysis.methods.checks.crossings import Crossings
 from analysis.methods.checks.diagnostics import departures, mispredicted, surpluses
 from analysis.methods.checks.prediction import predict_the_rest
 from analysis.methods.checks.residuals import Layout, Residuals
+from analysis.methods.simulation.readings import simulate
 from analysis.numerics.arrays import Array
 
 SEED, REPLICATES = 2027, 20

@@ -14,11 +14,11 @@ import pandas as pd
 from analysis.calibration.cases import stream
 from analysis.core.data.plans import Plan
 from analysis.core.data.readings import Readings
-from analysis.core.inference.simulation import simulate
 from analysis.core.model.process import Model
 from analysis.fitting.result import Fit
 from analysis.fitting.selection import fit
 from analysis.methods.checks.diagnostics import TESTED
+from analysis.methods.simulation.readings import simulate
 
 SEED, REPLICATES = 2028, 20
 KEY = ["replicate", "kind", "units", "readings", "rate_sd"]

@@ -14,13 +14,14 @@ from matplotlib.ticker import LogLocator
 from scipy import special
 
 from analysis.core.data.readings import Readings
-from analysis.core.inference.simulation import draw, draw_paths, generator
+from analysis.core.inference.simulation import draw, generator
 from analysis.core.model.intervals import Intervals
 from analysis.core.model.process import Model
 from analysis.core.model.stress import RELATIONSHIPS
 from analysis.fitting.general import GeneralFit
 from analysis.fitting.result import Fit
 from analysis.fitting.summary import Summary
+from analysis.methods.simulation.readings import draw_paths
 from analysis.numerics.arrays import Array
 from analysis.plots import COLOURS, plain_log_axes
 

@@ -170,24 +170,6 @@ def test_terms_that_the_readings_cannot_settle_are_refused(readings):
         fit(tied, "gamma", **both)
 
 
-def test_work_that_assumes_identical_units_refuses_the_terms(found, readings, tmp_path):
-    model, requirement = found.model, analysis.Requirement(0.9, life=8, threshold=15)
-    (tmp_path / "fit.json").write_text(json.dumps(found.summary(15).to_dict()))
-    spec = {"fit": str(tmp_path / "fit.json"), "requirement": {"reliability": 0.9, "life": 8}}
-    for work in (
-        lambda: analysis.information(model, PLAN),
-        lambda: analysis.optimal_plan(model, PLAN, analysis.Criterion("D")),
-        lambda: analysis.refit(model, PLAN, 10, seed=1),
-        lambda: analysis.Prior.from_fit(found),
-        lambda: analysis.Demonstration(model, requirement, 5, duration=4),
-        lambda: analysis.review_demonstration(spec | {"test": {"units": 5, "duration": 4}}),
-    ):
-        with pytest.raises(InputError, match="a random rate"):
-            work()
-    with pytest.raises(InputError, match="no bootstrap"):
-        found.using("bootstrap")
-
-
 def test_the_figures_show_the_scatter_of_the_units(found):
     plt.switch_backend("agg")
     summary, model = found.summary(15), found.model

@@ -9,10 +9,10 @@ from scipy import special
 
 from analysis.core.data.plans import Plan
 from analysis.core.inference.information import Design, information
-from analysis.core.inference.simulation import refit
 from analysis.core.model.process import Model
 from analysis.errors import InputError
 from analysis.methods.inference import lives
+from analysis.methods.simulation.refits import refit
 from analysis.numerics.arrays import Array, Batch
 from analysis.numerics.matrices import invert
 

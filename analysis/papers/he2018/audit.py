@@ -10,10 +10,10 @@ import numpy as np
 import pandas as pd
 
 from analysis.core.data.plans import Plan
-from analysis.core.inference.simulation import refit
 from analysis.core.planning.allocation import allocations
 from analysis.fitting.result import Fit
 from analysis.methods.budget.space import cost_of
+from analysis.methods.simulation.refits import refit
 from analysis.papers.cells import Cell, Kind, Printed, Recomputation, Value, simulated
 from analysis.papers.he2018 import as_published, leds, models
 from analysis.papers.he2018.findings import findings

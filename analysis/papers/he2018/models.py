@@ -7,11 +7,11 @@ import pandas as pd
 
 from analysis.core.data.plans import Plan
 from analysis.core.data.readings import Readings
-from analysis.core.inference.simulation import simulate
 from analysis.core.model.stress import TEMPERATURE_UNITS
 from analysis.errors import InputError
 from analysis.fitting.result import Fit
 from analysis.fitting.selection import fit
+from analysis.methods.simulation.readings import simulate
 from analysis.numerics.arrays import Seed
 from analysis.papers.he2018.study import LEDS, stress_scale
 

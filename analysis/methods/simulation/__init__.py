@@ -1,0 +1,1 @@
+"""Simulated tests: the readings of one, and the fits to many."""
