@@ -95,6 +95,7 @@ parts:
       - file: book/reference/fitting
       - file: book/reference/general-model
       - file: book/reference/specs
+      - file: book/reference/demonstration-spec
       - file: book/reference/model
       - file: book/reference/budget-search
       - file: book/reference/bayesian

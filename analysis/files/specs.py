@@ -1,4 +1,4 @@
-"""The formats of the specs that `adt plan` and `adt demonstrate` read.
+"""The format of the spec that `adt plan` reads, and what `adt demonstrate` shares of it.
 
 The book's reference page on specs explains every key.
 """
@@ -26,8 +26,6 @@ from analysis.files.spec_checks import (
     Whole,
     one_of,
 )
-from analysis.methods.demonstration.hardening import AIMS, Purpose
-from analysis.methods.demonstration.requirement import UNKNOWNS, Unknown
 
 MOST_LEVELS, MOST_UNITS, MOST_INSPECTIONS, MOST_REPLICATES = 12, 10_000, 2000, 100_000
 BAYESIAN = "bayesian-D"
@@ -57,7 +55,6 @@ Counts = Annotated[
 Units = Annotated[Whole, Field(ge=1, le=MOST_UNITS)]
 Inspections = Annotated[Whole, Field(ge=1, le=MOST_INSPECTIONS)]
 Factor = Annotated[Number, Field(gt=1, le=100)]
-Risk = Annotated[Number, Field(gt=0, lt=0.5)]
 
 
 class PlanningValues(Section):
@@ -248,78 +245,4 @@ class PlanSpec(Spec):
             raise ValueError(f"lacks `test.{absent[0]}`. Add it{other}.")
         if len(self.test.floors) not in (1, len(self.stress.levels or ())):
             raise ValueError("needs one number in `test.floors`, or one for each stress level.")
-        return self
-
-
-class Required(Section):
-    """`requirement`: what must be shown, and the risks."""
-
-    reliability: Share
-    life: Positive
-    good_reliability: Share | None = None
-    consumer_risk: Risk = 0.1
-    producer_risk: Risk = 0.1
-
-
-class PricesWithStress(Prices):
-    """`costs` in a demonstration, which may also pay for a higher stress."""
-
-    stress: Price = 0
-
-
-class Search(Section):
-    """`search`: the limits within which the cheapest demonstration is sought."""
-
-    interval: Positive | None = None
-    max_units: Whole | None = None
-    max_duration: Positive | None = None
-    early_stopping: bool = False
-
-
-class FixedTest(Section):
-    """`test` in a demonstration: one whose size is already settled."""
-
-    units: Units
-    duration: Positive
-    stress: Number | None = None
-    inspections: Inspections = 1
-
-
-class PaperOptions(Section):
-    """`paper`: the settings that only the procedure of Zhang et al. (2017) has."""
-
-    allowance: Price = 0
-    aim: Annotated[Purpose, one_of(AIMS)] = "fewer units"
-    exact: bool = False
-    whole_units: bool = False
-
-
-class DemonstrationSpec(Spec):
-    """The spec of `adt demonstrate`."""
-
-    requirement: Required
-    costs: PricesWithStress | None = None
-    search: Search = Search()
-    test: FixedTest | None = None
-    margin: Annotated[Price, Field(lt=1)] = 0
-    unknown: Annotated[Unknown, one_of(UNKNOWNS)] = "scale"
-    procedure: Annotated[str, one_of(["exact", "paper"])] = "exact"
-    paper: PaperOptions = PaperOptions()
-
-    @model_validator(mode="after")
-    def _consistent(self) -> Self:
-        if self.test and self.given("search"):
-            raise ValueError("has both a fixed `test` and a `search` for one. Remove one of them.")
-        if self.procedure == "exact":
-            if self.given("paper"):
-                raise ValueError("has a `paper` section. Add `procedure: paper`, or remove it.")
-            return self
-        unused = self.given("test", "margin") + self.stress.given("levels")
-        if unused := unused + self.search.given("max_duration", "early_stopping"):
-            raise ValueError(f"has `{unused[0]}`, which the paper's procedure lacks. Remove it.")
-        if not (self.costs and self.search.interval and self.search.max_units):
-            raise ValueError(
-                "asks for the paper's procedure, which needs `costs`, `search.interval` and "
-                "`search.max_units`. Add them."
-            )
         return self

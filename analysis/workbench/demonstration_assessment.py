@@ -9,7 +9,7 @@ from scipy import special
 
 from analysis.core.model.process import Model
 from analysis.errors import InputError
-from analysis.files.specs import DemonstrationSpec
+from analysis.files.demonstration_spec import DemonstrationSpec
 from analysis.methods.demonstration.fixed_risk import Demonstration
 from analysis.methods.demonstration.procedure import Decision
 from analysis.methods.demonstration.requirement import clock

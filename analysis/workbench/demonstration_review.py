@@ -5,8 +5,8 @@ from functools import cached_property
 from typing import Any
 
 from analysis.errors import InputError
+from analysis.files.demonstration_spec import DemonstrationSpec
 from analysis.files.spec_checks import Source
-from analysis.files.specs import DemonstrationSpec
 from analysis.methods.demonstration.fixed_risk import Demonstration
 from analysis.methods.demonstration.hardening import Hardening
 from analysis.methods.demonstration.requirement import Costs, Requirement

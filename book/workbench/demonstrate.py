@@ -13,7 +13,7 @@
 #
 # That command prints the test and writes this page, computed from your spec, as a report. This is
 # the example's spec, {download}`demonstrate.yml <examples/demonstrate.yml>`.
-# [The reference](../reference/specs.md) lists every key.
+# [The reference](../reference/demonstration-spec.md) lists every key.
 #
 # ```{literalinclude} examples/demonstrate.yml
 # :language: yaml
@@ -40,7 +40,7 @@ review = analysis.review_demonstration(spec or examples / "demonstrate.yml")
 # %% tags=["hide-input"]
 from analysis.compendium import review_pages
 from analysis.compendium.pages import figure
-from analysis.plots import reviews as review_plots
+from analysis.plots import demonstrations as review_plots
 
 # %% [markdown]
 # ## The answer

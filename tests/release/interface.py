@@ -12,7 +12,11 @@ from importlib import import_module
 import pandas as pd
 import typer
 
+from analysis.files.demonstration_spec import DemonstrationSpec
+from analysis.files.specs import PlanSpec
+
 PLAIN = (bool, int, float, str, type(None))
+SPECS = {"PlanSpec": PlanSpec, "DemonstrationSpec": DemonstrationSpec}
 
 
 def signature(function):

@@ -17,7 +17,6 @@ import analysis
 from analysis import resources
 from analysis.compendium import notebooks
 from analysis.compendium.running import parameters
-from analysis.files import specs
 from tests.release import interface, uses
 
 BOOK, STORED = resources.book_dir(), uses.STORED
@@ -82,7 +81,7 @@ def write_interface():
         "results": reached(uses.results()),
         "commands": interface.commands(),
         "specs": {
-            kind: interface.spec_keys(getattr(specs, kind))
+            kind: interface.spec_keys(interface.SPECS[kind])
             for kind in ("PlanSpec", "DemonstrationSpec")
         },
         "notebooks": {

@@ -8,7 +8,6 @@ import analysis
 from analysis import resources
 from analysis.compendium import notebooks
 from analysis.compendium.running import parameters
-from analysis.files import specs
 from tests.release import interface, uses
 
 
@@ -60,7 +59,7 @@ def test_a_command_takes_its_released_flags(command):
 
 @pytest.mark.parametrize("kind", released("specs"))
 def test_a_spec_takes_its_released_keys(kind):
-    assert_only_gains_options(released("specs")[kind], interface.spec_keys(getattr(specs, kind)))
+    assert_only_gains_options(released("specs")[kind], interface.spec_keys(interface.SPECS[kind]))
 
 
 @pytest.mark.parametrize(("name", "old"), released("notebooks").items())

@@ -13,7 +13,7 @@ from scipy import optimize, stats
 import analysis
 from analysis import InputError, resources
 from analysis.papers.zhang2017.study import RINGS
-from analysis.plots import reviews
+from analysis.plots import demonstrations
 
 EXAMPLES = resources.book_dir() / "workbench" / "examples"
 SPEC = {
@@ -140,7 +140,7 @@ def test_a_unit_that_starts_near_the_threshold_fails_at_the_threshold(tmp_path):
 
 
 def test_the_figure_has_every_unit_and_the_threshold(tmp_path):
-    ax = reviews.units(judged(tmp_path, "0,100,100,100\n10000,95,96,60\n")).axes[0]
+    ax = demonstrations.units(judged(tmp_path, "0,100,100,100\n10000,95,96,60\n")).axes[0]
     ends = [path[-1, 1] for lines in ax.collections for path in lines.get_segments()]
     assert ends == pytest.approx([95, 96, 60])
     assert [line.get_ydata()[0] for line in ax.lines if line.get_label() == "Threshold"] == [70]

@@ -11,12 +11,16 @@ import yaml
 
 import analysis
 from analysis import resources
-from analysis.files.specs import DemonstrationSpec, PlanSpec
+from analysis.files.demonstration_spec import DemonstrationSpec
+from analysis.files.specs import PlanSpec
 from analysis.files.yaml_files import read_mapping
 from analysis.workbench import demonstration_review, plan_review
 
 EXAMPLES = resources.book_dir() / "workbench" / "examples"
-REFERENCE = (resources.book_dir() / "reference" / "specs.md").read_text(encoding="utf-8")
+REFERENCE = "".join(
+    (resources.book_dir() / "reference" / page).read_text(encoding="utf-8")
+    for page in ("specs.md", "demonstration-spec.md")
+)
 SHARED = "format format_version title seed time_unit stress_unit start threshold transform model "
 SHARED += "wear_to_threshold warnings notes plan schedule simulation sensitivity "
 KEYS = {
