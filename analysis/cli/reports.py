@@ -4,6 +4,7 @@ A command calls `check` before its work, so that a bad folder is refused at once
 after it. Nothing slow is imported until then.
 """
 
+import re
 from collections.abc import Iterator, Mapping, Sequence
 from contextlib import contextmanager
 from pathlib import Path
@@ -32,7 +33,7 @@ def _naming_the_option() -> Iterator[None]:
         yield
     except InputError as error:
         message = str(error).replace("ive --out ", "ive --report ")
-        raise InputError(message.replace("earlier rerun", "earlier report")) from None
+        raise InputError(re.sub(r"\b(a|earlier) rerun\b", r"\1 report", message)) from None
 
 
 def check(folder: Path | None, force: bool) -> None:
@@ -50,11 +51,13 @@ def write(
     folder: Path | None,
     force: bool,
     inputs: Sequence[Path] = (),
+    **results: object,
 ) -> None:
     """Run `notebook` with `values` and save its report. With no folder, do nothing.
 
     Values of None are left at the notebook's defaults. The checksums of files among the values,
-    and of any further `inputs`, are recorded. All messages go to standard error.
+    and of any further `inputs`, are recorded. `results` are variables of the notebook that the
+    command has computed already. All messages go to standard error.
     """
     if folder is None:
         return
@@ -66,8 +69,9 @@ def write(
         for name, value in values.items()
         if value is not None and (name not in defaults or value != defaults[name])
     }
-    run = rerun.execute(rerun.prepare(notebook, given, inputs))
+    typer.echo("\nWriting the report", err=True)
+    run = rerun.present(rerun.prepare(notebook, given, inputs), results)
     with _naming_the_option():
         run_folder.write(run, folder, force=force)
-    tell_trouble(run, folder, warned="The report's notebook", failed="The report")
+    tell_trouble(run, folder, warned="Writing the report", failed="The report")
     typer.echo(f"Report: {folder / run_folder.REPORT}", err=True)

@@ -25,4 +25,5 @@ def give(
         typer.echo(review.text(warnings=False))
     for paragraph in review.warning_paragraphs():
         typer.echo(f"\n{paragraph}", err=True)
-    reports.write(notebook, {"spec": spec}, report, force, [Path(n) for n in review.spec.files])
+    inputs = [Path(name) for name in review.spec.files]
+    reports.write(notebook, {"spec": spec}, report, force, inputs, review=review)

@@ -1,9 +1,20 @@
-"""A report's warnings and notes on a page, whether it is of a fit, a plan or a demonstration."""
+"""A report's title, warnings and notes on a page, whether it is of a fit, a plan or a demonstration."""
 
 from collections.abc import Iterable
 
+from IPython.display import publish_display_data
+
 from analysis.compendium.pages import literal, say
 from analysis.reports.document import Report
+
+
+def title(text: str | None) -> None:
+    """Name the user's work. That makes the notebook's report a document: see `running.document`.
+
+    With no `text`, the document takes the name of the user's file.
+    """
+    shown = f"*{literal(text)}*" if text else ""
+    publish_display_data({"text/markdown": shown}, {"document": {"title": text or ""}})
 
 
 def _box(kind: str, texts: Iterable[str]) -> None:

@@ -10,9 +10,15 @@ ROWS_SHOWN = 60
 def answer(review: Review) -> None:
     """The spec's title, the answer with its first paragraph in bold, and the warnings."""
     first, *rest = map(literal, review.answer)
-    title = [f"*{literal(review.spec.title)}*"] if review.spec.title else []
-    say("\n\n".join([*title, f"**{first}**", *rest]))
+    report_pages.title(review.spec.title)
+    say("\n\n".join([f"**{first}**", *rest]))
     report_pages.warnings(review, otherwise="None of the checks gave a warning.")
+
+
+def basis(review: Review) -> None:
+    """What the answer rests on: the assumptions, and the notes on how the inputs were taken."""
+    tables(review, "assumptions")
+    notes(review)
 
 
 def notes(review: Review) -> None:

@@ -167,7 +167,7 @@ def test_a_report_has_its_tables_and_shows_a_users_text_as_typed(adt, edited, tm
     changes = {"title": f"Lot {odd}", "time_unit": odd, "replicates": 100}
     command, path = edited(name, changes)
     done = adt(command, path, "--report", folder := tmp_path / "report")
-    assert done.status == 0 and "notebook gave warnings" not in done.err, done.err
+    assert done.status == 0 and "gave warnings" not in done.err, done.err
     page = Page(folder / "report.html")
     assert f"Lot {odd}" in page.text and f"Lot {odd}" in done.out
     assert "blink" not in page.tags and page.tags.count("img") == 2 + ("readings" in name)

@@ -13,7 +13,7 @@ from papermill.translators import PythonTranslator, papermill_translators
 
 from analysis import resources
 from analysis.compendium import notebooks
-from analysis.compendium.running import execution, parameters, provenance
+from analysis.compendium.running import execution, handover, parameters, provenance
 from analysis.compendium.running.annotations import FileName
 from analysis.compendium.running.execution import Failure, Result
 from analysis.compendium.running.kernels import Kernel
@@ -30,6 +30,7 @@ class Request:
     parameters: dict[str, Parameter]
     given: dict[str, Any]
     checksums: dict[str, str]
+    inputs: tuple[str, ...] = ()  # the user's files that are not parameters
 
     @property
     def values(self) -> dict[str, Any]:
@@ -99,12 +100,28 @@ def prepare(name: str, given: Mapping[str, Any], inputs: Sequence[Path] = ()) ->
     values = parameters.check_all(declared, given)
     files |= {str(path): path for path in inputs}
     checksums = {label: provenance.sha256(path) for label, path in files.items() if path.is_file()}
-    return Request(name, notebook, declared, {}, checksums).having(values)
+    return Request(name, notebook, declared, {}, checksums, tuple(map(str, inputs))).having(values)
 
 
 def execute(request: Request) -> Run:
     """Run the notebook. An InputError raised in it is raised here; other failures are returned."""
-    run = _as_run(request, execution.execute(with_values(request)))
+    return _unless_refused(_as_run(request, execution.execute(with_values(request))))
+
+
+def present(request: Request, results: Mapping[str, object]) -> Run:
+    """`execute`, quietly, where the caller has already computed some of the notebook's variables.
+
+    The notebook that is kept has its own code, and so computes the same results if it is run.
+    """
+    notebook = with_values(request)
+    with handover.taking(notebook, results) as shortened:
+        result = execution.execute(shortened, execution.log.debug)
+    for cell, own in zip(result.notebook.cells, notebook.cells, strict=True):
+        cell.source = own.source
+    return _unless_refused(_as_run(request, result))
+
+
+def _unless_refused(run: Run) -> Run:
     if run.failure and run.failure.kind == InputError.__name__:
         raise InputError(run.failure.message)
     return run
