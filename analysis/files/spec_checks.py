@@ -150,13 +150,14 @@ class Section(BaseModel):
 
     @classmethod
     def _explain(cls, error: Any) -> str:
-        key = ".".join(part for part in error["loc"] if isinstance(part, str))
+        parts = [part for part in error["loc"] if isinstance(part, str)]  # not places in a list
+        key = ".".join(parts)
         if error["type"] == "extra_forbidden":
-            return cls._unknown(".".join(error["loc"][:-1]), error["loc"][-1])
+            return cls._unknown(".".join(parts[:-1]), parts[-1])
         if error["type"] == "missing":
             inner = [k.partition(".")[2] for k in cls.keys() if k.startswith(f"{key}.")]  # noqa: SIM118
-            parts = f", with: {', '.join(inner)}" if inner else ""
-            return f"`{key}` is missing. Add it{parts}."
+            within = f", with: {', '.join(inner)}" if inner else ""
+            return f"`{key}` is missing. Add it{within}."
         name = f"`{key}`" if key else "it"
         if error["type"] == "value_error":
             return f"{name} {error['ctx']['error']}"

@@ -4,6 +4,7 @@ The book's reference page on specs explains every key.
 """
 
 import os
+from collections import ChainMap
 from typing import Annotated, Any, Self, get_args
 
 from pydantic import AfterValidator, Field, field_validator, model_validator
@@ -57,18 +58,23 @@ Inspections = Annotated[Whole, Field(ge=1, le=MOST_INSPECTIONS)]
 Factor = Annotated[Number, Field(gt=1, le=100)]
 
 
-class PlanningValues(Section):
-    """`model`: how the product degrades, in an engineer's terms or as raw parameters."""
+class Acceleration(Section):
+    """The ways to say how much a stress speeds up degradation."""
 
-    process: Annotated[str, one_of(PROCESSES)]
-    life: Positive | None = None
-    rate: Positive | None = None
-    intercept: Number | None = None
     activation_energy: Annotated[Positive, Field(le=10)] | None = None
     activation_energy_of_life: Annotated[Positive, Field(le=10)] | None = None
     stress_exponent: Number | None = None
     acceleration_factor: Annotated[Number, Field(ge=1)] | None = None
     slope: Number | None = None
+
+
+class PlanningValues(Acceleration):
+    """`model`: how the product degrades, in an engineer's terms or as raw parameters."""
+
+    process: Annotated[str, one_of(ChainMap({"path": None}, PROCESSES))]
+    life: Positive | None = None
+    rate: Positive | None = None
+    intercept: Number | None = None
     scatter: Annotated[Positive, Field(le=3)] | None = None
     precision: Positive | None = None
     time_power: Annotated[Number, Field(ge=0.05, le=10)] | None = None
@@ -76,11 +82,32 @@ class PlanningValues(Section):
     variance_power: Number | None = None
     rate_law: Annotated[RateLaw, one_of(RATE_LAWS)] = "log-linear"
     equivalent_age: bool = True
+    rate_sd: Annotated[Number, Field(ge=0, le=3)] | None = None
+    error_sd: Annotated[Number, Field(ge=0)] | None = None
+    start_sd: Annotated[Number, Field(ge=0)] | None = None
+    curvature: Number | None = None
 
     @model_validator(mode="after")
     def _one_way_each(self) -> Self:
         self.exactly_one(*SPEEDS)
-        self.exactly_one("scatter", "precision")
+        if self.process != "path":
+            self.exactly_one("scatter", "precision")
+        elif noise := self.given("scatter", "precision", "variance_power"):
+            raise ValueError(
+                f"has `{noise[0]}`, but the path process has no noise along a path. Remove it, and "
+                f"give the scatter as rate_sd, start_sd or error_sd."
+            )
+        elif not (self.error_sd or self.start_sd):
+            raise ValueError(
+                "needs `error_sd` with the path process, or `start_sd` for a destructive test. "
+                "Without either, the readings would be exact."
+            )
+        if self.process not in ("wiener", "path") and (self.error_sd or self.start_sd):
+            raise ValueError(
+                f"has {'error_sd' if self.error_sd else 'start_sd'}, which goes only with the "
+                f"wiener or path process. Give `process: wiener` and `variance_power: 2` for the "
+                f"mean and the variance of a gamma process, or 3 for the inverse Gaussian."
+            )
         if self.given(*ACCELERATIONS):
             self.exactly_one(*ACCELERATIONS)
         return self
@@ -94,6 +121,10 @@ class Stress(Section):
     use: Number | None = None
     highest: Number | None = None
     levels: Annotated[Levels, _DISTINCT] | None = None
+
+
+class OtherStress(Acceleration, Stress):
+    """One of `other_stresses`. Beside planning values, it also says how it acts."""
 
 
 class ReadingsFile(Section):
@@ -123,6 +154,7 @@ class Spec(Section):
     transform: Annotated[Transform, one_of(get_args(Transform))] | None = None
     time_unit: Text | None = None
     stress: Stress = Stress()
+    other_stresses: Annotated[list[OtherStress], Field(max_length=2), LISTED] = Field(default=[])
     readings: ReadingsFile | None = None
     replicates: Annotated[Whole, Field(ge=100, le=MOST_REPLICATES)] = 1000
     seed: Whole = 0

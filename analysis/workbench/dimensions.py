@@ -16,6 +16,7 @@ _TIMES = {
     "years": "yrs?|years?",
     "cycles": "cycles?",
 }
+_MULTIPLES = ("hundred", "thousand", "million", "billion")
 _TEMPERATURES = {"C": "c|celsius", "K": "k|kelvin", "F": "f|fahrenheit"}
 
 
@@ -23,8 +24,20 @@ def time_unit(text: str | None) -> str | None:
     """The usual name of the one unit of time that a header or a user's word names, if any."""
     words = re.findall(r"[a-z]+|\d+", (text or "").lower())
     named = [n for n, forms in _TIMES.items() if any(re.fullmatch(forms, w) for w in words)]
-    scaled = any(word.isdigit() or word.startswith("thousand") for word in words)
-    return named[0] if len(named) == 1 and not scaled else None
+    if len(named) != 1 or any(word.isdigit() for word in words):
+        return None
+    multiples = [each for word in words for each in _MULTIPLES if word in (each, f"{each}s")]
+    return " ".join([*multiples, *named])
+
+
+def time_in_header(header: str) -> str:
+    """What to call a file's unit of time after a number."""
+    if known := time_unit(header):
+        return known
+    if header.strip().lower() in ("time", "t", "age"):
+        return "time units"
+    bracketed = _bracketed(header)
+    return bracketed if bracketed and bracketed.isalpha() else f"units of “{header}”"
 
 
 def stress_unit(text: str | None) -> str | None:
@@ -35,10 +48,16 @@ def stress_unit(text: str | None) -> str | None:
     return text or None
 
 
-def in_header(labels: Mapping[str, str], temperature: str | None) -> str | None:
+def _bracketed(header: str) -> str | None:
+    found = re.search(r"[(\[]([^()\[\]]+)[)\]]\s*$", header)
+    return found[1].strip() if found else None
+
+
+def in_header(
+    labels: Mapping[str, str], temperature: str | None, column: str = "stress"
+) -> str | None:
     """The unit of a file's stress: a temperature's, or what its header has in brackets."""
-    found = re.search(r"[(\[]([^()\[\]]+)[)\]]\s*$", labels.get("stress", ""))
-    return temperature or (found[1].strip() if found else None)
+    return temperature or _bracketed(labels.get(column, ""))
 
 
 def agree(what: str, ours: str | None, theirs: str | None, where: str) -> None:

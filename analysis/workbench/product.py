@@ -6,27 +6,46 @@ from pathlib import Path
 
 import numpy as np
 import pandas as pd
+from scipy import special
 
 from analysis.core.data.readings import Readings
 from analysis.core.model.catalogue import PROCESSES
 from analysis.core.model.process import Model
-from analysis.core.model.stress import RELATIONSHIPS
+from analysis.core.model.stress import RELATIONSHIPS, StressScale
 from analysis.errors import InputError
 from analysis.files.fits import read_fit
 from analysis.files.reading import read
 from analysis.files.specs import PlanSpec, Spec
 from analysis.fitting.saved import SavedFit
-from analysis.methods.design import sensitivity
-from analysis.numerics.arrays import Array
+from analysis.numerics.arrays import Array, Batch
 from analysis.reports.numbers import figure
 from analysis.reports.wording import symbol
 from analysis.workbench import dimensions
-from analysis.workbench.planning_values import Gauge, from_fit, from_values, gauge_of, scale_of
+from analysis.workbench.planning_values import Gauge, exposure_to, from_fit, gauge_of, planned
+
+#: A value of the first stress, or of each stress in turn.
+Setting = float | tuple[float, ...]
+
+
+def _stress_units(ours: list[str | None], saved: SavedFit, spec: Spec) -> list[str | None]:
+    """The unit of each of a saved fit's stresses: the spec's, or else the fit's own."""
+    found = []
+    stresses = saved.model._stresses.values() or [("stress", None)]
+    for at, (column, scale) in enumerate(stresses):
+        unit = ours[at] if at < len(ours) else None
+        theirs = dimensions.in_header(saved.labels, scale.unit if scale else None, column)
+        dimensions.agree("the stress", unit, theirs, str(spec.fit))
+        found.append(unit or theirs)
+    return found
 
 
 @dataclass(frozen=True, eq=False)
 class Product:
-    """Planning values in real units. `covariance` is a saved fit's, if it had one."""
+    """Planning values in real units.
+
+    `covariance` is a saved fit's, if it had one, in the order of `model.parameter_names`. A time
+    power that the fit held has zeros there. `other_units` are those of any further stresses.
+    """
 
     model: Model
     gauge: Gauge
@@ -35,48 +54,51 @@ class Product:
     saved: SavedFit | None = None
     covariance: Array | None = None
     readings: Readings | None = None
+    other_units: tuple[str | None, ...] = ()
 
     @classmethod
     def of(cls, spec: Spec, offered: list[float], others: Sequence[float] = ()) -> "Product":
         """Read a spec's files, for a test at the stresses `offered` and a rival at `others`."""
         saved = read_fit(spec.fit) if spec.fit else None
-        gauge, unit = gauge_of(spec, saved), dimensions.stress_unit(spec.stress.unit)
+        gauge = gauge_of(spec, saved)
+        units = [dimensions.stress_unit(s.unit) for s in (spec.stress, *spec.other_stresses)]
         time, covariance = dimensions.time_unit(spec.time_unit) or spec.time_unit, None
         if saved:
             model, matrix = from_fit(spec, saved, offered)
-            covariance = matrix if np.isfinite(matrix).all() and np.diag(matrix).min() > 0 else None
-            theirs = dimensions.in_header(saved.labels, getattr(model.stress_scale, "unit", None))
-            header = saved.labels.get("time", "Time")
-            dimensions.agree("the stress", unit, theirs, str(spec.fit))
+            estimated = np.isin(model.parameter_names, saved.parameter_names)
+            if np.isfinite(matrix).all() and np.diag(matrix)[estimated].min() > 0:
+                covariance = matrix
+            units, header = _stress_units(units, saved, spec), saved.labels.get("time", "Time")
             dimensions.agree(
                 "time", dimensions.time_unit(time), dimensions.time_unit(header), str(spec.fit)
             )
-            unit, time = (
-                unit or theirs,
-                time or dimensions.time_unit(header) or f"units of “{header}”",
-            )
+            time = time or dimensions.time_in_header(header)
         else:
-            assert spec.model is not None
-            model = from_values(spec.model, scale_of(spec, spec.model, offered), gauge.wear)
+            model = planned(spec, gauge, offered)
         if not time:
             raise InputError("Add `time_unit`, such as hours. Every time in the spec is in it.")
-        product = cls(model, gauge, time, unit, saved, covariance)
-        product._check(offered, others)
+        product = cls(model, gauge, time, units[0], saved, covariance, None, tuple(units[1:]))
+        product._check(spec, offered, others)
         return replace(product, readings=product._read(spec))
 
     @np.errstate(all="ignore")
-    def _check(self, offered: list[float], others: Sequence[float]) -> None:
-        scale = self.model.stress_scale
-        for level in offered:
-            if scale and scale.standardise(level) > 1 + 1e-9:
+    def _check(self, spec: Spec, offered: list[float], others: Sequence[float]) -> None:
+        further = [other.levels or [] for other in spec.other_stresses]
+        for which, (scale, levels) in enumerate(
+            zip(self.scales, [offered, *further], strict=False)
+        ):
+            if beyond := [level for level in levels if scale.standardise(level) > 1 + 1e-9]:
                 raise InputError(
-                    f"A stress of {self.at(level)} is beyond `stress.highest`, "
-                    f"{self.at(scale.highest)}. Leave it out, or raise the highest."
+                    f"A stress of {self.at(beyond[0], which)} is beyond "
+                    f"`{'other_stresses' if which else 'stress'}.highest`, "
+                    f"{self.at(scale.highest, which)}. Leave it out, or raise the highest."
                 )
-        every: list[float | None] = [None, *offered, *others]
+        every: list[Setting | None] = [None, *offered, *others]
+        if self.model.other_scales:
+            every.append(tuple(scale.highest for scale in self.scales))
         for stress in every:
             where = "in use" if stress is None else f"at {self.at(stress)}"
-            if not (self.model.rate(stress) > 0 and 1e-30 < self.typical_life(stress) < 1e30):
+            if not (self.rate(stress) > 0 and 1e-30 < self.typical_life(stress) < 1e30):
                 raise InputError(
                     f"These planning values give no sensible life {where}. Check their units, the "
                     f"stress's unit and the threshold."
@@ -116,16 +138,35 @@ class Product:
         notes = tuple(note.replace(name, Path(name).name) for note in readings.notes)
         return replace(readings, notes=notes)
 
-    def typical_life(self, stress: float | None = None) -> float:
-        """When the mean degradation reaches the threshold, in use or at a stress."""
-        model = self.model
-        return float(
-            np.divide(self.gauge.wear, model.rate(stress)) ** (1 / (model.time_power or 1))
-        )
+    @property
+    def scales(self) -> tuple[StressScale, ...]:
+        """The scale of each stress that the model has."""
+        first = self.model.stress_scale
+        return () if first is None else (first, *self.model.other_scales)
 
-    def at(self, stress: float) -> str:
-        """A stress with its unit."""
-        return f"{stress:g} {symbol(self.stress_unit or '')}".strip()
+    def rate(self, stress: Setting | None = None) -> float:
+        """A typical unit's rate μ. Any stress that is not given is at its use value."""
+        if not isinstance(stress, tuple):
+            return float(self.model.rate(stress))
+        pairs = zip(self.model._stresses, self.scales, stress, strict=False)
+        logs = [getattr(self.model, name) * scale.standardise(s) for name, scale, s in pairs]
+        return float(self.model.rate() * np.exp(sum(logs)))
+
+    def typical_life(self, stress: Setting | None = None) -> float:
+        """When a typical unit's mean path reaches the threshold, in use or at a stress."""
+        exposure = exposure_to(self.gauge.wear, self.model.curvature)
+        return float(np.divide(exposure, self.rate(stress)) ** (1 / (self.model.time_power or 1)))
+
+    def at(self, stress: Setting, which: int = 0) -> str:
+        """A value of the first stress, or of another, with its unit. A tuple has one of each."""
+        if isinstance(stress, tuple):
+            return " with ".join(self.at(value, k) for k, value in enumerate(stress))
+        return f"{stress:g} {symbol((self.stress_unit, *self.other_units)[which] or '')}".strip()
+
+    @property
+    def in_use(self) -> str:
+        """Such as " at 40 °C", or nothing if stress plays no part."""
+        return f" at {self.at(tuple(scale.use for scale in self.scales))}" if self.scales else ""
 
     def span(self, time: float, digits: int = 6) -> str:
         """A time with its unit."""
@@ -150,41 +191,84 @@ class Product:
 
     def assumptions(self) -> pd.DataFrame:
         """The planning values in an engineer's terms, as text."""
-        model, gauge, scale = self.model, self.gauge, self.model.stress_scale
-        source = "the spec"
-        if self.saved:
-            source = (
-                f"a fit to {self.saved.n_units:,} units, {self.saved.n_increments:,} increments"
-            )
-        clock = "time" if model.time_power is None else f"time to the power {model.time_power:.3g}"
+        model, gauge, source = self.model, self.gauge, "the spec"
+        if saved := self.saved:
+            kind = "increments" if model.start is None else "readings"
+            source = f"a fit to {saved.n_units:,} units, {saved.n_increments:,} {kind}"
         failure = (
             f"the reading goes from {figure(gauge.start, gauge.digits)} to {gauge.threshold:.12g}"
         )
-        if gauge.transform:
-            failure += ", on a log scale"
         rows = {
             "Source": source,
-            "Degradation": f"{PROCESSES[model.process].label} process, in proportion to {clock}",
-            "Failure": failure,
-            "Mean path gets there after": self.span(self.typical_life(), 3)
-            + (f" at {self.at(scale.use)}" if scale else ""),
-            "Scatter of paths by then": f"{sensitivity.value('scatter', gauge.wear, model):.1%} of its mean",
+            "Degradation": self._degradation(),
+            "Failure": failure + (", on a log scale" if gauge.transform else ""),
+            "Mean path gets there after": self.span(self.typical_life(), 3) + self.in_use,
         }
-        if scale and model.slope is not None:
-            relationship = RELATIONSHIPS[scale.law]
-            factor = self.typical_life() / self.typical_life(scale.highest)
-            rows["Acceleration of life"] = (
-                f"{figure(factor, 3)} times at {self.at(scale.highest)}, by the "
+        if model.process != "path":
+            scatter = np.sqrt(model.rate() ** (model.rate_power - 1) / model.precision / gauge.wear)
+            name = "Scatter along a path by then" if model.terms else "Scatter of paths by then"
+            rows[name] = f"{scatter:.1%} of its mean"
+        rows |= self._terms()
+        for which in range(len(self.scales) if model.slope is not None else 0):
+            rows |= self._acceleration(which)
+        return pd.DataFrame({"Assumed": list(rows), "Value": list(rows.values())})
+
+    def _degradation(self) -> str:
+        model, clock = self.model, "time"
+        if model.time_power is not None:
+            clock += f" to the power {model.time_power:.3g}"
+            if self.saved and "time_power" not in self.saved.parameter_names:
+                clock += ", which that fit held"
+        path = model.process == "path"
+        kind = "smooth paths" if path else f"{PROCESSES[model.process].label} process"
+        return f"{kind}, {'at first ' if model.curvature else ''}in proportion to {clock}"
+
+    def _terms(self) -> dict[str, str]:
+        """The general model's terms, on the readings' own scale."""
+        model, gauge, rows = self.model, self.gauge, {}
+
+        def spread(sd: Batch) -> str:
+            size = f"about {sd:.1%} of the reading" if gauge.transform else figure(float(sd), 3)
+            return f"a standard deviation of {size}"
+
+        if (bend := model.curvature) and bend < 0:
+            limit = figure(float(gauge.value(-1 / bend)), gauge.digits)
+            rows["Shape of the path"] = f"it levels off at a reading of {limit}"
+        elif bend:
+            faster = figure(float(1 + bend * gauge.wear), 3)
+            rows["Shape of the path"] = f"it runs away: {faster} times as fast at the threshold"
+        if model.rate_sd:
+            factor = figure(float(np.exp(special.ndtri(0.975) * model.rate_sd)), 3)
+            rows["Units differ in rate"] = (
+                f"95% are within a factor of {factor} of the typical unit (rate_sd "
+                f"{model.rate_sd:.3g})"
+            )
+        if model.start_sd:
+            rows["Units differ at the start"] = spread(model.start_sd)
+        if model.error_sd:
+            rows["Measurement error"] = spread(model.error_sd)
+        return rows
+
+    def _acceleration(self, which: int) -> dict[str, str]:
+        model, scale = self.model, self.scales[which]
+        relationship, named = RELATIONSHIPS[scale.law], ("", ", second stress", ", third stress")
+        setting = (*(each.use for each in self.scales[:which]), scale.highest)
+        factor = self.typical_life() / self.typical_life(setting if which else scale.highest)
+        rows = {
+            f"Acceleration of life{named[which]}": (
+                f"{figure(factor, 3)} times at {self.at(scale.highest, which)}, by the "
                 f"{relationship.label} relationship"
             )
-            if relationship.constant == "activation_energy" and model.rate_law == "log-linear":
-                energy = model.slope * relationship.constant_unit / scale.span
-                rows["Activation energy"] = f"{energy:.3g} eV" + (
-                    f" for degradation, {energy / model.time_power:.3g} eV for life"
-                    if model.time_power
-                    else ""
-                )
-        return pd.DataFrame({"Assumed": list(rows), "Value": list(rows.values())})
+        }
+        if relationship.constant == "activation_energy" and model.rate_law == "log-linear":
+            slope = getattr(model, list(model._stresses)[which])
+            energy = slope * relationship.constant_unit / scale.span
+            rows[f"Activation energy{named[which]}"] = f"{energy:.3g} eV" + (
+                f" for degradation, {energy / model.time_power:.3g} eV for life"
+                if model.time_power
+                else ""
+            )
+        return rows
 
     def to_dict(self) -> dict[str, object]:
         """The part that both commands' JSON share."""
