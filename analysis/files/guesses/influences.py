@@ -6,6 +6,7 @@ import numpy as np
 import pandas as pd
 from scipy import special
 
+from analysis.files.guesses.units import first_and_last
 from analysis.files.tables import headers
 from analysis.files.tables.roles import Named, Roles, is_outcome, numbers_in, option
 from analysis.files.tables.table import Table, as_text
@@ -100,9 +101,8 @@ def _constant_within_units(table: Table, roles: Roles, read: pd.DataFrame) -> li
 
 def _units(read: pd.DataFrame) -> _Units:
     """Peers are compared over the same span of time, since on a curved path the rate changes."""
-    unit, time, value = (read[name].to_numpy() for name in ("unit", "time", "value"))
-    first = np.flatnonzero(np.diff(unit, prepend=-1))
-    last = np.append(first[1:], unit.size) - 1
+    time, value = read["time"].to_numpy(), read["value"].to_numpy()
+    first, last = first_and_last(read)
     peers = np.zeros(first.size, int)
     if "stress" in read:
         stress = np.nan_to_num(read["stress"].to_numpy())

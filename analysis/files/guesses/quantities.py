@@ -6,6 +6,7 @@ import numpy as np
 import pandas as pd
 
 from analysis.errors import InputError
+from analysis.files.guesses.units import first_and_last
 from analysis.files.tables import headers
 from analysis.files.tables.roles import EACH, Roles, option
 from analysis.files.tables.table import Table
@@ -34,7 +35,7 @@ def check(
     alike = headers.alike(names.tolist())
     if alike and not in_columns:
         return
-    firsts = np.flatnonzero(np.diff(read["unit"], prepend=-1))
+    firsts, _ = first_and_last(read)
     shown = names[read["unit"].to_numpy()[firsts]]
     times, paths = (np.split(read[name].to_numpy(), firsts[1:]) for name in ("time", "value"))
     if in_columns and not by_header and (steady := _odd_one(paths, shown.tolist())) is not None:

@@ -6,6 +6,7 @@ from scipy import special
 
 from analysis.core.data.readings import Start
 from analysis.errors import InputError
+from analysis.files.guesses.units import first_and_last
 from analysis.files.tables.table import Table
 from analysis.reports.numbers import counted
 from analysis.reports.wording import quoted
@@ -23,7 +24,7 @@ def settle(
     table: Table, read: pd.DataFrame, names: np.ndarray, start: Start, transform: str | None
 ) -> Start:
     """The start for the readings, which are in order and not missing, with a note on it."""
-    first = read[np.diff(read["unit"], prepend=-1) != 0]
+    first = read.iloc[first_and_last(read)[0]]
     if start == "first":
         _note_first(table, first["time"], read["time"].max())
         return start
@@ -93,12 +94,8 @@ def _note_first(table: Table, times: pd.Series, end: float) -> None:
 
 def _sample(read: pd.DataFrame) -> pd.DataFrame:
     """The early readings and the last one, of the first units."""
-    begins = np.flatnonzero(np.diff(read["unit"], prepend=-1))
-    ends = np.append(begins[1:], len(read))
-    rows = np.minimum(
-        begins[:_MOST_UNITS, None] + np.arange(_MOST_READINGS), ends[:_MOST_UNITS, None] - 1
-    )
-    return read.iloc[np.union1d(rows, ends[:_MOST_UNITS] - 1)]
+    first, last = (rows[:_MOST_UNITS, None] for rows in first_and_last(read))
+    return read.iloc[np.union1d(np.minimum(first + np.arange(_MOST_READINGS), last), last)]
 
 
 @np.errstate(all="ignore")
@@ -148,8 +145,7 @@ def _rise_from_zero(read: pd.DataFrame) -> bool:
 
     A path that starts well above 0 has an early slope near 0 on log-log axes.
     """
-    begins = np.flatnonzero(np.diff(read["unit"], prepend=-1))
-    ends = np.append(begins[1:], len(read)) - 1
+    begins, ends = first_and_last(read)
     begins, ends = begins[ends > begins], ends[ends > begins]
     points = read[["time", "value"]].to_numpy()
     (t1, first), (t2, second), (_, last) = (points[at].mean(0) for at in (begins, begins + 1, ends))
