@@ -51,7 +51,7 @@ def read(
     decimal: Literal[".", ",", "point", "comma"] | None = None,
     date_order: Literal["dmy", "mdy", "ymd"] | None = None,
     encoding: str | None = None,
-    measurement_error: Literal["yes", "no"] | bool | None = None,
+    measurement_error: Literal["yes", "no", "auto"] | bool | None = None,
     destructive: bool = False,
     censored_column: str | None = None,
 ) -> Readings:
@@ -74,7 +74,7 @@ def read(
     decimal : "." or ",", where nothing in the table settles what 1,234 means.
     date_order : "dmy", "mdy" or "ymd", where nothing settles what 01/02/2024 means.
     encoding : such as "cp1250", if the guess at a file that is not Unicode garbles its names.
-    measurement_error : with "yes", several readings of a unit at one time are replicates.
+    measurement_error : with "yes" or "auto", several readings of a unit at one time are replicates.
     destructive : each row is another unit, and the start is estimated.
     censored_column : in a destructive test, the column that marks readings that are only bounds.
 
@@ -95,7 +95,8 @@ def read(
         unit = choice("stress unit", str(stress_unit).upper().lstrip("°"), TEMPERATURE_UNITS)
     if transform is not None:
         choice("transform", transform, get_args(Transform))
-    start, replicates = checked_start(start), bool(switch("measurement_error", measurement_error))
+    start, auto = checked_start(start), str(measurement_error).lower() == "auto"
+    replicates = auto or bool(switch("measurement_error", measurement_error))
     if destructive := bool(switch("destructive", destructive)):
         if start not in (None, "estimate"):
             raise InputError(f"{_START} is estimated in a destructive test. Leave it out.")
@@ -167,7 +168,7 @@ def _readings(
     if not (asked.destructive or replicated):
         grouping.check(table, found, listed, shape.named["unit"])
     elif replicated and not (found.units or unit_given):
-        grouping.check_replicates(table, found)
+        grouping.check_replicates(table, found, listed)
     stress_units = _stress_units(table, listed, suffixes, asked.stress_unit)
     frame = _sorted(listed)
     if asked.destructive:

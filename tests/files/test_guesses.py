@@ -243,3 +243,22 @@ def test_an_error_shows_how_the_file_was_read(adt, tmp_path):
     for options in (["--transform", "log"], ["--threshold", -1], []):
         done = adt("fit", path, *options)
         assert (done.status, done.err[:6], done.err.count(said)) == (2, "Error:", 1)
+
+
+def test_a_column_that_follows_the_stress_but_not_in_a_line_is_offered_as_a_second():
+    table = with_column("Current (mA)", np.repeat([30, 40, 30, 40], 2), np.repeat([1, 3, 2, 6], 2))
+    table["celsius"] = np.repeat([60, 75, 90, 105], len(table) // 4)
+    both = "stress_column=['celsius', 'Current (mA)']"
+    assert both in refusal(read, table)
+    assert both in read(table, stress_column="celsius").warnings["unused_column"]
+    assert read(table, stress_column=["celsius", "Current (mA)"]).warnings == {}
+
+
+@pytest.mark.parametrize("setting", ["yes", "auto"])
+def test_replicates_of_batches_lead_to_their_options(setting):
+    months = np.tile([0, 0, 3, 3, 6, 6, 12, 12], 3)
+    potency = 100 - 0.2 * months + np.random.default_rng(0).normal(0, 0.1, months.size)
+    table = pd.DataFrame({"Batch": np.repeat([*"abc"], 8), "Month": months, "Potency": potency})
+    assert "unit_column='Batch'" in refusal(read, table, measurement_error=setting)
+    readings = read(table, measurement_error=setting, unit_column="Batch")
+    assert (readings.replicated, readings.n_units) == (True, 3)

@@ -68,13 +68,9 @@ class _Rows(NamedTuple):
 
 def check(table: Table, roles: Roles, listed: Listed, unit_column: str | int | None) -> None:
     """Ask about units that are read twice at once, whose time restarts, or whose paths zigzag."""
-    # A column that was taken for a unit's path may name the units, so the most varied one is used.
-    varied = np.argmax([table.columns[index].distinct.size for index in roles.values])
-    part = listed.frame.iloc[varied * table.rows.size : (varied + 1) * table.rows.size]
-    unit = part["unit"].to_numpy(int)
-    rows = _Rows(unit - unit.min(), part["time"].to_numpy(), part["value"].to_numpy())
+    rows, names = _rows(table, roles, listed)
     if rows.repeats().size:
-        raise InputError(_repeated(table, roles, rows, listed.names[unit.min() :], listed.labels))
+        raise InputError(_repeated(table, roles, rows, names, listed.labels))
     if roles.units and rows.unit.max() + 1 == rows.unit.size:
         _refuse_row_counter(table, roles, rows)
     if unit_columns(table, unit_column)[1] or not (doubt := _mixed(table, roles, rows)):
@@ -85,14 +81,27 @@ def check(table: Table, roles: Roles, listed: Listed, unit_column: str | int | N
     table.warnings["mixed_units"] = f"{doubt} Paths that mix several units give a wrong life."
 
 
-def check_replicates(table: Table, roles: Roles) -> None:
+def check_replicates(table: Table, roles: Roles, listed: Listed) -> None:
     """With no column of units, ask before all the rows at one time are taken as one unit's."""
-    if len(roles.values) == 1:
-        raise InputError(
-            f"{table.where} has several readings at one time, and no column of units is recognised. "
-            f"Name it with {option('unit')}. If every row is of one unit, say so with "
-            f"{option('unit', EACH)}. {DESTRUCTIVE}"
-        )
+    if len(roles.values) > 1:
+        return
+    remedy = f"Name it with {option('unit')}."
+    if found := _best_grouping(table, roles, _rows(table, roles, listed)[0]):
+        remedy = _if_named_by(table, roles, found[0])
+    raise InputError(
+        f"{table.where} has several readings at one time, and no column of units is recognised. "
+        f"{remedy} If every row is of one unit, say so with {option('unit', EACH)}. {DESTRUCTIVE}"
+    )
+
+
+def _rows(table: Table, roles: Roles, listed: Listed) -> tuple[_Rows, np.ndarray]:
+    """The table's rows, and the names of their units."""
+    # A column that was taken for a unit's path may name the units, so the most varied one is used.
+    varied = np.argmax([table.columns[index].distinct.size for index in roles.values])
+    part = listed.frame.iloc[varied * table.rows.size : (varied + 1) * table.rows.size]
+    unit = part["unit"].to_numpy(int)
+    rows = _Rows(unit - unit.min(), part["time"].to_numpy(), part["value"].to_numpy())
+    return rows, listed.names[unit.min() :]
 
 
 def _name(table: Table, roles: Roles, columns: list[int]) -> str:
@@ -102,11 +111,11 @@ def _name(table: Table, roles: Roles, columns: list[int]) -> str:
     return JOIN.join([*map(table.name, columns), *each])
 
 
-def _advice(table: Table, roles: Roles, columns: list[int]) -> str:
+def _if_named_by(table: Table, roles: Roles, columns: list[int]) -> str:
     advice = option("unit", _name(table, roles, columns))
     if roles.stress in columns and headers.stress(table.name(roles.stress or 0)) < 2:
         advice += f" with {option('stress', table.name(roles.stress or 0))}"
-    return advice
+    return f"If the unit is named by {table.names(columns)}, give {advice}."
 
 
 def _candidates(table: Table, roles: Roles) -> list[int]:
@@ -165,8 +174,8 @@ def _repeated(
     return f"{problem} {_remedy(table, roles, rows)}"
 
 
-def _remedy(table: Table, roles: Roles, rows: _Rows) -> str:
-    """What to do about repeated times: the columns that leave the fewest, if any will serve."""
+def _best_grouping(table: Table, roles: Roles, rows: _Rows) -> tuple[list[int], _Rows] | None:
+    """The columns of units that leave the fewest repeated times, if any will serve."""
     found = [
         (other.repeats().size, other.restarts().size > 0, columns, other)
         for columns in _groupings(table, roles)
@@ -176,7 +185,12 @@ def _remedy(table: Table, roles: Roles, rows: _Rows) -> str:
     found = [
         each for each in found if not each[0] or (each[0] < repeats and _batches(roles, *each[2:]))
     ]
-    if not found:
+    return min(found, key=lambda each: each[:2])[2:] if found else None
+
+
+def _remedy(table: Table, roles: Roles, rows: _Rows) -> str:
+    """What to do about repeated times."""
+    if not (found := _best_grouping(table, roles, rows)):
         if roles.units:
             return f"Keep one of them, or {_MEANS}, or give different units different names."
         return (
@@ -184,11 +198,9 @@ def _remedy(table: Table, roles: Roles, rows: _Rows) -> str:
             f"a column that names them, and give it with {option('unit')}. If all the rows are of "
             f"one unit, {_MEANS}."
         )
-    fewest, _, columns, other = min(found, key=lambda each: each[:2])
-    remedy = (
-        f"If the unit is named by {table.names(columns)}, give {_advice(table, roles, columns)}."
-    )
-    if fewest:
+    columns, other = found
+    remedy = _if_named_by(table, roles, columns)
+    if fewest := other.repeats().size:
         remedy += (
             f" That leaves {counted(fewest, 'repeat')}, as in {_same_time(table, other)[0]}, so "
             f"also {_MEANS}."
@@ -210,9 +222,8 @@ def _refuse_row_counter(table: Table, roles: Roles, rows: _Rows) -> None:
         other = _regrouped(table, rows, [index])
         if other and not other.repeats().size:
             raise InputError(
-                f"{table.where} has only one reading of each {table.names(roles.units)}. If the unit "
-                f"is named by {table.names([index])}, give {_advice(table, roles, [index])}. "
-                f"{DESTRUCTIVE}"
+                f"{table.where} has only one reading of each {table.names(roles.units)}. "
+                f"{_if_named_by(table, roles, [index])} {DESTRUCTIVE}"
             )
 
 
@@ -239,8 +250,8 @@ def _mixed(table: Table, roles: Roles, rows: _Rows) -> str | None:
     )
     for sign, key in signs:
         return (
-            f"In {table.where}, {sign} as {table.names(key[:1])} changes. If the unit is named by "
-            f"{table.names(key)}, give {_advice(table, roles, list(key))}."
+            f"In {table.where}, {sign} as {table.names(key[:1])} changes. "
+            f"{_if_named_by(table, roles, list(key))}"
         )
     if roles.units or not restarts.size:
         return None

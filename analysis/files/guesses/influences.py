@@ -8,7 +8,7 @@ from scipy import special
 
 from analysis.files.guesses.units import first_and_last
 from analysis.files.tables import headers
-from analysis.files.tables.roles import Named, Roles, is_outcome, numbers_in, option
+from analysis.files.tables.roles import Named, Roles, is_outcome, numbers_in, option, stress_options
 from analysis.files.tables.table import Table, as_text
 from analysis.reports.wording import listing, quoted
 
@@ -18,6 +18,7 @@ _SMALLEST_EFFECT = np.log(1.2)  # on the log rate
 _MOST_LEVELS = 50  # of a column that is tested level by level
 _LEVELS_APART = 1.2  # the ratio that tells stresses, as in 85C and 105C, from 101C and 102C
 _DRIFTS = 0.5  # the correlation with time, within units, of a column that is no steady stress
+_TOGETHER = 0.9  # the correlation of two stresses above which a fit can hardly separate them
 _NEAR_ZERO = 0.25  # the share of the usual rate below which a rate is not taken on a log scale
 
 
@@ -135,6 +136,12 @@ def _doubt(table: Table, roles: Roles, index: int, units: _Units, level: float) 
         ):
             return None
         stress = table.names([roles.stress])
+        if _vary_apart(numbers, numbers_in(table, roles.stress), units.position):
+            return (
+                f"Column {name} is not used, but it changes together with {stress}. The fit puts "
+                f"all the degradation down to {stress}, and the life is wrong if {name} matters. "
+                f"To fit both, give {_as_further(table, roles, index)}."
+            )
         return (
             f"Column {name} is not used, but it changes together with {stress}, so the readings "
             f"cannot tell which of them drives the degradation. The fit puts it all down to "
@@ -147,11 +154,23 @@ def _doubt(table: Table, roles: Roles, index: int, units: _Units, level: float) 
     if roles.stress is None and numbers is not None:
         remedy += f" or, if it is the stress, give {option('stress', table.name(index))}"
     elif numbers is not None:
-        remedy += " or, if it is a further stress, name it too, with a second --stress-column"
+        remedy += f" or, if it is a further stress, give {_as_further(table, roles, index)}"
     return (
         f"Column {name} is not used, but it explains why some units degrade faster than others. "
         f"The fit pools them, so its life holds for none of them. {remedy}."
     )
+
+
+def _as_further(table: Table, roles: Roles, index: int) -> str:
+    others = [column for role, column in roles.further.items() if role.startswith("stress")]
+    return stress_options(table, [roles.stress or 0, *others, index])
+
+
+def _vary_apart(own: np.ndarray | None, stress: np.ndarray | None, rows: np.ndarray) -> bool:
+    """Whether units' own numbers are far enough from a line in the stress to fit both."""
+    if own is None or stress is None or np.isnan(own + stress[rows]).any():
+        return False
+    return bool(np.ptp(stress[rows]) and abs(np.corrcoef(own, stress[rows])[0, 1]) < _TOGETHER)
 
 
 def _restates(table: Table, index: int, stress: int) -> bool:

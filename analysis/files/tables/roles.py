@@ -61,6 +61,16 @@ def option(role: str, header: str | None = None) -> str:
     return f"--{role}-column {header!r} / {role}_column={header!r}"
 
 
+def stress_options(table: Table, columns: list[int]) -> str:
+    """How to ask for a model of several stresses."""
+    names = [table.name(index) for index in columns]
+    return (
+        f"{' '.join(f'--stress-column {name!r}' for name in names)} / stress_column={names!r}, "
+        f"with a --use-stress and a --stress-law (arrhenius for a temperature, power or "
+        f"exponential) for each, in that order"
+    )
+
+
 def assign(table: Table, named: Named) -> Roles:
     """Give each role the column that the user `named`, or the one that its header points to."""
     units, each = unit_columns(table, named["unit"])
@@ -166,8 +176,8 @@ def _stress(table: Table, stresses: list[int]) -> int | None:
         remedy = (
             f"Name the one that varies: {option('stress', table.name(varying[0]))}."
             if len(varying) == 1
-            else f"Name each of those that act, with {option('stress')} once for each, and give "
-            f"a use stress and a relationship for each in the same order."
+            else f"To fit them together, give {stress_options(table, varying or stresses)}. If "
+            f"only one acts, name it with {option('stress')}."
         )
         raise InputError(
             f"{table.where} has more than one stress column: {table.names(stresses)}. {remedy}"
