@@ -8,8 +8,6 @@ from analysis.core.model.lifetime import Lifetime
 from analysis.core.model.process import Model
 from analysis.core.model.stress import StressScale
 from analysis.core.model.thresholds import AtDegradation, AtReading
-from analysis.core.planning.allocation import optimal_plan
-from analysis.core.planning.criteria import Criterion
 from analysis.errors import InputError
 from analysis.files.fits import read_fit
 from analysis.files.reading import read
@@ -25,6 +23,8 @@ from analysis.methods.demonstration.fixed_risk import Demonstration
 from analysis.methods.demonstration.procedure import Decision
 from analysis.methods.demonstration.requirement import Costs, Requirement
 from analysis.methods.demonstration.sizing import demonstration_plan
+from analysis.methods.planning.allocation import optimal_plan
+from analysis.methods.planning.criteria import Criterion
 from analysis.methods.sequential.stages import Advice, StepDown, next_stage
 from analysis.methods.simulation.readings import simulate
 from analysis.methods.simulation.refits import Refits, refit

@@ -13,7 +13,6 @@ from analysis.core.data.readings import Transform
 from analysis.core.model.catalogue import PROCESSES
 from analysis.core.model.process import RATE_LAWS, RateLaw
 from analysis.core.model.stress import RELATIONSHIPS
-from analysis.core.planning.criteria import CRITERIA
 from analysis.files.spec_checks import (
     FORMAT_VERSION,
     LISTED,
@@ -27,6 +26,7 @@ from analysis.files.spec_checks import (
     Whole,
     one_of,
 )
+from analysis.methods.planning.criteria import CRITERIA
 
 MOST_LEVELS, MOST_UNITS, MOST_INSPECTIONS, MOST_REPLICATES = 12, 10_000, 2000, 100_000
 BAYESIAN = "bayesian-D"

@@ -9,9 +9,9 @@ import pandas as pd
 from analysis.core.data.plans import Plan
 from analysis.core.inference.simulation import generator
 from analysis.core.model.process import Model
-from analysis.core.planning.allocation import even_split
-from analysis.core.planning.criteria import Criterion
 from analysis.errors import InputError, whole, within
+from analysis.methods.planning.allocation import even_split
+from analysis.methods.planning.criteria import Criterion
 from analysis.methods.simulation.refits import refit
 from analysis.numerics.arrays import Seed
 from analysis.papers.cells import Cell, Kind, Value, label, simulated

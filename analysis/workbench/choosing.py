@@ -6,7 +6,6 @@ from functools import cached_property
 import numpy as np
 
 from analysis.core.data.plans import Plan
-from analysis.core.planning.criteria import CRITERIA, Criterion
 from analysis.errors import InputError, choice
 from analysis.files.specs import BAYESIAN, MOST_INSPECTIONS, MOST_UNITS, PlanSpec
 from analysis.methods.bayes.posterior import Posterior, posterior
@@ -16,6 +15,7 @@ from analysis.methods.budget.space import cost_of
 from analysis.methods.demonstration.requirement import Costs
 from analysis.methods.design import sensitivity
 from analysis.methods.design.objectives import PlanningCriteria, bayesian_best
+from analysis.methods.planning.criteria import CRITERIA, Criterion
 from analysis.methods.sequential.interim import Progress, Remainder
 from analysis.numerics.arrays import Array
 from analysis.workbench.product import Product

@@ -18,7 +18,7 @@ from analysis.core.inference.likelihood import Likelihood
 from analysis.core.inference.objective import Rescaling
 from analysis.core.inference.tweedie_power import maximise_with_power
 from analysis.core.model.intervals import Intervals
-from analysis.core.planning.maximin import maximin
+from analysis.methods.planning.maximin import maximin
 
 GAMMA = Model("gamma", intercept=0, slope=1, precision=4)
 STEP = Plan([0.2, 1], units=3, inspections=[2, 2])

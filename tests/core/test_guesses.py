@@ -89,7 +89,7 @@ def test_a_search_from_a_hopeless_start_is_tried_again_unless_it_is_rough(time_p
 def test_a_pilot_fits_every_third_path(stepped, monkeypatch):
     truth = Model("gamma", intercept=0, slope=1, precision=9, time_power=0.8)
     one = Plan([0, 0.5, 1], 1, [2, 1, 1]).intervals(truth)
-    columns = {name: np.tile(values, 9) for name, values in vars(one).items()}
+    columns = {name: np.tile(v, 9) for name, v in vars(one).items() if v is not None}
     intervals = replace(one, **columns | ({} if stepped else {"position": None}))
     increments = draw(truth, intervals, np.random.default_rng(0), 1)
     kept = np.arange(36) // (4 if stepped else 1) % 3 == 0

@@ -11,9 +11,9 @@ import pytest
 from scipy import stats
 
 from analysis import InputError, Readings, information, resources
-from analysis.core.planning.allocation import allocations
 from analysis.files.bundled import published
 from analysis.methods.budget.space import Boxes, cost_of
+from analysis.methods.planning.allocation import allocations
 from analysis.papers.he2018 import as_published, audit, formulas, leds, models
 from analysis.papers.he2018.formulas import CORRECT, PUBLISHED
 from analysis.papers.he2018.study import (

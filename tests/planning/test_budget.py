@@ -11,12 +11,12 @@ import numpy as np
 import pytest
 
 from analysis import Costs, Criterion, InputError, Model, Plan, budget_plan, information
-from analysis.core.planning.allocation import allocations
 from analysis.methods.budget import optimum as budget
 from analysis.methods.budget import space as budget_space
 from analysis.methods.budget.bounds import designs
 from analysis.methods.budget.search import Search
 from analysis.methods.budget.space import Boxes, Space
+from analysis.methods.planning.allocation import allocations
 
 STRESSES = [0.2, 0.6, 1.0]
 COSTS = Costs(unit=9, reading=1.5, time=2)

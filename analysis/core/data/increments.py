@@ -46,7 +46,7 @@ def group(steps: Steps, model: Model) -> tuple[Intervals, Array]:
         keys.append(steps.start)
         stress_changes = ~steps.first[1:] & (steps.stress[1:] != steps.stress[:-1])
         if model.equivalent_age and stress_changes.any():
-            history, position = _histories(steps.first, keys)
+            history, position = histories(steps.first, keys)
             keys = [history, position]
 
     which = _number_combinations(keys)
@@ -61,7 +61,7 @@ def group(steps: Steps, model: Model) -> tuple[Intervals, Array]:
     return Intervals(*timing, count, position), which
 
 
-def _histories(first: Array, keys: list[Array]) -> tuple[Array, Array]:
+def histories(first: Array, keys: list[Array]) -> tuple[Array, Array]:
     """For each step, a number shared by units with the same whole schedule, and its place in that."""
     firsts = np.flatnonzero(first)
     lengths = np.diff(firsts, append=first.size)

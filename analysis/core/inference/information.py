@@ -1,15 +1,16 @@
 """Expected Fisher information: how much a test will tell about a model's parameters."""
 
-from typing import NamedTuple, Protocol
+from typing import Protocol
 
 import numpy as np
 
-from analysis.core.model.catalogue import ScipyLaw
-from analysis.core.model.distributions import Law
+from analysis.core.data.readings import Readings
+from analysis.core.data.unit_paths import as_modelled, unit_paths
+from analysis.core.inference.unit_information import refuse_too_few_units, unit_information
+from analysis.core.inference.weights import information_from, weights
 from analysis.core.model.intervals import Intervals
-from analysis.core.model.process import Model, Moments
+from analysis.core.model.process import Model
 from analysis.errors import InputError
-from analysis.numerics import families
 from analysis.numerics.arrays import TINY, Array
 from analysis.numerics.matrices import invert
 
@@ -23,35 +24,11 @@ class Design(Protocol):
         """Its intervals, with those merged that `model` cannot tell apart."""
 
 
-class Weights(NamedTuple):
-    """Each interval's information about its mean m, about its log φ, and between the two.
-
-    The last is zero throughout the Tweedie family.
-    """
-
-    mean: Array
-    dispersion: Array
-    cross: Array | None = None
-
-
-def weights(law: Law, moments: Moments, count: Array) -> Weights:
-    """The expected information in `count` increments of each interval."""
-    mean, dispersion = moments.mean, np.exp(moments.log_dispersion)
-    if isinstance(law, ScipyLaw):
-        return Weights(*(count * w for w in families.information(law.frozen, mean, dispersion)))
-    variance = dispersion * mean**law.power
-    return Weights(count / variance, count * law.dispersion_weight(mean, moments.log_dispersion))
-
-
-def information_from(moments: Moments, weight: Weights) -> Array:
-    """Carry information about m and log φ over to the parameters, and add up the intervals."""
-    by_mean, by_dispersion = moments.mean_gradient, moments.log_dispersion_gradient
-    matrix = (by_mean * weight.mean[..., None]).mT @ by_mean
-    matrix = matrix + (by_dispersion * weight.dispersion[..., None]).mT @ by_dispersion
-    if weight.cross is not None:
-        cross = (by_mean * weight.cross[..., None]).mT @ by_dispersion
-        matrix = matrix + cross + cross.mT
-    return matrix
+def intervals_of(model: Model, plan: Design | Intervals) -> Intervals:
+    """The intervals of a test, however it is given."""
+    if isinstance(plan, Readings) and model.terms:
+        return unit_paths(as_modelled(plan, model))[0]
+    return plan if isinstance(plan, Intervals) else plan.intervals(model)
 
 
 def information(model: Model, plan: Design | Intervals) -> Array:
@@ -61,20 +38,25 @@ def information(model: Model, plan: Design | Intervals) -> Array:
     dispersion and w its distribution's `dispersion_weight`. Batches of models and plans broadcast.
     `Readings` can stand for the `plan`, as the test that was done.
 
+    Under the general model's terms it adds over units, and a unit's readings count together.
+    A `start` is then taken in the direction of degradation, as if the readings rose.
+
     >>> from analysis import Plan
     >>> model = Model("wiener", intercept=0, precision=2)
     >>> information(model, Plan([0], units=5, inspections=[8])).round(6).tolist()
     [[80.0, 0.0], [0.0, 5.0]]
     """
-    intervals = plan if isinstance(plan, Intervals) else plan.intervals(model)
+    intervals = intervals_of(model, plan)
+    if model.terms:
+        return unit_information(model, intervals)
     moments = model.checked_moments(intervals, gradients=True)
     return information_from(moments, weights(model.law, moments, intervals.count))
 
 
 def identifying_information(model: Model, plan: Design | Intervals) -> Array:
     """`information`, with an error that says which parameters the test cannot tell apart."""
-    intervals = plan if isinstance(plan, Intervals) else plan.intervals(model)
-    seen = intervals.count > 0
+    intervals = intervals_of(model, plan)
+    seen = (intervals.count > 0) & (intervals.duration > 0)
     if model.slope is not None and np.ptp(intervals.stress[seen]) == 0:
         raise InputError(
             f"Every reading is at stress {intervals.stress[seen][0]:g}, so the slope cannot be told "
@@ -91,7 +73,13 @@ def identifying_information(model: Model, plan: Design | Intervals) -> Array:
             f"{intervals.count.sum():g} increments cannot identify {len(names)} parameters "
             f"({', '.join(names)}). Add units or inspections."
         )
+    refuse_too_few_units(model, intervals)
     matrix = information(model, intervals)
+    if model.terms and not np.isfinite(matrix).all():
+        raise InputError(
+            "The model's paths run away past any number in this test. Shorten it, lower its "
+            "stress, or check that the stress is standardised or the model has a stress scale."
+        )
     singular = np.isnan(invert(matrix)[1])
     if singular.any():
         confounded = np.array(names)[_confounded(matrix[singular][0])]

@@ -5,7 +5,7 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from analysis.core.data.increments import Increments
-from analysis.core.inference.information import Weights, information_from, weights
+from analysis.core.inference.weights import Weights, information_from, weights
 from analysis.core.model.catalogue import ScipyLaw
 from analysis.core.model.distributions import Law
 from analysis.core.model.intervals import Intervals

@@ -214,7 +214,7 @@ class Model:
 
         It is not where an increment depends on what came earlier in a `stepped` test.
         """
-        return self.time_power is None or not stepped
+        return not stepped or (self.time_power is None and not self.terms)
 
     def standardise(self, stress: Numbers) -> Batch:
         """The standardised stress s."""
@@ -272,7 +272,7 @@ class Model:
 
             log φ = (1 − ρ) log ΔΛ + (q − ρ) log μ − log λ.
         """
-        self._refuse_terms("A plan, a posterior or an information matrix")
+        self._refuse_terms("Work on independent increments")
         level, precision = self.standardise(intervals.stress), per_interval(self.precision)
         slope = None if self.slope is None else per_interval(self.slope)
         rate = self._rate(per_interval(self.intercept), slope, level)

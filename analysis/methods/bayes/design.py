@@ -13,11 +13,11 @@ from analysis.core.data.plans import Plan
 from analysis.core.inference.information import identifying_information, information
 from analysis.core.model.intervals import Intervals
 from analysis.core.model.process import Model
-from analysis.core.planning.allocation import floor_list
-from analysis.core.planning.criteria import Criterion
 from analysis.errors import InputError, whole
 from analysis.methods.bayes.posterior import Posterior
 from analysis.methods.bayes.priors import Prior
+from analysis.methods.planning.allocation import floor_list
+from analysis.methods.planning.criteria import Criterion
 from analysis.numerics.arrays import Array, Batch, Seed
 from analysis.numerics.integer_search import TIE, allocations, count_splits
 from analysis.reports.display import Display, Displayed

@@ -10,14 +10,14 @@ import numpy as np
 from analysis.core.data.plans import Plan
 from analysis.core.inference.information import identifying_information, information
 from analysis.core.model.process import Model
-from analysis.core.planning.allocation import floor_list
-from analysis.core.planning.criteria import Criterion, criterion_list
-from analysis.core.planning.maximin import Regret, maximin
 from analysis.errors import InputError, number, whole, within
 from analysis.methods.budget.bounds import designs
 from analysis.methods.budget.search import Search
 from analysis.methods.budget.space import ROUNDING, Boxes, Space, cost_of
 from analysis.methods.demonstration.requirement import Costs
+from analysis.methods.planning.allocation import floor_list
+from analysis.methods.planning.criteria import Criterion, criterion_list
+from analysis.methods.planning.maximin import Regret, maximin
 from analysis.numerics.integer_search import allocations
 from analysis.reports.display import Display, Displayed
 

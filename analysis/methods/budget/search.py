@@ -7,10 +7,10 @@ from collections.abc import Iterator, Sequence
 import numpy as np
 
 from analysis.core.data.plans import Plan
-from analysis.core.planning.criteria import Criterion
-from analysis.core.planning.maximin import Regret
 from analysis.methods.budget.bounds import Additive, Ageing
 from analysis.methods.budget.space import Boxes, Space
+from analysis.methods.planning.criteria import Criterion
+from analysis.methods.planning.maximin import Regret
 from analysis.numerics.arrays import Array
 from analysis.numerics.integer_search import neighbours
 from analysis.numerics.matrices import invert
@@ -44,7 +44,7 @@ class Search:
         model = designs.model
         self.space, self.designs = space, designs
         self.objective = Regret(model, criteria, ideal)
-        self.jacobians = [model.gradient(c.target) for c in criteria]
+        self.jacobians = [c.jacobian(model) for c in criteria]
         self.best: Boxes | None = None
         self.loss, self.cost, self.work = np.inf, np.inf, 0
 

@@ -12,12 +12,12 @@ import numpy as np
 from analysis.core.data.plans import Plan
 from analysis.core.inference.information import identifying_information, information
 from analysis.core.model.process import Model
-from analysis.core.planning.allocation import best_allocation, even_split
-from analysis.core.planning.criteria import Criterion
-from analysis.core.planning.maximin import Regret, Solution, maximin
 from analysis.methods.bayes.design import MOST_PLANS, Ranking, bayesian_plan
 from analysis.methods.bayes.posterior import Posterior
 from analysis.methods.bayes.priors import Prior
+from analysis.methods.planning.allocation import best_allocation, even_split
+from analysis.methods.planning.criteria import Criterion
+from analysis.methods.planning.maximin import Regret, Solution, maximin
 from analysis.numerics.arrays import Array
 from analysis.numerics.integer_search import count_splits, exchange, neighbours
 

@@ -8,11 +8,11 @@ from analysis.core.data.increments import Increments
 from analysis.core.data.plans import Plan
 from analysis.core.inference.simulation import draw, generator
 from analysis.core.model.process import Model
-from analysis.core.planning.criteria import Criterion
 from analysis.errors import InputError, choice
 from analysis.methods.bayes.design import D_OPTIMAL, Ranking
 from analysis.methods.bayes.posterior import Posterior, update
 from analysis.methods.bayes.priors import Prior
+from analysis.methods.planning.criteria import Criterion
 from analysis.methods.sequential.history import Stage
 from analysis.methods.sequential.stages import CARRIES, Carry, Scheme, advise, one_stage
 from analysis.numerics.arrays import Seed

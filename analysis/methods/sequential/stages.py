@@ -15,11 +15,11 @@ from analysis.core.data.readings import Readings
 from analysis.core.inference.simulation import generator
 from analysis.core.model.intervals import Intervals
 from analysis.core.model.process import Model
-from analysis.core.planning.criteria import Criterion
 from analysis.errors import InputError, choice, number, whole, within
 from analysis.methods.bayes.design import D_OPTIMAL, MOST_PLANS, Ranking, rank, splits
 from analysis.methods.bayes.posterior import Posterior, check_inputs, update
 from analysis.methods.bayes.priors import Prior
+from analysis.methods.planning.criteria import Criterion
 from analysis.methods.sequential.history import History, Stage
 from analysis.numerics.arrays import Seed
 from analysis.reports.display import Display, Displayed

@@ -5,10 +5,10 @@ from functools import lru_cache
 import numpy as np
 
 from analysis.core.data.plans import Plan
-from analysis.core.planning.criteria import Criterion
 from analysis.methods.budget.bounds import Ageing, Range, product
 from analysis.methods.budget.search import Search
 from analysis.methods.budget.space import Boxes, Space
+from analysis.methods.planning.criteria import Criterion
 from analysis.numerics.arrays import Array
 from analysis.papers.he2018 import formulas
 from analysis.papers.he2018.formulas import PUBLISHED, Departures

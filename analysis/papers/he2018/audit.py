@@ -10,9 +10,9 @@ import numpy as np
 import pandas as pd
 
 from analysis.core.data.plans import Plan
-from analysis.core.planning.allocation import allocations
 from analysis.fitting.result import Fit
 from analysis.methods.budget.space import cost_of
+from analysis.methods.planning.allocation import allocations
 from analysis.methods.simulation.refits import refit
 from analysis.papers.cells import Cell, Kind, Printed, Recomputation, Value, simulated
 from analysis.papers.he2018 import as_published, leds, models

@@ -13,11 +13,11 @@ from analysis.core.inference.information import identifying_information, informa
 from analysis.core.inference.simulation import generator
 from analysis.core.model.process import Model
 from analysis.core.model.stress import StressScale
-from analysis.core.planning.criteria import Criterion
 from analysis.errors import InputError, choice, number, whole
 from analysis.methods.budget.optimum import BudgetPlan, budget_plan
 from analysis.methods.budget.space import ROUNDING, Space, cost_of
 from analysis.methods.demonstration.requirement import Costs
+from analysis.methods.planning.criteria import Criterion
 from analysis.methods.simulation.refits import refit
 from analysis.numerics.arrays import Array, Seed
 from analysis.papers.cells import label

@@ -10,9 +10,9 @@ import pandas as pd
 from analysis.core.data.plans import Plan
 from analysis.core.inference.simulation import generator
 from analysis.core.model.process import Model
-from analysis.core.planning.allocation import optimal_plan
-from analysis.core.planning.criteria import Criterion
 from analysis.errors import InputError, number, whole
+from analysis.methods.planning.allocation import optimal_plan
+from analysis.methods.planning.criteria import Criterion
 from analysis.numerics.arrays import Batch
 from analysis.papers import comparison
 from analysis.papers.hu2015 import formulas

@@ -11,8 +11,8 @@ from analysis.core.data.plans import Plan
 from analysis.core.inference.information import information
 from analysis.core.model.catalogue import Process
 from analysis.core.model.process import Model
-from analysis.core.planning.allocation import optimal_plan
-from analysis.core.planning.criteria import Criterion
+from analysis.methods.planning.allocation import optimal_plan
+from analysis.methods.planning.criteria import Criterion
 from analysis.numerics.arrays import Batch
 
 PLAN = Plan([0.2, 0.4, 0.6, 0.8, 1], units=5, inspections=[4, 4, 4, 4, 4])

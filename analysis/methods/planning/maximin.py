@@ -8,7 +8,7 @@ import numpy as np
 from analysis.core.data.plans import Plan
 from analysis.core.inference.information import information
 from analysis.core.model.process import Model
-from analysis.core.planning.criteria import Criterion
+from analysis.methods.planning.criteria import Criterion
 from analysis.numerics.arrays import Array
 
 

@@ -16,6 +16,32 @@ from analysis.numerics.matrices import invert, log_determinant
 CriterionName = Literal["D", "A", "mttf", "quantile"]
 CRITERIA: tuple[CriterionName, ...] = get_args(CriterionName)
 _ABOUT_LIFE = ("mttf", "quantile")
+_LONGER = 1000  # times the usual step of a finite difference
+
+
+def scatters(model: Model) -> list[str]:
+    """The parameters that may be next to nothing, as others can scatter the readings instead."""
+    names = ["rate_sd", "error_sd", "start_sd"]
+    if model.error_sd is not None or model.start_sd is not None:
+        names.append("precision")
+    return [name for name in model.parameter_names if name in names]
+
+
+def life_gradient(model: Model, threshold: float, lives: Callable[[Model, Batch], Array]) -> Array:
+    """The derivatives of `lives(model, threshold)` in the parameters, along a new last axis.
+
+    Units fail at one reading, so a later estimate of the start leaves less of the `threshold`.
+    """
+    if not model.terms:
+        return model.gradient(lambda moved: lives(moved, threshold))
+
+    def of(moved: Model) -> Array:
+        gain = 0.0 if moved.start is None or model.start is None else moved.start - model.start
+        return lives(moved, threshold - gain)
+
+    # A slight scatter moves a life so little that only a long step stands clear of rounding.
+    sizes = {name: _LONGER * getattr(model, name) for name in scatters(model)}
+    return model.gradient(of, sizes=sizes | {"start": threshold, "curvature": 1 / threshold})
 
 
 @dataclass(frozen=True)
@@ -27,6 +53,7 @@ class Criterion:
     name : "D" is the determinant of the information, and larger is better. The others are
         asymptotic variances: "A" their sum over the parameters, "mttf" that of the estimated mean
         life in use, and "quantile" that of the estimated time by which a share `p` fails in use.
+        Under the general model, A leaves out the scatters: one that is near 0 would swamp the sum.
     threshold : the degradation at which a unit fails, for the two criteria about life.
     approximate : use the Birnbaum–Saunders distribution of life in place of the exact one.
     parameters : a function that gives a model's parameters in another form, such as σ for the
@@ -55,18 +82,33 @@ class Criterion:
             number("threshold", self.threshold, 0)
             number("The share failed, p,", self.p, 0, 1)
 
+    def _lives(self, model: Model, threshold: Batch) -> Array:
+        life = model.lifetime(threshold, approximate=self.approximate)
+        return np.array([life.mean() if self.name == "mttf" else life.quantile(self.p)])
+
     def target(self, model: Model) -> Array:
         """The quantities that the test is meant to estimate, along the first axis."""
         values: Sequence[Batch]
         if self.name in _ABOUT_LIFE:
             assert self.threshold is not None
-            life = model.lifetime(self.threshold, approximate=self.approximate)
-            values = [life.mean() if self.name == "mttf" else life.quantile(self.p)]
+            values = list(self._lives(model, self.threshold))
         elif self.parameters is None:
             values = [getattr(model, name) for name in model.parameter_names]
         else:
             values = self.parameters(model)
         return np.array([np.broadcast_to(value, model.shape) for value in values])
+
+    def jacobian(self, model: Model) -> Array:
+        """The derivatives of the `target` (rows) in the parameters (columns), for each model."""
+        if self.name in _ABOUT_LIFE:
+            assert self.threshold is not None
+            slopes = life_gradient(model, self.threshold, self._lives)
+        elif self.parameters is None and model.terms:
+            names = np.array(model.parameter_names)
+            return np.eye(names.size)[(self.name == "D") | ~np.isin(names, scatters(model))]
+        else:
+            slopes = model.gradient(self.target)
+        return np.moveaxis(slopes, 0, -2)
 
     def log_loss(self, model: Model) -> Callable[[Array], Array]:
         """A function from information matrices to −log D, or the log variance; ∞ if singular.
@@ -75,7 +117,7 @@ class Criterion:
         covariance as J I⁻¹ Jᵀ. The loss is the log of that matrix's determinant or of its trace.
         It is convex in the information. The work that depends on the model alone is done once.
         """
-        jacobian = np.moveaxis(model.gradient(self.target), 0, -2)
+        jacobian = self.jacobian(model)
         if self.name == "D" and jacobian.shape[-2] != jacobian.shape[-1]:
             raise InputError(
                 f"For the D criterion, `parameters` must give {jacobian.shape[-1]} values, one for "

@@ -7,9 +7,9 @@ import numpy as np
 from analysis.core.data.plans import Plan
 from analysis.core.inference.information import identifying_information, information
 from analysis.core.model.process import Model
-from analysis.core.planning.criteria import Criterion, criterion_list
-from analysis.core.planning.maximin import Regret, maximin
 from analysis.errors import InputError, whole
+from analysis.methods.planning.criteria import Criterion, criterion_list
+from analysis.methods.planning.maximin import Regret, maximin
 from analysis.numerics.arrays import Array
 from analysis.numerics.integer_search import (
     TIE,
@@ -45,7 +45,7 @@ def best_allocation(objective: Regret, plan: Plan, floors: Array) -> Plan:
     model, total, levels = objective.model, sum(plan.allocation), floors.size
     even = even_split(total, floors)
     # Where information adds over the levels, a log loss is convex in the allocation.
-    additive = model.information_adds(plan.stepped)
+    additive = plan.information_adds(model)
     if additive:
         per_level = information(model, plan.intervals(model, np.eye(levels, dtype=int)))
 
