@@ -21,6 +21,10 @@ ReportOption = Annotated[
         "--report", metavar="DIR", help="Write an HTML report with plots, and CSV tables."
     ),
 ]
+TitleOption = Annotated[
+    str | None,
+    typer.Option("--title", metavar="TEXT", help="The report's title. Default: the file's name."),
+]
 ForceOption = Annotated[
     bool, typer.Option("--force", help="Replace the files of an earlier report in DIR.")
 ]

@@ -7,11 +7,15 @@ from analysis.compendium import report_pages
 from analysis.compendium.pages import literal, say, table
 from analysis.core.model.catalogue import named
 from analysis.core.model.stress import RELATIONSHIPS
+from analysis.fitting.general import GeneralFit
 from analysis.fitting.ranking import CLOSE_AIC, leaders, left_out
 from analysis.fitting.summary import Summary
 from analysis.methods.checks.doubts import chance
+from analysis.plots.fits import MOST_PANELS, MOST_PATHS, has_successive_residuals, histories
 from analysis.reports.numbers import COLUMN, PROSE, figure
 from analysis.reports.wording import listing
+from analysis.workbench import fit_basis
+from analysis.workbench.dimensions import time_in_header
 
 UNITS_SHOWN = 12
 _ENDS = {"estimate": "Estimate", "se": "Standard error", "lower": "Lower", "upper": "Upper"}
@@ -60,36 +64,68 @@ def _figure(value: float) -> str:
     return figure(value, style=PROSE if value >= 1000 else COLUMN)
 
 
+def _time_unit(summary: Summary) -> str:
+    return literal(time_in_header(str(summary.fit.readings.labels["time"])))
+
+
 def answer(summary: Summary) -> None:
+    """`lives`, `basis` and `reliability`, for a page that shows them in one place."""
+    lives(summary)
+    basis(summary)
+    reliability(summary)
+
+
+def lives(summary: Summary) -> None:
     """The first life with its interval, then the warnings, then the table of lives."""
-    unit = f"in the unit of “{literal(summary.fit.readings.labels['time'])}”"
-    if summary.threshold is not None:
-        life, name = summary.life.iloc[0], summary.lives.index[0]
-        ends = (
-            "and no interval can be given"
-            if np.isnan(life["lower"])
-            else f"with a {100 * summary.confidence:g}% interval from **{_figure(life['lower'])}** "
-            f"to **{_figure(life['upper'])}**"
-        )
-        say(
-            f"The {name} {summary.where} is **{_figure(life['estimate'])}**, {ends}. That is the "
-            f"time, {unit}, by which {100 * summary.life.index[0]:g}% of units reach "
-            f"{summary.threshold:g}."
-        )
+    if summary.threshold is None:
+        say("**No threshold was given, so this report has a model and no life.**")
+    else:
+        say(_first_life(summary))
     report_pages.warnings(summary, otherwise="None of the checks on the model gave a warning.")
-    report_pages.notes(summary)
     if summary.threshold is not None:
         table(
             summary.lives.drop(columns="se").rename(columns=_ENDS).rename(str.capitalize),
-            f"Life {summary.where}, with {summary.method}.",
+            f"Life {literal(summary.where)}, in {_time_unit(summary)}, with {summary.method}.",
             formats=_figure,
             name="life",
             saved=summary.lives.rename_axis("life"),
         )
+
+
+def _first_life(summary: Summary) -> str:
+    life, share = summary.life.iloc[0], f"{100 * summary.life.index[0]:g}%"
+    name, unit = f"The {summary.lives.index[0]} {literal(summary.where)}", _time_unit(summary)
+    ends = (
+        "No interval can be given"
+        if np.isnan(life["lower"])
+        else f"Its {100 * summary.confidence:g}% interval runs from {_figure(life['lower'])} to "
+        f"{_figure(life['upper'])} {unit}"
+    )
+    if np.isinf(life["estimate"]):
+        return (
+            f"**{name} is infinite: by the estimates, fewer than {share} of units ever reach "
+            f"{summary.threshold:g}. {ends}.**"
+        )
+    return (
+        f"**{name} is {_figure(life['estimate'])} {unit}. {ends}.** That is the time by which "
+        f"{share} of units reach {summary.threshold:g}."
+    )
+
+
+def basis(summary: Summary) -> None:
+    """What the answer rests on: the test, the model and the extrapolation, and then the notes."""
+    rows = fit_basis.rows(summary)
+    table(pd.DataFrame({"Item": list(rows), "Basis": list(rows.values())}), markup=False)
+    if summary.notes:
+        say("\n".join(f"- {literal(note)}" for note in summary.notes))
+
+
+def reliability(summary: Summary) -> None:
+    """A few points of the reliability curve. The saved table has them all."""
     if not summary.reliability.empty:
         table(
             summary.reliability.iloc[4:-4:8].rename(columns=_ENDS | {"time": "Time"}),
-            "The share of units still working at five times.",
+            f"The share of units still working, by time in {_time_unit(summary)}.",
             formats=dict.fromkeys(("Estimate", "Lower", "Upper"), ".3f") | {"Time": _figure},
             name="reliability",
             saved=summary.reliability,
@@ -111,9 +147,60 @@ def paths_caption(summary: Summary) -> str:
         apart += f". Each title gives {listing(names)}"
     if "bound" in frame and frame["bound"].any():
         apart += ". A triangle is a bound, and points to the true value"
+    sizes = [len(units) for units in histories(summary.fit.readings).values()]
+    if len(sizes) > MOST_PANELS:
+        apart += (
+            f". Only the {MOST_PANELS} commonest of {len(sizes):,} histories of stress are drawn"
+        )
+    if max(sizes) > MOST_PATHS and not summary.fit.readings._destructive:
+        apart += f". A panel shows at most {MOST_PATHS} units"
     return (
         f"The readings{moved} over the fitted model. About {100 * summary.confidence:g}% of them "
         f"should lie in the band{apart}."
+    )
+
+
+def stress_caption(summary: Summary) -> str:
+    """The same for the figure of the rates."""
+    fit = summary.fit
+    text = (
+        "The degradation rate at each stress, and the fitted acceleration relationship with its "
+        "interval. Life in use rests on where the line meets the use stress, so the pooled rates "
+        "should lie on the line"
+    )
+    if not isinstance(fit, GeneralFit):
+        return f"{text}."
+    text += (
+        f", within their {100 * summary.confidence:g}% bars. Each rate is the likeliest for its "
+        "own readings, with the rest of the model held. One that they cannot place is left out."
+    )
+    if fit.readings._destructive:
+        text += " A unit that was read once has no rate of its own."
+    if fit.model.other_scales:
+        text += " In each panel, the fit has brought the other stresses to their use values."
+    return text
+
+
+def residuals_caption(summary: Summary) -> str:
+    """The same for the figure of the residuals."""
+    model, what = summary.fit.model, "reading" if summary.fit.readings._destructive else "increment"
+    text = (
+        f"A residual places one {what} within its fitted distribution, on the scale of a standard "
+        "normal variable."
+    )
+    if not has_successive_residuals(summary):
+        return (
+            f"{text} Left: the points should follow the line. Elsewhere they should lie about zero "
+            "with an even scatter. Readings at time 0, and bounds, have no residual."
+        )
+    units = "units differ more than the model allows"
+    if model.rate_sd is not None:
+        units = "their rates are not log-normal"
+    slope = "is the mark of measurement error" if model.error_sd is None else "or up is a misfit"
+    return (
+        f"{text} Top left: the points should follow the line. Top right: there should be no trend "
+        f"and no funnel. Bottom left: about 95% of units should lie in the grey band, or else "
+        f"{units}. Bottom right: a cloud that slopes down {slope}."
     )
 
 
@@ -121,16 +208,24 @@ def ranking(summary: Summary) -> None:
     """The candidates by AIC, and the reason for each that is not ranked."""
     every = summary.ranking
     names = {"process": "Process", "time_scale": "Time scale", "variance_power": "Variance power"}
-    names |= {"loglik": "Log-likelihood", "aic": "AIC", "delta_aic": "Above the best"}
+    names |= {
+        "terms": "Terms",
+        "loglik": "Log-likelihood",
+        "aic": "AIC",
+        "delta_aic": "Above the best",
+    }
     formats = {"Log-likelihood": ".2f", "AIC": ".2f", "Above the best": ".1f"}
     if "life" in every:
         names["life"] = summary.lives.index[0]
     shown, fitted = leaders(every), every["loglik"].count()
     which = "The models" if len(shown) == fitted else f"{len(shown)} of the {fitted} models"
+    caption = (
+        f"{which} fitted, best first. The readings hardly separate those within {CLOSE_AIC} of "
+        "the best AIC, and speak strongly against those more than 10 above it."
+    )
     table(
         shown.filter(list(names)).rename(columns=names),
-        f"{which} fitted, best first. The readings hardly separate those within {CLOSE_AIC} of "
-        "the best AIC, and speak strongly against those more than 10 above it.",
+        caption if fitted > 1 else "Only one model was fitted.",
         formats=formats | ({names["life"]: _life} if "life" in every else {}),
         name="ranking",
         saved=every,
@@ -161,8 +256,9 @@ def parameters(summary: Summary) -> None:
     noise = "no variance" if model.process == "path" else rf"variance ${scatter}{clock}/\lambda$"
     terms = [text for name, text in _TERMS.items() if getattr(model, name) is not None]
     of = "the logarithm of the readings" if summary.fit.readings.transform else "the readings"
+    kind = "model" if model.process == "path" else "process"
     say(
-        f"The results use the **{named(model.process).label} process on the "
+        f"The results use the **{named(model.process).label} {kind} on the "
         f"{summary.fit.time_scale} time scale**. Degradation is the "
         f"{'fall' if summary.fit.readings.falling else 'rise'} in {of}. Over an interval it has mean "
         rf"$\mu\,{clock}$ and {noise}, where {' '.join([f'{rate}.', *terms])}"
@@ -180,8 +276,9 @@ def hindsight(summary: Summary, crossed: bool) -> None:
     fit = summary.fit
     if (found := fit._prediction) is None:
         text = (
-            "The first check could not be made. It needs enough readings, times and stresses to "
-            "fit the model in the first two-thirds of the test, and later readings of those units."
+            "The end of the test could not be predicted from its beginning. That needs enough "
+            "readings, times and stresses to fit the model in the first two-thirds of the test, "
+            "and later readings of those units."
         )
     else:
         verdict = (
@@ -198,7 +295,8 @@ def hindsight(summary: Summary, crossed: bool) -> None:
         text += (
             " No unit reached the threshold on test, and the model expects none to have."
             if fit._crossings(summary.threshold)
-            else " The second needs repeated, exact readings from the start, under one stress."
+            else " Failures on test are not set against the fitted life. That needs repeated, exact "
+            "readings from the start, under one stress."
         )
     say(text)
 
@@ -207,9 +305,9 @@ def remaining_life(summary: Summary) -> None:
     """The working units that have least left. The saved table has every unit."""
     if (left := summary.remaining_life).empty:
         say(
-            "This needs a threshold."
+            "Remaining life needs a threshold."
             if summary.threshold is None
-            else "The test used up its units."
+            else "The test destroyed its units, so none has any life left."
         )
         return
     names = {"unit": "Unit", "last_time": "Last read at", "last_value": "Last value"}
@@ -217,7 +315,8 @@ def remaining_life(summary: Summary) -> None:
     shown = left.sort_values(["failed", "estimate"], kind="stable").head(UNITS_SHOWN)
     say(
         f"Of {len(left):,} units, {left['failed'].sum():,} have reached the threshold. The others' "
-        f"times are counted from the last reading, as if each then went on {summary.where}. A "
+        f"times are in {_time_unit(summary)} from the last reading, as if each then went on "
+        f"{literal(summary.where)}. A "
         f"unit has a {100 * summary.confidence:g}% chance of failing between its lower and upper time."
     )
     table(

@@ -66,7 +66,7 @@ def crossings(summary: Summary) -> Figure | None:
     for ax, (history, names) in zip(axes, groups, strict=True):
         _draw(ax, found, names, summary.confidence)
         if "stress" in fit.readings.frame:
-            fits.mark_stresses(ax, history, summary.stress_unit, room=6 // columns)
+            fits.mark_stresses(ax, history, fit.readings, room=6 // columns)
         ax.locator_params(axis="x", nbins=max(3, 8 // columns))
     fig.legend(*axes[0].get_legend_handles_labels(), loc="outside upper center", ncols=3)
     fig.supxlabel(fits.label(fit, "time"), fontsize=11)

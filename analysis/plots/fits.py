@@ -18,15 +18,18 @@ from analysis.core.inference.simulation import draw, generator
 from analysis.core.model.intervals import Intervals
 from analysis.core.model.process import Model
 from analysis.core.model.stress import RELATIONSHIPS
-from analysis.fitting.general import GeneralFit
+from analysis.fitting import rates
 from analysis.fitting.result import Fit
 from analysis.fitting.summary import Summary
 from analysis.methods.simulation.readings import draw_paths
-from analysis.numerics.arrays import Array
+from analysis.numerics.arrays import Array, Batch
 from analysis.plots import COLOURS, plain_log_axes
+from analysis.reports.wording import symbol
+from analysis.workbench.dimensions import in_header
 
 MOST_PANELS, MOST_PATHS, MOST_POINTS = 6, 40, 3000
 _MOST_COLUMNS, MOST_STAGES, MOST_ON_A_PATH = 3, 19, 500
+_LONGEST_UNIT = 6  # characters, in a title
 _SIMULATED = 4000  # paths behind a band
 DATA, MODEL = COLOURS["blue"], COLOURS["vermilion"]
 
@@ -128,6 +131,15 @@ def panels(count: int) -> tuple[Figure, list[Axes], int]:
     return fig, list(axes.flat[:count]), columns
 
 
+def _draw_path(ax: Axes, time: Array, value: Array, name: str | None) -> None:
+    """One unit's readings as a line. Replicates are dots, with the line through their means."""
+    at = thin(time.size, MOST_ON_A_PATH)
+    means = pd.Series(value[at]).groupby(time[at]).mean()
+    ax.plot(means.index, means, color=DATA, linewidth=0.9, alpha=0.55, label=name)
+    if len(means) < at.size:
+        ax.plot(time[at], value[at], ".", color=DATA, alpha=0.55)
+
+
 def _draw_readings(
     ax: Axes, readings: Readings, shown: pd.DataFrame, times: Array, mean: Array
 ) -> None:
@@ -135,9 +147,11 @@ def _draw_readings(
     if readings.start == "estimate":  # the start is in the model, so nothing is moved
         once = shown["unit"].is_unique
         for number, (_, path) in enumerate([(0, shown)] if once else shown.groupby("unit")):
-            style = {"linestyle": "none", "marker": "."} if once else {"linewidth": 0.9}
             name = "readings" if number == 0 else None
-            ax.plot(path["time"], path["value"], color=DATA, alpha=0.55, label=name, **style)
+            if once:
+                ax.plot(path["time"], path["value"], ".", color=DATA, alpha=0.55, label=name)
+            else:
+                _draw_path(ax, path["time"].to_numpy(), path["value"].to_numpy(), name)
         for side, marker in ((1, "^"), (-1, "v")) if "bound" in shown else ():
             bounds = shown[shown["bound"] == side]
             ax.plot(bounds["time"], bounds["value"], marker, color=DATA, markerfacecolor="white")
@@ -146,9 +160,8 @@ def _draw_readings(
         time, value = path["time"].to_numpy(), _on_model_scale(readings, path["value"].to_numpy())
         if time[0] > 0 and readings.start != "first":
             time, value = np.append(0, time), np.append(mean[0], value)
-        at, name = thin(time.size, MOST_ON_A_PATH), "readings" if number == 0 else None
-        value = _as_readings(readings, value[at] - value[0] + np.interp(time[0], times, mean))
-        ax.plot(time[at], value, color=DATA, linewidth=0.9, alpha=0.55, label=name)
+        value = value - value[time == time[0]].mean() + np.interp(time[0], times, mean)
+        _draw_path(ax, time, _as_readings(readings, value), "readings" if number == 0 else None)
 
 
 def _draw_panel(ax: Axes, summary: Summary, history: tuple, shown: pd.DataFrame) -> None:
@@ -169,12 +182,21 @@ def _draw_panel(ax: Axes, summary: Summary, history: tuple, shown: pd.DataFrame)
     ax.fill_between(times, low, high, color=MODEL, alpha=0.15, linewidth=0, label=name)
 
 
-def mark_stresses(ax: Axes, history: tuple, unit: str, room: int) -> None:
+def _stress_units(readings: Readings) -> list[str]:
+    """What follows each stress in a title: a space and its unit, or nothing."""
+    temperatures = [readings.stress_unit, *readings.other_stress_units]
+    pairs = zip(temperatures, ["stress", *readings._further], strict=True)
+    units = (symbol(in_header(readings.labels, *pair) or "") for pair in pairs)
+    return [f" {safe(unit, '')}".rstrip() if len(unit) <= _LONGEST_UNIT else "" for unit in units]
+
+
+def mark_stresses(ax: Axes, history: tuple, readings: Readings, room: int) -> None:
     """A title that lists the stresses, if there is `room` for so many, and a line at each step."""
-    levels = [f"{stage[1]:g}" for stage in history]
-    if len(history[0]) > 2:
-        levels = [", ".join(f"{stress:g}" for stress in stage[1:]) for stage in history]
-        unit, room = "", room // 2
+    levels, (unit, *others) = [f"{stage[1]:g}" for stage in history], _stress_units(readings)
+    if others:
+        units = [unit, *others] if len(history) == 1 else [""] * (1 + len(others))
+        levels = [", ".join(map("{:g}{}".format, stage[1:], units)) for stage in history]
+        unit, room = "", max(room // 2, 1)
     if len(levels) > room:
         levels = [levels[0], "…", levels[-1]]
     ax.set_title(" → ".join(levels) + unit)
@@ -200,7 +222,7 @@ def paths(summary: Summary) -> Figure:
                 summary.threshold, color="0.2", linestyle="--", linewidth=1, label="threshold"
             )
         if "stress" in frame:
-            mark_stresses(ax, history, summary.stress_unit, room=6 // columns)
+            mark_stresses(ax, history, readings, room=6 // columns)
         ax.locator_params(axis="x", nbins=max(3, 8 // columns))
     handles, names = axes[0].get_legend_handles_labels()
     fig.legend(handles, names, loc="outside upper center", ncols=4)
@@ -216,49 +238,62 @@ def _near(threshold: float, values: pd.Series) -> bool:
 
 
 def has_stress_relation(summary: Summary) -> bool:
-    """Whether `stress_relation` can be drawn: it needs a rate from each unit's increments alone."""
-    fit = summary.fit
-    return fit.model.stress_scale is not None and fit.converged and not isinstance(fit, GeneralFit)
+    """Whether `stress_relation` can be drawn."""
+    return summary.fit.model.stress_scale is not None and summary.fit.converged
+
+
+def _rate_at(model: Model, slope: str, level: float) -> Batch:
+    """The rate with one stress at a standardised level, and any others in use."""
+    return model._rate(model.intercept, getattr(model, slope), level)
+
+
+def _draw_relation(ax: Axes, summary: Summary, slope: str, seen: rates.Rates) -> None:
+    """The rates against the stress of one `slope`, with any other stresses brought to use."""
+    fit, model = summary.fit, summary.fit.model
+    column, scale = model._stresses[slope]
+    assert scale is not None
+    own, pooled = seen.own.iloc[thin(len(seen.own), MOST_POINTS)], seen.pooled
+    by_others, pooled_by_others = (
+        np.exp(rates.log_rate(model, part.drop(columns=column)) - model.intercept)
+        for part in (own, pooled)
+    )
+    if len(own):
+        ax.plot(own[column], own["rate"] / by_others, ".", color=DATA, alpha=0.4, label="one unit")
+    if 0 < len(pooled) <= rates.MOST_CONDITIONS:
+        rate = pooled["rate"] / pooled_by_others
+        ax.plot(pooled[column], rate, "ko", markerfacecolor="white", zorder=3, label="all units")
+    if "lower" in pooled:
+        ends = [pooled[end] / pooled_by_others for end in ("lower", "upper")]
+        ax.plot([pooled[column]] * 2, ends, "k_-", linewidth=1, markersize=8)
+
+    tested = fit.readings.frame.query("time > 0")[column]
+    grid = np.linspace(min(scale.use, tested.min()), max(scale.use, tested.max()), 25)
+    at_levels = (partial(_rate_at, slope=slope, level=s) for s in np.array(scale.standardise(grid)))
+    rate, _, lower, upper = np.array([fit.estimate(f, summary.confidence) for f in at_levels]).T
+    name = f"{RELATIONSHIPS[scale.law].label} relationship"
+    ax.plot(grid, rate, color=MODEL, label="fitted" if model.other_scales else f"fitted {name}")
+    ax.fill_between(grid, lower, upper, color=MODEL, alpha=0.15, linewidth=0)
+    ax.axvline(scale.use, color="0.2", linestyle="--", linewidth=1, label="use")
+    ax.set_xlabel(label(fit, column, 45 // len(model._stresses)))
+    if model.other_scales:
+        ax.set_title(name[0].upper() + name[1:])
 
 
 def stress_relation(summary: Summary) -> Figure:
-    """The degradation rate at each stress, and the fitted relationship down to the use stress."""
-    fit, model = summary.fit, summary.fit.model
-    assert model.stress_scale is not None
-    steps, layout = fit.residuals, fit._residuals.layout
-    clock = model.moments(layout.intervals).mean[layout.group] / model.rate(
-        steps["stress"].to_numpy()
-    )
-    totals = steps.assign(clock=clock).groupby(["stress", "unit"])[["wear", "clock"]].sum()
-    pooled = totals.groupby(level="stress").sum()
-    each, seen = (part["wear"] / part["clock"] for part in (totals, pooled))
-    each, use = each.iloc[thin(len(each), MOST_POINTS)], model.stress_scale.use
-    grid = np.linspace(min(use, seen.index.min()), max(use, seen.index.max()), 25)
-    line = np.array([fit.estimate(partial(Model.rate, stress=s), summary.confidence) for s in grid])
-
-    relationship = RELATIONSHIPS[model.stress_scale.law]
-    fig, ax = plt.subplots()
-    ax.plot(
-        each.index.get_level_values("stress"), each, ".", color=DATA, alpha=0.3, label="one unit"
-    )
-    if len(seen) <= 30:
-        ax.plot(
-            seen.index,
-            seen,
-            "o",
-            color=DATA,
-            markeredgecolor="white",
-            markersize=9,
-            label="all units",
-        )
-    ax.plot(grid, line[:, 0], color=MODEL, label=f"fitted {relationship.label} relationship")
-    ax.fill_between(grid, line[:, 2], line[:, 3], color=MODEL, alpha=0.15, linewidth=0)
-    ax.axvline(use, color="0.2", linestyle="--", linewidth=1, label="use")
-    if (seen > 0).all():
-        plain_log_axes(ax, "y")
+    """The rates on test and the fitted relationship down to use, with a panel for each stress."""
+    model, seen = summary.fit.model, rates.observed(summary.fit, summary.confidence)
+    fig, axes, columns = panels(len(model._stresses))
+    for ax, slope in zip(axes, model._stresses, strict=True):
+        _draw_relation(ax, summary, slope, seen)
+    if (seen.pooled["rate"] > 0).all():
+        plain_log_axes(axes[0], "y")
     per = "time" if model.time_power is None else rf"time$^{{{model.time_power:.3g}}}$"
-    ax.set(xlabel=label(fit, "stress"), ylabel=f"Degradation per unit of {per}")
-    ax.legend()
+    what = "Degradation" if model.curvature is None else "Initial degradation"
+    axes[0].set_ylabel(f"{what} per unit of {per}")
+    if columns == 1:
+        axes[0].legend()
+    else:
+        fig.legend(*axes[0].get_legend_handles_labels(), loc="outside upper center", ncols=4)
     return fig
 
 
@@ -269,11 +304,20 @@ def _scatter(ax: Axes, x: Array, y: Array, **names: str) -> None:
     ax.set(**names)
 
 
+def has_successive_residuals(summary: Summary) -> bool:
+    """Whether any unit has two residuals, as none has in a destructive test."""
+    return bool((np.diff(summary.fit._residuals.layout.unit) == 0).any())
+
+
 def residuals(summary: Summary) -> Figure:
-    """Four views of the residuals, each of which shows one way for the model to be wrong."""
+    """Views of the residuals, each of which shows one way for the model to be wrong."""
     found = summary.fit._residuals
     score, unit = found.score, found.layout.unit
-    fig, ((shape, time), (units, serial)) = plt.subplots(2, 2, figsize=(7, 5.8))
+    if successive := has_successive_residuals(summary):
+        fig, ((shape, time), (units, serial)) = plt.subplots(2, 2, figsize=(7, 5.8))
+    else:
+        fig, (shape, time, *by_stress), _ = panels(2 + (summary.fit.model.slope is not None))
+        fig.set_figheight(3)
     normal, at = (
         special.ndtri((np.arange(score.size) + 0.5) / score.size),
         thin(score.size, MOST_POINTS),
@@ -282,9 +326,15 @@ def residuals(summary: Summary) -> Figure:
     shape.axline((0, 0), slope=1, color="0.4", linewidth=1)
     shape.set(title="Shape of the distribution", xlabel="Normal quantile", ylabel="Residual")
     xlabel = label(summary.fit, "time", 28)
-    _scatter(time, found.layout.end, score, title="Over time", xlabel=xlabel, ylabel="Residual")
+    _scatter(time, found.layout.end, score, title="Over time", xlabel=xlabel)
     time.locator_params(axis="x", nbins=4)
+    if not successive:
+        stress = summary.fit.residuals["stress"].to_numpy()
+        for ax in by_stress:
+            _scatter(ax, stress, score, title="By stress", xlabel=label(summary.fit, "stress", 20))
+        return fig
 
+    time.set_ylabel("Residual")
     own = found.unit_scores
     names = {"title": "Between units", "xlabel": "Unit, in order of reading"}
     _scatter(units, np.arange(own.size) + 1, own, **names, ylabel="Excess rate / its error")

@@ -64,13 +64,14 @@ sheet: Optional[str] = None  # a workbook's sheet
 decimal: Optional[str] = None  # point or comma
 date_order: Optional[str] = None  # dmy, mdy or ymd
 encoding: Optional[str] = None  # of a text file
-random_rate: Union[bool, str, None] = None  # yes, if each unit has its own rate
-measurement_error: Union[bool, str, None] = None  # yes, if readings have an error
-curvature: Union[bool, str, None] = None  # yes, if paths level off or run away
-random_start: Union[bool, str, None] = None  # yes, if each unit has its own start
+random_rate: Union[bool, str, None] = None  # yes, no or auto: a rate for each unit
+measurement_error: Union[bool, str, None] = None  # yes, no or auto: a noisy gauge
+curvature: Union[bool, str, None] = None  # yes, no or auto: paths that bend
+random_start: Union[bool, str, None] = None  # yes, no or auto: a start for each unit
 time_power: Optional[float] = None  # holds the power of time
 destructive: bool = False  # each row is another unit, read once
 censored_column: Optional[str] = None  # marks a destructive test's bounds
+title: Optional[str] = None  # of the report; with none, the file's name
 
 # %% [markdown] tags=["book-only"]
 # First, read the file. `analysis.read` works out which column holds what, and an
@@ -128,7 +129,7 @@ fit = fit.using(intervals, replicates=replicates, seed=seed)
 summary = fit.summary(threshold, quantiles, confidence=confidence)
 
 # %% tags=["hide-input"]
-from analysis.compendium import fit_pages
+from analysis.compendium import fit_pages, report_pages
 from analysis.compendium.pages import figure, literal, say
 from analysis.plots import fits as fit_plots
 from analysis.plots.crossings import crossings
@@ -149,17 +150,28 @@ label = {name: f"**Figure {n}.**" for n, name in enumerate(names, start=1)}
 # ## The answer
 
 # %% tags=["remove-input"]
-fit_pages.answer(summary)
+report_pages.title(title)
+fit_pages.lives(summary)
+
+# %% [markdown]
+# ## What it rests on
+
+# %% tags=["remove-input"]
+fit_pages.basis(summary)
+
+# %% [markdown]
+# ## Reliability
 
 # %% tags=["remove-input"]
 if drawn["reliability"]:
     figure(
         fit_plots.reliability(summary),
-        f"{label['reliability']} Reliability {summary.where}. The slope of the curve "
-        "shows how much units differ by chance, and the width of the band shows how "
-        "well this test has placed the curve.",
+        f"{label['reliability']} Reliability {literal(summary.where)}. The slope of "
+        "the curve shows how much units differ by chance, and the width of the band "
+        "shows how well this test has placed the curve.",
         alt="A falling S-shaped curve in a band, with a bar at each quantile of life",
     )
+fit_pages.reliability(summary)
 
 # %% [markdown]
 # ## The readings
@@ -176,18 +188,17 @@ say(
 # %% tags=["remove-input"]
 figure(
     fit_plots.paths(summary),
-    f"{label['paths']} {fit_pages.paths_caption(summary)} At most "
-    f"{fit_plots.MOST_PANELS} histories of stress are drawn, with "
-    f"{fit_plots.MOST_PATHS} paths each.",
+    f"{label['paths']} {fit_pages.paths_caption(summary)}",
     alt="Degradation paths against time, with the fitted path and a band around it",
 )
 
 # %% [markdown]
 # ## The model
 #
-# A unit degrades by independent random {term}`increments <increment>`, unless you have
-# asked for [further terms](../reference/general-model.md). The candidates differ in the distribution of an
-# increment. The *Wiener* process allows a reading to fall back, and the *gamma* and
+# A unit degrades by random {term}`increments <increment>`, perhaps with
+# [further terms](../reference/general-model.md) such as a rate of its own. The
+# candidates differ in the distribution of an increment.
+# The *Wiener* process allows a reading to fall back, and the *gamma* and
 # *inverse Gaussian* (ig) processes do not. The *Tweedie* process has a power that tunes
 # it between and beyond those two. On the *linear* time scale degradation is steady, and
 # on the *power* time scale it slows or quickens with age. With several stresses, the
@@ -203,26 +214,20 @@ fit_pages.parameters(summary)
 if drawn["stress"]:
     figure(
         fit_plots.stress_relation(summary),
-        f"{label['stress']} The degradation rate at each stress, and the fitted "
-        "acceleration relationship with its interval. Life in use rests on where the "
-        "line meets the use stress, so the pooled rates should lie on the line.",
+        f"{label['stress']} {fit_pages.stress_caption(summary)}",
         alt="Rates at the tested stresses, and a line carried on to the use stress",
     )
 
 # %% [markdown]
 # ## Checks on the model
 #
-# A residual says where one increment lies within its fitted distribution, on the scale
-# of a standard normal variable. If the model is right, the residuals look like
-# independent draws of such a variable.
+# If the model is right, what it leaves unexplained looks like independent draws of a
+# standard normal variable.
 
 # %% tags=["remove-input"]
 figure(
     fit_plots.residuals(summary),
-    f"{label['residuals']} Top left: the points should follow the line. Top right: "
-    "there should be no trend and no funnel. Bottom left: about 95% of units should "
-    "lie in the grey band, or else units differ more than the model allows. Bottom "
-    "right: a cloud that slopes down is the mark of measurement error.",
+    f"{label['residuals']} {fit_pages.residuals_caption(summary)}",
     alt="Residuals against normal quantiles, time, unit and the residual before",
 )
 

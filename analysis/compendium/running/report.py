@@ -60,11 +60,20 @@ def _as_document(run: Run, title: str, markdown: Callable[[str], str]) -> str:
         kind=kind,
         files=[(Path(name).name, request.checksums.get(name, "")) for name in files],
         settings={
-            name: ", ".join(map(str, value)) if isinstance(value, list) else value
+            name: _setting(value)
             for name, value in request.given.items()
             if name != "title" and value not in request.files
         },
     )
+
+
+def _setting(value: object) -> str:
+    """A value as it would be typed at the command line."""
+    if isinstance(value, list):
+        return ", ".join(map(_setting, value))
+    if isinstance(value, bool):
+        return "yes" if value else "no"
+    return f"{value:.12g}" if isinstance(value, float) else str(value)
 
 
 def _as_rerun(run: Run, markdown: Callable[[str], str]) -> str:

@@ -66,8 +66,8 @@ def stress_options(table: Table, columns: list[int]) -> str:
     names = [table.name(index) for index in columns]
     return (
         f"{' '.join(f'--stress-column {name!r}' for name in names)} / stress_column={names!r}, "
-        f"with a --use-stress and a --stress-law (arrhenius for a temperature, power or "
-        f"exponential) for each, in that order"
+        f"and then --use-stress and --stress-law (arrhenius for a temperature, power or "
+        f"exponential) once for each, in that order"
     )
 
 
