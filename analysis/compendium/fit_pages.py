@@ -95,12 +95,15 @@ def lives(summary: Summary) -> None:
 def _first_life(summary: Summary) -> str:
     life, share = summary.life.iloc[0], f"{100 * summary.life.index[0]:g}%"
     name, unit = f"The {summary.lives.index[0]} {literal(summary.where)}", _time_unit(summary)
-    ends = (
-        "No interval can be given"
-        if np.isnan(life["lower"])
-        else f"Its {100 * summary.confidence:g}% interval runs from {_figure(life['lower'])} to "
-        f"{_figure(life['upper'])} {unit}"
-    )
+    interval, lower = f"{100 * summary.confidence:g}% interval", _figure(life["lower"])
+    if np.isnan(life["lower"]):
+        ends = "No interval can be given"
+    elif np.isinf(life["lower"]):
+        ends = f"So is the lower end of its {interval}"
+    elif np.isinf(life["upper"]):
+        ends = f"Its {interval} starts at {lower} {unit}, and has no upper end"
+    else:
+        ends = f"Its {interval} runs from {lower} to {_figure(life['upper'])} {unit}"
     if np.isinf(life["estimate"]):
         return (
             f"**{name} is infinite: by the estimates, fewer than {share} of units ever reach "

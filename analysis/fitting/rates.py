@@ -19,6 +19,7 @@ from analysis.methods.general.panel import Panel
 from analysis.numerics.arrays import Array
 
 MOST_CONDITIONS = 30
+_POOLS = 6  # of neighbouring conditions, where there are more than that
 _ANY_RATE = 5.0  # a scatter of the log rates so wide that it pulls no unit towards the rest
 _VAGUE = 1.0  # the standard error of a log rate that says next to nothing
 _FURTHEST, _NUDGE = 6.0, 1e-3  # in the log rate
@@ -66,7 +67,6 @@ def _likeliest(fit: GeneralFit, confidence: float) -> Rates:
     steps = fit.readings.frame[columns].iloc[panel.row[aged]]
     distinct, which = np.unique(steps.to_numpy(), axis=0, return_inverse=True)
     conditions = pd.DataFrame(distinct, columns=columns)
-    conditions["rate"] = np.exp(log_rate(model, conditions))
     condition = np.full(aged.shape, -1)
     condition[aged] = which.ravel()
 
@@ -76,12 +76,14 @@ def _likeliest(fit: GeneralFit, confidence: float) -> Rates:
     effects = UnitLikelihood.of(panel, replace(model, rate_sd=_ANY_RATE)).effects
     known = steady & (effects.sd.ravel() < _VAGUE) & (not fit.readings._destructive)
     own = conditions.iloc[last[known]]
-    own = own.assign(rate=own["rate"] * np.exp(effects.mode.ravel()[known]))
+    own = own.assign(rate=np.exp(log_rate(model, own) + effects.mode.ravel()[known]))
 
-    pooled = conditions.iloc[: 0 if len(conditions) > MOST_CONDITIONS else None]
-    found = [_excess(model, panel, condition == number) for number in pooled.index]
-    excess, se = np.reshape(found, (-1, 2)).T
-    rate, margin = pooled["rate"] * np.exp(excess), np.exp(-special.ndtri(tail(confidence)) * se)
+    count = len(conditions)
+    pools = np.array_split(np.arange(count), count if count <= MOST_CONDITIONS else _POOLS)
+    pooled = pd.DataFrame([distinct[pool].mean(axis=0) for pool in pools], columns=columns)
+    excess, se = np.array([_excess(model, panel, np.isin(condition, pool)) for pool in pools]).T
+    rate = np.exp(log_rate(model, pooled) + excess)
+    margin = np.exp(-special.ndtri(tail(confidence)) * se)
     pooled = pooled.assign(rate=rate, lower=rate / margin, upper=rate * margin)
     return Rates(own, pooled[se < _VAGUE])
 

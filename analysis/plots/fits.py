@@ -24,6 +24,7 @@ from analysis.fitting.summary import Summary
 from analysis.methods.simulation.readings import draw_paths
 from analysis.numerics.arrays import Array, Batch
 from analysis.plots import COLOURS, plain_log_axes
+from analysis.reports.numbers import figure
 from analysis.reports.wording import symbol
 from analysis.workbench.dimensions import in_header
 
@@ -366,10 +367,13 @@ def reliability(summary: Summary) -> Figure:
         ax.tick_params(axis="x", which="minor", labelbottom=False)
         if curve["time"].max() < 300 * curve["time"].min():
             ax.xaxis.set_major_locator(LogLocator(subs=(1, 2, 5)))
-            ax.xaxis.set_major_formatter("{x:g}")
-    ax.set_xlim(ax.get_xlim())
+    ax.xaxis.set_major_formatter(lambda time, _: figure(time, 8))
+    if ax.get_xscale() == "linear":
+        ax.locator_params(axis="x", nbins=6)
+    _, edge = ax.set_xlim(ax.get_xlim())
     for number, (p, row) in enumerate(life.iterrows()):
-        ax.plot([row["lower"], row["upper"]], [1 - p] * 2, "k|-", linewidth=1.2)
+        ends = np.minimum([row["lower"], row["upper"]], 2 * edge)  # an infinite end runs off it
+        ax.plot(ends, [1 - p] * 2, "k|-", linewidth=1.2)
         ax.plot(row["estimate"], 1 - p, "k" + "os^Dv"[number % 5], label=f"{100 * p:g}% life")
     ax.set(xlabel=label(summary.fit, "time"), ylabel="Share of units still working")
     ax.legend()
