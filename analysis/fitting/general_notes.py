@@ -68,13 +68,13 @@ def notes(fit: FittedModel, threshold: float | None) -> list[str]:
 
 def levelling_off(life: MixedLifetime, curvatures: tuple[float, float]) -> dict[str, Doubt]:
     """A warning if, within the `curvatures`' interval, paths stop near or short of the threshold."""
-    never = life.never_failing
+    never, curvature = float(life.never_failing), float(life.curvature or 0)
     if never < _NOTICEABLE and curvatures[0] * life.threshold > -_NEAR_THE_LIMIT:
         return {}
     low, high = (figure(-1 / c, 3) if c < 0 else "no limit" for c in curvatures)
     level = f"may level off at a degradation as low as {low}"
-    if life.curvature < 0:
-        level = f"level off at a degradation of {figure(-1 / life.curvature, 3)} ({low} to {high})"
+    if curvature < 0:
+        level = f"level off at a degradation of {figure(-1 / curvature, 3)} ({low} to {high})"
     seen = f"The paths {level}, and the threshold is at {figure(float(life.threshold), 3)}."
     if never >= _NOTICEABLE:
         share = "all" if never > 0.9995 else f"{figure(100 * never, 3)}%"

@@ -1,6 +1,7 @@
 """Lifetime where units differ in rate or start, where paths bend, or where they have no noise."""
 
-from dataclasses import KW_ONLY, dataclass
+from dataclasses import KW_ONLY, dataclass, replace
+from functools import cached_property
 
 import numpy as np
 from scipy import special
@@ -8,92 +9,106 @@ from scipy import special
 from analysis.core.model.lifetime import Lifetime
 from analysis.core.model.paths import bend, unbend
 from analysis.errors import InputError, within
-from analysis.numerics import roots
+from analysis.numerics import normal_grids, roots
 from analysis.numerics.arrays import TINY, Array, Batch, Numbers
 
-_HERMITE = special.roots_hermitenorm(12)
-_REACH = 7.5  # of a grid over a normal variable, in standard deviations
 _SLIGHT = 0.1  # process noise this narrow beside the units' scatter counts as normal
 _LEAST_WIDTH = 1e-7  # of the lives of identical units with no noise, on the log scale
 _FOR_EVER = 1e250  # an exposure
-
-
-def _nodes(scatter: float, width: float) -> tuple[Array, Array]:
-    """Standard normal values and weights, to average a function that changes over `width`.
-
-    A few Hermite nodes serve a smooth function, but one that is nearly a step needs a fine grid.
-    """
-    if scatter == 0:
-        return np.zeros(1), np.ones(1)
-    nodes, weights = _HERMITE
-    if scatter > width / 2:
-        half = np.arange(0, _REACH, width / np.hypot(scatter, width) / 2)
-        nodes = np.append(-half[:0:-1], half)
-        weights = np.exp(-(nodes**2) / 2)
-    return nodes, weights / weights.sum()
+_BLOCK = 200_000  # values of the distribution function at a time
 
 
 @dataclass(frozen=True)
 class MixedLifetime(Lifetime):
-    """A single model's `Lifetime`, averaged over each unit's own rate and start.
+    """`Lifetime`, averaged over each unit's own rate and start.
 
     A unit whose rate is μ eᵘ follows the mean path M, and on that clock it is a plain process with
     rate 1 and variance (μ eᵘ)^(q − 1) / λ. `rate_power` is q. Measurement error plays no part.
     """
 
     _: KW_ONLY
-    rate_power: float
-    curvature: float = 0.0
-    rate_sd: float = 0.0
-    start_sd: float = 0.0
+    rate_power: Batch
+    curvature: Batch | None = None
+    rate_sd: Batch = 0.0
+    start_sd: Batch = 0.0
+
+    @cached_property
+    def _batch(self) -> dict[str, Array]:
+        """The fields that are arrays, at one shape."""
+        names = [n for n in self.__dataclass_fields__ if np.ndim(getattr(self, n))]
+        return dict(zip(names, np.broadcast_arrays(*(vars(self)[n] for n in names)), strict=True))
 
     @property
-    def _widths(self) -> tuple[float, float, float]:
-        """About how far the rate, the start and the process each scatter log z at failure."""
-        threshold = float(self.threshold)
-        z = float(unbend(threshold, self.curvature))
-        slope = z * (1 + self.curvature * threshold) if z < np.inf else 0  # dM / d log z
-        slope = max(slope, threshold / 1000)
-        noise = float(np.sqrt(self.variance_rate / self.rate * threshold))
-        return self.rate_sd, self.start_sd / slope, noise / slope
+    def _members(self) -> Array:
+        """A number for each member of the batch."""
+        shape = np.shape(next(iter(self._batch.values()), 0))
+        return np.arange(np.prod(shape, dtype=int)).reshape(shape)
 
-    def _smooth_share(self, z: Array, noise: Batch) -> Array:
-        """The share failed where process noise is slight, and acts like more scatter in the start."""
-        of_rate, of_start, of_process = self._widths
-        scatter = np.sqrt(self.start_sd**2 + noise * self.threshold)
-        of_level = float(np.hypot(of_start, of_process))
-        if of_level > max(of_rate, _LEAST_WIDTH):
-            nodes, weights = _nodes(of_rate, of_level)
-            mean = bend(z * np.exp(of_rate * nodes), self.curvature)
-            return special.ndtr((mean - self.threshold) / scatter) @ weights
-        nodes, weights = _nodes(of_level, max(of_rate, _LEAST_WIDTH))
-        needed = unbend(np.maximum(self.threshold + scatter * nodes, TINY), self.curvature)
-        return special.ndtr(np.log(z / needed) / max(of_rate, _LEAST_WIDTH)) @ weights
-
+    @cached_property
     @np.errstate(all="ignore")
-    def _failed(self, z: Batch) -> Array:
-        """The share failed where a typical unit has had the exposure `z`."""
-        z, noise = (
-            np.asarray(np.clip(z, TINY, _FOR_EVER))[..., None],
-            self.variance_rate / self.rate,
-        )
-        of_rate, of_start, of_process = self._widths
-        if of_process <= _SLIGHT * max(of_rate, of_start):
-            return self._smooth_share(z, noise)
-        # The wider of the two is averaged finely, which leaves a smooth function of the other.
-        rates, by_rate = _nodes(of_rate, of_process + (of_start if of_start > of_rate else 0))
-        starts, by_start = _nodes(of_start, of_process + (0 if of_start > of_rate else of_rate))
-        speed = np.exp(of_rate * rates)
-        to_go = self.threshold + self.start_sd * starts[:, None]
+    def _widths(self) -> Array:
+        """About how far the rate, the start and the process each scatter log z at failure."""
+        z, c = unbend(self.threshold, self.curvature), self.curvature
+        slope = z if c is None else np.where(z < np.inf, z * (1 + c * self.threshold), 0)
+        slope = np.maximum(slope, self.threshold / 1000)  # of M in log z
+        noise = np.sqrt(self.variance_rate / self.rate * self.threshold)
+        widths = self.rate_sd, self.start_sd / slope, noise / slope, self._members
+        return np.array(np.broadcast_arrays(*widths))[:3]
+
+    @cached_property
+    def _grids(self) -> Array:
+        """For each member: the sizes of its grids of rates and of starts.
+
+        Slight noise acts as more scatter in the start. Then the wider of the rate and the start is
+        averaged in closed form, and its grid has the size 0. Otherwise the wider gets a fine grid,
+        which leaves a smooth function of the other.
+        """
+        rate, start, process = self._widths.reshape(3, -1)
+        slight, level = process <= _SLIGHT * np.maximum(rate, start), np.hypot(start, process)
+        by_rate = normal_grids.size(rate, process + np.where(start > rate, start, 0))
+        by_start = normal_grids.size(start, process + np.where(start > rate, 0, rate))
+        rate_first = level <= (rate := np.maximum(rate, _LEAST_WIDTH))
+        closed_rate = 0 * slight, normal_grids.size(level, rate)
+        closed_start = normal_grids.size(self._widths[0].ravel(), level), 0 * slight
+        closed = np.where(rate_first, closed_rate, closed_start)
+        return np.where(slight, closed, (by_rate, by_start)).T
+
+    def _average(self, z: Array, by_rate: int, by_start: int) -> Array:
+        """The share failed at each z, where the batch has one axis and its members share grids."""
+        (rates, rate_weights), (starts, start_weights) = map(normal_grids.of, (by_rate, by_start))
+        speed, noise = np.exp(self.rate_sd * rates[:, None]), self.variance_rate / self.rate
+        mean, scatter = bend(z * speed, self.curvature), self.start_sd**2 + noise * self.threshold
+        if not by_start:
+            return rate_weights @ special.ndtr((mean - self.threshold) / np.sqrt(scatter))
+        if not by_rate:
+            to_go = np.maximum(self.threshold + np.sqrt(scatter) * starts[:, None], TINY)
+            ahead = np.log(z / unbend(to_go, self.curvature))
+            return start_weights @ special.ndtr(ahead / np.maximum(self.rate_sd, _LEAST_WIDTH))
+        to_go = self.threshold + self.start_sd * starts[:, None, None]
         own_noise = noise * speed ** (self.rate_power - 1)
         unit = Lifetime(self.power, 1.0, own_noise, 1.0, to_go, self.approximate, self.law)
-        shares = unit.cdf(np.asarray(bend(z * speed, self.curvature))[..., None, :])
-        return np.where(to_go > 0, shares, 1.0) @ by_rate @ by_start
+        return start_weights @ (rate_weights @ np.where(to_go > 0, unit.cdf(mean), 1.0))
 
-    @property
-    def never_failing(self) -> float:
+    @np.errstate(all="ignore")
+    def _failed(self, z: Batch, members: Array | None = None) -> Array:
+        """The share failed where a typical unit of each of the `members` has had the exposure `z`."""
+        z = np.clip(np.nan_to_num(z), TINY, _FOR_EVER)
+        z, members = np.broadcast_arrays(z, self._members if members is None else members)
+        grids, shares = self._grids[members.ravel()], np.empty(z.size)
+        for by_rate, by_start in set(map(tuple, self._grids.tolist())):
+            rows = np.flatnonzero((grids[:, 0] == by_rate) & (grids[:, 1] == by_start))
+            block = 1 + _BLOCK // (max(by_rate, 1) * max(by_start, 1))
+            for part in (rows[at : at + block] for at in range(0, rows.size, block)):
+                picked = {n: v.flat[members.flat[part]] for n, v in self._batch.items()}
+                shares[part] = replace(self, **picked)._average(z.flat[part], by_rate, by_start)
+        return shares.reshape(z.shape)
+
+    @cached_property
+    def never_failing(self) -> Batch:
         """The share of units whose paths level off short of the threshold."""
-        return max(1 - float(self._failed(_FOR_EVER)), 0) if self.curvature < 0 else 0.0
+        if self.curvature is None:
+            return 0.0
+        return np.where(self.curvature < 0, np.maximum(1 - self._failed(_FOR_EVER), 0), 0.0)[()]
 
     def _share_at(self, time: Numbers, failed: bool) -> Array:
         time = np.asarray(time, dtype=float)
@@ -106,21 +121,25 @@ class MixedLifetime(Lifetime):
         """The time by which a share `p` has failed: 0 if so many start failed, or else infinite if
         so many never fail."""
         shares = np.asarray(within("The share failed, p,", p, 0, 1))
-        at_once, ever = float(self._failed(0.0)), 1 - self.never_failing
-        z, inside = np.where(shares < ever, 0.0, np.inf), (shares > at_once) & (shares < ever)
+        at_once = self._failed(0.0) if np.any(self.start_sd) else 0.0
+        shares, members = np.broadcast_arrays(shares, self._members)
+        ever = shares < 1 - self.never_failing
+        z, inside = np.where(ever, 0.0, np.inf), (shares > at_once) & ever
 
-        def gap(log_z: Array, share: Array) -> Array:
-            failed = self._failed(np.exp(log_z)).clip(TINY, 1 - 1e-16)
+        def gap(log_z: Array, share: Array, member: Array) -> Array:
+            failed = self._failed(np.exp(log_z), member.astype(int)).clip(TINY, 1 - 1e-16)
             return special.ndtri(failed) - special.ndtri(share)
 
         if inside.any():
-            width = float(np.clip(np.linalg.norm(self._widths), _LEAST_WIDTH, 1))
-            middle = np.log(min(unbend(self.threshold, self.curvature), 10 * self.threshold))
-            guess = middle + width * special.ndtri(shares[inside])
-            z[inside] = np.exp(roots.solve(gap, guess, width, (shares[inside],), close=1e-9))
+            width = np.clip(np.linalg.norm(self._widths, axis=0), _LEAST_WIDTH, 1)
+            middle = np.log(np.minimum(unbend(self.threshold, self.curvature), 10 * self.threshold))
+            guess, width = np.broadcast_arrays(middle + width * special.ndtri(shares), width)
+            known = shares[inside], members[inside]
+            z[inside] = np.exp(roots.solve(gap, guess[inside], width[inside], known, close=1e-9))
         return (z / self.rate) ** (1 / self.time_power)
 
     def mean(self) -> Array:
         """The mean time to failure. It is infinite if over one unit in 50 million never fails."""
-        scores, weights = _HERMITE
-        return self.quantile(special.ndtr(scores)) @ weights / weights.sum()
+        scores, weights = normal_grids.of(normal_grids.HERMITE)
+        shares = special.ndtr(scores).reshape(-1, *[1] * self._members.ndim)
+        return np.tensordot(weights, self.quantile(shares), 1)[()]

@@ -139,7 +139,6 @@ class Model:
             ),
             "The general model's terms need a log-linear rate, equivalent time and the exact "
             "density": self.rate_law == "linear" or self.saddlepoint or not self.equivalent_age,
-            "A model with such terms cannot be a batch. Make one at a time": self.shape,
         }
         refuse_first(faults)
 
@@ -254,14 +253,9 @@ class Model:
         )
         if not self.terms:
             return plain
-        if np.ndim(threshold) or np.ndim(rate):
-            raise InputError("The general model takes one threshold and one stress at a time.")
+        scatters = {n: getattr(self, n) for n in ("rate_sd", "start_sd") if self._has(n)}
         return MixedLifetime(
-            **vars(plain),
-            rate_power=float(self.rate_power),
-            curvature=float(self.curvature or 0),
-            rate_sd=float(self.rate_sd or 0),
-            start_sd=float(self.start_sd or 0),
+            **vars(plain), rate_power=self.rate_power, curvature=self.curvature, **scatters
         )
 
     @np.errstate(all="ignore")

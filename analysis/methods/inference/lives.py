@@ -58,7 +58,8 @@ def log_quantiles(life: Lifetime, shares: Numbers) -> Array:
     """
     shares, log_noise = np.atleast_1d(shares), _log_noise(life)
     if _solve(life):
-        return np.log(life.quantile(shares.reshape(-1, *[1] * np.ndim(log_noise))))
+        axes = life._members.ndim if isinstance(life, MixedLifetime) else np.ndim(log_noise)
+        return np.log(life.quantile(shares.reshape(-1, *[1] * axes)))
     log_noise = np.maximum(log_noise, _LEAST_LOG_NOISE)
     low, high = min(np.nanmin(log_noise), 8), np.nanmax(log_noise)
     spline = _spline(float(life.power), tuple(shares), int(low // 1) - 1, int(high // 1) + 2)
