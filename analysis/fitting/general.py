@@ -65,7 +65,7 @@ class GeneralFit(Fit):
             readings = replace(readings, _fitted_start=float(start))
         estimated = "variance_power" in names
         return cls(
-            *(model, readings, loglik, converged),
+            *(model, readings, float(loglik), bool(converged)),
             variance_power_estimated=estimated,
             _names=names,
             _matrix=matrix,

@@ -10,7 +10,7 @@ from scipy import integrate, optimize, stats
 from statsmodels.tools.numdiff import approx_hess
 
 from analysis import Model, Plan, Readings, StressScale, fit, simulate
-from analysis.methods.general.likelihood import UnitLikelihood
+from analysis.methods.general.likelihood import log_likelihood
 from analysis.methods.general.panel import Panel
 
 STANDARD = {"use_stress": 0, "highest_stress": 1, "stress_law": "exponential"}
@@ -22,8 +22,7 @@ TERMS |= {"slope_2": 0.2, "other_scales": (StressScale("power", 1, 5),)}
 
 
 def loglik(model, readings):
-    units = UnitLikelihood.of(Panel.of(readings, model), model)
-    return units.total(units.effects)[0]
+    return log_likelihood(Panel.of(readings, model), model)
 
 
 def frame_of(values, kept=slice(None)):

@@ -1,9 +1,10 @@
 """The mean path of a unit: its exposure z under a history of stress, and the bend on top of that."""
 
 import numpy as np
-from scipy import special
 
 from analysis.numerics.arrays import Array, Batch
+
+_STRAIGHT = 1e-150  # a curvature that stands for zero
 
 
 def exposure(log_rate: Array, time: Array, time_power: Batch) -> Array:
@@ -18,7 +19,10 @@ def exposure(log_rate: Array, time: Array, time_power: Batch) -> Array:
 
 def bend(z: Batch, curvature: Batch | None) -> Batch:
     """The mean degradation M = (exp(c z) − 1) / c. It levels off at −1/c if c is negative."""
-    return z if curvature is None else z * special.exprel(curvature * z)
+    if curvature is None:
+        return z
+    curvature = np.where(curvature == 0, _STRAIGHT, curvature)
+    return np.expm1(curvature * z) / curvature
 
 
 def bend_between(before: Array, change: Array, curvature: Batch | None) -> Batch:

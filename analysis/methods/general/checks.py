@@ -23,10 +23,14 @@ _MOST_LEVERAGE = 0.99
 OF_THE_MEAN = ("slope", "slope_2", "slope_3", "time_power", "curvature")
 
 
+def by_unit(values: Array) -> Array:
+    """Steps under one model and one effect for each unit, as a row a unit."""
+    return values[:, 0, 0, 0].T
+
+
 def predictions(likelihood: UnitLikelihood, u: Array) -> tuple[Array, Array]:
     """The mean and variance of each unit's each change, given those before and its effect `u`."""
-    steps = [np.broadcast_arrays(step.mean, step.variance) for step in likelihood.steps(u)]
-    mean, variance = np.concatenate(steps, axis=-1)[:, 0]
+    mean, variance = map(by_unit, np.broadcast_arrays(*likelihood.steps(u)[:2]))
     return mean, variance
 
 
@@ -83,7 +87,7 @@ def residuals(model: Model, readings: Readings, panel: Panel) -> Residuals:
     dispersion = variance / mean**model.power
     score = normal_scores(model.law, panel.change[kept], mean[kept], dispersion[kept])
     # A unit's rate was fitted to these changes, which leaves them less scatter.
-    score = score / np.sqrt(1 - np.minimum((weight * sd[0]) ** 2, _MOST_LEVERAGE))[kept]
+    score = score / np.sqrt(1 - np.minimum((weight * sd.reshape(-1, 1)) ** 2, _MOST_LEVERAGE))[kept]
 
     def means(each: Model) -> Array:
         return predictions(UnitLikelihood.of(panel, each), mode)[0][kept]
@@ -99,7 +103,7 @@ def residuals(model: Model, readings: Readings, panel: Panel) -> Residuals:
     if model.rate_sd is None:
         return Residuals(*parts)
     effects = np.nan_to_num(mode / np.sqrt(model.rate_sd**2 - sd**2), posinf=0, neginf=0)
-    return OwnRateResiduals(*parts, effects[0, units, 0])
+    return OwnRateResiduals(*parts, effects.ravel()[units])
 
 
 @dataclass(frozen=True, eq=False)

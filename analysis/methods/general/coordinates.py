@@ -31,6 +31,10 @@ class Coordinates:
         return {name: ((s.min() + s.max()) / 2, np.ptp(s)) for name, s in levels}
 
     @cached_property
+    def _log_duration(self) -> float:
+        return float(np.log(self.sketch.panel.time.max()))
+
+    @cached_property
     def signed(self) -> tuple[str, ...]:
         """Those optimised as a standard deviation with a sign, so that zero is not a boundary.
 
@@ -52,11 +56,32 @@ class Coordinates:
         levels = [
             (sketch.panel.levels[n] - mid) / span for n, (mid, span) in self._stresses.items()
         ]
-        guess = _FIRST | dict(zip(("intercept", *self._stresses), sketch.line(levels), strict=True))
+        guess = dict(zip(("intercept", *self._stresses), sketch.line(levels), strict=True))
         guess["time_power"] = np.log(sketch.time_power)
         guess["curvature"] = np.arcsinh(sketch.curvature * sketch.size)
-        guess["precision"] = 0.7 if "precision" in self.signed else 0.0
-        return np.array([guess.get(name, 0.0) for name in self.names])
+        return np.array([guess.get(name, self._first(name)) for name in self.names])
+
+    def point_of(self, model: Model) -> Array:
+        """The point of a model's values, with the sketch's guess at any that it lacks."""
+        sketch, stresses = self.sketch, self._stresses
+        free = {name: getattr(model, name) for name in self.names if model._has(name)}
+        free["variance_power"] = model.rate_power
+        log_rate = model.intercept + sum(free[name] * mid for name, (mid, _) in stresses.items())
+        log_length = (model.time_power or 1) * self._log_duration
+        free["intercept"] = log_rate + log_length - np.log(sketch.size)
+        free["time_power"] = np.log(model.time_power or 1)
+        free["curvature"] = np.arcsinh(free.get("curvature", 0) * sketch.size)
+        free |= {name: free[name] * span for name, (_, span) in stresses.items()}
+        free |= {n: free[n] / sketch.scatter for n in ("error_sd", "start_sd") if n in free}
+        if "precision" in free:
+            noise = (model.rate_power - 1) * log_rate - np.log(model.precision) - self._log_noise
+            free["precision"] = np.exp(noise / 2) if "precision" in self.signed else -noise
+        if "start" in free:
+            free["start"] = (sketch.panel.sign * free["start"] - sketch.origin) / sketch.scatter
+        return np.array([free.get(name, self._first(name)) for name in self.names])
+
+    def _first(self, name: str) -> float:
+        return _FIRST.get(name, 0.7 if name == "precision" and name in self.signed else 0.0)
 
     @cached_property
     def _log_noise(self) -> float:
@@ -73,7 +98,7 @@ class Coordinates:
             found["time_power"] = np.exp(free["time_power"])
         elif self.form.time_power is not None:
             found["time_power"] = self.form.time_power
-        log_length = found.get("time_power", 1.0) * np.log(sketch.panel.time.max())
+        log_length = found.get("time_power", 1.0) * self._log_duration
         found["intercept"] = log_rate = free["intercept"] + np.log(sketch.size) - log_length
         for name, (centre, span) in self._stresses.items():
             found[name] = free[name] / span

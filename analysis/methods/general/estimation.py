@@ -1,5 +1,7 @@
 """Maximum likelihood for the general model, by Newton's method on finite differences."""
 
+from dataclasses import dataclass, replace
+from functools import cache
 from typing import NamedTuple, Self
 
 import numpy as np
@@ -10,7 +12,7 @@ from analysis.methods.general.guesses import Sketch, origin
 from analysis.methods.general.likelihood import UnitLikelihood
 from analysis.methods.general.panel import Panel
 from analysis.numerics.arrays import Array
-from analysis.numerics.optimiser import climb
+from analysis.numerics.optimiser import climb_roughly
 
 _DIFFERENCE, _NUDGE = 2e-4, 0.05  # the longest finite difference, and that in standard errors
 _TOLERANCE = 1e-7  # in squared standard errors
@@ -19,24 +21,50 @@ _TIME_POWERS = (0.7, 0.3, 1.6)  # to start from, each if the one before fails
 _TIE = 1e-3  # in log-likelihood
 _RUNAWAY, _FLAT = 60.0, 30.0  # a coordinate, and its standard error
 _LEAST_SCATTER = 0.01  # of its standard error: it stands for an estimate of zero
-_BLOCK = 2000  # units × parameter values at a time, which suits a processor's cache
+_BLOCK = 25_000  # values for each node at a time, which suits a processor's cache
+_TESTS_BLOCK = 1500  # units at a time, over all the tests
+_WILD_EFFECT = 3  # a mode that is no place to start the next search from
+_AWAY = 0.1  # from zero, where a search would stall, for a scatter that starts from another fit
 
 
 class Estimates(NamedTuple):
-    """A fitted `model`. The `covariance` is NaN if the likelihood has no proper maximum there."""
+    """A fitted `model`. The `covariance` is NaN if the likelihood has no proper maximum there.
+
+    For a batch of tests, each of these has a first axis for them.
+    """
 
     model: Model
-    loglik: float
-    converged: bool
+    loglik: Array
+    converged: Array
     covariance: Array
 
 
-class _Objective:
-    """One data set's log-likelihood, as a batch of one for the optimiser."""
+@cache
+def _moves(size: int) -> Array:
+    """No move, then up each coordinate and each pair of them, and then down."""
+    single, (first, second) = np.eye(size), np.triu_indices(size, 1)
+    up = np.vstack([single, single[first] + single[second]])
+    return np.vstack([np.zeros(size), up, -up])[:, None]
 
-    def __init__(self, coordinates: Coordinates) -> None:
-        self.coordinates = coordinates
-        self._nudges = np.full(len(coordinates.names), _DIFFERENCE)
+
+@dataclass(frozen=True, eq=False)
+class _Objective:
+    """The log-likelihoods of some `rows` of a panel's tests.
+
+    Each test remembers its units' `modes`, and the `nudges` that suit it, from the call before.
+    """
+
+    coordinates: Coordinates
+    panel: Panel
+    rows: Array
+    modes: Array
+    nudges: Array
+
+    @classmethod
+    def of(cls, coordinates: Coordinates, panel: Panel) -> Self:
+        count = 1 if panel.tests is None else len(panel.tests)
+        nudges = np.full((count, len(coordinates.names)), _DIFFERENCE)
+        return cls(coordinates, panel, np.arange(count), np.zeros((count, len(panel.time))), nudges)
 
     @property
     def steps(self) -> Array:
@@ -47,42 +75,76 @@ class _Objective:
         return np.full(self.steps.size, _RUNAWAY)
 
     def select(self, rows: Array) -> Self:
-        return self
+        return replace(self, rows=self.rows[rows])
 
-    def _at(self, points: Array) -> UnitLikelihood:
-        space = self.coordinates
-        return UnitLikelihood(space.sketch.panel, space.form.law, space.values(points))
+    def _heights(self, points: Array, rows: Array) -> Array:
+        """At points that lie close around the first, for a few tests."""
+        space, panel = self.coordinates, self.panel
+        if panel.tests is not None:
+            panel = panel.with_tests(panel.tests[rows])
+
+        def at(part: Array) -> UnitLikelihood:
+            return UnitLikelihood(panel, space.form.law, space.values(part))
+
+        centre = at(points[:1])
+        near = centre.effects_from(self.modes[None, rows])
+        self.modes[rows] = np.where(np.abs(near.mode[0]) < _WILD_EFFECT, near.mode[0], 0)
+        size = rows.size * (panel.time.size // centre.saving)
+        block = max(1, _BLOCK // size)
+        return np.concatenate(
+            [at(points[i : i + block]).total(near) for i in range(0, len(points), block)]
+        )
 
     @np.errstate(all="ignore")
     def derivatives(self, point: Array) -> tuple[Array, Array, Array]:
-        size, near, nudges = point.size, self._at(point).effects, self._nudges
-        single, (first, second) = np.diag(nudges), np.triu_indices(size, 1)
-        moves = np.vstack([single, single[first] + single[second]])
-        points = np.vstack([point, point + moves, point - moves])
-        blocks = min(len(points), 1 + len(points) * near.mode.size // _BLOCK)
-        heights = np.concatenate([self._at(b).total(near) for b in np.array_split(points, blocks)])
-        up, down = np.split(heights[1:] - heights[0], 2)
+        size, nudges = point.shape[1], self.nudges[self.rows]
+        points, tests = point + _moves(size) * nudges, 1 + _TESTS_BLOCK // len(self.panel.time)
+        parts = (slice(at, at + tests) for at in range(0, len(point), tests))
+        heights = np.hstack([self._heights(points[:, part], self.rows[part]) for part in parts]).T
+        up, down = np.split(heights[:, 1:] - heights[:, :1], 2, axis=1)
         # A move's two heights add up to its quadratic form in the second derivatives.
-        bends = up + down
-        matrix = np.diag(bends[:size])
-        matrix[first, second] = (bends[size:] - bends[first] - bends[second]) / 2
-        matrix[second, first] = matrix[first, second]
-        matrix /= np.outer(nudges, nudges)
+        bends, (first, second) = up + down, np.triu_indices(size, 1)
+        matrix = bends[:, :size, None] * np.eye(size)
+        pairs = (bends[:, size:] - bends[:, first] - bends[:, second]) / 2
+        matrix[:, first, second] = matrix[:, second, first] = pairs
         # Very precise readings need shorter differences, next time.
-        self._nudges = np.fmin(_DIFFERENCE, _NUDGE / np.sqrt(np.abs(np.diag(matrix)))).clip(1e-9)
-        return heights[:1], ((up - down)[:size] / (2 * nudges))[None], -matrix[None]
+        errors = nudges / np.sqrt(np.abs(bends[:, :size]))
+        self.nudges[self.rows] = np.maximum(np.fmin(_DIFFERENCE, _NUDGE * errors), 1e-9)
+        score = (up - down)[:, :size] / (2 * nudges)
+        return heights[:, 0], score, -matrix / nudges[:, None] / nudges[..., None]
 
 
-def _search(objective: _Objective, point: Array) -> tuple[float, Array, Array | None]:
-    """The height and the point reached, and the coordinates' covariance if that is a maximum."""
-    point = point[None].copy()
+def _search(space: Coordinates, panel: Panel, point: Array) -> Estimates:
+    """The estimates that a climb from `point` leads to, in each of the panel's tests."""
+    objective = _Objective.of(space, panel)
+    points, converged = np.tile(point, (objective.rows.size, 1)), objective.rows < 0
+    loglik, information = np.empty(len(points)), np.empty((*points.shape, point.size))
     for _ in range(_ROUNDS):
-        point, _, converged = climb(objective, point, _TOLERANCE, rough=True)
-        if converged[0] or np.abs(point).max() > _RUNAWAY:
-            break
-    loglik, _, (information,) = objective.derivatives(point)
-    proper = np.isfinite(information).all() and np.linalg.eigvalsh(information)[0] > _FLAT**-2
-    return loglik[0], point[0], np.linalg.inv(information) if converged[0] and proper else None
+        rows = np.flatnonzero(~converged & (np.abs(points).max(axis=1) < _RUNAWAY))
+        if rows.size:
+            found = climb_roughly(objective.select(rows), points[rows], _TOLERANCE)
+            points[rows], loglik[rows], converged[rows], information[rows] = found
+    information = np.nan_to_num(information, posinf=0, neginf=0)
+    converged &= np.linalg.eigvalsh(information)[:, 0] > _FLAT**-2
+    matrix = np.full(information.shape, np.nan)
+    matrix[converged] = np.linalg.inv(information[converged])
+    model, covariance = _in_own_units(space, points, matrix)
+    return Estimates(model, loglik, converged, covariance)
+
+
+def _in_own_units(space: Coordinates, points: Array, matrix: Array) -> tuple[Model, Array]:
+    """The batch of models at some points, and their covariances from those of the coordinates."""
+    names, errors = space.names, np.sqrt(np.einsum("tii->ti", matrix))
+    signed = np.array([name in space.signed for name in names])
+    least = _LEAST_SCATTER * np.where(np.isnan(errors), _DIFFERENCE, errors)
+    signs = np.where(signed & (points < 0), -1, 1)
+    points = np.where(signed, np.maximum(np.abs(points), least), points)
+    nudges = 1e-4 * errors[..., None] * np.eye(len(names))
+    up, down = (space.values(points[:, None] + side * nudges) for side in (1, -1))
+    jacobian = np.stack([up[name] - down[name] for name in names], axis=1)
+    jacobian *= (signs / (2e-4 * errors))[:, None]
+    values = space.values(points)
+    return space.form.with_values({n: values[n] for n in names}), jacobian @ matrix @ jacobian.mT
 
 
 def _sketches(form: Model, names: tuple[str, ...], panel: Panel) -> list[tuple[Sketch, bool]]:
@@ -102,29 +164,40 @@ def _sketches(form: Model, names: tuple[str, ...], panel: Panel) -> list[tuple[S
 
 
 @np.errstate(all="ignore")
-def estimate(form: Model, names: tuple[str, ...], panel: Panel) -> Estimates:
-    """Estimate the parameters in `names`, and hold any others at their values in `form`."""
-    tries: list[tuple[tuple[float, Array, Array | None], Coordinates]] = []
-    for sketch, needed in _sketches(form, names, panel):
-        if needed or not any(found[2] is not None for found, _ in tries):
-            space = Coordinates(form, names, sketch)
-            tries.append((_search(_Objective(space), space.first_guess()), space))
-    (loglik, point, matrix), space = max(
-        tries, key=lambda t: t[0][0] + _TIE * (t[0][2] is not None)
-    )
+def estimate(
+    form: Model, names: tuple[str, ...], panel: Panel, near: Model | None = None
+) -> Estimates:
+    """Estimate the parameters in `names`, and hold any others at their values in `form`.
 
-    signed = np.isin(names, space.signed)
-    least = _LEAST_SCATTER * (_DIFFERENCE if matrix is None else np.sqrt(np.diag(matrix)))
-    signs, point = (
-        np.where(signed & (point < 0), -1, 1),
-        np.where(signed, np.maximum(np.abs(point), least), point),
-    )
-    covariance = np.full((len(names),) * 2, np.nan)
-    if matrix is not None:
-        nudge = 1e-4 * np.sqrt(np.diag(matrix))
-        up, down = (space.values(point + side * np.diag(nudge)) for side in (1, -1))
-        jacobian = signs * np.array([up[name] - down[name] for name in names]) / (2 * nudge)
-        covariance = jacobian @ matrix @ jacobian.T
-    values = space.values(point)
-    model = form.with_values({name: float(values[name]) for name in names})
-    return Estimates(model, float(loglik), matrix is not None, covariance)
+    The search starts from the values of the model `near`, if there is one, and goes on to the
+    paths' own shape if that fails or the paths are curved.
+    """
+    tries: list[Estimates] = []
+    if near is not None:
+        space = _around(near, form, names, panel)
+        point = space.point_of(near)
+        point = np.where([name in space.signed for name in names], np.fmax(point, _AWAY), point)
+        tries.append(_search(space, panel, point))
+    if not (tries and tries[0].converged[0]) or ("curvature" in names and not near.curvature):
+        for sketch, needed in _sketches(form, names, panel):
+            if needed or not any(found.converged[0] for found in tries):
+                space = Coordinates(form, names, sketch)
+                tries.append(_search(space, panel, space.first_guess()))
+    best = max(tries, key=lambda found: found.loglik[0] + _TIE * found.converged[0])
+    return Estimates(best.model.select(0), *(part[0] for part in best[1:]))
+
+
+def _around(near: Model, form: Model, names: tuple[str, ...], panel: Panel) -> Coordinates:
+    start = 0.0 if form.start is None else origin(panel)
+    shape = float(near.time_power or 1), float(near.curvature or 0)
+    return Coordinates(form, names, Sketch(panel, start, *shape))
+
+
+@np.errstate(all="ignore")
+def estimate_each(truth: Model, form: Model, names: tuple[str, ...], panel: Panel) -> Estimates:
+    """`estimate` for each of a panel's tests, which were simulated from the `truth`."""
+    assert panel.tests is not None
+    space = _around(truth, form, names, replace(panel, change=panel.tests[0], tests=None))
+    point = space.point_of(truth)
+    point = np.where([name in space.signed for name in names], np.fmax(point, _AWAY), point)
+    return _search(space, panel, point)

@@ -1,9 +1,10 @@
 """Readings as rectangular arrays, with a row for each unit and a column for each of its steps."""
 
 from dataclasses import dataclass, replace
+from functools import cached_property
+from typing import NamedTuple
 
 import numpy as np
-import pandas as pd
 
 from analysis.core.data.readings import Readings
 from analysis.core.model.process import Model
@@ -11,6 +12,19 @@ from analysis.errors import InputError
 from analysis.numerics.arrays import Array
 
 MOST_CELLS = 500_000
+
+
+class Schedules(NamedTuple):
+    """The distinct rows of a panel's times, stresses and gaps, and which of them each unit has."""
+
+    time: Array
+    levels: dict[str, Array]
+    observed: Array
+    of_unit: Array
+
+    def by_unit(self, values: Array) -> Array:
+        """Values whose last axis is that of the schedules, for each unit. One broadcasts as it is."""
+        return values if values.shape[-1] == 1 else values[..., self.of_unit]
 
 
 @dataclass(frozen=True, eq=False)
@@ -26,6 +40,8 @@ class Panel:
     sign : −1 if the readings fall as units degrade, or else 1.
     bound : for each unit of a destructive test, 1 or −1 if its degradation is known only to be
         above or below the one given, or else 0.
+    tests : the changes of several tests with this schedule, along a first axis, to be fitted in
+        place of `change`.
     """
 
     time: Array
@@ -34,14 +50,16 @@ class Panel:
     row: Array
     sign: float
     bound: Array
+    tests: Array | None = None
 
     @classmethod
     def of(cls, readings: Readings, model: Model) -> "Panel":
         """The panel of some readings, on a model's stress scales."""
         rows, change = readings._changes()
-        frame = readings.frame.iloc[rows]
-        unit = pd.factorize(frame["unit"])[0]
-        place = np.arange(unit.size) - np.searchsorted(unit, unit)
+        frame, time = readings.frame, readings._columns.time[rows]
+        first = np.diff(readings._columns.unit[rows], prepend=-1) != 0
+        unit = first.cumsum() - 1
+        place = np.arange(unit.size) - np.flatnonzero(first)[unit]
         shape = unit.max() + 1, place.max() + 1
         if shape[0] * shape[1] > MOST_CELLS:
             raise InputError(
@@ -50,24 +68,28 @@ class Panel:
             )
 
         def laid_out(values: Array, padding: float) -> Array:
+            if values.size == shape[0] * shape[1]:
+                return values.reshape(shape)
             table = np.full(shape, padding)
             table[unit, place] = values
             return table
 
-        levels, later = {}, frame["time"].to_numpy() > 0
+        # A step of no length borrows the stress of the nearest that has some, to no effect.
+        levels, timed = {}, laid_out(time, 0.0) > 0
         for name, (column, scale) in model._stresses.items():
-            level, stress = np.full(unit.size, np.nan), frame[column].to_numpy()[later]
-            level[later] = stress if scale is None else scale.standardise(stress)
-            # A step of no length borrows a stress, which then has no effect.
-            table = pd.DataFrame(laid_out(level, np.nan)).bfill(axis=1).ffill(axis=1)
-            levels[name] = table.fillna(np.nanmin(level)).to_numpy()
+            level, stress = np.zeros(unit.size), frame[column].to_numpy()[rows][time > 0]
+            level[time > 0] = stress if scale is None else scale.standardise(stress)
+            table = laid_out(level, 0.0)
+            nearest = np.maximum.accumulate(timed * np.arange(shape[1]), axis=1)
+            nearest = np.maximum(nearest, timed.argmax(axis=1)[:, None])
+            table = np.take_along_axis(table, nearest, axis=1)
+            levels[name] = np.where(timed.any(axis=1)[:, None], table, level[time > 0].min())
         sign = -1.0 if readings.falling else 1.0
-        bound = sign * frame["bound"].to_numpy() if "bound" in frame else np.zeros(unit.size)
-        time = np.maximum.accumulate(laid_out(frame["time"].to_numpy(), 0.0), axis=1)
-        panel = cls(
-            time, levels, laid_out(change, np.nan), laid_out(rows, -1), sign, bound[place == 0]
-        )
-        return panel.select(np.flatnonzero(panel.observed.any(axis=1)))
+        bound = frame["bound"].to_numpy()[rows][first] if "bound" in frame else np.zeros(shape[0])
+        times = np.maximum.accumulate(laid_out(time, 0.0), axis=1)
+        panel = cls(times, levels, laid_out(change, np.nan), laid_out(rows, -1), sign, sign * bound)
+        read = panel.observed.any(axis=1)
+        return panel if read.all() else panel.select(np.flatnonzero(read))
 
     def select(self, units: Array) -> "Panel":
         """Some of the units."""
@@ -75,10 +97,34 @@ class Panel:
         levels = {name: level[units] for name, level in self.levels.items()}
         return replace(self, levels=levels, **arrays)
 
-    @property
+    def with_tests(self, tests: Array) -> "Panel":
+        """The same schedule, with the changes of other tests."""
+        panel = replace(self, tests=tests)
+        vars(panel)["schedules"] = self.schedules
+        return panel
+
+    @cached_property
     def observed(self) -> Array:
         """Which steps are data."""
         return ~np.isnan(self.change)
+
+    @cached_property
+    def schedules(self) -> Schedules:
+        """Most units share their schedule with others, and its mean path is worked out once."""
+        rows, seen = (
+            np.hstack([self.time, self.observed, *self.levels.values()]),
+            dict[bytes, int](),
+        )
+        of_unit = np.array([seen.setdefault(row.tobytes(), len(seen)) for row in rows])
+        first = np.unique(of_unit, return_index=True)[1]
+        levels = {name: level[first] for name, level in self.levels.items()}
+        return Schedules(self.time[first], levels, self.observed[first], of_unit)
+
+    @cached_property
+    def by_step(self) -> Array:
+        """The changes with the axes of `steps.py`, and 1 in place of those that are not data."""
+        tests = self.change[None] if self.tests is None else self.tests
+        return np.where(self.observed, tests, 1.0).transpose(2, 0, 1)[:, None, None].copy()
 
     @property
     def last(self) -> Array:

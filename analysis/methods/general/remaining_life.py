@@ -10,6 +10,7 @@ from analysis.core.model.catalogue import ScipyLaw
 from analysis.core.model.lifetime import Lifetime
 from analysis.core.model.paths import bend, unbend
 from analysis.core.model.process import Model
+from analysis.methods.general.checks import by_unit
 from analysis.methods.general.likelihood import UnitLikelihood
 from analysis.methods.general.panel import Panel
 from analysis.methods.inference.lives import log_quantiles
@@ -35,10 +36,11 @@ class Outlook:
         likelihood = UnitLikelihood.of(self.panel, model)
         u = likelihood.effects.mode - rate * likelihood.effects.sd
         last = np.arange(len(self.to_go)), self.panel.last
-        errors = [np.broadcast_arrays(u, *step[-2:])[1:] for step in likelihood.steps(u)]
-        error, doubt = (each[0][last] for each in np.concatenate(errors, axis=-1))
+        error, doubt = (
+            by_unit(each)[last] for each in np.broadcast_arrays(*likelihood.steps(u))[2:]
+        )
         needed = np.maximum(self.to_go + error + level * np.sqrt(doubt), _NEARLY_THERE * self.to_go)
-        speed = np.exp(u[0, :, 0])
+        speed = np.exp(u.ravel())
         own, z = model.rate(self.stress) * speed, likelihood.exposure[0][last] * speed
         if model.process != "path":  # with the mean path as its clock, a unit has rate 1
             noise = own ** (model.rate_power - 1) / model.precision
