@@ -197,6 +197,7 @@ def _readings(
         warnings=table.warnings,
         replicated=replicated,
         other_stress_units=tuple(stress_units[1:]),
+        _start_assumed=start != asked.start,
     )
 
 

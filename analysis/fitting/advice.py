@@ -7,15 +7,30 @@ import numpy as np
 
 from analysis.core.data.readings import Readings
 from analysis.core.inference.fitting import FittedModel
+from analysis.core.model.process import Model
 from analysis.core.model.stress import RELATIONSHIPS
 from analysis.errors import InputError
 from analysis.fitting.ranking import Candidate
+from analysis.fitting.terms import OPTIONS
 from analysis.methods.checks.diagnostics import Remedies
 from analysis.methods.checks.residuals import Residuals
 from analysis.methods.general.panel import MOST_CELLS
 
 ENOUGH_UNITS, ENOUGH_INCREMENTS = 10, 200  # for the checks to have fair power
 LARGE_UNIT_SCATTER = 0.2  # a standard deviation of the log rate, which real products often have
+_MAY_BEND = (
+    "The linear time scale has the least AIC, but the intervals of lives allow for a bend too "
+    "slight for it to pick out."
+)
+_IF_STRAIGHT = (
+    " If you know that degradation is linear in time, say so (--time-scale linear / "
+    "time_scale='linear') for intervals that assume it."
+)
+_MAY_DIFFER = (
+    "The units show no clear difference in rate, but the intervals of lives allow for as much as so "
+    "many units could hide. For intervals that take them as identical, give --random-rate no / "
+    "random_rate='no'."
+)
 _OWN_STARTS = (
     "To allow for that, give --start estimate and --random-start yes (start='estimate', "
     "random_start='yes'), with the wiener or path process."
@@ -82,10 +97,11 @@ def remedies(fit: FittedModel, tried: Sequence[Candidate], threshold: float | No
     room = fit.readings.n_units * _longest(fit.readings) <= MOST_CELLS
     room = room and model.rate_law != "linear" and model.equivalent_age and not model.saddlepoint
     free = room and not (named and model.process == "tweedie" and fit.power_estimated)
-    curve = "--curvature yes" if free and model.curvature is None else ""
-    own_start = "--random-start yes" if model.start is not None and not model.start_sd else ""
-    units = _try(own_start, "--random-rate yes" if free else "")
-    error = _try("--measurement-error yes" if room else "")
+    new = {n for n in OPTIONS.values() if not any(each.model._has(n) for each in fits)}
+    curve = "--curvature yes" if free and "curvature" in new else ""
+    own_start = "--random-start yes" if model.start is not None and "start_sd" in new else ""
+    units = _try(own_start, "--random-rate yes" if free and "rate_sd" in new else "")
+    error = _try("--measurement-error yes" if room and "error_sd" in new else "")
     if error and named and not model.law.normal:
         error = error.replace("Try", "With the wiener process, try")
     return {
@@ -98,6 +114,14 @@ def remedies(fit: FittedModel, tried: Sequence[Candidate], threshold: float | No
         "shape": _try(process) or "Check for coarse rounding, and for misread values.",
         "not_converged": _try(*simpler) or "Add readings.",
     }
+
+
+def allowances(chosen: Model, wider: Model, in_doubt: bool) -> list[str]:
+    """Notes on what the intervals of lives allow for, though the chosen model lacks it."""
+    notes = []
+    if wider.time_power and not chosen.time_power:
+        notes.append(_MAY_BEND if in_doubt or chosen.curvature else _MAY_BEND + _IF_STRAIGHT)
+    return [*notes, _MAY_DIFFER] if wider.rate_sd and not chosen.rate_sd else notes
 
 
 def little_power(fit: FittedModel, residuals: Residuals, level: float) -> list[str]:

@@ -1,6 +1,6 @@
 """The `Fit` of a model with a random rate, measurement error or any other general term."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
 from dataclasses import KW_ONLY, dataclass, replace
 from functools import cached_property, partial
 
@@ -8,35 +8,33 @@ import numpy as np
 import pandas as pd
 from scipy import special
 
-from analysis.core.data.readings import Readings
 from analysis.core.inference import confidence as intervals
-from analysis.core.inference.confidence import Quantity, standard_error
+from analysis.core.inference.confidence import Estimate, Quantity
 from analysis.core.model.lifetime import Lifetime
 from analysis.core.model.mixed_lifetime import MixedLifetime
 from analysis.core.model.paths import bend
-from analysis.core.model.process import Model
+from analysis.core.model.process import PARAMETERS, Model
 from analysis.core.model.thresholds import AtDegradation
-from analysis.errors import InputError
 from analysis.fitting import general_notes
 from analysis.fitting.result import Fit
-from analysis.fitting.summary import Method
-from analysis.fitting.terms import refuse_unsettled, unit_freedom
+from analysis.fitting.terms import Evidence
 from analysis.methods.checks.crossings import Crossings
 from analysis.methods.checks.doubts import Doubt
 from analysis.methods.checks.prediction import Prediction
 from analysis.methods.checks.residuals import Residuals
 from analysis.methods.general import checks
 from analysis.methods.general.estimation import estimate
-from analysis.methods.general.intervals import UnitScatter, along, holding, mixture
+from analysis.methods.general.intervals import UnitScatter, along, holding, mixture, slopes, spread
 from analysis.methods.general.likelihood import UnitLikelihood
 from analysis.methods.general.panel import Panel
 from analysis.methods.general.prediction import predict_the_rest
 from analysis.methods.general.remaining_life import Outlook
+from analysis.methods.general.replicates import refits
+from analysis.methods.inference.bootstrap import Resamples
+from analysis.methods.inference.lives import degrades
 from analysis.methods.inference.remaining_life import Units
-from analysis.numerics.arrays import Array
+from analysis.numerics.arrays import Array, Batch
 
-#: Parameters that are learnt within each unit, and so are known as well as its readings allow.
-_WITHIN_UNITS = ("precision", "time_power", "variance_power", "curvature", "error_sd")
 _NO_ERROR = 1e-9
 _SLIGHT_BEND = 0.5  # in standard errors, of a second difference over two to each side
 
@@ -48,18 +46,16 @@ class GeneralFit(Fit):
     _: KW_ONLY
     _names: tuple[str, ...]
     _matrix: Array
-    _panel: Panel
+    _evidence: Evidence
 
     @classmethod
-    def of(cls, form: Model, names: tuple[str, ...], readings: Readings) -> "GeneralFit":
-        """Estimate the parameters of `form` that are in `names`."""
-        if not form.law.normal and (readings._steps.wear <= 0).any():
-            readings._refuse_impossible(form)
-        if np.ptp(readings.frame["value"].dropna()) == 0:
-            raise InputError("The readings never change, so there is no degradation to fit.")
-        panel = Panel.of(readings, form)
-        refuse_unsettled(form, names, readings, len(panel.time))
-        model, loglik, converged, matrix = estimate(form, names, panel)
+    def of(
+        cls, form: Model, names: tuple[str, ...], evidence: Evidence, near: Model | None = None
+    ) -> "GeneralFit":
+        """Estimate the parameters of `form` that are in `names`, starting `near` another model."""
+        evidence.refuse_unsettled(form, names)
+        model, loglik, converged, matrix = estimate(form, names, evidence.panel, near)
+        readings = evidence.readings
         if model.start is not None:
             start = np.exp(model.start) if readings.transform == "log" else model.start
             readings = replace(readings, _fitted_start=float(start))
@@ -69,8 +65,12 @@ class GeneralFit(Fit):
             variance_power_estimated=estimated,
             _names=names,
             _matrix=matrix,
-            _panel=panel,
+            _evidence=evidence,
         )
+
+    @property
+    def _panel(self) -> Panel:
+        return self._evidence.panel
 
     @property
     def parameter_names(self) -> tuple[str, ...]:
@@ -84,13 +84,24 @@ class GeneralFit(Fit):
     def covariance(self) -> Array:
         return self._matrix
 
-    def using(self, method: Method, *, replicates: int = 1999, seed: int = 0) -> Fit:
-        if method == "bootstrap":
-            raise InputError(
-                "There is no bootstrap with these terms or a held time power. Leave out --bootstrap and "
-                "--intervals for the corrected intervals."
-            )
-        return super().using(method)
+    def _resample(self) -> Iterator[Resamples]:
+        model, names = self.model, self._names
+        for found in refits(model, model, names, self._panel, self.replicates, self.seed):
+            kept = found.converged & degrades(found.model)
+            yield Resamples(found.model.select(kept), found.covariance[kept], kept, names)
+
+    def estimate(self, function: Callable[[Model], Batch], confidence: float = 0.95) -> Estimate:
+        def one_at_a_time(model: Model) -> Batch:
+            if not model.shape or self.method == "bootstrap":
+                return function(model)
+            return np.array([function(model.select(at)) for at in range(model.shape[0])])
+
+        return super().estimate(one_at_a_time, confidence)
+
+    def _standard_error(self, quantity: Quantity) -> Array:
+        if not self.converged:
+            return np.asarray(quantity(self.model)) * np.nan
+        return spread(slopes(quantity, self.model, self._matrix, self._names), self._matrix)
 
     @cached_property
     def _likelihood(self) -> UnitLikelihood:
@@ -100,10 +111,10 @@ class GeneralFit(Fit):
     def _scatters(self) -> dict[str, UnitScatter]:
         """What is known of the scatter of the units' rates, and of their starts."""
         model, units, found = self.model, len(self._panel.time), {}
-        of_the_mean = sum(name in checks.OF_THE_MEAN for name in self._names) + 2
+        of_the_mean = sum(PARAMETERS[name].of_the_mean for name in self._names) + 2
         if model.rate_sd is not None:
             within = 1 / self._likelihood.effects.information.mean()
-            freedom = unit_freedom(model, self.readings, units)
+            freedom = self._evidence.unit_freedom
             found["rate_sd"] = UnitScatter(float(model.rate_sd) ** 2, within, units, freedom)
         if model.start_sd is not None:
             within = checks.start_variance(model, self._panel)
@@ -116,10 +127,11 @@ class GeneralFit(Fit):
     ) -> Array:
         """The interval's two ends, if these were the estimates and their covariance."""
         names, size = self._names, self.readings.n_increments
+        gradient = slopes(quantity, model, self._matrix, names)
         # The mixture allows for the scatters themselves. Other estimates do lean on that of the starts.
         matrix = holding(matrix, names, ["rate_sd"] if model.rate_sd else [])
         direct = np.array(names) != "start_sd"
-        se = standard_error(quantity, model, matrix * np.outer(direct, direct), names)
+        se = spread(gradient, matrix * np.outer(direct, direct))
         value = np.asarray(quantity(model))
         # A life of zero or infinity has no error, and nor has one on the very edge of those.
         edge = np.isfinite(value) & ~np.isfinite(se)
@@ -135,6 +147,8 @@ class GeneralFit(Fit):
         return np.where(edge, np.nan, ends)
 
     def _ends(self, quantity: Quantity, se: Array, confidence: float) -> tuple[Array, Array]:
+        if self.method == "bootstrap":
+            return super()._ends(quantity, se, confidence)
         if self.method == "delta" or not self.converged:
             return intervals.delta(np.asarray(quantity(self.model)), se, confidence)
         ends = partial(self._ends_about, quantity)
@@ -168,8 +182,12 @@ class GeneralFit(Fit):
         rows = super().parameters(confidence)
         if self.method == "delta" or not self.converged:
             return rows
+        if self.method == "bootstrap":  # which does not hold for a scatter near zero
+            scatters = [name for name in ("rate_sd", "start_sd", "error_sd") if name in rows.index]
+            rows.loc[scatters] = self.using("corrected").parameters(confidence).loc[scatters]
+            return rows
         factor = intervals.small_sample_factor(self.readings.n_increments, len(rows), confidence)
-        for name in rows.index.intersection(_WITHIN_UNITS):
+        for name in (name for name in rows.index if PARAMETERS[name].within_units):
             value, se = rows.loc[name, ["estimate", "se"]]
             ends = value + factor * se * np.array([-1, 1])
             if name in ("precision", "time_power"):
@@ -193,15 +211,12 @@ class GeneralFit(Fit):
 
     def _lifetime(self, threshold: float, stress: float | None) -> Callable[[Model], Lifetime]:
         plain, start = super()._lifetime(threshold, stress), self.model.start
-        if isinstance(threshold, AtDegradation) and self.model.start_sd is not None:
-            raise InputError(
-                "With a random start, units fail at one reading, so give AtReading. For a change "
-                "from each unit's own start, fit readings with start='first' instead."
-            )
-        if start is None or isinstance(threshold, AtDegradation):
+        if start is None:
             return plain
+        if isinstance(threshold, AtDegradation):  # from each unit's own start
+            return lambda model: plain(replace(model, start_sd=None))
         degradation, sign = self.readings.wear_to(threshold), self._panel.sign
-        return lambda m: m.lifetime(degradation + sign * (start - (m.start or 0)), stress)
+        return lambda m: m.lifetime(degradation + sign * (start - np.asarray(m.start)), stress)
 
     @cached_property
     def _residuals(self) -> Residuals:

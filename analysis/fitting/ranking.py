@@ -9,14 +9,19 @@ import pandas as pd
 from analysis.core.inference.fitting import FittedModel
 from analysis.core.inference.variance_power import ordered_powers
 from analysis.core.model.catalogue import named
-from analysis.core.model.process import Model
+from analysis.core.model.process import PARAMETERS, Model
+from analysis.errors import InputError
 from analysis.methods.inference.lives import degrades
 from analysis.reports.numbers import figure
+from analysis.reports.wording import listing
 
 #: Models this near the best fit about as well. It is about the cut of a 95% likelihood interval.
 CLOSE_AIC = 4
 CLEAR_AIC = 10
 _ALL_SHOWN = 10
+_NO_NOISE = "no process noise"  # which the name of the process says
+#: A table names each term by its parameter.
+_BRIEFLY = {each.term: name for name, each in PARAMETERS.items() if each.term}
 AnyFit = TypeVar("AnyFit", bound=FittedModel)
 
 
@@ -28,6 +33,7 @@ class Candidate(NamedTuple, Generic[AnyFit]):
     fit: AnyFit | None = None
     reason: str = ""
     tried: bool = True
+    terms: tuple[str, ...] = ()
 
     @property
     def status(self) -> str:
@@ -61,12 +67,21 @@ def unordered(model: Model) -> str:
     )
 
 
+def too_little_gain(term: str) -> str:
+    """Why a model with a term that moves lives a long way is not ranked."""
+    return f"{term} gains less than {CLOSE_AIC} in AIC, which is too little to extrapolate on."
+
+
 def described(fit: FittedModel) -> str:
     """A model's name for a sentence."""
-    words = f"the {named(fit.model.process).label} process on the {fit.time_scale} time scale"
-    if np.isnan(_variance_power(fit)) or fit.model.variance_power is None:
-        return words
-    return f"{words} with variance power {fit.model.variance_power:.3g}"
+    model, label = fit.model, "general path model"
+    if model.process != "path":
+        label = f"{named(model.process).label} process"
+    extras = [term for term in model.terms if term != _NO_NOISE]
+    if not (np.isnan(_variance_power(fit)) or model.variance_power is None):
+        extras.insert(0, f"variance power {model.variance_power:.3g}")
+    words = f"the {label} on the {fit.time_scale} time scale"
+    return f"{words} with {listing(extras)}" if extras else words
 
 
 def place(candidate: Candidate) -> tuple[int, float]:
@@ -99,6 +114,7 @@ def table(candidates: Sequence[Candidate], best_aic: float) -> pd.DataFrame:
             "reason": one.reason,
             "variance_power": _variance_power(one.fit),
             "variance_power_estimated": bool(one.fit and one.fit.variance_power_estimated),
+            "terms": " ".join(_BRIEFLY[term] for term in one.terms if term != _NO_NOISE),
         }
         for one in candidates
     ]
@@ -111,20 +127,32 @@ def life_under(candidate: Candidate, threshold: float, share: float) -> float:
     fit = candidate.fit
     if fit is None or not (fit.converged and degrades(fit.model)):
         return np.nan
-    return float(fit.model.lifetime(fit.readings.wear_to(threshold)).quantile(share))
+    try:
+        return float(fit.model.lifetime(fit.readings.wear_to(threshold)).quantile(share))
+    except InputError:  # its own estimate of the start is past the threshold
+        return np.nan
 
 
 def leaders(ranking: pd.DataFrame) -> pd.DataFrame:
     """The rows worth showing, with the variance power as text if it plays a part.
 
-    Of many fits, they are those close to the best, and each process's best on each time scale.
+    Of many fits, they are those close to the best, and each process's best on each time scale. Where
+    terms were chosen, they are the best with each set of terms, and each process's best.
     """
     fitted = ranking[ranking["loglik"].notna()]
-    first = ~fitted.duplicated(["process", "time_scale", "status"])
-    shown = fitted[first | (fitted["delta_aic"] < CLOSE_AIC) | (len(fitted) <= _ALL_SHOWN)]
+    first, close = (
+        ~fitted.duplicated(["process", "time_scale", "status"]),
+        fitted["delta_aic"] < CLOSE_AIC,
+    )
+    if chosen := fitted["terms"].nunique() > 1:
+        first = ~fitted.duplicated(["terms", "status"]) | ~fitted.duplicated("process")
+        close &= np.arange(len(fitted)) < _ALL_SHOWN // 2
+    shown = fitted[first | close | (len(fitted) <= _ALL_SHOWN)]
     powers = shown["variance_power"].map("{:.3g}".format).replace("nan", "-")
     powers = powers.mask(shown["variance_power_estimated"], powers + " (fitted)")
-    shown = shown.drop(columns=["variance_power", "variance_power_estimated"])
+    shown = shown.drop(columns=["variance_power", "variance_power_estimated", "terms"])
+    if chosen:
+        shown.insert(2, "terms", fitted["terms"].replace("", "-"))
     if fitted["variance_power"].notna().any():
         shown.insert(2, "variance_power", powers)
     return shown
@@ -136,7 +164,9 @@ def left_out(ranking: pd.DataFrame) -> list[tuple[str, str, str]]:
     groups = ranking[ranking["reason"] != ""].groupby(["status", "reason"], sort=False)
     for (status, reason), rows in groups:
         fitted = rows["variance_power_estimated"].map({True: " with q fitted", False: ""})
-        which = (rows["process"] + " " + rows["time_scale"] + fitted).unique()
+        terms = (" + " + rows["terms"]).where(rows["terms"] != "", "")
+        terms = terms if ranking["terms"].nunique() > 1 and status != "ruled out" else ""
+        which = (rows["process"] + " " + rows["time_scale"] + terms + fitted).unique()
         found.append((str(status).capitalize(), ", ".join(which), str(reason)))
     return found
 

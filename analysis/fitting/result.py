@@ -1,6 +1,6 @@
 """The fit that users get: a fitted model with its rivals, its lives and its warnings."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
 from dataclasses import dataclass, field, replace
 from functools import cached_property, partial
 
@@ -35,14 +35,6 @@ from analysis.reports.wording import listing
 
 FEWEST_REPLICATES, MOST_REPLICATES = 19, 1_000_000
 _NO_THRESHOLD = "For lives, give the value at which a unit fails (--threshold / threshold=)."
-_MAY_BEND = (
-    "The linear time scale has the least AIC, but the intervals of lives allow for a bend too "
-    "slight for it to pick out."
-)
-_IF_STRAIGHT = (
-    " If you know that degradation is linear in time, say so (--time-scale linear / "
-    "time_scale='linear') for intervals that assume it."
-)
 
 
 def _constant(model: Model, slope: str, factor: float, of_life: bool) -> Batch:
@@ -73,10 +65,15 @@ class Fit(FittedModel, Displayed):
     seed: int = 0
     # Makes the same choice among processes for other readings.
     _choose: Callable[[Readings], "Fit"] | None = field(default=None, kw_only=True)
+    # What the choice of terms has to say for itself, and the fit that it left for the intervals.
+    _choice: tuple[str, ...] = field(default=(), kw_only=True)
+    _widened: "Fit | None" = field(default=None, kw_only=True)
 
     @property
     def _tried(self) -> tuple[Candidate["Fit"], ...]:
-        return self.candidates or (Candidate(self.model.process, self.time_scale, self),)
+        return self.candidates or (
+            Candidate(self.model.process, self.time_scale, self, terms=self.model.terms),
+        )
 
     @property
     def ranking(self) -> pd.DataFrame:
@@ -155,15 +152,18 @@ class Fit(FittedModel, Displayed):
     def _resamples(self) -> list[Resamples]:
         if self.method != "bootstrap" or np.isnan(self.covariance).any():
             return []
+        return list(self._resample())
+
+    def _resample(self) -> Iterator[Resamples]:
         tests = draw_blocks(self.model, self._increments.intervals, self.replicates, self.seed)
-        return [Resamples.of(self._form, block) for block in tests]
+        return (Resamples.of(self._form, block) for block in tests)
 
     @property
     def bootstrap_failures(self) -> int:
         """How many of the bootstrap's simulated tests gave no fit."""
         if self.method != "bootstrap":
             return 0
-        return sum(int(np.sum(~block.kept)) for block in (self.bending or self)._resamples)
+        return sum(int(np.sum(~block.kept)) for block in (self._cautious or self)._resamples)
 
     def _ends(self, quantity: Quantity, se: Array, confidence: float) -> tuple[Array, Array]:
         if self.method == "corrected":
@@ -211,7 +211,7 @@ class Fit(FittedModel, Displayed):
     def _kind(self) -> tuple[object, ...]:
         """What tells this model from the other candidates on its time scale."""
         held = None if self.variance_power_estimated else self.model.variance_power
-        return self.model.process, self.variance_power_estimated, held
+        return self.model.process, self.variance_power_estimated, held, self.model.terms
 
     @cached_property
     def bending(self) -> "Fit | None":
@@ -224,19 +224,38 @@ class Fit(FittedModel, Displayed):
             return None
         curved = (each.fit for each in self.candidates if each.time_scale == "power")
         other = next((fit for fit in curved if fit and fit._kind == self._kind), None)
-        if other is None:
+        return self._usable(other)
+
+    def _usable(self, other: "Fit | None") -> "Fit | None":
+        """Another candidate with this fit's method for intervals, if it can give any."""
+        if other is None or not (
+            lives.degrades(other.model) and np.isfinite(other.covariance).all()
+        ):
             return None
-        other = replace(other, method=self.method, replicates=self.replicates, seed=self.seed)
-        return (
-            other if lives.degrades(other.model) and np.isfinite(other.covariance).all() else None
-        )
+        return replace(other, method=self.method, replicates=self.replicates, seed=self.seed)
+
+    @cached_property
+    def _cautious(self) -> "Fit | None":
+        """The fit whose intervals the lives get, if not this one: `bending`, with a random rate too
+        if that was open. Few units cannot show that they differ, which does not make them alike."""
+        return self._usable(self._widened) or self.bending
 
     @np.errstate(all="ignore")
-    def _life_interval(self, quantity: Quantity, confidence: float) -> Array:
-        if self.bending is None:
-            return self._interval(quantity, confidence)
-        value = np.exp(quantity(self.model))
-        other, se, lower, upper = self.bending._interval(quantity, confidence)
+    def _life_interval(
+        self,
+        threshold: float,
+        stress: float | None,
+        log_life: Callable[[Lifetime], Array],
+        confidence: float,
+    ) -> Array:
+        life = self._lifetime(threshold, stress)
+        if self._cautious is None:
+            return self._interval(lambda model: log_life(life(model)), confidence)
+        value, wider = (
+            np.exp(log_life(life(self.model))),
+            self._cautious._lifetime(threshold, stress),
+        )
+        other, se, lower, upper = self._cautious._interval(lambda m: log_life(wider(m)), confidence)
         return np.array(
             [value, se * value / other, np.minimum(lower, value), np.maximum(upper, value)]
         )
@@ -270,10 +289,8 @@ class Fit(FittedModel, Displayed):
     ) -> pd.DataFrame:
         """`life` for each of several shares failed, as a table."""
         shares = np.atleast_1d(within("The share failed, p (0.1 for the 10% life),", shares, 0, 1))
-        life = self._lifetime(threshold, stress)
-        found = self._life_interval(
-            lambda model: lives.log_quantiles(life(model), shares), confidence
-        )
+        quantiles = partial(lives.log_quantiles, shares=shares)
+        found = self._life_interval(threshold, stress, quantiles, confidence)
         return pd.DataFrame(found.T, pd.Index(shares, name="p"), Estimate._fields)
 
     def life(
@@ -293,10 +310,8 @@ class Fit(FittedModel, Displayed):
         self, threshold: float, *, stress: float | None = None, confidence: float = 0.95
     ) -> Estimate:
         """The mean time to reach `threshold` (MTTF)."""
-        life = self._lifetime(threshold, stress)
-        return Estimate(
-            *map(float, self._life_interval(lambda m: lives.log_mean(life(m)), confidence))
-        )
+        found = self._life_interval(threshold, stress, lives.log_mean, confidence)
+        return Estimate(*map(float, found))
 
     def reliability(
         self,
@@ -323,8 +338,8 @@ class Fit(FittedModel, Displayed):
         """
         self._lifetime(threshold, stress)
         left = self._remaining_life(threshold, stress, confidence)
-        if self.bending is not None:
-            other = self.bending._remaining_life(threshold, stress, confidence)
+        if self._cautious is not None:
+            other = self._cautious._remaining_life(threshold, stress, confidence)
             left["lower"] = np.minimum(other["lower"], left["estimate"])
             left["upper"] = np.maximum(other["upper"], left["estimate"])
         return left
@@ -341,7 +356,7 @@ class Fit(FittedModel, Displayed):
         tail(confidence)
         if threshold is not None:
             self._lifetime(threshold, None)  # refuses a bad one before the work
-        doubts, notes = self._doubts(threshold), self._notes(threshold)
+        doubts, notes = self._doubts(threshold), [*self._choice, *self._notes(threshold)]
         if self.model.slope is None and "stress" in self.readings.frame:
             stress = self.readings.stresses[0]
             notes.append(
@@ -372,9 +387,9 @@ class Fit(FittedModel, Displayed):
         table.insert(table.columns.get_loc("status"), "life", each)
         notes = ranking.rival_notes(self._tried, table, life.iloc[0])
         notes += ranking.better_unranked(table, life.index[0])
-        if self.bending is not None:
-            in_doubt = summary.warnings.keys() & {"poor_fit", "prediction"}
-            notes.insert(0, _MAY_BEND if in_doubt else _MAY_BEND + _IF_STRAIGHT)
+        if self._cautious is not None:
+            in_doubt = bool(summary.warnings.keys() & {"poor_fit", "prediction"})
+            notes[:0] = advice.allowances(self.model, self._cautious.model, in_doubt)
         return replace(
             summary,
             threshold=self.readings.reading_at(threshold),
@@ -390,10 +405,12 @@ class Fit(FittedModel, Displayed):
         """Add the lives without the readings that ruled out a process, if only a few did."""
         if self._choose is None or (found := falls.without_falls(self.readings)) is None:
             return summary
-        (kept, left_out), degradation = found, AtDegradation(self.readings.wear_to(threshold))
+        kept, left_out = found
+        if self.model.start is None:  # the mean start may move when readings are left out
+            threshold = AtDegradation(self.readings.wear_to(threshold))
         try:
             other = self._choose(kept)
-            life = other.lives(degradation, summary.life.index, confidence=summary.confidence)
+            life = other.lives(threshold, summary.life.index, confidence=summary.confidence)
         except InputError:  # what is left cannot be fitted
             return summary
         text, ours = falls.in_words(left_out, other, life.iloc[0]), summary.life.iloc[0]

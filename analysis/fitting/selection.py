@@ -16,12 +16,14 @@ from analysis.core.model.process import Model, RateLaw
 from analysis.core.model.stress import StressLaw
 from analysis.errors import InputError, choice, number, showing
 from analysis.fitting import stresses
+from analysis.fitting.choice import best_of
 from analysis.fitting.result import Fit
 from analysis.fitting.terms import Switch, Terms
-from analysis.fitting.trials import VARIANCE_POWER_OPTION, Open, best_of
+from analysis.fitting.trials import VARIANCE_POWER_OPTION, Open
 from analysis.numerics.arrays import Numbers
 
 Auto = Literal["auto"]
+AUTO = False
 TIME_SCALES: tuple[TimeScale, ...] = ("linear", "power")
 
 
@@ -109,14 +111,15 @@ def fit(
         )
     with showing(readings.notes):
         scales = stresses.scales(readings, stress_law, use_stress, highest_stress)
+        general = rate_law == "log-linear" and equivalent_age and not saddlepoint
         terms = Terms.of(
-            *(readings, process, tuple(scales[1:])),
+            *(readings, process, tuple(scales[1:]), process == "auto" and general and AUTO),
             random_rate=random_rate,
             measurement_error=measurement_error,
             curvature=curvature,
             random_start=random_start,
         )
-        rates_differ = bool(scales or terms.random_rate)
+        rates_differ = bool(scales) or "rate_sd" in terms.first
         estimate = _estimates_variance_power(variance_power, rates_differ)
         held_power = None if isinstance(variance_power, str) else variance_power
 
@@ -143,11 +146,12 @@ def fit(
         powers = _time_powers(time_scale, time_power)
         left_open = Open(
             process=process == "auto",
+            time_scale=len(powers) > 1,
             tweedie_power=tweedie_power is None,
-            variance_power=process == "auto" and variance_power is None and rates_differ,
+            variance_power=process == "auto" and variance_power is None,
             time_power=time_power is None,
         )
         forms = [form(name, power) for name in processes for power in powers]
-        choose = partial(best_of, forms=forms, left_open=left_open)
+        choose = partial(best_of, forms=forms, left_open=left_open, terms=terms)
         may_rule_out = "gamma" in processes and left_open.process
         return replace(choose(readings), _choose=choose) if may_rule_out else choose(readings)

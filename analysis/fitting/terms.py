@@ -1,6 +1,7 @@
 """The terms of the general model that a user asks for, and the reasons that some cannot be fitted."""
 
 from dataclasses import dataclass, replace
+from functools import cached_property
 from typing import Literal
 
 import numpy as np
@@ -9,123 +10,212 @@ from analysis.core.data.readings import Readings
 from analysis.core.model.catalogue import Process
 from analysis.core.model.process import Model
 from analysis.core.model.stress import StressScale
-from analysis.errors import refuse_first, switch
+from analysis.errors import InputError, choice, refuse_first, switch
+from analysis.methods.general.panel import MOST_CELLS, Panel
 
-Switch = Literal["yes", "no"] | bool | None
+Switch = Literal["yes", "no", "auto"] | bool | None
+#: The parameter that each option adds.
+OPTIONS = {
+    "random_rate": "rate_sd",
+    "measurement_error": "error_sd",
+    "curvature": "curvature",
+    "random_start": "start_sd",
+}
+MOST_TO_SEARCH = 2000  # readings of one unit, for "auto" to try the terms
 _ERROR = "--measurement-error yes / measurement_error='yes'"
 _ESTIMATE = "--start estimate / start='estimate'"
 
 
+def with_terms(form: Model, **wanted: bool) -> Model:
+    """A form with each of these parameters, or without it. One that it has keeps its value."""
+    changed = (name for name in wanted if wanted[name] != form._has(name))
+    return replace(form, **{name: 1.0 if wanted[name] else None for name in changed})  # type: ignore[arg-type]
+
+
+def _asked(option: str, value: Switch, by_default: bool) -> bool | None:
+    """Whether a term is wanted, or None if that is left to the readings."""
+    if isinstance(value, str):
+        word = choice(f"{option.replace('_', ' ')} setting", value.lower(), ("yes", "no", "auto"))
+        return None if word == "auto" else word == "yes"
+    return None if value is None and by_default else bool(switch(option, value))
+
+
 @dataclass(frozen=True)
 class Terms:
-    """Which terms a fit has. The path process always has measurement error, unless each unit is
-    read once: that error cannot then be told from a random start."""
+    """The parameters that the first fits have, and those that are `open` for the readings to choose.
 
-    random_rate: bool
-    measurement_error: bool
-    curvature: bool
-    random_start: bool
-    estimated_start: bool
-    destructive: bool
+    The path process always has measurement error, unless each unit is read once: that error cannot
+    then be told from a random start. `exact_start` is whether readings at time 0 would fix an
+    estimated start, and `untried` says why any terms that were left open are not tried.
+    """
+
+    first: frozenset[str]
+    open: frozenset[str]
     other_scales: tuple[StressScale, ...]
+    destructive: bool
+    exact_start: bool
+    untried: str = ""
 
     @classmethod
     def of(
-        cls, readings: Readings, process: str, others: tuple[StressScale, ...], **asked: Switch
+        cls,
+        readings: Readings,
+        process: str,
+        others: tuple[StressScale, ...],
+        by_default: bool,
+        **options: Switch,
     ) -> "Terms":
-        """The terms that were `asked` for, with those that the readings or the process imply."""
-        given = {name: switch(name, value) for name, value in asked.items()}
-        estimated = readings.start == "estimate"
-        destructive = readings._destructive
-        error, random_start = given["measurement_error"], given["random_start"]
+        """The terms that the `options` ask for, with those that the readings or the process imply.
+
+        One that is not given is open if terms are chosen `by_default`, and otherwise off.
+        """
+        asked = {OPTIONS[name]: _asked(name, value, by_default) for name, value in options.items()}
+        estimated, destructive = readings.start == "estimate", readings._destructive
+        error, random_start = asked["error_sd"], asked["start_sd"]
+        said_no = {OPTIONS[name] for name in options if options[name] is not None} - {
+            name for name in asked if asked[name] is not False
+        }
         needs_error = not destructive and (process == "path" or readings.replicated)
-        at_zero = estimated and bool((readings.frame["time"] == 0).any())
+        at_zero = bool((readings._columns.time == 0).any()) if estimated or by_default else True
+        exact = estimated and at_zero
         faults = {
             f"A random start needs its mean estimated too. Give {_ESTIMATE}": (
                 random_start and not estimated
             ),
             "Each unit is read once, so measurement error cannot be told from the scatter of the "
             "start. All of it is taken as the start's: leave out --measurement-error and "
-            "--random-start": destructive and (error or random_start is False),
+            "--random-start": destructive and (error or "start_sd" in said_no),
             f"Replicates, and paths with no process noise, need measurement error. Give {_ERROR}": (
-                needs_error and error is False
+                needs_error and "error_sd" in said_no
             ),
             f"Readings at time 0 fix the start exactly, unless they scatter about it. Give "
             f"--random-start yes / random_start='yes' or {_ERROR}, or leave out {_ESTIMATE}": (
-                at_zero and not (destructive or needs_error or error or random_start)
+                exact and error is random_start is False and not (needs_error or destructive)
             ),
         }
         refuse_first(faults)
-        return cls(
-            random_rate=bool(given["random_rate"]),
-            measurement_error=bool(error or needs_error),
-            curvature=bool(given["curvature"]),
-            random_start=bool(random_start or destructive),
-            estimated_start=estimated,
-            destructive=destructive,
-            other_scales=others,
-        )
+        # A start that the reader only assumed is open too. With no readings at time 0, the data are
+        # the same levels whether it is known or not.
+        guessed = by_default and readings._start_assumed and not at_zero
+        asked |= {"start": None if guessed else estimated, "slope_2": len(others) > 0}
+        asked |= {"slope_3": len(others) > 1, "error_sd": needs_error or error}
+        if destructive:
+            asked |= {"error_sd": False, "start_sd": True}
+        elif not (estimated or guessed):
+            asked["start_sd"] = False
+        first = {name for name in asked if asked[name]}
+        if exact and first.isdisjoint({"error_sd", "start_sd"}):
+            first.add("start_sd" if random_start is None else "error_sd")
+        left = frozenset(name for name in asked if asked[name] is None)
+        return cls(frozenset(first), left, others, destructive, exact)
+
+    def that_suit(self, readings: Readings, form: Model) -> "Terms":
+        """With only those left open that such readings can show."""
+        if not self.open:
+            return self
+        longest, left, untried = int(np.bincount(readings._columns.unit).max()), self.open, ""
+        if longest > MOST_TO_SEARCH or readings.n_units * longest > MOST_CELLS:
+            left, untried = (
+                frozenset(),
+                (
+                    f"No further terms were tried, as that is done only for up to {MOST_CELLS:,} "
+                    f"readings, and {MOST_TO_SEARCH:,} of one unit. So the intervals do not allow for "
+                    f"units that differ, unless you give --random-rate yes / random_rate='yes'."
+                ),
+            )
+        elif readings.n_increments <= readings.n_units and not self.destructive:
+            left &= {"curvature"}  # each unit has one change, whose scatter cannot be divided
+        elif "rate_sd" in left and Evidence(readings, form).unit_freedom < 1:
+            left, untried = (
+                left - {"rate_sd"},
+                (
+                    "There are too few units to show how much units differ, so the lives and their "
+                    "intervals take every unit to be like these. Test more units."
+                ),
+            )
+        return replace(self, open=left, untried=untried)
+
+    @property
+    def kept(self) -> frozenset[str]:
+        """The open terms that the intervals of lives allow for, even if AIC drops them."""
+        return frozenset() if self.destructive else self.open & {"rate_sd"}
+
+    def allows(self, form: Model) -> bool:
+        """Whether a form leaves room for the readings at time 0 to differ, if it must."""
+        return not self.exact_start or form._has("error_sd") or form._has("start_sd")
 
     def processes(self, usual: list[Process]) -> list[Process]:
         """Those for `auto` to rank."""
         if self.destructive:
             return ["path"]
-        if self.measurement_error:
+        if "error_sd" in self.first:
             return ["wiener", "path"]
-        if self.estimated_start:
+        if "start" in self.first:
             return ["wiener"]
-        bare = not (self.random_rate or self.curvature or self.other_scales)
-        return [name for name in usual if bare or name != "tweedie"]
+        return [name for name in usual if not self.first or name != "tweedie"]
 
     def added_to(self, form: Model) -> Model:
-        """A form of model with these terms."""
-        has = {
-            "rate_sd": self.random_rate,
-            "error_sd": self.measurement_error,
-            "curvature": self.curvature,
-            "start": self.estimated_start,
-            "start_sd": self.random_start,
-            "slope_2": len(self.other_scales) > 0,
-            "slope_3": len(self.other_scales) > 1,
-        }
-        values = {name: 1.0 for name in has if has[name]}
+        """A form of model with the first terms."""
+        values = dict.fromkeys(self.first, 1.0)
         return replace(form, other_scales=self.other_scales, **values) if values else form  # type: ignore[arg-type]
 
 
-def refuse_unsettled(form: Model, names: tuple[str, ...], readings: Readings, units: int) -> None:
-    """Refuse a general model whose parameters these readings plainly cannot settle."""
-    steps = readings.frame[readings.frame["time"] > 0].dropna(subset="value")
-    stresses = steps[[column for column, _ in form._stresses.values()]].to_numpy()
-    shapes = [name for name in names if name in ("time_power", "curvature")]
-    # A level at one time gives a rate. A start or a difference takes one more time.
-    times = readings.frame.dropna(subset="value")["time"].nunique()
-    times -= form.start is not None or readings.start == "first" or len(steps) < len(readings.frame)
-    faults = {
-        f"{readings.n_increments} readings or increments cannot settle {len(names)} parameters "
-        f"({', '.join(names)}). Add units or inspections, or leave out a term": (
-            readings.n_increments <= len(names)
-        ),
-        "A random rate needs more units than the rate has coefficients. Add units, or leave it out": (
-            form.rate_sd is not None and unit_freedom(form, readings, units) < 1
-        ),
-        "A random start needs at least two units. Add units, or leave it out": (
-            form.start_sd is not None and units < 2
-        ),
-        "Every reading is at one stress, so nothing shows how the stress acts. Leave out the use "
-        "stress, or test at a second": stresses.shape[1] == 1 and np.ptp(stresses) == 0,
-        "The stresses do not vary apart from one another, so their effects cannot be told apart. "
-        "Fit one of them, or test units that differ in only one": (
-            stresses.size and np.linalg.matrix_rank(stresses - stresses[0]) < stresses.shape[1]
-        ),
-        f"The readings are at too few times to settle {' and '.join(shapes) or 'a rate'}. Read at "
-        f"more times, or use the linear time scale with no curvature": times <= len(shapes),
-    }
-    refuse_first(faults)
+@dataclass(frozen=True, eq=False)
+class Evidence:
+    """What some readings can settle of any general model that has the stresses and start of `form`."""
 
+    readings: Readings
+    form: Model
 
-def unit_freedom(form: Model, readings: Readings, units: int) -> int:
-    """The units, less the coefficients of the rate that must be learnt by comparing units."""
-    later = readings.frame[readings.frame["time"] > 0]
-    columns = [column for column, _ in form._stresses.values()]
-    varies = later.groupby("unit", observed=True)[columns].nunique().max() > 1
-    return units - 1 - int((~varies).sum())
+    @cached_property
+    def panel(self) -> Panel:
+        """The readings, laid out for the likelihood."""
+        return Panel.of(self.readings, self.form)
+
+    @cached_property
+    def unit_freedom(self) -> int:
+        """The units, less the coefficients of the rate that must be learnt by comparing units."""
+        steady = (not np.ptp(level, axis=1).any() for level in self.panel.schedules.levels.values())
+        return len(self.panel.time) - 1 - sum(steady)
+
+    @cached_property
+    def _stresses(self) -> tuple[int, int]:
+        """How many there are, and in how many directions they vary."""
+        shared = self.panel.schedules
+        levels = [level[shared.observed & (shared.time > 0)] for level in shared.levels.values()]
+        rank = np.linalg.matrix_rank([each - each[:1] for each in levels]) if levels else 0
+        return len(levels), int(rank)
+
+    @cached_property
+    def _times(self) -> int:
+        """A level at one time gives a rate. A start or a difference takes one more time."""
+        shared = self.panel.schedules
+        return np.unique(shared.time[shared.observed]).size - (self.form.start is not None)
+
+    def refuse_unsettled(self, form: Model, names: tuple[str, ...]) -> None:
+        """Refuse a model whose parameters these readings plainly cannot settle."""
+        if not form.law.normal and (self.readings._steps.wear <= 0).any():
+            self.readings._refuse_impossible(form)
+        if np.nanmin(values := self.readings._columns.value) == np.nanmax(values):
+            raise InputError("The readings never change, so there is no degradation to fit.")
+        size, (stresses, directions) = int(self.panel.observed.sum()), self._stresses
+        shapes = [name for name in names if name in ("time_power", "curvature")]
+        faults = {
+            f"{size} readings or increments cannot settle {len(names)} parameters "
+            f"({', '.join(names)}). Add units or inspections, or leave out a term": size
+            <= len(names),
+            "A random rate needs more units than the rate has coefficients. Add units, or leave it out": (
+                form.rate_sd is not None and self.unit_freedom < 1
+            ),
+            "A random start needs at least two units. Add units, or leave it out": (
+                form.start_sd is not None and len(self.panel.time) < 2
+            ),
+            "Every reading is at one stress, so nothing shows how the stress acts. Leave out the use "
+            "stress, or test at a second": (stresses, directions) == (1, 0),
+            "The stresses do not vary apart from one another, so their effects cannot be told apart. "
+            "Fit one of them, or test units that differ in only one": directions < stresses,
+            f"The readings are at too few times to settle {' and '.join(shapes) or 'a rate'}. Read at "
+            f"more times, or use the linear time scale with no curvature": self._times
+            <= len(shapes),
+        }
+        refuse_first(faults)

@@ -1,4 +1,4 @@
-"""Fit one candidate model after another, and keep the best."""
+"""Fit one candidate model after another to the same readings."""
 
 import logging
 import time
@@ -15,6 +15,7 @@ from analysis.fitting import ranking
 from analysis.fitting.general import GeneralFit
 from analysis.fitting.ranking import Candidate
 from analysis.fitting.result import Fit
+from analysis.fitting.terms import Evidence
 
 #: The exact Tweedie likelihood visits every increment at each of some 200 steps; the others do not.
 MOST_FOR_TWEEDIE = 20_000
@@ -31,21 +32,43 @@ class Open(NamedTuple):
     """Which choices the user left to the readings."""
 
     process: bool
+    time_scale: bool
     tweedie_power: bool
     variance_power: bool
     time_power: bool
 
 
-class _Trials:
-    """Fits one form of model after another to the same readings, and keeps the `candidates`."""
+def _one_rate(form: Model) -> bool:
+    return form.slope is None and form.rate_sd is None
+
+
+def _key(form: Model) -> tuple[object, ...]:
+    """What tells a form from others. At a single rate, the variance power plays no part."""
+    power = "estimated" if "variance_power" in form.parameter_names else form.rate_power
+    return form.process, form.time_power is None, form.terms, None if _one_rate(form) else power
+
+
+class Trials:
+    """The candidates so far. A form that has been tried is not fitted again."""
 
     def __init__(self, readings: Readings, left_open: Open) -> None:
         self.readings, self.open = readings, left_open
         self._reported = time.monotonic()
-        self.candidates: list[Candidate[Fit]] = []
+        self._tried: dict[tuple[object, ...], Candidate[Fit]] = {}
         self._increments: dict[bool, Increments] = {}  # checked once for each time scale
+        self._evidence: dict[bool, Evidence] = {}  # with the start known, and estimated
 
-    def _fit_general(self, form: Model) -> Fit:
+    @property
+    def candidates(self) -> list[Candidate[Fit]]:
+        """All of them, best first."""
+        return sorted(self._tried.values(), key=ranking.place)
+
+    @property
+    def ranked(self) -> list[Candidate[Fit]]:
+        """Those whose AICs compare, best first."""
+        return [each for each in self.candidates if each.status == "ranked"]
+
+    def _fit_general(self, form: Model, near: Model | None) -> Fit:
         if form.process == "tweedie" and self.open.tweedie_power:
             raise InputError(
                 "The Tweedie power cannot be estimated beside these terms. Hold it "
@@ -56,15 +79,22 @@ class _Trials:
                 "A time power is held only with a log-linear rate, equivalent time and the exact "
                 "density. Leave out time_power=, or those settings."
             )
+        if (estimated := form.start is not None) not in self._evidence:
+            anew = estimated and self.readings.start != "estimate"
+            readings = replace(self.readings, start="estimate") if anew else self.readings
+            if readings.falling != self.readings.falling:
+                raise InputError("From their first readings on, the paths go the other way.")
+            self._evidence[estimated] = Evidence(readings, form)
+        names = tuple(n for n in form.parameter_names if self.open.time_power or n != "time_power")
+        plain = with_variance_power(form, False)
+        return GeneralFit.of(plain, names, self._evidence[estimated], near)
+
+    def _fit(self, form: Model, near: Model | None) -> Fit:
         if time.monotonic() - self._reported > _SECONDS_BETWEEN_REPORTS:
             self._reported = time.monotonic()
-            _log.info("Fitting model %d: the %s process", len(self.candidates) + 1, form.process)
-        names = tuple(n for n in form.parameter_names if self.open.time_power or n != "time_power")
-        return GeneralFit.of(with_variance_power(form, False), names, self.readings)
-
-    def _fit(self, form: Model) -> Fit:
+            _log.info("Fitting model %d: the %s process", len(self._tried) + 1, form.process)
         if form.terms or not self.open.time_power:
-            return self._fit_general(form)
+            return self._fit_general(form, near)
         curved, known = form.time_power is not None, self._increments
         if curved not in known or not (form.law.normal or known[curved].values.min() > 0):
             known[curved] = checked_increments(with_variance_power(form, False), self.readings)
@@ -82,8 +112,7 @@ class _Trials:
         found = fit_model(form, self.readings, known[curved], estimate_power)
         return Fit(**{field.name: getattr(found, field.name) for field in fields(found)})
 
-    def add(self, form: Model) -> Candidate[Fit]:
-        """Try one more form."""
+    def _candidate(self, form: Model, near: Model | None) -> Candidate[Fit]:
         names = form.process, "linear" if form.time_power is None else "power"
         slow = form.process == "tweedie" and self.readings.n_increments > MOST_FOR_TWEEDIE
         if slow and self.open.process:
@@ -91,15 +120,27 @@ class _Trials:
                 f"It is slow on more than {MOST_FOR_TWEEDIE:,} increments. Ask for "
                 f"it by name (--process / process=)."
             )
-            candidate: Candidate[Fit] = Candidate(*names, None, reason, tried=False)
-        else:
-            try:
-                found = self._fit(form)
-                candidate = Candidate(*names, found, ranking.objection(found, self.open.process))
-            except InputError as error:
-                candidate = Candidate(*names, None, str(error))
-        self.candidates.append(candidate)
-        return candidate
+            return Candidate(*names, None, reason, False, form.terms)
+        try:
+            found = self._fit(form, near)
+        except InputError as error:
+            return Candidate(*names, None, str(error), True, form.terms)
+        reason = ranking.objection(found, self.open.process)
+        if not reason and self.open.variance_power and found.variance_power_estimated:
+            reason = ranking.unordered(found.model)
+        return Candidate(*names, found, reason, True, form.terms)
+
+    def add(self, form: Model, near: Model | None = None) -> Candidate[Fit]:
+        """Try one more form, starting from the values of a model that is `near` it."""
+        if self.open.variance_power and _one_rate(form):
+            form = replace(with_variance_power(form, False), variance_power=None)
+        if (key := _key(form)) not in self._tried:
+            self._tried[key] = self._candidate(form, near)
+        return self._tried[key]
+
+    def hold_back(self, form: Model, reason: str) -> None:
+        """Keep a form that was tried out of the ranking."""
+        self._tried[_key(form)] = self._tried[_key(form)]._replace(reason=reason)
 
     def add_variance_powers(self) -> None:
         """Try the other usual variance powers, then estimate it for the process that leads.
@@ -107,35 +148,18 @@ class _Trials:
         The Tweedie process keeps its own, since each of its fits costs as much as all of these.
         The path process has none.
         """
-        forms = [each.fit.model for each in self.candidates if each.fit is not None]
-        forms = [form for form in forms if form.process not in _OWN_POWER]
+        forms = [each.fit.model for each in self._tried.values() if each.fit is not None]
+        forms = [form for form in forms if not (form.process in _OWN_POWER or _one_rate(form))]
         for form in forms:
             for power in USUAL_VARIANCE_POWERS:
-                if power != form.power:
-                    self.add(replace(form, variance_power=power))
-        ranked = [each for each in self.candidates if each.status == "ranked"]
-        ranked = [each for each in ranked if each.process not in _OWN_POWER]
-        if not ranked or self.readings.n_increments < FEWEST_TO_ESTIMATE:
-            return
-        leader = min(ranked, key=ranking.place).process
-        for form in (form for form in forms if form.process == leader):
-            found = self.add(with_variance_power(form, estimated=True))
-            if found.fit is not None and not found.reason:
-                self.candidates[-1] = found._replace(reason=ranking.unordered(found.fit.model))
+                self.add(replace(form, variance_power=power))
+        leaders = [each.process for each in self.ranked if each.process not in _OWN_POWER]
+        if leaders and self.readings.n_increments >= FEWEST_TO_ESTIMATE:
+            for form in (form for form in forms if form.process == leaders[0]):
+                self.add(with_variance_power(form, estimated=True))
 
     def best(self) -> Fit:
-        """The ranked fit of least AIC, carrying all the candidates. Failing that, the simplest."""
-        candidates = sorted(self.candidates, key=ranking.place)
-        if candidates[0].fit is None:
-            raise InputError(candidates[0].reason)
-        return replace(candidates[0].fit, candidates=tuple(candidates))
-
-
-def best_of(readings: Readings, forms: list[Model], left_open: Open) -> Fit:
-    """The best fit among the `forms`, and among other variance powers if that choice is open."""
-    trials = _Trials(readings, left_open)
-    for form in forms:
-        trials.add(form)
-    if left_open.variance_power:
-        trials.add_variance_powers()
-    return trials.best()
+        """The ranked fit of least AIC. Failing that, the simplest."""
+        if (first := self.candidates[0]).fit is None:
+            raise InputError(first.reason)
+        return first.fit

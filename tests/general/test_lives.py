@@ -7,7 +7,7 @@ import pandas as pd
 import pytest
 from scipy import integrate, stats
 
-from analysis import AtDegradation, InputError, Model, Plan, Readings, fit, simulate
+from analysis import AtDegradation, Model, Plan, Readings, fit, simulate
 
 SHARES = np.array([0.001, 0.1, 0.5, 0.95])
 
@@ -133,8 +133,7 @@ def test_the_interval_for_exact_paths_from_random_starts_is_the_noncentral_t_one
     np.testing.assert_allclose(found.life(1e6 + 30)[2:], exact, rtol=2e-3)
     mean = stats.t.interval(0.95, 7, starts.mean(), stats.sem(starts))
     np.testing.assert_allclose(found.parameters().loc["start"].iloc[2:], mean, rtol=0, atol=0.01)
-    with pytest.raises(InputError, match="give AtReading"):
-        found.life(AtDegradation(30))
+    assert found.life(AtDegradation(30)).estimate == pytest.approx(30, rel=2e-3)  # from its own
 
 
 def test_a_level_that_is_in_doubt_leaves_the_life_open_on_both_sides():

@@ -82,7 +82,7 @@ def test_auto_ranks_the_processes_that_suit_the_terms():
 
 def test_two_stresses_from_a_file_give_both_physical_constants(tmp_path, capsys):
     two_stresses().to_csv(tmp_path / "two.csv", index=False)
-    with pytest.raises(InputError, match=r"--stress-column .* once for each"):
+    with pytest.raises(InputError, match="To fit them together, give --stress-column"):
         read(tmp_path / "two.csv")
     options = ["--stress-column", "Voltage (V)", "--stress-column", "Temp, oven (C)"]
     options += ["--use-stress", 3, "--use-stress", 25, "--stress-law", "power"]

@@ -84,6 +84,7 @@ class Readings:
     replicated: bool = False
     other_stress_units: tuple[str | None, ...] = ()
     _fitted_start: float | None = field(default=None, kw_only=True)
+    _start_assumed: bool = field(default=False, kw_only=True)
     _columns: _Columns = field(init=False)
 
     def __post_init__(self) -> None:
@@ -253,7 +254,7 @@ class Readings:
             return int(self.frame.dropna(subset="value")["unit"].nunique())
         return int(np.count_nonzero(self._steps.first))
 
-    @property
+    @cached_property
     def n_increments(self) -> int:
         """The number of increments that enter the likelihood."""
         if self.start == "estimate" or self.replicated:

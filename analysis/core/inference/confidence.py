@@ -11,12 +11,11 @@ from typing import NamedTuple
 import numpy as np
 from scipy import special
 
-from analysis.core.model.process import Model
+from analysis.core.model.process import PARAMETERS, Model
 from analysis.errors import number
 from analysis.numerics.arrays import Array, Batch
 
 Quantity = Callable[[Model], Batch]
-_UNSCALED = ("start", "curvature")  # only their standard errors say what a small change is
 
 
 class Estimate(NamedTuple):
@@ -36,8 +35,11 @@ def tail(confidence: float) -> float:
 def standard_error(quantity: Quantity, model: Model, matrix: Array, names: Sequence[str]) -> Array:
     """The delta method's √(gᵀ C g), from the gradient and the covariance `matrix` of `names`."""
     with np.errstate(all="ignore"):
-        errors = {n: np.sqrt(matrix[at, at]) for at, n in enumerate(names) if n in _UNSCALED}
-        gradient = model.gradient(quantity, names, {n: 100 * e for n, e in errors.items() if e > 0})
+        # Only its standard error says what a small change is in a curvature or a start.
+        unscaled = ((at, name) for at, name in enumerate(names) if PARAMETERS[name].has_units)
+        errors = {name: np.sqrt(matrix[..., at, at]) for at, name in unscaled}
+        sizes = {name: 100 * error for name, error in errors.items() if np.all(error > 0)}
+        gradient = model.gradient(quantity, names, sizes)
         return np.sqrt(np.einsum("...i,...ij,...j->...", gradient, matrix, gradient))
 
 

@@ -100,6 +100,9 @@ class FittedModel:
             return covariance_with_power(self._form, self._increments)[0]
         return covariance(self._form, Likelihood.of(self._increments, self.model.law))[0]
 
+    def _standard_error(self, quantity: Quantity) -> Array:
+        return standard_error(quantity, self.model, self.covariance, self.parameter_names)
+
     def _ends(self, quantity: Quantity, se: Array, confidence: float) -> tuple[Array, Array]:
         increments, parameters = self.readings.n_increments, len(self.parameter_names)
         return corrected(quantity, self.model, se, increments, parameters, confidence)
@@ -113,7 +116,7 @@ class FittedModel:
         Where the quantity is `logged`, they are those of its exponential.
         """
         value = quantity(self.model)
-        se = standard_error(quantity, self.model, self.covariance, self.parameter_names)
+        se = self._standard_error(quantity)
         lower, upper = self._ends(quantity, se, confidence)
         unlogged = [np.exp(value), np.exp(value) * se, np.exp(lower), np.exp(upper)]
         return np.where(logged, np.array(unlogged), np.array([value, se, lower, upper]))

@@ -38,17 +38,22 @@ def draw(
     return Increments(intervals, values)
 
 
-def draw_blocks(
-    model: Model, intervals: Intervals, replicates: int, seed: Seed
-) -> Iterator[Increments]:
-    """`replicates` simulated tests in blocks of bounded size, each with its own random stream."""
-    block = max(1, _BLOCK_INCREMENTS // int(intervals.count.sum()))
+def blocks(size: int, replicates: int, seed: Seed) -> Iterator[tuple[int, np.random.Generator]]:
+    """Shares of the `replicates` of a test of this `size`, each with its own random stream."""
+    block = max(1, _BLOCK_INCREMENTS // size)
     starts = range(0, whole("replicates", replicates), block)
     # Seeding from a draw, where spawning would advance a SeedSequence, lets one be used twice.
     entropy, reported = generator(seed).integers(2**63, size=2), time.monotonic()
     for number, start in enumerate(starts):
-        rng = np.random.default_rng([*entropy, number])
-        yield draw(model, intervals, rng, min(block, replicates - start))
+        yield min(block, replicates - start), np.random.default_rng([*entropy, number])
         if time.monotonic() - reported > _SECONDS_BETWEEN_REPORTS:
             reported = time.monotonic()
             _log.info("%d of %d replicates", min(start + block, replicates), replicates)
+
+
+def draw_blocks(
+    model: Model, intervals: Intervals, replicates: int, seed: Seed
+) -> Iterator[Increments]:
+    """`replicates` simulated tests, in blocks of bounded size."""
+    for count, rng in blocks(int(intervals.count.sum()), replicates, seed):
+        yield draw(model, intervals, rng, count)

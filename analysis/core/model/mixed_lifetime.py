@@ -2,6 +2,7 @@
 
 from dataclasses import KW_ONLY, dataclass, replace
 from functools import cached_property
+from typing import Any
 
 import numpy as np
 from scipy import special
@@ -99,7 +100,9 @@ class MixedLifetime(Lifetime):
             rows = np.flatnonzero((grids[:, 0] == by_rate) & (grids[:, 1] == by_start))
             block = 1 + _BLOCK // (max(by_rate, 1) * max(by_start, 1))
             for part in (rows[at : at + block] for at in range(0, rows.size, block)):
-                picked = {n: v.flat[members.flat[part]] for n, v in self._batch.items()}
+                picked: dict[str, Any] = {
+                    n: v.flat[members.flat[part]] for n, v in self._batch.items()
+                }
                 shares[part] = replace(self, **picked)._average(z.flat[part], by_rate, by_start)
         return shares.reshape(z.shape)
 

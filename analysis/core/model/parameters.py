@@ -22,6 +22,8 @@ class Parameter:
     held : whether it is held fixed in information matrices.
     term : for a parameter of the general model, what it adds, in words.
     in_rate : whether it is a coefficient of the rate, a or b.
+    of_the_mean : whether it shapes the mean path, beyond its start and its rate in use.
+    within_units : whether each unit's own readings show it, however much the units differ.
     has_units : whether its size depends on the units of the readings, with no logarithm between.
     step : the farthest that an optimiser should move it at once, on the free scale.
     limit : past this size on the free scale, an estimate is running away.
@@ -31,6 +33,8 @@ class Parameter:
     held: bool = False
     term: str = ""
     in_rate: bool = False
+    of_the_mean: bool = False
+    within_units: bool = False
     has_units: bool = False
     step: float = np.inf
     limit: float = np.inf

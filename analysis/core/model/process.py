@@ -82,20 +82,38 @@ class Model:
     _: KW_ONLY
     # An estimate has run away if rates are e^25 apart, or if the time power is 1/50 or 50.
     intercept: Annotated[Batch, Parameter(in_rate=True, step=2)]
-    slope: Annotated[Batch | None, Parameter(in_rate=True, step=4, limit=25)] = None
-    precision: Annotated[Batch, Parameter(positive=True, step=8, limit=LOG_LIMIT)] = np.inf
-    time_power: Annotated[Batch | None, Parameter(positive=True, step=0.7, limit=3.9)] = None
+    slope: Annotated[Batch | None, Parameter(in_rate=True, of_the_mean=True, step=4, limit=25)] = (
+        None
+    )
+    precision: Annotated[
+        Batch, Parameter(positive=True, within_units=True, step=8, limit=LOG_LIMIT)
+    ] = np.inf
+    time_power: Annotated[
+        Batch | None,
+        Parameter(positive=True, of_the_mean=True, within_units=True, step=0.7, limit=3.9),
+    ] = None
     tweedie_power: Annotated[Batch | None, Parameter(held=True)] = None
-    variance_power: Annotated[Batch | None, Parameter(held=True, step=1, limit=20)] = None
+    variance_power: Annotated[
+        Batch | None, Parameter(held=True, within_units=True, step=1, limit=20)
+    ] = None
     rate_law: RateLaw = "log-linear"
     stress_scale: StressScale | None = None
     equivalent_age: bool = True
     saddlepoint: bool = False
-    slope_2: Annotated[Batch | None, Parameter(term="a second stress", step=4)] = None
-    slope_3: Annotated[Batch | None, Parameter(term="a third stress", step=4)] = None
-    curvature: Annotated[Batch | None, Parameter(term="curvature", has_units=True, step=1)] = None
+    slope_2: Annotated[
+        Batch | None, Parameter(term="a second stress", of_the_mean=True, step=4)
+    ] = None
+    slope_3: Annotated[Batch | None, Parameter(term="a third stress", of_the_mean=True, step=4)] = (
+        None
+    )
+    curvature: Annotated[
+        Batch | None,
+        Parameter(term="curvature", of_the_mean=True, within_units=True, has_units=True, step=1),
+    ] = None
     rate_sd: Annotated[Batch | None, Parameter(term="a random rate", positive=True)] = None
-    error_sd: Annotated[Batch | None, Parameter(term="measurement error", positive=True)] = None
+    error_sd: Annotated[
+        Batch | None, Parameter(term="measurement error", positive=True, within_units=True)
+    ] = None
     start: Annotated[Batch | None, Parameter(term="an estimated start", has_units=True)] = None
     start_sd: Annotated[Batch | None, Parameter(term="a random start", positive=True)] = None
     other_scales: tuple[StressScale, ...] = ()
@@ -333,7 +351,7 @@ class Model:
         self,
         function: Callable[["Model"], Batch],
         names: Sequence[str] | None = None,
-        sizes: Mapping[str, float] | None = None,
+        sizes: Mapping[str, Batch] | None = None,
     ) -> Array:
         """Derivatives of `function(model)` in the parameters, along a new last axis.
 

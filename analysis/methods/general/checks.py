@@ -10,7 +10,7 @@ from scipy import special
 from analysis.core.data.readings import Readings
 from analysis.core.model.intervals import Intervals
 from analysis.core.model.mixed_lifetime import MixedLifetime
-from analysis.core.model.process import Model
+from analysis.core.model.process import PARAMETERS, Model
 from analysis.methods.checks.crossings import Crossings
 from analysis.methods.checks.residuals import Evidence, Layout, Residuals, added, normal_scores
 from analysis.methods.general.likelihood import UnitLikelihood
@@ -19,8 +19,6 @@ from analysis.numerics.arrays import Array
 
 _NUDGE = 1e-5  # in u
 _MOST_LEVERAGE = 0.99
-#: The parameters that shape the mean path, besides the intercept and the start.
-OF_THE_MEAN = ("slope", "slope_2", "slope_3", "time_power", "curvature")
 
 
 def by_unit(values: Array) -> Array:
@@ -92,7 +90,7 @@ def residuals(model: Model, readings: Readings, panel: Panel) -> Residuals:
     def means(each: Model) -> Array:
         return predictions(UnitLikelihood.of(panel, each), mode)[0][kept]
 
-    names = [name for name in model.parameter_names if name in OF_THE_MEAN]
+    names = [name for name in model.parameter_names if PARAMETERS[name].of_the_mean]
     slopes = list(np.nan_to_num(model.gradient(means, names).T / by_rate[kept])) if names else []
     row = np.searchsorted(readings._steps.row, panel.row[kept])
     stress, start, end = (readings.steps[n].to_numpy()[row] for n in ("stress", "start", "time"))

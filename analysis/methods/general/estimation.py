@@ -174,11 +174,9 @@ def estimate(
     """
     tries: list[Estimates] = []
     if near is not None:
-        space = _around(near, form, names, panel)
-        point = space.point_of(near)
-        point = np.where([name in space.signed for name in names], np.fmax(point, _AWAY), point)
-        tries.append(_search(space, panel, point))
-    if not (tries and tries[0].converged[0]) or ("curvature" in names and not near.curvature):
+        tries.append(_search_from(near, form, names, panel))
+    newly_curved = "curvature" in names and not (near and near.curvature)
+    if newly_curved or not (tries and tries[0].converged[0]):
         for sketch, needed in _sketches(form, names, panel):
             if needed or not any(found.converged[0] for found in tries):
                 space = Coordinates(form, names, sketch)
@@ -187,17 +185,16 @@ def estimate(
     return Estimates(best.model.select(0), *(part[0] for part in best[1:]))
 
 
-def _around(near: Model, form: Model, names: tuple[str, ...], panel: Panel) -> Coordinates:
-    start = 0.0 if form.start is None else origin(panel)
+def _search_from(near: Model, form: Model, names: tuple[str, ...], panel: Panel) -> Estimates:
+    one = panel if panel.tests is None else replace(panel, change=panel.tests[0], tests=None)
+    start = 0.0 if form.start is None else origin(one)
     shape = float(near.time_power or 1), float(near.curvature or 0)
-    return Coordinates(form, names, Sketch(panel, start, *shape))
+    space = Coordinates(form, names, Sketch(one, start, *shape))
+    point, signed = space.point_of(near), [name in space.signed for name in names]
+    return _search(space, panel, np.where(signed, np.fmax(point, _AWAY), point))
 
 
 @np.errstate(all="ignore")
 def estimate_each(truth: Model, form: Model, names: tuple[str, ...], panel: Panel) -> Estimates:
-    """`estimate` for each of a panel's tests, which were simulated from the `truth`."""
-    assert panel.tests is not None
-    space = _around(truth, form, names, replace(panel, change=panel.tests[0], tests=None))
-    point = space.point_of(truth)
-    point = np.where([name in space.signed for name in names], np.fmax(point, _AWAY), point)
-    return _search(space, panel, point)
+    """`estimate` for each of a panel's tests, by a search from the `truth` that gave them."""
+    return _search_from(truth, form, names, panel)

@@ -19,6 +19,7 @@ from analysis.numerics.arrays import Array
 
 _SHARES = (np.arange(200) + 0.5) / 200
 _KNOTS = [0, 20, 60, 100, 140, 175, 193, 199]  # where a quantity is computed, among those shares
+_DIFFERENCE = 1e-4  # of a standard error
 _LEAST_SD = 1e-6  # of its estimate
 _MOST_RATE_SD = 5.0
 _ALONG = (-1, -0.7, 0, 0.7, 1)  # places in a parameter's own interval
@@ -57,6 +58,25 @@ def _interpolated(knots: Array, values: Array, places: Array) -> Array:
     return np.where(np.isfinite(nearest), PchipInterpolator(knots, filled)(places), nearest)
 
 
+@np.errstate(all="ignore")
+def slopes(quantity: Quantity, model: Model, matrix: Array, names: Sequence[str]) -> Array:
+    """The derivatives of a quantity along a last axis, from one call on a batch of models."""
+    values, errors = np.array([getattr(model, name) for name in names]), np.sqrt(np.diag(matrix))
+    positive = [PARAMETERS[name].positive for name in names]
+    steps = _DIFFERENCE * np.fmin(errors, np.where(positive, values, np.inf))
+    steps = np.where((steps > 0) & (steps < np.inf), steps, _DIFFERENCE * np.abs(values))
+    moved = values + np.vstack([np.diag(steps), -np.diag(steps)])
+    heights = quantity(model.with_values(dict(zip(names, moved.T, strict=True))))
+    up, down = np.split(heights + np.zeros(len(moved)), 2, axis=-1)
+    return (up - down) / (2 * steps)
+
+
+@np.errstate(all="ignore")
+def spread(gradient: Array, matrix: Array) -> Array:
+    """The delta method's standard error."""
+    return np.sqrt(np.einsum("...i,ij,...j->...", gradient, matrix, gradient))
+
+
 def mixture(
     quantity: Quantity,
     model: Model,
@@ -73,11 +93,10 @@ def mixture(
         sds["rate_sd"] = np.minimum(sds["rate_sd"], _MOST_RATE_SD)
     places = sum(sds[n] / np.sqrt(each.variance + each.within) for n, each in scatters.items())
     knots, first = np.unique(np.asarray(places)[_KNOTS], return_index=True)
-    values = []
-    for at in np.array(_KNOTS)[first]:
-        sizes = {name: max(sd[at], _LEAST_SD * getattr(model, name)) for name, sd in sds.items()}
-        values.append(np.ravel(quantity(model.with_values(sizes))))
-    centres = _interpolated(knots, np.array(values), np.asarray(places))
+    at = np.array(_KNOTS)[first]
+    sizes = {name: np.maximum(sd[at], _LEAST_SD * getattr(model, name)) for name, sd in sds.items()}
+    values = np.reshape(quantity(model.with_values(sizes)) + np.zeros(at.size), (-1, at.size)).T
+    centres = _interpolated(knots, values, np.asarray(places))
     spreads = next(iter(scatters.values())).plausible(_SHARES)[1][:, None] * np.ravel(se)
 
     def beyond(end: Array, column: Array, share: Array) -> Array:

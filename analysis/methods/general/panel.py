@@ -7,6 +7,7 @@ from typing import NamedTuple
 import numpy as np
 
 from analysis.core.data.readings import Readings
+from analysis.core.model.intervals import Intervals
 from analysis.core.model.process import Model
 from analysis.errors import InputError
 from analysis.numerics.arrays import Array
@@ -14,7 +15,7 @@ from analysis.numerics.arrays import Array
 MOST_CELLS = 500_000
 
 
-class Schedules(NamedTuple):
+class Shared(NamedTuple):
     """The distinct rows of a panel's times, stresses and gaps, and which of them each unit has."""
 
     time: Array
@@ -54,7 +55,7 @@ class Panel:
 
     @classmethod
     def of(cls, readings: Readings, model: Model) -> "Panel":
-        """The panel of some readings, on a model's stress scales."""
+        """The panel of some readings, on a model's stress scales and with its kind of start."""
         rows, change = readings._changes()
         frame, time = readings.frame, readings._columns.time[rows]
         first = np.diff(readings._columns.unit[rows], prepend=-1) != 0
@@ -83,13 +84,38 @@ class Panel:
             nearest = np.maximum.accumulate(timed * np.arange(shape[1]), axis=1)
             nearest = np.maximum(nearest, timed.argmax(axis=1)[:, None])
             table = np.take_along_axis(table, nearest, axis=1)
-            levels[name] = np.where(timed.any(axis=1)[:, None], table, level[time > 0].min())
+            levels[name] = np.where(timed.any(axis=1, keepdims=True), table, level[time > 0].min())
         sign = -1.0 if readings.falling else 1.0
+        if model.start is not None and isinstance(readings.start, int | float):
+            change[first] += sign * readings._transformed(readings.start, "start")  # to levels
+        elif model.start is None and readings.start == "estimate":
+            change[first] = np.nan
         bound = frame["bound"].to_numpy()[rows][first] if "bound" in frame else np.zeros(shape[0])
         times = np.maximum.accumulate(laid_out(time, 0.0), axis=1)
         panel = cls(times, levels, laid_out(change, np.nan), laid_out(rows, -1), sign, sign * bound)
         read = panel.observed.any(axis=1)
         return panel if read.all() else panel.select(np.flatnonzero(read))
+
+    @classmethod
+    def planned(cls, intervals: Intervals, model: Model) -> "Panel":
+        """The panel of a test's paths, with readings that rise. Its changes are all zero."""
+        assert intervals.position is not None
+        path, place = np.cumsum(intervals.position == 0) - 1, intervals.position
+        # Padding repeats a path's last interval.
+        index = np.zeros((path[-1] + 1, place.max() + 1), dtype=int)
+        index[path, place] = np.arange(path.size)
+        index = np.maximum.accumulate(index, axis=1)
+        seen = (intervals.count[index] > 0) & (place[index] == np.arange(index.shape[1]))
+        units = intervals.count[index].max(axis=1).round().astype(int)
+        index, seen = index.repeat(units, axis=0), seen.repeat(units, axis=0)
+        time, levels = (intervals.start + intervals.duration)[index], {}
+        for name, (column, scale) in model._stresses.items():
+            stress = getattr(intervals, column)[index]
+            levels[name] = np.asarray(stress if scale is None else scale.standardise(stress))
+        if model.start is None:
+            seen[:, 0] &= time[:, 0] > 0
+        panel = cls(time, levels, np.where(seen, 0.0, np.nan), index, 1.0, np.zeros(len(time)))
+        return panel.select(np.flatnonzero(seen.any(axis=1)))
 
     def select(self, units: Array) -> "Panel":
         """Some of the units."""
@@ -98,8 +124,8 @@ class Panel:
         return replace(self, levels=levels, **arrays)
 
     def with_tests(self, tests: Array) -> "Panel":
-        """The same schedule, with the changes of other tests."""
-        panel = replace(self, tests=tests)
+        """The same schedule, with the changes of other tests, none of them censored."""
+        panel = replace(self, tests=tests, bound=np.zeros_like(self.bound))
         vars(panel)["schedules"] = self.schedules
         return panel
 
@@ -109,7 +135,7 @@ class Panel:
         return ~np.isnan(self.change)
 
     @cached_property
-    def schedules(self) -> Schedules:
+    def schedules(self) -> Shared:
         """Most units share their schedule with others, and its mean path is worked out once."""
         rows, seen = (
             np.hstack([self.time, self.observed, *self.levels.values()]),
@@ -118,7 +144,7 @@ class Panel:
         of_unit = np.array([seen.setdefault(row.tobytes(), len(seen)) for row in rows])
         first = np.unique(of_unit, return_index=True)[1]
         levels = {name: level[first] for name, level in self.levels.items()}
-        return Schedules(self.time[first], levels, self.observed[first], of_unit)
+        return Shared(self.time[first], levels, self.observed[first], of_unit)
 
     @cached_property
     def by_step(self) -> Array:

@@ -45,7 +45,7 @@ class _Sums(NamedTuple):
     misfit: Array
     weight: Array
     constant: Array
-    count: Array
+    size: Array
     log_dispersion: Array
 
 
@@ -227,7 +227,8 @@ class GivenRate:
         seen, shared = self.panel.by_step, self.panel.schedules
         counted = shared.by_unit(shared.observed.T[:, None, None, None])
         if self.law.gamma:  # whose correction does not depend on the change itself
-            return _total(self.law.correction(sums.log_dispersion + log_factor, 0.0), counted)
+            found = self.law.correction(sums.log_dispersion + log_factor, 0.0)
+            return _total(np.asarray(found), counted)
         log_seen = np.log(np.where(seen > 0, seen, 1))
         found = self.law.correction(sums.log_dispersion + log_factor, log_seen)
         return _total(np.asarray(found), counted & (seen > 0))
@@ -244,7 +245,7 @@ class GivenRate:
             misfit = sums.misfit + sums.weight * self.law.half_deviance(
                 sums.best, np.exp(log_speed)
             )
-            constant = sums.constant + sums.count * (_LOG_2PI + log_factor)
+            constant = sums.constant + sums.size * (_LOG_2PI + log_factor)
             total = -0.5 * constant - misfit * np.exp(-log_factor)
             if self.law.corrected:
                 total = total + self._corrections(sums, log_factor)

@@ -20,6 +20,7 @@ class Resamples(NamedTuple):
     model: Model
     covariance: Array
     kept: Array
+    names: tuple[str, ...]
 
     @classmethod
     def of(cls, form: Model, increments: Increments) -> "Resamples":
@@ -27,14 +28,14 @@ class Resamples(NamedTuple):
         found = maximise(form, increments)
         matrix = covariance(found.model, Likelihood.of(increments, form.law))
         kept = found.converged & np.isfinite(matrix).all(axis=(1, 2)) & degrades(found.model)
-        return cls(found.model.select(kept), matrix[kept], kept)
+        return cls(found.model.select(kept), matrix[kept], kept, found.model.parameter_names)
 
     def pivots(self, quantity: Quantity, truth: Batch) -> Array:
         """Each test's error in units of its own standard error; NaN where it gave no fit."""
         shape = np.broadcast_shapes(np.shape(truth), self.kept.shape)
         pivots = np.full(shape, np.nan)
         if self.kept.any():
-            se = standard_error(quantity, self.model, self.covariance, self.model.parameter_names)
+            se = standard_error(quantity, self.model, self.covariance, self.names)
             with np.errstate(all="ignore"):
                 error = quantity(self.model) - np.broadcast_to(truth, shape)[..., self.kept]
                 pivots[..., self.kept] = error / se

@@ -40,20 +40,30 @@ def draw_paths(model: Model, time: Array, log_rate: Array, rng: np.random.Genera
 
 
 @np.errstate(all="ignore")
-def _simulate_terms(model: Model, plan: Plan, seed: Seed) -> Readings:
-    """`simulate` for the general model. Each unit is read at time 0 too, as that reading can err."""
-    if model.other_scales:
-        raise InputError("A Plan has one stress, so it cannot be run on a model of several.")
-    layout = simulate(Model("wiener", intercept=0, precision=1), plan, 0).frame
-    layout = pd.concat([layout.drop_duplicates("unit").assign(time=0.0), layout])
-    layout = layout.sort_values(["unit", "time"], ignore_index=True)
-    time, stress = (
-        layout[name].to_numpy().reshape(layout["unit"].max(), -1) for name in ("time", "stress")
+def _simulate_paths(model: Model, plan: Plan, seed: Seed) -> Readings:
+    """`simulate` unit by unit. Each is read at time 0 too, as that reading can err."""
+    plan._stresses_for(model)  # refuses too many or too few
+    groups = plan.schedules()
+    time, stress = (np.repeat(each, groups.units, axis=0) for each in groups[:2])
+    exact_start = model.start is not None and model.error_sd is model.start_sd is None
+    if not (exact_start or plan.destructive):  # an exact reading would leave none to estimate
+        time, stress = (
+            np.pad(time, [(0, 0), (1, 0)]),
+            np.pad(stress, [(0, 0), (1, 0), (0, 0)], "edge"),
+        )
+    log_rate, columns = np.log(model.rate(stress[..., 0])), {"stress": stress[..., 0]}
+    for at, scale in enumerate(model.other_scales, 1):
+        log_rate = log_rate + getattr(model, f"slope_{at + 1}") * scale.standardise(stress[..., at])
+        columns[f"stress_{at + 1}"] = stress[..., at]
+    value = (model.start or 0) + draw_paths(model, time, log_rate, generator(seed))
+    columns = {"unit": np.indices(time.shape)[0] + 1, "time": time, "value": value} | columns
+    start: Start = "estimate" if model.start is not None else 0.0 if plan.destructive else None
+    return Readings(
+        pd.DataFrame({name: column.ravel() for name, column in columns.items()}),
+        start,
+        stress_unit=getattr(model.stress_scale, "unit", None),
+        other_stress_units=tuple(scale.unit for scale in model.other_scales),
     )
-    paths = draw_paths(model, time, np.log(model.rate(stress)), generator(seed))
-    frame = layout.assign(value=(model.start or 0) + paths.ravel())
-    start: Start = None if model.start is None else "estimate"
-    return Readings(frame, start, stress_unit=getattr(model.stress_scale, "unit", None))
 
 
 def simulate(model: Model, plan: Plan, seed: Seed) -> Readings:
@@ -68,8 +78,8 @@ def simulate(model: Model, plan: Plan, seed: Seed) -> Readings:
         raise InputError(
             "simulate takes a single model, not a batch. Pick one with model.select(i)."
         )
-    if model.terms:
-        return _simulate_terms(model, plan, seed)
+    if model.terms or plan.destructive:
+        return _simulate_paths(model, plan, seed)
     # The power time scale keeps every inspection apart, and with β = 1 it is the linear one.
     intervals = plan.intervals(replace(model, time_power=model.time_power or 1.0))
     values, count = draw(model, intervals, generator(seed)).values, intervals.count

@@ -1,17 +1,21 @@
 """Simulate a test many times, and refit the model to each replicate."""
 
+from collections.abc import Iterator
 from dataclasses import dataclass
 
 import numpy as np
 import pandas as pd
 
 from analysis.core.inference.information import Design, identifying_information
-from analysis.core.inference.maximise import maximise
+from analysis.core.inference.maximise import Maximum, maximise
 from analysis.core.inference.simulation import draw_blocks
 from analysis.core.inference.tweedie_power import estimated_names, maximise_with_power
 from analysis.core.model.process import Model
-from analysis.errors import InputError
-from analysis.numerics.arrays import Array, Seed
+from analysis.errors import InputError, refuse_first
+from analysis.methods.general.estimation import Estimates
+from analysis.methods.general.panel import Panel
+from analysis.methods.general.replicates import refits
+from analysis.numerics.arrays import Seed
 
 
 @dataclass(frozen=True, eq=False)
@@ -51,26 +55,54 @@ def refit(
     (0, 0.1)
     """
     form = model if fit_as is None else fit_as
-    for each in (model, form):
-        each._refuse_terms("A batch of refits")
     if model.shape or form.shape:
         raise InputError("refit takes a single model, not a batch. Pick one with model.select(i).")
-    intervals = plan.intervals(max(model, form, key=_distinctions))
-    identifying_information(form, intervals)
     names = estimated_names(form, estimate_power)
-    fit_each = maximise_with_power if estimate_power else maximise
-    kept: list[Array] = []
-    for increments in draw_blocks(model, intervals, replicates, seed):
-        found = fit_each(form, increments)
+    kept, last = [], form
+    for found in (_general if model.terms or form.terms else _plain)(
+        model, form, plan, replicates, seed, estimate_power
+    ):
         kept.append(np.array([getattr(found.model, name)[found.converged] for name in names]))
+        last = found.model
     estimates = np.concatenate(kept, axis=1)
     if not estimates.size:
         raise InputError(
             "No replicate could be fitted: the test is too small or too noisy for this model, or "
             "its distribution cannot produce the simulated readings. Add units or inspections."
         )
-    fitted = found.model.with_values(dict(zip(names, estimates, strict=True)))
+    fitted = last.with_values(dict(zip(names, estimates, strict=True)))
     return Refits(fitted, replicates - estimates.shape[1])
+
+
+def _plain(
+    model: Model, form: Model, plan: Design, replicates: int, seed: Seed, estimate_power: bool
+) -> Iterator[Maximum]:
+    intervals = plan.intervals(max(model, form, key=_distinctions))
+    identifying_information(form, intervals)
+    fit_each = maximise_with_power if estimate_power else maximise
+    return (fit_each(form, tests) for tests in draw_blocks(model, intervals, replicates, seed))
+
+
+def _general(
+    model: Model, form: Model, plan: Design, replicates: int, seed: Seed, estimate_power: bool
+) -> Iterator[Estimates]:
+    faults = {
+        "The Tweedie power cannot be estimated beside the general model's terms. Leave out "
+        "estimate_power": estimate_power,
+        "With the general model's terms, fit_as needs the true model's stresses and scales, a "
+        "log-linear rate, equivalent time and the exact density": (
+            form._stresses != model._stresses
+            or any(
+                m.rate_law == "linear" or m.saddlepoint or not m.equivalent_age
+                for m in (model, form)
+            )
+        ),
+    }
+    refuse_first(faults)
+    identifying_information(form, plan)
+    layout = model if model.terms and form.start is None else form
+    panel = Panel.planned(plan.intervals(layout), form)
+    return refits(model, form, form.parameter_names, panel, replicates, seed)
 
 
 def _distinctions(model: Model) -> int:

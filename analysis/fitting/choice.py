@@ -1,0 +1,94 @@
+"""Choose among the candidates, and say what was chosen and why."""
+
+from dataclasses import replace
+
+import numpy as np
+
+from analysis.core.data.readings import Readings
+from analysis.core.model.process import PARAMETERS, Model
+from analysis.errors import InputError
+from analysis.fitting import ranking
+from analysis.fitting.result import Fit
+from analysis.fitting.search import Search
+from analysis.fitting.terms import Terms
+from analysis.fitting.trials import Open, Trials
+from analysis.reports.numbers import figure
+from analysis.reports.wording import listing
+
+#: Of more readings than this, the terms are chosen on a sample of the units of about this size.
+PILOT = 5000
+_FEWEST_IN_PILOT = 12  # units
+
+
+def _pilot(readings: Readings) -> Readings | None:
+    """Units taken at random, but always the same ones. None if all of them will do."""
+    count = max(PILOT * readings.n_units // readings.n_increments, _FEWEST_IN_PILOT)
+    if 2 * count > readings.n_units:
+        return None
+    unit = readings._columns.unit
+    picked = np.random.default_rng(0).choice(unit.max() + 1, count, replace=False)
+    try:
+        return replace(readings, frame=readings.frame[np.isin(unit, picked)], file_rows=None)
+    except InputError:
+        return None
+
+
+def _first_trials(readings: Readings, forms: list[Model], left_open: Open) -> Trials:
+    trials = Trials(readings, left_open)
+    for form in forms:
+        trials.add(form)
+    if left_open.variance_power:
+        trials.add_variance_powers()
+    return trials
+
+
+def _why(chosen: Fit, trials: Trials, terms: Terms) -> str:
+    """The choice in words, with what each open term gains over the best model that lacks it."""
+    fits = [each.fit for each in trials.candidates if each.fit is not None and each.fit.converged]
+    gains, needless = [], []
+    for name in (name for name in PARAMETERS if name in terms.open):
+        others = [fit.aic for fit in fits if fit.model._has(name) != chosen.model._has(name)]
+        if others and chosen.model._has(name):
+            gains.append(f"{figure(min(others) - chosen.aic, 2)} for {PARAMETERS[name].term}")
+        elif others:
+            needless.append(PARAMETERS[name].term)
+    words = f"Of {len(fits)} models fitted, AIC chose {ranking.described(chosen)}."
+    if gains:
+        words += f" It gains {listing(gains)}, each over the best model without."
+    if needless:
+        words += f" The readings do not call for {' or '.join(needless)}."
+    return words
+
+
+def best_of(readings: Readings, forms: list[Model], left_open: Open, terms: Terms) -> Fit:
+    """The best fit among the `forms`, and among the variance powers and the terms that are open."""
+    trials = _first_trials(readings, forms, left_open)
+    trials.best()  # refuses readings that no model can fit
+    terms = terms.that_suit(readings, forms[0])
+    remarks: tuple[str, ...] = (terms.untried,) if terms.untried else ()
+    if not terms.open:
+        return replace(trials.best(), candidates=tuple(trials.candidates), _choice=remarks)
+
+    search = Search(trials, terms, forms)
+    pilot = _pilot(readings)
+    first = pilot and _first_trials(pilot, [f for f in forms if f.process != "tweedie"], left_open)
+    if pilot and first and first.ranked:
+        Search(first, terms, forms).run()
+        trials.add(first.best()._form, near=first.best().model)
+        sample = f"To save time, the terms were chosen on {pilot.n_units:,} of the units."
+        remarks += (f"{sample} {_why(first.best(), first, terms)} Then all units were fitted.",)
+    else:
+        search.run()
+    # The fit that is made for the intervals is a candidate too, and might be the best.
+    while (chosen := trials.best()).converged:
+        cautious = search.cautious(chosen)
+        if trials.best() is chosen:
+            break
+    else:
+        cautious = None
+    return replace(
+        chosen,
+        candidates=tuple(trials.candidates),
+        _widened=None if cautious is chosen else cautious,
+        _choice=remarks if pilot else (_why(chosen, trials, terms), *remarks),
+    )
