@@ -19,7 +19,7 @@ def _column(what: str) -> Any:
 
 
 def _term(text: str) -> Any:
-    return _option("yes|no", text)
+    return _option("yes|no|auto", text)
 
 
 def _for_each_stress(values: list | None, several: bool) -> object:
@@ -128,6 +128,7 @@ def fit(
         bool, typer.Option("--json", help="Print JSON, which `adt plan` can start from.")
     ] = False,
     report: reports.ReportOption = None,
+    title: reports.TitleOption = None,
     force: reports.ForceOption = False,
 ) -> None:
     """Fit your own readings and estimate life."""
@@ -190,5 +191,9 @@ def fit(
     for paragraph in summary.warning_paragraphs():
         typer.echo(f"\n{paragraph}", err=True)
     asked = {"threshold": threshold, "quantiles": shares, "confidence": confidence}
-    values = {"file": file, "intervals": method} | reading | modelling | sampling | asked
-    reports.write("workbench/fit", values, report, force)
+    values = (
+        {"file": file, "title": title, "intervals": method} | reading | modelling | sampling | asked
+    )
+    reports.write(
+        "workbench/fit", values, report, force, readings=readings, fit=found, summary=summary
+    )

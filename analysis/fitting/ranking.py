@@ -20,8 +20,7 @@ CLOSE_AIC = 4
 CLEAR_AIC = 10
 _ALL_SHOWN = 10
 _NO_NOISE = "no process noise"  # which the name of the process says
-#: A table names each term by its parameter.
-_BRIEFLY = {each.term: name for name, each in PARAMETERS.items() if each.term}
+_TERMS = [name for name, parameter in PARAMETERS.items() if parameter.term]
 AnyFit = TypeVar("AnyFit", bound=FittedModel)
 
 
@@ -33,7 +32,6 @@ class Candidate(NamedTuple, Generic[AnyFit]):
     fit: AnyFit | None = None
     reason: str = ""
     tried: bool = True
-    terms: tuple[str, ...] = ()
 
     @property
     def status(self) -> str:
@@ -114,7 +112,7 @@ def table(candidates: Sequence[Candidate], best_aic: float) -> pd.DataFrame:
             "reason": one.reason,
             "variance_power": _variance_power(one.fit),
             "variance_power_estimated": bool(one.fit and one.fit.variance_power_estimated),
-            "terms": " ".join(_BRIEFLY[term] for term in one.terms if term != _NO_NOISE),
+            "terms": " ".join(n for n in _TERMS if one.fit and one.fit.model._has(n)),
         }
         for one in candidates
     ]
@@ -165,7 +163,7 @@ def left_out(ranking: pd.DataFrame) -> list[tuple[str, str, str]]:
     for (status, reason), rows in groups:
         fitted = rows["variance_power_estimated"].map({True: " with q fitted", False: ""})
         terms = (" + " + rows["terms"]).where(rows["terms"] != "", "")
-        terms = terms if ranking["terms"].nunique() > 1 and status != "ruled out" else ""
+        terms = terms if ranking.dropna(subset="aic")["terms"].nunique() > 1 else ""
         which = (rows["process"] + " " + rows["time_scale"] + terms + fitted).unique()
         found.append((str(status).capitalize(), ", ".join(which), str(reason)))
     return found

@@ -14,7 +14,7 @@ from analysis.core.inference.confidence import tail
 from analysis.core.model.process import Model
 from analysis.fitting.general import GeneralFit
 from analysis.fitting.result import Fit
-from analysis.methods.general.likelihood import UnitLikelihood
+from analysis.methods.general.likelihood import UnitLikelihood, log_likelihood
 from analysis.methods.general.panel import Panel
 from analysis.numerics.arrays import Array
 
@@ -96,8 +96,7 @@ def _excess(model: Model, panel: Panel, steps: Array) -> tuple[float, float]:
 
     def loss(shift: float) -> float:
         moved = {"slope": levels + steps[units] * shift / model.slope}
-        likelihood = UnitLikelihood.of(replace(part, levels=part.levels | moved), model)
-        return -float(likelihood.total(likelihood.effects)[0])
+        return -float(log_likelihood(replace(part, levels=part.levels | moved), model))
 
     best = optimize.minimize_scalar(loss, bounds=(-_FURTHEST, _FURTHEST), options={"xatol": _NUDGE})
     information = (loss(best.x - _NUDGE) - 2 * best.fun + loss(best.x + _NUDGE)) / _NUDGE**2

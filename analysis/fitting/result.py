@@ -71,9 +71,7 @@ class Fit(FittedModel, Displayed):
 
     @property
     def _tried(self) -> tuple[Candidate["Fit"], ...]:
-        return self.candidates or (
-            Candidate(self.model.process, self.time_scale, self, terms=self.model.terms),
-        )
+        return self.candidates or (Candidate(self.model.process, self.time_scale, self),)
 
     @property
     def ranking(self) -> pd.DataFrame:

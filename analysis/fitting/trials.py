@@ -120,22 +120,24 @@ class Trials:
                 f"It is slow on more than {MOST_FOR_TWEEDIE:,} increments. Ask for "
                 f"it by name (--process / process=)."
             )
-            return Candidate(*names, None, reason, False, form.terms)
+            return Candidate(*names, None, reason, tried=False)
         try:
             found = self._fit(form, near)
         except InputError as error:
-            return Candidate(*names, None, str(error), True, form.terms)
+            return Candidate(*names, None, str(error))
         reason = ranking.objection(found, self.open.process)
         if not reason and self.open.variance_power and found.variance_power_estimated:
             reason = ranking.unordered(found.model)
-        return Candidate(*names, found, reason, True, form.terms)
+        return Candidate(*names, found, reason)
 
     def add(self, form: Model, near: Model | None = None) -> Candidate[Fit]:
         """Try one more form, starting from the values of a model that is `near` it."""
         if self.open.variance_power and _one_rate(form):
             form = replace(with_variance_power(form, False), variance_power=None)
         if (key := _key(form)) not in self._tried:
-            self._tried[key] = self._candidate(form, near)
+            if (found := self._candidate(form, near)).fit is None and near is not None:
+                return found  # a step of the search that these readings do not allow
+            self._tried[key] = found
         return self._tried[key]
 
     def hold_back(self, form: Model, reason: str) -> None:
