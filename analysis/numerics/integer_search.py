@@ -6,21 +6,17 @@ from collections.abc import Callable, Iterable, Iterator, Sequence
 import numpy as np
 
 from analysis.numerics.arrays import Array
+from analysis.numerics.effort import Effort
 
 #: From splits (splits × levels) to losses (splits × criteria), whose largest is to be least.
 Losses = Callable[[Array], Array]
 
 TIE = 1e-9  # losses closer than this are equal
 _CHUNK = 200_000  # work done at a time
-_MOST_WORK = 200_000_000  # in one search: about a minute
 _FEW = 3000  # so few splits that trying them all beats pruning
 _TANGENTS = 40  # points at which tangent planes are taken
 _OFF_THE_FACES = 1e-3  # a loss may be infinite where a level has nothing
 _STEP = 1e-5  # of the central differences
-
-
-class TooLargeError(Exception):
-    """An exact search would take too long."""
 
 
 def count_splits(total: int, floors: Sequence[int] | Array, block: int = 1) -> int:
@@ -30,11 +26,15 @@ def count_splits(total: int, floors: Sequence[int] | Array, block: int = 1) -> i
 
 
 def allocations(
-    total: int, floors: Sequence[int] | Array, cuts: Array | None = None
+    total: int,
+    floors: Sequence[int] | Array,
+    cuts: Array | None = None,
+    effort: Effort | None = None,
 ) -> Iterator[Array]:
     """Every split of `total` that gives each level its minimum, in blocks of bounded size.
 
-    Each row (c, bound) of `cuts` keeps only the splits n with n·c ≤ bound.
+    Each row (c, bound) of `cuts` keeps only the splits n with n·c ≤ bound. Each partial split that
+    is tried against them takes two from the `effort`.
     """
     least = np.asarray(floors)
     if cuts is None:
@@ -50,6 +50,8 @@ def allocations(
         rows = max(1, _CHUNK // (int(spare.max()) + 1))
         for at in range(0, len(partial), rows):
             choices = spare[at : at + rows] + 1
+            if effort is not None:
+                effort.spend(2 * choices.sum())
             grown = np.repeat(partial[at : at + rows], choices, axis=0)
             firsts = np.repeat(np.cumsum(choices) - choices, choices)
             grown[:, level] += np.arange(len(grown)) - firsts
@@ -82,6 +84,30 @@ def exchange(losses: Losses, start: Array, floors: Array) -> Array:
         best, value = near[worst.argmin()], worst.min()
 
 
+def descend(losses: Losses, start: Array, floors: Array) -> Array:
+    """A quick way to a good split, from the best of `start` and the splits that use two levels.
+
+    It makes only long moves at first, and then shorter ones.
+    """
+    levels, stride = np.eye(floors.size, dtype=int), int(start.sum() - floors.sum())
+    one, other = np.triu_indices(floors.size, 1)
+    pairs = floors + stride // 2 * levels[one] + (stride - stride // 2) * levels[other]
+    worst = losses(near := np.vstack([start, pairs])).max(axis=1)
+    best, value = near[worst.argmin()], worst.min()
+    while stride:
+        giving = np.flatnonzero(best > floors)
+        moves = (levels - levels[giving, None]) * np.minimum(best - floors, stride)[
+            giving, None, None
+        ]
+        near = np.unique(np.vstack([best, *(best + moves)]), axis=0)
+        worst = losses(near).max(axis=1)
+        if worst.min() < value - TIE:
+            best, value = near[worst.argmin()], worst.min()
+        else:
+            stride //= 2
+    return best
+
+
 @np.errstate(invalid="ignore")
 def _tangent_cuts(losses: Losses, start: Array, floors: Array) -> Array:
     """Linear bounds that no split better than a good one can break.
@@ -100,24 +126,26 @@ def _tangent_cuts(losses: Losses, start: Array, floors: Array) -> Array:
     return cuts[np.isfinite(cuts).all(axis=1)]
 
 
-def best_splits(losses: Losses, start: Array, floors: Array, *, convex: bool, cost: int) -> Array:
+def best_splits(
+    losses: Losses,
+    start: Array,
+    floors: Array,
+    *,
+    convex: bool,
+    cost: int,
+    effort: Effort | None = None,
+) -> Array:
     """Every split of `start`'s total whose largest loss is finite and least.
 
     Each split is tried, unless the losses are `convex` and so prove it worse. `cost` is the work
-    of trying one.
+    of trying one, and listing them takes from the `effort`.
     """
     total = int(start.sum())
-    count, cuts = count_splits(total, floors), None
-    if convex and count > _FEW:
-        cuts = _tangent_cuts(losses, start, floors)
-    elif count * cost > _MOST_WORK:
-        raise TooLargeError
+    prune = convex and count_splits(total, floors) > _FEW
+    cuts = _tangent_cuts(losses, start, floors) if prune else None
     best, values = np.empty((0, floors.size), dtype=int), np.empty(0)
-    work, rows = 0, max(1, _CHUNK // cost)
-    for block in allocations(total, floors, cuts):
-        work += len(block) * cost
-        if work > _MOST_WORK:
-            raise TooLargeError
+    rows = max(1, _CHUNK // cost)
+    for block in allocations(total, floors, cuts, effort if prune else None):
         found = [losses(block[at : at + rows]) for at in range(0, len(block), rows)]
         best, values = np.vstack([best, block]), np.append(values, np.vstack(found).max(axis=1))
         tied = np.isfinite(values) & (values <= values.min() + TIE)

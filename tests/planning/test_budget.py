@@ -13,8 +13,7 @@ import pytest
 from analysis import Costs, Criterion, InputError, Model, Plan, budget_plan, information
 from analysis.methods.budget import optimum as budget
 from analysis.methods.budget import space as budget_space
-from analysis.methods.budget.bounds import designs
-from analysis.methods.budget.search import Search
+from analysis.methods.budget.search import Search, designs
 from analysis.methods.budget.space import Boxes, Space
 from analysis.methods.planning.allocation import allocations
 

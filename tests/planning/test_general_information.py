@@ -180,3 +180,11 @@ def test_a_plan_that_contradicts_itself_is_refused(options, message):
 def test_a_test_that_could_not_be_fitted_is_refused(terms, plan, message):
     with pytest.raises(InputError, match=message):
         identifying_information(replace(WIENER, **terms), plan)
+
+
+@pytest.mark.parametrize("terms", [{"process": "gamma"}, {"error_sd": 0.1, "curvature": -0.1}])
+def test_a_batch_of_models_gives_the_single_ones(terms):
+    rates = np.array([0.1, 0.2, 0.3])
+    models = replace(WIENER, rate_sd=rates, time_power=1 - rates, **terms)
+    singles = [information(models.select(i), STEP) for i in range(3)]
+    np.testing.assert_allclose(information(models, STEP), singles, atol=1e-9)

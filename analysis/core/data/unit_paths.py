@@ -16,8 +16,6 @@ def as_modelled(readings: Readings, model: Model) -> Readings:
     """The readings with a start that is estimated if the model's is, or an error if they conflict."""
     estimated, kinds = model.start is not None, 1 + len(readings.other_stress_units)
     faults = {
-        "The model estimates the start, and the readings give it as known. Give them "
-        "start='estimate'": estimated and not isinstance(readings.start, str | None),
         "The readings' start is to be estimated, and the model has no such parameter. Give the "
         "model a start, or give the readings theirs": not estimated
         and readings.start == "estimate",

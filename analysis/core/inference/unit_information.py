@@ -16,13 +16,14 @@ from analysis.numerics import normal_information as chains
 from analysis.numerics.arrays import Array, Batch
 
 _EFFECTS = special.roots_hermitenorm(3)
+_TYPICAL = np.zeros(1)
 _LEAST_RISE = 1e-100  # on a path that has levelled off
 
 
-class _Paths:
+class PathMoments:
     """A model's mean and variance over each step of each path, with their derivatives."""
 
-    def __init__(self, model: Model, intervals: Intervals, effects: Array) -> None:
+    def __init__(self, model: Model, intervals: Intervals, effects: Array = _TYPICAL) -> None:
         assert intervals.position is not None
         self.model, self.intervals, self.position = model, intervals, intervals.position
         count = self.laid_out(intervals.count)
@@ -114,8 +115,8 @@ class _Paths:
 def unit_information(model: Model, intervals: Intervals) -> Array:
     """The sum over units of each one's information, averaged over its rate. NaN if paths overflow."""
     random = model.rate_sd is not None
-    effects, shares = _EFFECTS if random else (np.zeros(1), np.ones(1))
-    paths = _Paths(model, intervals, effects)
+    effects, shares = _EFFECTS if random else (_TYPICAL, np.ones(1))
+    paths = PathMoments(model, intervals, effects)
     repeated = paths.seen[..., 1:, :].any() or model.start_sd is None
     if model.process == "path" and model.error_sd is None and repeated:
         raise InputError(

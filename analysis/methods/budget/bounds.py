@@ -245,10 +245,3 @@ class Ageing:
 
         count = taken(middle) * boxes.units[:, None]
         return Outline(mean.information(count) + dispersion.information(count), ceiling)
-
-
-def designs(model: Model, stresses: Array, stepped: bool) -> Additive | Ageing:
-    """The information and bounds that suit a model and a kind of test."""
-    if model.information_adds(stepped):
-        return Additive(model, stresses, stepped)
-    return Ageing(model, stresses)

@@ -1,25 +1,33 @@
 """The best test that a budget can buy: its units, its interval and its allocation."""
 
 import itertools
+import logging
 import math
 from collections.abc import Sequence
+from contextlib import suppress
 from dataclasses import dataclass, replace
+from typing import Any
 
 import numpy as np
 
 from analysis.core.data.plans import Plan
 from analysis.core.inference.information import identifying_information, information
+from analysis.core.inference.unit_information import PathMoments
 from analysis.core.model.process import Model
 from analysis.errors import InputError, number, whole, within
-from analysis.methods.budget.bounds import designs
-from analysis.methods.budget.search import Search
+from analysis.methods.budget.search import Search, designs
 from analysis.methods.budget.space import ROUNDING, Boxes, Space, cost_of
 from analysis.methods.demonstration.requirement import Costs
-from analysis.methods.planning.allocation import floor_list
+from analysis.methods.planning.allocation import even_split, floor_list, refuse_absurd
 from analysis.methods.planning.criteria import Criterion, criterion_list
 from analysis.methods.planning.maximin import Regret, maximin
+from analysis.numerics.arrays import Array
+from analysis.numerics.effort import TooLargeError
 from analysis.numerics.integer_search import allocations
 from analysis.reports.display import Display, Displayed
+
+_MOST_SPEED_UP = 1000  # of a path that runs away, in the course of a test
+_log = logging.getLogger(__name__)
 
 
 @dataclass(frozen=True, repr=False)
@@ -77,10 +85,32 @@ def _check_space(space: Space) -> None:
         )
 
 
-def _cheapest(search: Search) -> Search:
-    """A search that holds the cheapest plan which can identify the model, whatever the budget."""
-    space, model = search.space, search.designs.model
-    interval, count = space.fewest_steps * space.time_step, len(model.parameter_names)
+def _short_of_running_away(space: Space, model: Model, levels: Array) -> Space:
+    """The tests that end before paths run away, as longer ones would promise any precision."""
+    if model.curvature is None or model.curvature <= 0:
+        return space
+    once = Plan(levels.tolist(), [1] * len(levels), 1).intervals(model)
+    with np.errstate(all="ignore"):
+        fastest = np.exp(PathMoments(model, once).log_rate.max())
+        limit = (np.log(_MOST_SPEED_UP) / model.curvature / fastest) ** (
+            1 / (model.time_power or 1)
+        )
+    if limit >= space.most_steps(space.least[0], 1) * space.time_step:
+        return space
+    reason = (
+        f"Paths run away at the harshest stress: by time {limit:.4g} they have sped up "
+        f"{_MOST_SPEED_UP}-fold."
+    )
+    if limit < space.least[1] * space.fewest_steps * space.time_step * len(model.parameter_names):
+        raise InputError(f"{reason} Allow a shorter interval (time_step), or milder stresses.")
+    _log.warning("%s No longer test was tried. Give the max_duration that units can bear.", reason)
+    return replace(space, max_duration=limit)
+
+
+def _try_the_smallest(search: Search) -> None:
+    """Find the cheapest plan which can identify the model, whatever the budget."""
+    space, count = search.space, len(search.designs.model.parameter_names)
+    interval = space.fewest_steps * space.time_step
     sizes = itertools.product(*(range(least, least + count + 1) for least in space.least))
     for units, inspections in sorted(sizes, key=lambda s: space.cost(s[0], s[1], interval)):
         if units > space.max_units or inspections * interval > space.max_duration * (1 + ROUNDING):
@@ -89,32 +119,37 @@ def _cheapest(search: Search) -> Search:
             each = np.ones(len(block), dtype=int)
             search.attempt(Boxes(units * each, interval * each, inspections * each, block, block))
         if search.best is not None:
-            return search
-    ample = [count] * space.floors.size
-    plan = Plan(search.designs.stresses.tolist(), count, ample, interval)
-    identifying_information(model, plan)  # says why, if the stresses are at fault
-    raise InputError(
-        f"No test within these limits can identify the model's {count} parameters, whatever the "
-        f"budget. Raise max_units or max_duration, or allow a shorter interval."
-    )
+            return
 
 
 def _solve(search: Search, effort: float) -> bool:
     """Run a search that is sure to end with a plan, or say what budget would buy one."""
-    cheapest = _cheapest(search)
-    if cheapest.cost > search.space.budget * (1 + ROUNDING):
-        plan = cheapest.plan
+    space, model = search.space, search.designs.model
+    count, interval = len(model.parameter_names), space.fewest_steps * space.time_step
+    with suppress(TooLargeError):
+        _try_the_smallest(search)
+    if search.best is None:
+        ample = Plan(search.designs.stresses.tolist(), count, [count] * space.floors.size, interval)
+        identifying_information(model, ample)  # says why, if the stresses are at fault
+    elif search.cost > space.budget * (1 + ROUNDING):
+        plan = search.plan
         raise InputError(
-            f"A budget of {search.space.budget:.12g} buys no test that can identify the model. The "
-            f"smallest that would do is {cheapest.cost:.13g}, for {plan.total_units} unit(s) and "
+            f"A budget of {space.budget:.12g} buys no test that can identify the model. The "
+            f"smallest that would do is {search.cost:.13g}, for {plan.total_units} unit(s) and "
             f"{plan.total_inspections} inspection(s) at an interval of {plan.interval:g}."
         )
-    return search.run(effort)
+    proved = search.run(effort)
+    if search.best is None:
+        raise InputError(
+            f"No test within these limits can identify the model's {count} parameters, whatever "
+            f"the budget. Raise max_units or max_duration, or allow a shorter interval."
+        )
+    return proved
 
 
 def budget_plan(
     model: Model,
-    stresses: Sequence[float],
+    stresses: Sequence[Any],
     criterion: Criterion | Sequence[Criterion],
     costs: Costs,
     budget: float,
@@ -153,9 +188,9 @@ def budget_plan(
     if model.shape:
         raise InputError("budget_plan takes a single model, not a batch. Use model.select(i).")
     levels = np.atleast_1d(within("A stress", stresses))
-    if levels.ndim > 1 or not levels.size:
+    if levels.ndim > 1 + bool(model.other_scales) or not levels.size:
         raise InputError(f"stresses must be a list of one or more levels, not {stresses!r}.")
-    least, criteria = floor_list(floors, levels.size), criterion_list(criterion)
+    least, criteria = floor_list(floors, len(levels)), criterion_list(criterion)
     if not isinstance(costs, Costs):
         raise InputError("Give the costs as Costs(unit=..., reading=..., time=...).")
     space = Space(
@@ -173,12 +208,15 @@ def budget_plan(
         steps = number("min_interval", min_interval, 0) / space.time_step
         space = replace(space, fewest_steps=math.ceil(steps * (1 - ROUNDING)))
     _check_space(space)
+    fewest = even_split(max(space.least), space.floors)
+    refuse_absurd(Plan(levels.tolist(), 1 if stepped else fewest, fewest if stepped else 1), model)
     effort, tests = number("effort", effort, 0), designs(model, levels, stepped)
+    searched = _short_of_running_away(space, model, levels)
 
     def search(objective: Regret) -> tuple[Plan, bool]:
-        found = Search(space, tests, objective.criteria, objective.ideal)
+        found = Search(searched, tests, objective.criteria, objective.ideal)
         proved = _solve(found, effort)
-        return found.plan, proved
+        return found.plan, proved and searched is space
 
     plan, ideal, optimal = maximin(model, criteria, search)
     if len(criteria) == 1:

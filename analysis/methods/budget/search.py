@@ -1,18 +1,21 @@
 """The search for the best affordable plan: find a good one, then beat it or prove it best."""
 
-import logging
-import time
 from collections.abc import Iterator, Sequence
 
 import numpy as np
 
 from analysis.core.data.plans import Plan
+from analysis.core.inference.unit_information import fewest_units
+from analysis.core.model.process import Model
 from analysis.methods.budget.bounds import Additive, Ageing
 from analysis.methods.budget.space import Boxes, Space
+from analysis.methods.budget.whole_paths import HeldUnits, SteppedUnits
+from analysis.methods.planning.allocation import MOST_INTERVALS, interval_work
 from analysis.methods.planning.criteria import Criterion
 from analysis.methods.planning.maximin import Regret
 from analysis.numerics.arrays import Array
-from analysis.numerics.integer_search import neighbours
+from analysis.numerics.effort import Effort, TooLargeError
+from analysis.numerics.integer_search import count_splits, neighbours
 from analysis.numerics.matrices import invert
 
 WORK = 30_000_000  # intervals evaluated in one search at an effort of 1
@@ -23,12 +26,20 @@ _OVERHEAD = 1000  # the fixed work of a chunk, in intervals
 _GRID = 9  # numbers of units, and intervals, that the first coarse grid tries
 _LEAST_GAIN = 1e-7  # in the log of the criterion, for the local search to go on
 _NUDGE = 1e-7  # of a matrix's diagonal
-_REPORT_SECONDS = 5
-_MOST_AT_ONCE = 500_000  # a single plan of more intervals would take too much memory
 _LONGEST_TRIED = 5000  # inspections, where each adds to the work
 _TIE = 1e-10  # in the log of the criterion
 _MARGIN = 1e-6  # by which a bound must exceed the best, to allow for rounding
-_log = logging.getLogger(__name__)
+
+Designs = Additive | Ageing | SteppedUnits
+
+
+def designs(model: Model, stresses: Array, stepped: bool) -> Designs:
+    """The information and bounds that suit a model and a kind of test."""
+    if model.terms:
+        return SteppedUnits(model, stresses) if stepped else HeldUnits(model, stresses)
+    if model.information_adds(stepped):
+        return Additive(model, stresses, stepped)
+    return Ageing(model, stresses)
 
 
 class Search:
@@ -37,7 +48,7 @@ class Search:
     def __init__(
         self,
         space: Space,
-        designs: Additive | Ageing,
+        designs: Designs,
         criteria: Sequence[Criterion],
         ideal: Array | None = None,
     ) -> None:
@@ -46,7 +57,14 @@ class Search:
         self.objective = Regret(model, criteria, ideal)
         self.jacobians = [c.jacobian(model) for c in criteria]
         self.best: Boxes | None = None
-        self.loss, self.cost, self.work = np.inf, np.inf, 0
+        self.loss, self.cost, self.effort = np.inf, np.inf, Effort(WORK)
+
+    def _overhead(self, boxes: Boxes) -> int:
+        """The fixed work of a chunk. Measurement error takes a loop over the inspections."""
+        model = self.designs.model
+        if not model.terms:
+            return _OVERHEAD
+        return 3 * _OVERHEAD + (0 if model.error_sd is None else 40 * int(boxes.inspections.max()))
 
     def _chunks(self, boxes: Boxes) -> Iterator[Boxes]:
         """Groups of bounded work, each of boxes that take much the same."""
@@ -58,13 +76,15 @@ class Search:
                 np.searchsorted(falling, falling[at] * _ALIKE), at + _SMALL_CHUNK // -falling[at]
             )
             end = max(at + 1, min(alike, at + _CHUNK // -falling[at]))
-            self.work += int(-falling[at]) * len(order[at:end]) + _OVERHEAD
+            self.effort.spend(int(-falling[at]) * len(order[at:end]) + self._overhead(boxes))
             yield boxes.take(order[at:end])
             at = end
 
     def attempt(self, plans: Boxes) -> None:
         """Evaluate single plans, and keep the best so far; of equals, the cheapest."""
-        enough = plans.units * plans.inspections >= len(self.designs.model.parameter_names)
+        model = self.designs.model
+        enough = plans.units * plans.inspections >= len(model.parameter_names)
+        enough &= plans.units >= fewest_units(model, self.space.stepped)
         for chunk in self._chunks(plans.take(enough)):
             loss = self.objective(self.designs.information(chunk)).max(axis=-1)
             cost = np.asarray(self.space.cost(chunk.units, chunk.inspections, chunk.interval))
@@ -75,6 +95,7 @@ class Search:
 
     def bounds(self, boxes: Boxes) -> Array:
         """For each box, a loss that none of its plans is below."""
+        assert not isinstance(self.designs, SteppedUnits)
         with np.errstate(all="ignore"):
             middle, ceiling = self.designs.outline(boxes, self.space.pick(boxes).low)
             size = middle.shape[-1]
@@ -101,8 +122,8 @@ class Search:
         inside = (units >= sizes.start) & (steps >= intervals.start)
         units, interval = units[inside], steps[inside] * space.time_step
         most = space.most_inspections(units, interval)
-        if self.designs.model.time_power is not None:
-            most = np.minimum(most, max(_LONGEST_TRIED, space.least[1]))
+        if (model := self.designs.model).time_power is not None or model.terms:
+            most = np.minimum(most, max(_LONGEST_TRIED // interval_work(model), space.least[1]))
         fits = most >= space.least[1]
         boxes = space.whole_boxes(units[fits], interval[fits], most[fits])
         self.attempt(Boxes.join([space.pick(boxes, share) for share in shares]))
@@ -130,11 +151,23 @@ class Search:
             near = neighbours(best.low, space.floors, strides[strides > 0])
             self.attempt(best.take([0] * len(near))._replace(low=near, high=near))
 
+    def _can_try_all(self) -> bool:
+        """Whether the effort is enough to evaluate every plan of the frontier."""
+        space, work = self.space, self.effort.used
+        for roots in space.frontier():
+            for total, each in zip(space.total(roots), self.designs.work(roots), strict=True):
+                work += count_splits(int(total), space.floors) * int(each)
+                if work > self.effort.most:
+                    return False
+        return True
+
     def prove(self, most_work: float) -> bool:
         """Evaluate or rule out every plan. False if that would take more than `most_work`."""
-        space, reported = self.space, time.monotonic()
-        self.work = len(space.ranges[0]) * len(space.ranges[1]) // 10
-        if self.work > most_work:
+        space = self.space
+        self.effort = Effort(most_work, used=len(space.ranges[0]) * len(space.ranges[1]) // 10)
+        if self.effort.used > most_work:
+            return False
+        if isinstance(self.designs, SteppedUnits) and not self._can_try_all():
             return False
         for roots in space.frontier():
             stack = [roots]
@@ -144,15 +177,11 @@ class Search:
                 now = np.cumsum(work) - work < 20 * _CHUNK
                 if not now.all():
                     stack.append(boxes.take(~now))
-                if self.work + work[now].sum() > most_work or work.max(initial=0) > _MOST_AT_ONCE:
+                needed = self.effort.used + work[now].sum()
+                if needed > most_work or work.max(initial=0) > MOST_INTERVALS:
                     return False
                 if (left := self._sift(boxes.take(now))).units.size:
                     stack.append(space.halve(left))
-                if time.monotonic() - reported > _REPORT_SECONDS:
-                    reported = time.monotonic()
-                    _log.info(
-                        "The search has used %.0f%% of its effort", 100 * self.work / most_work
-                    )
         return True
 
     def _sift(self, boxes: Boxes) -> Boxes:
@@ -161,7 +190,7 @@ class Search:
         self.attempt(boxes.take(single))
         boxes = boxes.take(~single)
         if not (self.designs.bounded and boxes.units.size):
-            self.work += boxes.low.size
+            self.effort.spend(boxes.low.size)
             return boxes
         chunks = list(self._chunks(boxes))
         lowest = np.concatenate([self.bounds(chunk) for chunk in chunks])
@@ -169,8 +198,12 @@ class Search:
 
     def run(self, effort: float = 1.0) -> bool:
         """Search, and say whether `plan` is proved best."""
-        self.improve()
-        return self.prove(effort * WORK)
+        try:
+            self.effort = Effort(max(effort, 1) * WORK)
+            self.improve()
+            return self.prove(effort * WORK)
+        except TooLargeError:
+            return False
 
     @property
     def plan(self) -> Plan:

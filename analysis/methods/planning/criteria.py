@@ -16,7 +16,7 @@ from analysis.numerics.matrices import invert, log_determinant
 CriterionName = Literal["D", "A", "mttf", "quantile"]
 CRITERIA: tuple[CriterionName, ...] = get_args(CriterionName)
 _ABOUT_LIFE = ("mttf", "quantile")
-_LONGER = 1000  # times the usual step of a finite difference
+_STEP = 1e-4  # of a finite difference in a variance
 
 
 def scatters(model: Model) -> list[str]:
@@ -39,9 +39,22 @@ def life_gradient(model: Model, threshold: float, lives: Callable[[Model, Batch]
         gain = 0.0 if moved.start is None or model.start is None else moved.start - model.start
         return lives(moved, threshold - gain)
 
-    # A slight scatter moves a life so little that only a long step stands clear of rounding.
-    sizes = {name: _LONGER * getattr(model, name) for name in scatters(model)}
-    return model.gradient(of, sizes=sizes | {"start": threshold, "curvature": 1 / threshold})
+    # A life is smooth in each variance, even at zero, but a slight one moves it by less than its
+    # rounding error. So each variance takes a step that adds a set amount to the scatter of lives.
+    life, sizes = of(model), {"start": threshold, "curvature": 1 / threshold}
+    added: dict[str, Batch] = {"rate_sd": 1.0, "error_sd": threshold**2, "start_sd": threshold**2}
+    added["precision"] = threshold * model.rate() ** (1 - model.rate_power)
+    columns = []
+    for name in model.parameter_names:
+        if name not in added:
+            columns.append(model.gradient(of, [name], sizes)[..., 0])
+            continue
+        value, power = getattr(model, name), -1 if name == "precision" else 2
+        variance = value**power
+        step = _STEP * variance + _STEP**2 * added[name]
+        moved = of(model.with_values({name: (variance + step) ** (1 / power)}))
+        columns.append((moved - life) / step * power * variance / value)
+    return np.stack(np.broadcast_arrays(*columns), axis=-1)
 
 
 @dataclass(frozen=True)
