@@ -16,7 +16,7 @@ from analysis.core.model.process import Model
 from analysis.errors import InputError, whole
 from analysis.methods.bayes.posterior import Posterior
 from analysis.methods.bayes.priors import Prior
-from analysis.methods.planning.allocation import floor_list
+from analysis.methods.planning.allocation import floor_list, interval_work
 from analysis.methods.planning.criteria import Criterion
 from analysis.numerics.arrays import Array, Batch, Seed
 from analysis.numerics.integer_search import TIE, allocations, count_splits
@@ -27,7 +27,12 @@ MOST_PLANS = 20_000
 _BLOCK = 16_000  # intervals × draws evaluated at a time: few enough to stay in the cache
 _MOST_WORK = 400_000_000  # intervals × draws in one ranking: about a minute
 _LEFT_OUT = 0.01  # share of the draws that may be left out without a warning
-_REPORT_SECONDS = 5
+_REPORT_SECONDS = 3
+_SCREEN = (
+    15_000_000  # work for each of two rounds, if a model with terms has too many plans for one
+)
+_FEWEST_DRAWS, _FEWEST_PLANS = 4, 10  # in the first and the second of those
+_COLUMNS = ("stress", "start", "duration", "count", "stress_2", "stress_3")
 
 _log = logging.getLogger(__name__)
 
@@ -116,12 +121,13 @@ def _batches(designs: Sequence[Intervals], draws: int) -> Iterator[tuple[list[in
     """Designs of one shape, stacked along a first axis and broadcast over a second for the draws."""
     alike = defaultdict(list)
     for number, design in enumerate(designs):
-        alike[design.stress.size, design.position is None].append(number)
+        paths = None if design.position is None else design.position.tobytes()
+        alike[design.stress.size, paths].append(number)
     for (size, _), numbers in alike.items():
         rows = max(1, _BLOCK // (size * draws))
         for at in range(0, len(numbers), rows):
             part, fields = numbers[at : at + rows], {}
-            for name in ("stress", "start", "duration", "count"):
+            for name in (n for n in _COLUMNS if getattr(designs[part[0]], n) is not None):
                 stack = np.array([getattr(designs[n], name) for n in part])
                 fields[name] = stack[0] if (stack == stack[0]).all() else stack[:, None]
             yield part, replace(designs[part[0]], **fields)
@@ -140,6 +146,33 @@ def _degrading(models: Model, designs: Sequence[Intervals], criterion: Criterion
     return np.asarray((rates > 0).all(axis=0))
 
 
+def _information(models: Model, intervals: Intervals) -> Array:
+    """`information`, for a few models at a time if their terms make each one's arrays large."""
+    rows = max(1, _BLOCK // intervals.start.shape[-1]) if models.terms else models.shape[0]
+    if rows >= models.shape[0]:
+        return information(models, intervals)
+    blocks = (models.select(slice(at, at + rows)) for at in range(0, models.shape[0], rows))
+    return np.concatenate([information(block, intervals) for block in blocks], axis=-3)
+
+
+@np.errstate(all="ignore")
+def _losses(
+    models: Model, designs: Sequence[Intervals], criterion: Criterion, done: Intervals | None
+) -> Array:
+    """A row for each design, and a column for each draw under which plans can be told apart."""
+    known: Batch = 0.0 if done is None else _information(models, done)
+    matrices_loss, losses = criterion.log_loss(models), np.empty((len(designs), *models.shape))
+    reported = time.monotonic()
+    for part, intervals in _batches(designs, losses.shape[1]):
+        losses[part] = matrices_loss(known + _information(models, intervals))
+        if time.monotonic() - reported > _REPORT_SECONDS:
+            reported = time.monotonic()
+            _log.info("%d of %d plans", part[-1] + 1, len(designs))
+    # A draw so extreme that even the steadiest plan is singular cannot tell the plans apart.
+    regular = np.isfinite(losses)
+    return losses[:, regular[regular.sum(axis=1).argmax()]]
+
+
 def rank(
     belief: Prior | Posterior,
     plans: Sequence[Plan],
@@ -152,8 +185,12 @@ def rank(
     """Rank plans by their `designs`, each of which adds to the information of what is `done`."""
     if not isinstance(criterion, Criterion):
         raise InputError("Give a Criterion, such as Criterion('D').")
-    work = whole("draws", draws, 2) * sum(design.stress.size for design in designs)
-    if work > _MOST_WORK:
+    draws, form = whole("draws", draws, 2), belief.model
+    work = sum(design.stress.size for design in designs) * interval_work(form)  # for one draw
+    first, finalists = draws, max(_FEWEST_PLANS, _SCREEN * len(plans) // (work * draws))
+    if form.terms and 2 * finalists < len(plans):
+        first = min(draws, max(_FEWEST_DRAWS, _SCREEN // work))
+    if work * max(first, draws * min(1, finalists / len(plans))) > _MOST_WORK:
         raise InputError(
             f"{len(plans):,} plans at {draws:,} draws would take too long. Offer fewer plans, as a "
             f"larger block does, or use fewer draws."
@@ -166,28 +203,28 @@ def rank(
             "matter. Check its intercept and slope, or use the log-linear rate."
         )
     models = models.select(usable)
-    known: Batch = 0.0 if done is None else information(models, done)
-    matrices_loss, losses = criterion.log_loss(models), np.empty((len(plans), usable.sum()))
-    reported = time.monotonic()
-    for part, intervals in _batches(designs, losses.shape[1]):
-        with np.errstate(all="ignore"):
-            losses[part] = matrices_loss(known + information(models, intervals))
-        if time.monotonic() - reported > _REPORT_SECONDS:
-            reported = time.monotonic()
-            _log.info("%d of %d plans", part[-1] + 1, len(plans))
-    # A draw so extreme that even the steadiest plan is singular cannot tell the plans apart.
-    regular = np.isfinite(losses)
-    losses = losses[:, regular[regular.sum(axis=1).argmax()]]
-    kept, warnings = losses.shape[1], []
+    warnings = []
+    if first < draws:
+        some = models.select(np.linspace(0, models.shape[0] - 1, first).astype(int))
+        totals = _losses(some, designs, criterion, done).sum(axis=1)
+        best = np.sort(np.argsort(totals, kind="stable")[:finalists])
+        warnings.append(
+            f"There are {len(plans):,} plans, so only the {best.size} that did best on {first} of "
+            f"the draws are ranked on all of them."
+        )
+        plans, designs = [plans[n] for n in best], [designs[n] for n in best]
+    losses = _losses(models, designs, criterion, done)
+    kept = losses.shape[1]
     if kept < 2:
         if done is None:
+            criterion.jacobian(form)  # says so, if the life is infinite
             identifying_information(models.select(0), designs[0])  # says why
         raise InputError("No plan on offer can identify the model. Add stresses or inspections.")
     if kept < (1 - _LEFT_OUT) * draws:
         warnings.append(
             f"{1 - kept / draws:.0%} of the draws were left out, because under them units do not "
-            f"degrade or the test gives no information. The ranking is for the rest. A narrower "
-            f"prior avoids this."
+            f"{'fail' if form.terms else 'degrade'} or the test gives no information. The "
+            f"ranking is for the rest. A narrower prior avoids this."
         )
     worth = 1 / (1 / kept + 1 / getattr(belief, "effective_size", np.inf))
     return Ranking(tuple(plans), criterion, losses, worth, tuple(warnings))

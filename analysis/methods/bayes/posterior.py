@@ -15,9 +15,11 @@ from analysis.core.inference.confidence import Estimate, tail
 from analysis.core.inference.likelihood import Likelihood
 from analysis.core.inference.simulation import generator
 from analysis.core.model.process import Model
+from analysis.core.model.thresholds import AtDegradation
 from analysis.errors import InputError, number, whole
 from analysis.methods.bayes.marginals import logpdf
 from analysis.methods.bayes.priors import FAMILIES, Prior, families_for
+from analysis.methods.bayes.whole_paths import PathLikelihood
 from analysis.numerics import importance
 from analysis.numerics.arrays import Array, Batch, Seed
 from analysis.numerics.matrices import invert
@@ -123,6 +125,17 @@ class Posterior(Displayed):
         _, below, above = self._quantiles(values, special.erf(0.5**0.5)).tolist()
         return Estimate(median, (above - below) / 2, lower, upper)
 
+    def _wear_to(self, threshold: float) -> Batch:
+        """The degradation at failure: for each draw, if the start is one of the parameters."""
+        if (readings := self.readings) is None:
+            number("threshold", threshold, 0)
+            return threshold
+        wear = readings.wear_to(threshold)
+        if self.draws.start is None or isinstance(threshold, AtDegradation):
+            return wear
+        change = readings._transformed(threshold, "threshold") - self.draws.start
+        return -change if readings.falling else change
+
     def life(
         self,
         threshold: float,
@@ -137,12 +150,14 @@ class Posterior(Displayed):
         A draw under which units do not degrade, as a linear rate allows, gives an infinite life.
         """
         p = number("The share failed, p,", p, 0, 1)
-        wear = threshold if self.readings is None else self.readings.wear_to(threshold)
+        wear = self._wear_to(threshold)
 
         def lives(models: Model) -> Array:
-            times, wears = np.full(models.shape, np.inf), models.rate(stress) > 0
+            times = np.where(np.greater(wear, 0), np.full(models.shape, np.inf), 0)
+            wears = (models.rate(stress) > 0) & (times > 0)
+            to_go = wear[wears] if isinstance(wear, np.ndarray) else wear
             with np.errstate(over="ignore"):
-                lifetime = models.select(wears).lifetime(wear, stress, approximate=approximate)
+                lifetime = models.select(wears).lifetime(to_go, stress, approximate=approximate)
                 times[wears] = lifetime.quantile(p)
             return times
 
@@ -193,7 +208,7 @@ class _Target:
     """The posterior density of points whose positive parameters are on the log scale."""
 
     prior: Prior
-    likelihood: Likelihood
+    likelihood: Likelihood | PathLikelihood
 
     def values(self, points: Array) -> Array:
         return np.where(
@@ -206,7 +221,9 @@ class _Target:
 
     def __call__(self, points: Array) -> Array:
         values, likelihood = self.values(points), self.likelihood
-        rows = max(1, _BLOCK // max(likelihood.average.size, likelihood.values.size))
+        rows = len(values)  # the general likelihood makes its own blocks
+        if isinstance(likelihood, Likelihood):
+            rows = max(1, _BLOCK // max(likelihood.average.size, likelihood.values.size))
         blocks = (values[at : at + rows] for at in range(0, len(values), rows))
         total = self.log_prior(points) + np.concatenate(
             [likelihood(self.prior.models(block)) for block in blocks]
@@ -254,10 +271,15 @@ class _Target:
         return point, (scale + scale.T) / 2
 
 
-def update(prior: Prior, increments: Increments, effective: int, seed: Seed) -> Posterior:
-    """`posterior`, for increments that are already grouped."""
+def update(
+    prior: Prior, increments: Increments | PathLikelihood, effective: int, seed: Seed
+) -> Posterior:
+    """`posterior`, for increments that are already grouped, or for the general model's likelihood."""
     rng, effective = generator(seed), whole("effective", effective)
-    target = _Target(prior, Likelihood.of(increments, prior.model.law))
+    if isinstance(increments, PathLikelihood):
+        target = _Target(prior, increments)
+    else:
+        target = _Target(prior, Likelihood.of(increments, prior.model.law))
     points, log_weights = importance.sample(target, *target.laplace(rng), effective, rng)
     reached, warnings = importance.effective_size(log_weights), []
     if not reached:
@@ -287,12 +309,20 @@ def check_inputs(prior: Prior, readings: Readings) -> None:
         )
     if prior.model.slope is not None and "stress" not in readings.frame:
         raise InputError("The prior has a slope, but the readings have no stress. Add that column.")
-    unit = getattr(prior.model.stress_scale, "unit", None)
-    if None not in (unit, readings.stress_unit) and unit != readings.stress_unit:
-        raise InputError(
-            f"The prior's temperatures are in {unit} and the readings' in {readings.stress_unit}. "
-            f"Convert the readings."
-        )
+    scales = prior.model.stress_scale, *prior.model.other_scales
+    for scale, given in zip(
+        scales, (readings.stress_unit, *readings.other_stress_units), strict=False
+    ):
+        if None not in (unit := getattr(scale, "unit", None), given) and unit != given:
+            raise InputError(
+                f"The prior's temperatures are in {unit} and the readings' in {given}. "
+                f"Convert the readings."
+            )
+
+
+def evidence(model: Model, readings: Readings) -> Increments | PathLikelihood:
+    """The readings in the form that `update` takes."""
+    return PathLikelihood.of(readings, model) if model.terms else readings.increments(model)
 
 
 def posterior(
@@ -311,5 +341,5 @@ def posterior(
     2.0
     """
     check_inputs(prior, readings)
-    found = update(prior, readings.increments(prior.model), effective, seed)
+    found = update(prior, evidence(prior.model, readings), effective, seed)
     return replace(found, readings=readings)

@@ -15,10 +15,29 @@ from analysis.core.inference.simulation import generator
 from analysis.core.model.process import PARAMETERS, Model
 from analysis.errors import InputError, choice, number, whole, within
 from analysis.methods.bayes.marginals import logpdf
+from analysis.methods.planning.criteria import scatters
 from analysis.numerics.arrays import Array, Numbers, Seed
 from analysis.reports.display import Display, Displayed
 
 POSITIVE = tuple(name for name, parameter in PARAMETERS.items() if parameter.positive)
+_HELD = 1e-4  # the prior's standard deviation for a time power that is held, as a part of it
+_WIDEST = 0.8  # the standard deviation of the log of a scatter
+_AT_ZERO = 50  # a standard error over its estimate. A fit gives 100 for an estimate of zero
+
+
+def _scatter_prior(value: float, se: float, power: float) -> Any:
+    """A log-normal prior for a parameter that is a standard deviation σ to some `power`.
+
+    Where σ may be zero, its relative error is no guide to its log, and would allow any size. The
+    prior then reaches about as high as the likelihood does: that is half-normal in σ for an
+    estimate of zero, and otherwise about normal in σ².
+    """
+    error = se / value / abs(power)  # of σ, as a part of it
+    if error <= _WIDEST:
+        return stats.lognorm(se / value, scale=value)
+    reach = error if error > _AT_ZERO else np.sqrt(1 + 2 * error)  # one standard error up
+    median = value * max(1, reach / np.exp(_WIDEST)) ** power
+    return stats.lognorm(_WIDEST * abs(power), scale=median)
 
 
 def _fit_weibull(values: Array) -> tuple[float, float, float]:
@@ -80,7 +99,6 @@ class Prior(Displayed):
     correlation: Array | None = None
 
     def __post_init__(self) -> None:
-        self.model._refuse_terms("A prior")
         _check_names(self.model, self.marginals, "a distribution")
         ordered = {name: self.marginals[name] for name in self.model.parameter_names}
         object.__setattr__(self, "marginals", ordered)
@@ -104,7 +122,7 @@ class Prior(Displayed):
     def from_moments(cls, model: Model, sd: Mapping[str, float]) -> "Prior":
         """Independent priors, with the model's values as means and these standard deviations.
 
-        They are normal for the intercept and slope, and gamma for the positive parameters.
+        They are gamma for the positive parameters, and normal for the rest.
         """
         _check_names(model, sd, "a standard deviation")
         marginals = {}
@@ -120,18 +138,23 @@ class Prior(Displayed):
     def from_covariance(cls, model: Model, covariance: Array, widen: float = 1.0) -> "Prior":
         """The joint prior that estimates and their covariance imply, correlations included.
 
-        It is normal in the intercept, the slope and the logs of the positive parameters, as a fit's
+        It is normal in the logs of the positive parameters and in the rest themselves, as a fit's
         intervals are. `widen` multiplies every standard error, for a product that may have changed.
+        A time power with no variance is held, and a scatter that may be zero has a bounded spread.
         """
         names = model.parameter_names
         matrix = within("Each entry of the covariance", covariance)
         if np.shape(matrix) != (len(names),) * 2:
             raise InputError(f"The covariance needs a row and a column for each of {names}.")
+        held = np.equal(names, "time_power") & (np.diag(matrix) == 0)
+        matrix = matrix + np.diag(held * (_HELD * (model.time_power or 0)) ** 2)
         se = np.sqrt(within("Each variance", np.diag(matrix), 0))
         marginals = {}
         for name, spread in zip(names, number("widen", widen, 0) * se, strict=True):
             centre = getattr(model, name)
-            if name in POSITIVE:
+            if name in scatters(model):
+                marginals[name] = _scatter_prior(centre, spread, -2 if name == "precision" else 1)
+            elif name in POSITIVE:
                 marginals[name] = stats.lognorm(spread / centre, scale=centre)
             else:
                 marginals[name] = stats.norm(centre, spread)
@@ -140,18 +163,15 @@ class Prior(Displayed):
     @classmethod
     def from_fit(cls, fit: FittedModel, widen: float = 1.0) -> "Prior":
         """`from_covariance` for the fit to an earlier test. Do not update it with the same readings."""
-        fit.model._refuse_terms("A prior")
-        size = len(fit.model.parameter_names)
-        if fit.parameter_names[:size] != fit.model.parameter_names:
-            raise InputError(
-                "This fit held its time power, so it gives that no prior. Estimate it."
-            )
         if not fit.converged or np.isnan(fit.covariance).any():
             raise InputError(
                 "This fit has no standard errors, so it gives no prior. Fit a simpler model, or "
                 "state the prior with Prior.from_moments."
             )
-        return cls.from_covariance(fit.model, fit.covariance[:size, :size], widen)
+        table = pd.DataFrame(fit.covariance, list(fit.parameter_names), list(fit.parameter_names))
+        names = list(fit.model.parameter_names)  # which a held time power is among
+        matrix = table.reindex(index=names, columns=names, fill_value=0.0).to_numpy()
+        return cls.from_covariance(fit.model, matrix, widen)
 
     @cached_property
     def positive(self) -> Array:

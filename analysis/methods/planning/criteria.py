@@ -27,6 +27,7 @@ def scatters(model: Model) -> list[str]:
     return [name for name in model.parameter_names if name in names]
 
 
+@np.errstate(invalid="ignore")
 def life_gradient(model: Model, threshold: float, lives: Callable[[Model, Batch], Array]) -> Array:
     """The derivatives of `lives(model, threshold)` in the parameters, along a new last axis.
 
@@ -116,6 +117,12 @@ class Criterion:
         if self.name in _ABOUT_LIFE:
             assert self.threshold is not None
             slopes = life_gradient(model, self.threshold, self._lives)
+            if model.terms and not model.shape and not np.isfinite(slopes).all():
+                raise InputError(
+                    f"This model's {self.name} life is zero or infinite, as too many units start "
+                    f"past the threshold or level off short of it. Plan for another share p, a "
+                    f"nearer threshold or the D criterion."
+                )
         elif self.parameters is None and model.terms:
             names = np.array(model.parameter_names)
             return np.eye(names.size)[(self.name == "D") | ~np.isin(names, scatters(model))]

@@ -9,6 +9,8 @@ import numpy as np
 from analysis.core.model.intervals import Intervals
 from analysis.numerics.arrays import Array
 
+_FURTHER = ("stress_2", "stress_3")
+
 
 class Stage(NamedTuple):
     """One stage that has been run."""
@@ -63,4 +65,17 @@ def joined(parts: Sequence[Intervals]) -> Intervals:
             columns = [np.broadcast_to(c, (*batch, c.shape[-1])) for c in columns]
         return np.concatenate(columns, axis=-1)
 
-    return Intervals(join("stress"), join("start"), join("duration"), join("count"))
+    parts = [part for part in parts if part.start.size]
+    further = [join(name) for name in _FURTHER if getattr(parts[0], name) is not None]
+    return Intervals(join("stress"), join("start"), join("duration"), join("count"), None, *further)
+
+
+def side_by_side(paths: Sequence[Intervals]) -> Intervals:
+    """The paths of several groups of units, each of which has its `position`, as one test."""
+    position = np.concatenate([np.asarray(path.position) for path in paths])
+    return replace(joined(paths), position=position)
+
+
+def stresses_of(path: Intervals) -> Array:
+    """A row for each kind of stress."""
+    return np.array([s for name in ("stress", *_FURTHER) if (s := getattr(path, name)) is not None])

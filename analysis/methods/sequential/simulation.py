@@ -1,20 +1,24 @@
 """Run a sequential test on a simulated product, from its first plan to its last posterior."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
 from analysis.core.data.increments import Increments
 from analysis.core.data.plans import Plan
+from analysis.core.data.readings import Readings
 from analysis.core.inference.simulation import draw, generator
+from analysis.core.model.intervals import Intervals
 from analysis.core.model.process import Model
 from analysis.errors import InputError, choice
 from analysis.methods.bayes.design import D_OPTIMAL, Ranking
-from analysis.methods.bayes.posterior import Posterior, update
+from analysis.methods.bayes.posterior import Posterior, evidence, update
 from analysis.methods.bayes.priors import Prior
+from analysis.methods.bayes.whole_paths import PathLikelihood
 from analysis.methods.planning.criteria import Criterion
 from analysis.methods.sequential.history import Stage
-from analysis.methods.sequential.stages import CARRIES, Carry, Scheme, advise, one_stage
+from analysis.methods.sequential.stages import CARRIES, Carry, Scheme, advise, latest_stage
+from analysis.methods.simulation.readings import draw_paths, simulate
 from analysis.numerics.arrays import Seed
 
 
@@ -30,6 +34,34 @@ class SimulatedTest:
     increments: Increments
     rankings: tuple[Ranking, ...]
     posteriors: tuple[Posterior, ...]
+
+
+class _Units:
+    """Units of a model with terms. Each keeps its own rate, start and readings from stage to stage."""
+
+    def __init__(self, truth: Model, count: int, rng: np.random.Generator) -> None:
+        effect, start, error = rng.standard_normal((3, count, 1))
+        self.truth, self.effect = truth, (truth.rate_sd or 0) * effect
+        self.level = (truth.start or 0) + (truth.start_sd or 0) * start
+        self.values = self.level + (truth.error_sd or 0) * error
+
+    def read(self, plan: Plan, rng: np.random.Generator) -> tuple[Readings, Increments]:
+        """Run the part of a plan that is new, and give all the readings so far and their changes."""
+        truth, (time,), (stress,), _ = self.truth, *plan.schedules()
+        exact = replace(truth, rate_sd=None, start_sd=None, error_sd=None)
+        log_rate = np.log(truth.rate(stress[:, 0])) + self.effect
+        paths = draw_paths(exact, np.broadcast_to(time, log_rate.shape), log_rate, rng)
+        levels = self.level + np.diff(paths, prepend=0)[:, self.values.shape[1] - 1 :].cumsum(
+            axis=1
+        )
+        errors = (truth.error_sd or 0) * rng.standard_normal(levels.shape)
+        self.level, self.values = levels[:, -1:], np.hstack([self.values, levels + errors])
+
+        readings, intervals = simulate(truth, plan, seed=0), plan.intervals(truth)  # for the layout
+        values = self.values[:, -len(readings.frame) // len(levels) :]
+        readings = replace(readings, frame=readings.frame.assign(value=values.ravel()))
+        changes = np.diff(values, prepend=0)[:, -np.count_nonzero(intervals.count) :]
+        return readings, Increments(intervals, changes.T.ravel())
 
 
 def _stages_of(plan: Plan) -> list[Stage]:
@@ -71,25 +103,33 @@ def rehearse(
     ahead = _stages_of(rest)
     done: list[Stage] = []
     values, rankings, posteriors, carried = np.empty(0), [], [], prior
+    units = _Units(truth, rest.total_units, np.random.default_rng(entropy)) if truth.terms else None
+    observed: Intervals | Readings
+    so_far: Increments | PathLikelihood
     while ahead:
         paths, sampler, design = (np.random.default_rng([*entropy, len(done), k]) for k in range(3))
         done.append(ahead.pop(0))
         plan = _as_run(done, rest)
-        intervals, drawn = draw(truth, plan.intervals(truth), paths)
-        values = np.append(values, drawn[values.size :])
-        increments = Increments(intervals, values)
+        if units is None:
+            intervals, drawn = draw(truth, plan.intervals(truth), paths)
+            values = np.append(values, drawn[values.size :])
+            increments = Increments(intervals, values)
+            observed, so_far = intervals, increments
+        else:
+            observed, increments = units.read(plan, paths)
+            so_far = evidence(prior.model, observed)
         if joint and ahead and not adapt:
             continue
         if opening is not None and len(done) == 1:
             posteriors.append(opening)
         else:
-            new = increments if joint else one_stage(increments, prior.model, done[-1].stress)
+            new = so_far if joint else latest_stage(so_far, prior.model, done)
             posteriors.append(update(carried, new, effective, sampler))
         if ahead and not joint:
             carried = posteriors[-1].refit_marginals()
         if ahead and adapt:
             belief = posteriors[-1] if joint else carried
-            rankings.append(advise(belief, test, done, intervals, criterion, draws, design))
+            rankings.append(advise(belief, test, done, observed, criterion, draws, design))
             rest = rankings[-1].best
             ahead = _stages_of(rest)
     return SimulatedTest(plan, increments, tuple(rankings), tuple(posteriors))

@@ -17,10 +17,12 @@ from analysis.core.model.intervals import Intervals
 from analysis.core.model.process import Model
 from analysis.errors import InputError, choice, number, whole, within
 from analysis.methods.bayes.design import D_OPTIMAL, MOST_PLANS, Ranking, rank, splits
-from analysis.methods.bayes.posterior import Posterior, check_inputs, update
+from analysis.methods.bayes.posterior import Posterior, check_inputs, evidence, update
 from analysis.methods.bayes.priors import Prior
+from analysis.methods.bayes.whole_paths import PathLikelihood
 from analysis.methods.planning.criteria import Criterion
-from analysis.methods.sequential.history import History, Stage
+from analysis.methods.sequential.history import History, Stage, side_by_side
+from analysis.methods.sequential.interim import Progress, ahead
 from analysis.numerics.arrays import Seed
 from analysis.reports.display import Display, Displayed
 
@@ -132,6 +134,36 @@ def continuation(plan: Plan, model: Model, done: Sequence[Stage]) -> Intervals:
     return History.of_stages(done).followed_by(coming)
 
 
+def _whole_tests(
+    plans: Sequence[Plan], model: Model, readings: Readings
+) -> tuple[list[Intervals], Intervals]:
+    """For each plan, the whole paths of the units that go on. Also the paths of those that do not.
+
+    Where fewer go on than are on test, every path gives up the same share of its units.
+    """
+    times = readings.steps["time"]
+    progress = Progress(readings, times.max() - plans[0].interval / 2)
+    histories = progress.whole_paths(model)
+    share = plans[0].total_units / progress.running
+    stopping = [replace(p, count=p.count * (1 - share if n else 1)) for p, n in histories]
+    going = [(History(replace(p, count=p.count * share)), n * share) for p, n in histories if n]
+    designs = []
+    for plan in plans:
+        stress = plan.schedules().stress[0].T
+        designs.append(side_by_side([h.followed_by(ahead(plan, stress, n)) for h, n in going]))
+    return designs, side_by_side(stopping)
+
+
+def latest_stage(
+    so_far: Increments | PathLikelihood, model: Model, done: Sequence[Stage]
+) -> Increments | PathLikelihood:
+    """What the last of the stages in `done` adds to those before it."""
+    if isinstance(so_far, Increments):
+        return one_stage(so_far, model, done[-1].stress)
+    ends = np.cumsum([stage.duration for stage in done])
+    return replace(so_far.until(ends[-1]), earlier=so_far.until(ends[-2]) if done[1:] else None)
+
+
 def one_stage(increments: Increments, model: Model, stress: float) -> Increments:
     """The increments at one stress of a step-down test, and any history its time scale needs."""
     old, values = increments
@@ -149,14 +181,20 @@ def advise(
     belief: Prior | Posterior,
     test: Scheme,
     done: Sequence[Stage],
-    observed: Intervals | None,
+    observed: Intervals | Readings | None,
     criterion: Criterion,
     draws: int,
     seed: Seed,
 ) -> Ranking:
-    """Rank the plans for the rest by the information of the whole test, `observed` and to come."""
+    """Rank the plans for the rest by the information of the whole test, `observed` and to come.
+
+    A model with terms needs the readings themselves, and any other only their intervals.
+    """
     plans, form = test.plans(done), belief.model
-    designs = [continuation(plan, form, done) for plan in plans]
+    if isinstance(observed, Readings):
+        designs, observed = _whole_tests(plans, form, observed)
+    else:
+        designs = [continuation(plan, form, done) for plan in plans]
     ranking = rank(belief, plans, designs, criterion, draws, seed, observed)
     for text in ranking.warnings:  # advice prints without its ranking
         _log.warning(text)
@@ -182,7 +220,7 @@ def _stages(readings: Readings) -> tuple[Stage, ...]:
         "does not follow the stages of the other units. All units must step down together; for "
         "new units after another kind of test, give its posterior to bayesian_plan",
     )
-    visits = rows.groupby(["stress", "unit"]).size().groupby("stress").max()
+    visits = rows.groupby(["stress", "unit"])["time"].nunique().groupby("stress").max()
     ends = path.groupby("stress", sort=False)["time"].max()
     lengths = np.diff(ends, prepend=0.0)
     return tuple(
@@ -221,11 +259,16 @@ def next_stage(
         raise InputError("Give the Prior from before the test, then a StepDown, then the readings.")
     if prior.model.slope is None:
         raise InputError("The prior's model has no slope, so no stress is better than another.")
+    if prior.model.other_scales:
+        raise InputError(
+            "A step-down test has one stress, and the prior's model has several. List the plans "
+            "that you could run, and rank them with bayesian_plan."
+        )
     rng = generator(seed)
     if readings is None:
         return Advice((), advise(prior, test, (), None, criterion, draws, rng), None)
     check_inputs(prior, readings)
-    done, increments = _stages(readings), readings.increments(prior.model)
+    done, increments = _stages(readings), evidence(prior.model, readings)
     if (units := test.plans(done)[0].total_units) > readings.n_units:
         raise InputError(
             f"The test has {units} units, but the readings have {readings.n_units}. Give the "
@@ -236,8 +279,10 @@ def next_stage(
         belief = found = update(prior, increments, effective, rng)
     else:
         belief = prior
-        for stage in done:
-            found = update(belief, one_stage(increments, prior.model, stage.stress), effective, rng)
+        for count in range(1, len(done) + 1):
+            new = latest_stage(increments, prior.model, done[:count])
+            found = update(belief, new, effective, rng)
             belief = found.refit_marginals()
-    ranking = advise(belief, test, done, increments.intervals, criterion, draws, rng)
+    observed = readings if prior.model.terms else increments.intervals
+    ranking = advise(belief, test, done, observed, criterion, draws, rng)
     return Advice(done, ranking, replace(found, readings=readings))
