@@ -4,8 +4,18 @@ from typing import Annotated, Self
 
 from pydantic import Field, model_validator
 
-from analysis.files.spec_checks import Number, Positive, Price, Section, Share, Whole, one_of
+from analysis.files.spec_checks import (
+    LISTED,
+    Number,
+    Positive,
+    Price,
+    Section,
+    Share,
+    Whole,
+    one_of,
+)
 from analysis.files.specs import Inspections, Prices, Spec, Units
+from analysis.methods.demonstration.general.rule import SOURCES, ScatterFrom
 from analysis.methods.demonstration.hardening import AIMS, Purpose
 from analysis.methods.demonstration.requirement import UNKNOWNS, Unknown
 
@@ -42,7 +52,7 @@ class FixedTest(Section):
 
     units: Units
     duration: Positive
-    stress: Number | None = None
+    stress: Annotated[list[Number], Field(min_length=1, max_length=3), LISTED] | None = None
     inspections: Inspections = 1
 
 
@@ -64,6 +74,7 @@ class DemonstrationSpec(Spec):
     test: FixedTest | None = None
     margin: Annotated[Price, Field(lt=1)] = 0
     unknown: Annotated[Unknown, one_of(UNKNOWNS)] = "scale"
+    scatter_from: Annotated[ScatterFrom, one_of(SOURCES)] | None = None
     procedure: Annotated[str, one_of(["exact", "paper"])] = "exact"
     paper: PaperOptions = PaperOptions()
 
@@ -75,7 +86,7 @@ class DemonstrationSpec(Spec):
             if self.given("paper"):
                 raise ValueError("has a `paper` section. Add `procedure: paper`, or remove it.")
             return self
-        unused = self.given("test", "margin") + self.stress.given("levels")
+        unused = self.given("test", "margin", "scatter_from") + self.stress.given("levels")
         if unused := unused + self.search.given("max_duration", "early_stopping"):
             raise ValueError(f"has `{unused[0]}`, which the paper's procedure lacks. Remove it.")
         if not (self.costs and self.search.interval and self.search.max_units):

@@ -7,9 +7,12 @@ from matplotlib.axes import Axes
 from matplotlib.collections import LineCollection
 from matplotlib.figure import Figure
 from matplotlib.ticker import FuncFormatter, NullFormatter, PercentFormatter
+from scipy import special
 
 from analysis.core.data.readings import Readings
 from analysis.errors import InputError
+from analysis.methods.demonstration.general.rule import Rule
+from analysis.methods.demonstration.general.scores import mean_path
 from analysis.methods.demonstration.requirement import clock
 from analysis.numerics.arrays import Array
 from analysis.plots import COLOURS, plain_log_axes
@@ -30,6 +33,7 @@ def operating_characteristic(review: DemonstrationReview) -> Figure:
     test, required, margin = review.test, review.test.requirement, review.spec.margin
     marks = 1 - np.array([required.reliability, required.good])
     failing = np.geomspace(marks[1] / 5, min(5 * marks[0], (1 + marks[0]) / 2), 25)
+    failing = 1 - test._possible(1 - failing)
     fig, ax = plt.subplots()
     curves = {"As assumed": 0.0} | (
         {f"Degradation on test {margin:.1%} slower": margin} if margin else {}
@@ -93,6 +97,8 @@ def units(review: DemonstrationReview) -> Figure:
     )
     ax.axhline(gauge.threshold, color="0.1", linestyle="--", linewidth=1.2, label="Threshold")
     whose = "each unit" if review.spec.procedure == "paper" else "the mean"
+    if review.scatter_from == "units":
+        whose = "the bound"
     style = "v" if len(table) <= _MOST_MARKED else "-"
     label = f"Pass limit for {whose}"
     ax.plot(table["time"], table["pass_value"], style, color=COLOURS["green"], ms=8, label=label)
@@ -112,11 +118,48 @@ def units(review: DemonstrationReview) -> Figure:
     return fig
 
 
+def _paths_and_limits(review: DemonstrationReview, rule: Rule) -> Figure:
+    """The limits as degradation, over the paths of a borderline and of a good product."""
+    table, working, required = review.schedule, review.working, review.test.requirement
+    times, own = np.linspace(0, table["time"].iloc[-1], 60), review.scatter_from == "units"
+    fig, ax = plt.subplots()
+    products = {"Borderline": rule.products.borderline, "Good": rule.products.good}
+    for (name, product), colour in zip(products.items(), ("orange", "sky"), strict=True):
+        typical = mean_path(product, product.rate() * rule.speed * clock(product, times))
+        ax.plot(times, typical, color=COLOURS[colour], label=f"{name} product, typical unit")
+        if own:
+            shape = rule.shape(product, at=times[1:])
+            worst = rule.score.degradation(
+                shape.mean + special.ndtri(required.reliability) * shape.sd
+            )
+            label = f"{name} product, {100 * required.reliability:.6g}% are under"
+            ax.plot(times[1:], worst, "--", color=COLOURS[colour], label=label)
+    style = "^" if len(table) <= _MOST_MARKED else "-"
+    if len(early := table.iloc[:-1]):
+        ax.plot(
+            early["time"], early["fail_wear"], style, color=COLOURS["vermilion"], label="Fail above"
+        )
+    end = table.iloc[-1]
+    ax.plot(
+        end["time"], end["pass_wear"], "v", color=COLOURS["green"], ms=9, label="Pass at or below"
+    )
+    if working is not None and len(working):
+        label = "Tolerance bound of the readings" if own else "Readings"
+        ax.plot(working["time"], working["bound"], "o", color=COLOURS["blue"], label=label)
+    ax.set(xlim=(0, 1.05 * end["time"]), ylabel="Degradation")
+    ax.set_ylim(0, min(ax.get_ylim()[1], 3 * end["pass_wear"]))
+    time_axis(ax, review.product)
+    fig.legend(loc="outside upper center", ncols=2)
+    return fig
+
+
 def limits(review: DemonstrationReview) -> Figure:
     """The limits and any readings, over the mean path of a product that just meets the requirement."""
+    if review._general:
+        return _paths_and_limits(review, review._general.rule)
     test, table, working = review.test, review.schedule, review.working
     rate, good = (
-        test.product(r).rate(test.stress)
+        test.product(r).rate(test._first_stress)
         for r in (test.requirement.reliability, test.requirement.good)
     )
     fig, ax = plt.subplots()

@@ -1,15 +1,23 @@
-"""What the warnings of a saved fit, and of the reader, mean for a demonstration."""
+"""What a demonstration takes on trust, and what the warnings of a saved fit or the reader mean for it."""
 
 from dataclasses import replace
 
-from analysis.workbench.product import Product
+import numpy as np
+
+from analysis.methods.demonstration.general.rule import units_differ
+from analysis.methods.demonstration.zero_failure import life_on_test
+from analysis.reports.numbers import figure
+from analysis.reports.wording import listing
+from analysis.workbench.demonstration_assessment import DemonstrationAssessment
+
+_JUST_PAST, _FAR = 1.001, 1.25  # a pass limit, over the degradation at failure
 
 #: The kinds of a fit's warning that void the test's risks: what the fit found, and what follows.
 _VOIDING = {
     "unit_effects": (
         "its units differ in their degradation rate",
         "This test judges the mean and gives all units one rate, so a product whose fastest units "
-        "fail early can pass. Test enough units to the required life to count the failures.",
+        "fail early can pass. Add `scatter_from: units` for a test that measures how they differ.",
     ),
     "poor_fit": (
         "its model fits its own readings poorly",
@@ -24,7 +32,7 @@ _VOIDING = {
     "measurement_error": (
         "its readings carry measurement error",
         "This test takes that error for real scatter, so its limits are in the wrong place. Fit "
-        "again with fewer readings further apart, or with repeated ones averaged.",
+        "again with `--measurement-error yes`.",
     ),
     "crossings": (
         "the units that failed on its test disagree with its fitted life",
@@ -71,32 +79,93 @@ _MILDER = {
         "This test takes that power as known. Check the fit's readings for coarse rounding.",
     ),
 }
+#: Those that a test answers by taking the scatter from its own units.
+_OF_SCATTER = {"unit_effects", "measurement_error", "start_scatter"}
 _OF_INTERVALS_ONLY = {"bootstrap"}
 
 
-def _of_fit(product: Product) -> list[tuple[str, str]]:
+def _of_fit(review: DemonstrationAssessment) -> list[tuple[str, str]]:
     """The kind and the text of each of the saved fit's warnings that can bear on the test."""
-    if (saved := product.saved) is None:
+    if (saved := review.product.saved) is None:
         return []
     kinds = saved.warning_kinds
     if len(kinds) != len(saved.warnings):
         kinds = ("",) * len(saved.warnings)
     pairs = zip(kinds, saved.warnings, strict=True)
-    return [(kind, text) for kind, text in pairs if kind not in _OF_INTERVALS_ONLY]
+    answered = _OF_INTERVALS_ONLY | (_OF_SCATTER if review.scatter_from == "units" else set())
+    return [(kind, text) for kind, text in pairs if kind not in answered]
 
 
-def _reworded(kind: str, text: str) -> str:
+def _is_direct(review: DemonstrationAssessment) -> bool:
+    """Whether the test sees its units through the required life in use, and so needs no model of it."""
+    if review.scatter_from != "units" or review._general is None:
+        return False
+    return bool(
+        review._general.rule.speed == 1 and np.isclose(review._general.rule.exposure, 1, 0.01)
+    )
+
+
+def _reworded(kind: str, text: str, direct: bool = False) -> str:
     if kind not in _VOIDING | _MILDER:
         return f"From the saved fit: {text}"
     finding, consequence = (_VOIDING | _MILDER)[kind]
+    if direct:
+        consequence = (
+            "This test lasts the required life in use and measures its own scatter, so that bears on "
+            "its size and its producer's risk much more than on its consumer's risk."
+        )
     return f"The saved fit warns that {finding}. {consequence}"
 
 
-def beside_headline(product: Product) -> list[str]:
-    """A paragraph on the fit's warnings that void the risks, and one on doubts about the readings."""
-    warned, found = _of_fit(product), []
+def _of_scatter(review: DemonstrationAssessment) -> list[str]:
+    """What the test takes on trust of a model whose units differ, or ignores of any with terms."""
+    model = review.product.model
+    if review.spec.procedure == "paper" and model.terms:
+        return [
+            f"Do not rely on this test's risks, or on a pass. The model has {listing(model.terms)}, "
+            f"which the paper's procedure cannot allow for. It was given the gamma process with the "
+            f"same typical life and scatter, and the risks are that one's. Use `procedure: exact`."
+        ]
+    if review.scatter_from == "model" and units_differ(model) and not review.spec.scatter_from:
+        why, remedy = "One unit cannot show", "Test more units."
+        if review.spec.test is None:
+            why = "No test of a sensible size, within these limits, could both hold the risks and measure"
+            remedy = (
+                "For one that measures it, raise `good_reliability`, test for longer, or use a finer "
+                "gauge. To keep this one, add `scatter_from: model` before you judge its readings."
+            )
+        return [
+            f"This test takes the scatter among units from the model, and its risks hold only if they "
+            f"differ no more than that. {why} that scatter. {remedy}"
+        ]
+    return []
+
+
+def _far_past_failure(review: DemonstrationAssessment) -> list[str]:
+    test, product, end = review.test, review.product, review.schedule.iloc[-1]
+    if (times := end["pass_wear"] / test.requirement.threshold) <= _FAR or review.decision:
+        return []
+    lives = {
+        stress: life_on_test(test.model, test.requirement, stress) for stress in review._stresses
+    }
+    stress = min(lives, key=lives.__getitem__)
+    where = f" at {product.at(stress)}" if product.scales else ""
+    key = "test.duration" if review.spec.test else "search.max_duration"
+    return [
+        f"This test drives units far past failure. It passes them at a reading of "
+        f"{figure(end['pass_value'], product.gauge.digits)}, which is {figure(times, 2)} times the "
+        f"degradation at which they fail. They may not survive that, or follow the model there. The "
+        f"required life takes only {product.span(lives[stress], 3)}{where}, so set `{key}` to that, and "
+        f"test more units."
+    ]
+
+
+def beside_headline(review: DemonstrationAssessment) -> list[str]:
+    """A paragraph on each thing that voids the risks, and one on doubts about the readings."""
+    product, warned = review.product, _of_fit(review)
+    found = _of_scatter(review) + _far_past_failure(review)
     voiding = [_reworded(kind, text) for kind, text in warned if kind in _VOIDING]
-    if voiding:
+    if voiding and not _is_direct(review):
         lead = "Do not rely on this test's risks, or on a pass."
         found.append(" ".join([lead, *voiding]))
     if any(kind not in _VOIDING | _MILDER for kind, _ in warned):
@@ -109,9 +178,18 @@ def beside_headline(product: Product) -> list[str]:
     return found
 
 
-def warnings(product: Product, stress: float) -> list[str]:
-    """The reader's doubts, the saved fit's, and one for a test at a `stress` that the fit never saw."""
+def warnings(review: DemonstrationAssessment) -> list[str]:
+    """The reader's doubts, the saved fit's, and those about what the test asks of the model."""
+    product, test = review.product, review.test
     found = list(product.readings.warnings.values()) if product.readings else []
-    found += [_reworded(kind, text) for kind, text in _of_fit(product)]
+    found += [_reworded(kind, text, _is_direct(review)) for kind, text in _of_fit(review)]
     quiet = product.saved and replace(product.saved, warnings=())
-    return found + replace(product, saved=quiet).warnings([stress])
+    found += replace(product, saved=quiet).warnings([test._first_stress]) + _of_scatter(review)
+    if far := _far_past_failure(review):
+        return found + far
+    if review.schedule["pass_wear"].iloc[-1] > test.requirement.threshold * _JUST_PAST:
+        found.append(
+            "Units will degrade past the threshold. They must still be readable there, and still "
+            "follow the same model."
+        )
+    return found

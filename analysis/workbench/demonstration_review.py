@@ -4,6 +4,8 @@ from dataclasses import dataclass, replace
 from functools import cached_property
 from typing import Any
 
+import numpy as np
+
 from analysis.errors import InputError
 from analysis.files.demonstration_spec import DemonstrationSpec
 from analysis.files.spec_checks import Source
@@ -13,7 +15,7 @@ from analysis.methods.demonstration.requirement import Costs, Requirement
 from analysis.methods.demonstration.sizing import demonstration_plan
 from analysis.methods.demonstration.stopping_rules import PaperTest
 from analysis.workbench import demonstration_wording
-from analysis.workbench.demonstration_assessment import DemonstrationAssessment
+from analysis.workbench.demonstration_assessment import DemonstrationAssessment, offered
 from analysis.workbench.product import Product
 from analysis.workbench.results import Exhibit, Review
 
@@ -39,6 +41,26 @@ class DemonstrationReview(DemonstrationAssessment, Review):
         """The tables, by name."""
         return demonstration_wording.exhibits(self) | {"assumptions": self.assumptions}
 
+    @property
+    def _score(self) -> dict[str, Any] | None:
+        if (general := self._general) is None:
+            return None
+        score = general.rule.score
+        return {
+            "formula": score.formula,
+            "start_weight": float(score.start_weight),
+            "tolerance_factor": general.factor,
+            "limit": general.limits[0][-1],
+        }
+
+    @property
+    def _zero_failure_record(self) -> dict[str, Any] | None:
+        if (rival := self._zero_failure) is None:
+            return None
+        first, *others = np.ravel(rival.stress)
+        stresses = {"stress": first if self.product.scales else None, "other_stresses": others}
+        return rival._asdict() | stresses | {"cheaper": self._zero_failure_is_cheaper}
+
     def to_dict(self) -> dict[str, Any]:
         test, spec, decision = self.test, self.spec, self.decision
         own = {
@@ -47,7 +69,8 @@ class DemonstrationReview(DemonstrationAssessment, Review):
             | {"good_reliability": test.requirement.good},
             "plan": {
                 "units": test.units,
-                "stress": test.stress if test.model.stress_scale else None,
+                "stress": test._first_stress if test.model.stress_scale else None,
+                "other_stresses": np.ravel(test.stress)[1:],
                 "duration": self.schedule["time"].iloc[-1],
                 "inspections": len(self.schedule),
                 "cost": self.cost,
@@ -59,6 +82,9 @@ class DemonstrationReview(DemonstrationAssessment, Review):
             "margin": spec.margin,
             "margin_needed": self.margin_needed,
             "unknown": spec.unknown,
+            "scatter_from": self.scatter_from,
+            "score": self._score,
+            "zero_failure": self._zero_failure_record,
             "expected": self.expected,
             "decision": decision
             and {
@@ -90,13 +116,26 @@ def _test(spec: DemonstrationSpec, product: Product) -> Demonstration | PaperTes
             **spec.paper.model_dump(),
         )
         return replace(PaperTest.cheapest(problem), unknown=spec.unknown)
-    shared = spec.model_dump(include={"margin", "unknown"})
+    shared = spec.model_dump(include={"margin", "unknown", "scatter_from"})
     if spec.test is None:
         options = search.model_dump() | shared
-        return demonstration_plan(model, requirement, costs, stresses=spec.stress.levels, **options)
-    if spec.test.stress is None and model.stress_scale is not None:
-        raise InputError("Add `test.stress`, the stress at which the units run.")
-    return Demonstration(model, requirement, costs=costs, **spec.test.model_dump(), **shared)
+        return demonstration_plan(
+            model, requirement, costs, stresses=offered(spec, model), **options
+        )
+    if len(given := spec.test.stress or []) != (needed := len(product.scales)):
+        if needed > 1:
+            raise InputError(
+                f"Give `test.stress` as a list of {needed}, with a value of each stress."
+            )
+        raise InputError(
+            "Give one number as `test.stress`."
+            if given
+            else "Add `test.stress`, the stress at which the units run."
+        )
+    size: dict[str, Any] = spec.test.model_dump() | {
+        "stress": tuple(given) if needed > 1 else next(iter(given), None)
+    }
+    return Demonstration(model, requirement, costs=costs, **size, **shared)
 
 
 def review_demonstration(spec: Source) -> DemonstrationReview:
@@ -115,8 +154,15 @@ def review_demonstration(spec: Source) -> DemonstrationReview:
     (4, 0.1)
     """
     checked = DemonstrationSpec.load(spec)
-    fixed = [checked.test.stress] if checked.test and checked.test.stress is not None else []
+    fixed = checked.test.stress[:1] if checked.test and checked.test.stress else []
     product = Product.of(checked, [*(checked.stress.levels or []), *fixed])
+    saved = product.saved
+    if saved and saved.model.start is not None and saved.n_increments == saved.n_units:
+        raise InputError(
+            f"{checked.fit} is of a destructive test. A demonstration needs each unit's own "
+            f"degradation, from a reading at the start and one at the end, and a unit that is "
+            f"destroyed gives only one. Use `adt plan` for a test that estimates the life."
+        )
     test, gauge, decision = _test(checked, product), product.gauge, None
     if product.readings is not None:
         decision = test.decide(product.readings, falling=gauge.falling, fails_at=gauge.threshold)

@@ -3,12 +3,16 @@
 import numpy as np
 import pandas as pd
 
+from analysis.methods.demonstration.general.rule import NOISIER, lacks_scatter
+from analysis.methods.demonstration.general.scores import Score
+from analysis.methods.demonstration.stresses import Setting, speed
 from analysis.reports.numbers import counted, figure, figures, percents
 from analysis.workbench import demonstration_caveats
 from analysis.workbench.demonstration_assessment import DemonstrationAssessment
 from analysis.workbench.results import Exhibit
 
 _SLACK = 1e-4  # the accuracy of a computed risk
+_SURE = 3.5  # standard errors of a simulated risk
 _ROUNDING = 0.005  # of a margin that is shown as a whole percentage
 
 
@@ -22,24 +26,71 @@ def _wear(review: DemonstrationAssessment) -> str:
     return f"{'fall' if gauge.falling else 'rise'} in the {what}"
 
 
+def _where(review: DemonstrationAssessment, stress: Setting) -> str:
+    return f" at {review.product.at(stress)}" if review.product.scales else ""
+
+
+def _judged(review: DemonstrationAssessment) -> str:
+    """What the limits are on."""
+    if review.spec.procedure == "paper":
+        return f"each unit's {_wear(review)}"
+    if review.scatter_from == "units":
+        return f"the tolerance bound of the units' {_wear(review)}"
+    return f"the units' mean {_wear(review)}"
+
+
+def _criterion(review: DemonstrationAssessment) -> str:
+    gauge, limit = review.product.gauge, review.schedule["pass_wear"].iloc[-1]
+    text = f"At the end, pass if the mean {_wear(review)} is at most {figure(limit)}."
+    if general := review._general:
+        text = general.instruction(_wear(review), figure(gauge.start, gauge.digits + 1))
+    if gauge.transform and not (general and (general.factor or general.rule.score != Score())):
+        share, way = (
+            np.exp(-limit if gauge.falling else limit),
+            "least" if gauge.falling else "most",
+        )
+        text += (
+            f" That is, the geometric mean of the readings must be at {way} {share:.2%} of its value "
+            f"at the start. The ordinary mean will not do."
+        )
+    return text
+
+
+def _headline(review: DemonstrationAssessment) -> str:
+    test, product, required = review.test, review.product, review.test.requirement
+    length = ("up to " if len(review.schedule) > 1 else "") + product.span(
+        review.schedule["time"].iloc[-1]
+    )
+    size = f"{counted(test.units, 'unit')}{_where(review, test.stress)} for {length}"
+    requirement = (
+        f"The requirement is that {_share(required.reliability)} of units last "
+        f"{product.span(required.life)}{product.in_use} before the reading reaches "
+        f"{product.gauge.threshold:g}."
+    )
+    return (
+        f"{requirement} The test runs {size}." if review.decision else f"Run {size}. {requirement}"
+    )
+
+
 def _instruction(review: DemonstrationAssessment) -> str:
-    test, product, schedule = review.test, review.product, review.schedule
-    where = f" at {product.at(test.stress)}" if test.model.stress_scale else ""
-    end, several = schedule.iloc[-1], len(schedule) > 1
-    length = f"up to {product.span(end['time'])}" if several else product.span(end["time"])
-    text = f"Run {counted(test.units, 'unit')}{where} for {length}. "
+    product, schedule, text = review.product, review.schedule, ""
+    several = len(schedule) > 1
     if several:
-        text += f"Read them at the start and every {product.span(schedule['time'].iloc[0])}. "
+        text += f"Read the units at the start and every {product.span(schedule['time'].iloc[0])}. "
     else:
-        text += "Read them at the start and at the end. "
+        text += "Read the units at the start and at the end. "
     if review.spec.procedure == "paper":
         text += "By the procedure of Zhang et al. (2017), each unit stops when it crosses a limit, "
         return (
             text + f"and all must pass. Its own estimate of the cost is {figure(review.cost or 0)}."
         )
-    if several:
+    if several and review._general:
+        text += (
+            "An early reading past its limit in the schedule fails the test, but none can pass it. "
+        )
+    elif several:
         text += "Stop as soon as a limit in the schedule is crossed. "
-    text += f"At the end, pass if the mean {_wear(review)} is at most {figure(end['pass_wear'])}."
+    text += _criterion(review)
     if review.cost is not None:
         bound = "at most " if several else ""
         text += f" The cost is {bound}{figure(review.cost, 5)}."
@@ -47,18 +98,44 @@ def _instruction(review: DemonstrationAssessment) -> str:
 
 
 def _risks(review: DemonstrationAssessment) -> str:
-    test, margin = review.test, review.spec.margin
+    test, margin, general = review.test, review.spec.margin, review._general
+    lead, bound = "", ""
     assumed = "all units follow the assumed process, with its scatter and time scale"
+    if review.scatter_from == "units":
+        lead, bound = "The test measures how much its own units differ. ", "at most "
+        assumed = "their rates scatter log-normally, their paths have the assumed shape"
     if margin:
         assumed += f", and degradation on test is at most {100 * margin:g}% slower than assumed"
-    elif test.model.stress_scale and test.stress != test.model.stress_scale.use:
+    elif speed(test.model, test.stress) != 1:
         assumed += ", and the acceleration is as assumed"
+    elif lead:
+        assumed = assumed.replace(",", " and")
+    early = "at most " if general and len(review.schedule) > 1 else ""
     return (
-        f"If {assumed}, the consumer's risk is {test.consumer_risk:.1%}: a product that only just "
-        f"meets the requirement passes that often. With the model just as assumed, the producer's "
-        f"risk is {test.producer_risk:.1%}: one with a reliability of "
-        f"{_share(test.requirement.good)} fails that often."
+        f"{lead}If {assumed}, the consumer's risk is {bound}{test.consumer_risk:.1%}: a product that "
+        f"only just meets the requirement passes {'no more often' if bound else 'that often'}. With the "
+        f"model just as assumed, the producer's risk is {early}{test.producer_risk:.1%}: one with a "
+        f"reliability of {_share(test.requirement.good)} fails that often."
     )
+
+
+def _cheaper(review: DemonstrationAssessment) -> list[str]:
+    """A paragraph on the zero-failure test, if that costs less and this one has not begun."""
+    if (
+        review.decision
+        or not review._zero_failure_is_cheaper
+        or not (rival := review._zero_failure)
+    ):
+        return []
+    price = f", at a cost of {figure(rival.cost, 5)}" if rival.cost else ""
+    trust = " but the acceleration" if speed(review.test.model, rival.stress) != 1 else ""
+    return [
+        f"A plain zero-failure test would {'be cheaper' if price else 'need fewer units'}: run "
+        f"{counted(rival.units, 'unit')}{_where(review, rival.stress)} for "
+        f"{review.product.span(rival.duration, 4)}{price}, and pass if none reaches the threshold. It "
+        f"holds the consumer's risk and assumes nothing{trust}, but it fails the good product "
+        f"{rival.producer_risk:.0%} of the time."
+    ]
 
 
 def _held_up(review: DemonstrationAssessment) -> str:
@@ -72,23 +149,23 @@ def _held_up(review: DemonstrationAssessment) -> str:
 
 
 def answer(review: DemonstrationAssessment) -> list[str]:
-    """The decision if there is one, what voids its risk, the requirement, the test and its risks."""
-    test, product, required = review.test, review.product, review.test.requirement
-    scale, decision = test.model.stress_scale, review.decision
-    requirement = (
-        f"The requirement is that {_share(required.reliability)} of units last "
-        f"{product.span(required.life)}{f' at {product.at(scale.use)}' if scale else ''} before the "
-        f"reading reaches {product.gauge.threshold:g}."
-    )
-    verdict = [] if decision is None else [f"{decision.outcome.upper()}. {decision.reason}"]
-    found = [*verdict, requirement, _instruction(review), _risks(review), _held_up(review)]
-    return found[:1] + demonstration_caveats.beside_headline(product) + found[1:]
+    """The decision if there is one, the test, what voids its risks, how to judge it, and the risks."""
+    decision = review.decision
+    found = [] if decision is None else [f"{decision.outcome.upper()}. {decision.reason}"]
+    found += [
+        _headline(review),
+        _instruction(review),
+        _risks(review),
+        _held_up(review),
+        *_cheaper(review),
+    ]
+    return found[:1] + demonstration_caveats.beside_headline(review) + found[1:]
 
 
 def warnings(review: DemonstrationAssessment) -> list[str]:
     """Reasons to distrust the test."""
     test, spec, required = review.test, review.spec, review.test.requirement
-    found = demonstration_caveats.warnings(review.product, test.stress)
+    found = demonstration_caveats.warnings(review)
     if test.consumer_risk > required.consumer_risk + _SLACK:
         found.append(
             f"This procedure does not hold its stated consumer's risk of {required.consumer_risk:.1%}: "
@@ -114,10 +191,48 @@ def warnings(review: DemonstrationAssessment) -> list[str]:
             f"{review.expected['reliability']:.2%}, so its chance of passing is only "
             f"{review.expected['acceptance']:.0%}. Improve it or review the requirement before you test."
         )
-    if review.schedule["pass_wear"].iloc[-1] > required.threshold * (1 + 1e-9):
+    check = review.simulation.iloc[0]
+    if review._general and check["simulated"] > check["allowed"] + _SURE * np.sqrt(
+        check["allowed"] / check["replicates"]
+    ):
         found.append(
-            "Units will degrade past the threshold. They must still be readable there, and still "
-            "follow the same model."
+            f"In simulation the consumer's risk is {check['simulated']:.1%}, so the approximation "
+            f"behind the limit does not suit a test so short or so small. Add units or time."
+        )
+    return found
+
+
+def _basis(review: DemonstrationAssessment) -> list[str]:
+    """What the risks rest on."""
+    general, required = review._general, review.test.requirement
+    rests = "the process, the scatter and the time power being as assumed"
+    if review.scatter_from == "units":
+        rests = "the shape of the paths, and on there being no separate group of weak units"
+    found = [
+        f"The test measures degradation and infers the share that fails, so its risks rest on {rests}. "
+        f"With no model, the same claim needs {required.zero_failure_units:,} units to last the whole "
+        f"required life in use."
+    ]
+    if general is None:
+        return found
+    products, model = general.rule.products, review.product.model
+    if review.scatter_from == "units":
+        found.append(
+            f"The limit holds the consumer's risk for a rate_sd of up to {products.widest:.2g}, and for "
+            f"up to {NOISIER} times the assumed scatter along a path. Noise in the readings counts as "
+            f"scatter among the units, which errs on the consumer's side. The tolerance bound is the x "
+            f"whose score is the mean plus {general.factor:.4f} standard deviations."
+        )
+        if not (model.start_sd or model.error_sd):
+            found.append(
+                f"If a unit starts nearer the threshold than {review.product.gauge.start:g}, add "
+                f"{general.rule.score.start_weight:.3g} times the difference to its x. "
+                f"If it starts further away, subtract that."
+            )
+    if lacks_scatter(model, required.threshold):
+        found.append(
+            "The model has every unit on one path, which leaves no reliability between 0 and 100%. So "
+            "units are taken to differ in rate by as much as the gauge's error could hide."
         )
     return found
 
@@ -125,13 +240,8 @@ def warnings(review: DemonstrationAssessment) -> list[str]:
 def notes(review: DemonstrationAssessment) -> list[str]:
     """How the inputs were taken, and what the risks leave out."""
     test, spec, readings = review.test, review.spec, review.product.readings
-    scale, found = test.model.stress_scale, []
-    found.append(
-        "The test measures degradation and infers the share that fails, so its risks rest on the "
-        "process, the scatter and the time power being as assumed. With no model, the same claim "
-        f"needs {test.requirement.zero_failure_units:,} units to last the whole required life in use."
-    )
-    if scale and test.stress != scale.use and not spec.margin and review.margin_needed is None:
+    scale, found = test.model.stress_scale, _basis(review)
+    if speed(test.model, test.stress) != 1 and not spec.margin and review.margin_needed is None:
         found.append(
             "There is no margin, so the consumer's risk holds only if the acceleration is just as "
             "assumed. The table of sensitivity shows what an error would do."
@@ -158,13 +268,16 @@ def _limits(table: pd.DataFrame) -> dict[str, list[str]]:
 def _schedule(review: DemonstrationAssessment) -> Exhibit:
     table, gauge = review.schedule, review.product.gauge
     shown = {"Time": figures(table["time"], 8)} | _limits(table)
-    whose = "each unit's" if review.spec.procedure == "paper" else "the units' mean"
-    caption = f"The limits on {whose} {_wear(review)} since the start, by {review.product.time_unit} on test."
+    caption = (
+        f"The limits on {_judged(review)} since the start. Time is in {review.product.time_unit}."
+    )
     if gauge.falling or gauge.start:
         shown["Pass reading"] = figures(table["pass_value"], gauge.digits + 1)
         shown["Fail reading"] = figures(table["fail_value"], gauge.digits + 1)
         start = figure(gauge.start, gauge.digits)
         caption += f" The last two columns give them as readings, from a start of {start}."
+        if gauge.transform and review.scatter_from == "model" and review.spec.procedure == "exact":
+            caption += " They are limits on the geometric mean."
     return Exhibit(caption, pd.DataFrame(shown), table)
 
 
@@ -172,6 +285,13 @@ def _decision(review: DemonstrationAssessment, table: pd.DataFrame) -> Exhibit:
     shown = {"Unit": table["unit"].map(str).tolist()} if "unit" in table else {}
     shown["Time"] = figures(table["time"], 8)
     shown["Degradation" if "unit" in table else "Mean degradation"] = figures(table["wear"])
+    if "mean_score" in table:
+        shown |= {
+            "Mean score": figures(table["mean_score"]),
+            "Scores' sd": figures(table["score_sd"]),
+        }
+    if "bound" in table and not np.allclose(table["bound"], table["wear"]):
+        shown["Tolerance bound" if "mean_score" in table else "As scored"] = figures(table["bound"])
     if "unit" not in table:
         shown |= _limits(table)
     shown["Decision"] = table["outcome"].tolist()
@@ -188,14 +308,22 @@ def exhibits(review: DemonstrationAssessment) -> dict[str, Exhibit]:
     shown = {
         "Reliability": [_share(value) for value in curve["reliability"]],
         "Chance of a pass": percents(curve["acceptance"], 1),
-        "Mean time on test": figures(curve["mean_time"], 3),
     }
+    if len(review.schedule) > 1:
+        name = "Mean time on test" + (", at most" if review._general else "")
+        shown[name] = figures(curve["mean_time"], 4 if review._general else 3)
     caption = "The operating characteristic, if the acceleration is as assumed."
     found["operating-characteristic"] = Exhibit(caption, pd.DataFrame(shown), curve)
     shown = {"Risk": [f"{name.capitalize()}'s" for name in check["risk"]]}
     shown |= {n.capitalize(): percents(check[n], 1) for n in ("allowed", "computed", "simulated")}
     shown["Standard error"] = percents(check["se"], 1)
-    caption = f"Both risks again, from {review.spec.replicates:,} simulated tests (seed {review.spec.seed})."
+    count = check["replicates"].iloc[0]
+    caption = f"Both risks again, from {count:,} simulated tests (seed {review.spec.seed})."
+    if review._general and review.test.consumer_risk > check["computed"].iloc[0] + _ROUNDING:
+        caption += (
+            " These products have the assumed scatter. The limit allows for other borderline ones too, "
+            "which is why this one passes less often than it might."
+        )
     found["simulation"] = Exhibit(caption, pd.DataFrame(shown), check)
     shown = {
         "Degradation on test": [
@@ -208,5 +336,7 @@ def exhibits(review: DemonstrationAssessment) -> dict[str, Exhibit]:
         "Producer's risk": percents(moved["producer_risk"], 1),
     }
     caption = "Sensitivity: both risks if the test is milder or harsher than the model says."
+    if review.scatter_from == "units":
+        caption += " They are for products with the assumed scatter."
     found["sensitivity"] = Exhibit(caption, pd.DataFrame(shown), moved)
     return found

@@ -161,7 +161,7 @@ def test_the_readers_doubts_are_passed_on(tmp_path):
         ("unit_effects", "Do not rely on this test's risks", False),
         ("crossings", "units that failed on its test disagree", False),
         ("from_a_later_version", "only as good as the saved fit", True),
-        ("time_extrapolation", "Run 10 units", False),
+        ("time_extrapolation", "Read the units", False),
     ],
 )
 def test_a_fits_warning_that_voids_the_risk_is_beside_the_headline(kind, beside, quoted, tmp_path):

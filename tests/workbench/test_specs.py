@@ -26,6 +26,7 @@ SHARED += "wear_to_threshold warnings notes plan schedule simulation sensitivity
 KEYS = {
     "plan": SHARED + "optimal criterion confidence life inspections precision comparison so_far",
     "demonstrate": SHARED + "procedure requirement margin unknown consumer_risk producer_risk "
+    "scatter_from score zero_failure "
     "margin_needed held_up_rate held_up_replicates expected operating_characteristic decision",
 }
 

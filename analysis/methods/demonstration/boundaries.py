@@ -33,14 +33,19 @@ class Wear:
     rate: Batch
     variance_rate: Batch
 
-    @classmethod
-    def of(cls, model: Model, stress: Batch) -> "Wear":
-        """A model's degradation at a constant stress."""
+    @staticmethod
+    def check(model: Model) -> None:
+        """Refuse a process whose increments do not add up to one of their own kind."""
         if isinstance(model.law, ScipyLaw):
             raise InputError(
                 f"A demonstration adds up the units' degradation, and the distribution of that sum "
                 f"is not known for the {model.process} process. Use one of the Tweedie family."
             )
+
+    @classmethod
+    def of(cls, model: Model, stress: Batch) -> "Wear":
+        """A model's degradation at a constant stress."""
+        cls.check(model)
         life = model.lifetime(1.0, stress)
         return cls(Law(model.power), life.rate, life.variance_rate)
 

@@ -12,6 +12,7 @@ from analysis.core.data.readings import Readings
 from analysis.methods.demonstration.consistency import LEVELS, Checks, Observed
 from analysis.methods.demonstration.gauge_step import rescaled_step, resolution
 from analysis.methods.demonstration.requirement import clock
+from analysis.numerics.arrays import Array
 from analysis.reports.numbers import counted
 
 _COARSEST = 0.1  # of the way to the threshold: round numbers alone do not prove a coarser gauge
@@ -89,14 +90,24 @@ class Vetting:
         return float(step / np.quantile(values, _LOW_READING)) if log else step
 
     @cached_property
+    def _places(self) -> tuple[int, Array, Array]:
+        """Where each row stands in the arrays of `_seen`."""
+        units = self._rows["unit"]
+        return 0, units.factorize()[0], units.groupby(units, observed=True).cumcount().to_numpy()
+
+    @cached_property
     def _seen(self) -> Observed:
-        rows = self._rows
-        unit, place = rows["unit"].factorize()[0], rows.groupby("unit", observed=True).cumcount()
+        rows, (_, unit, place) = self._rows, self._places
         wear, exposure = np.zeros((2, 1, unit.max() + 1, place.max() + 1))
-        wear[0, unit, place], exposure[0, unit, place] = rows["step"], rows["exposure"]
+        wear[self._places], exposure[self._places] = rows["step"], rows["exposure"]
         failed_at = np.full(wear.shape[:2], np.inf)
         failed_at[0, : len(self.failures)] = self.failures["time"]
         return Observed(wear, exposure, failed_at, self._resolution)
+
+    @cached_property
+    def _steps(self) -> pd.DataFrame:
+        """The rows, with exposures that follow each unit's own path where the model has those."""
+        return self._rows.assign(exposure=self.checks.exposures(self._seen)[self._places])
 
     @cached_property
     def conflicts(self) -> tuple[Conflict, ...]:
@@ -202,8 +213,11 @@ class Vetting:
         """The standard deviation of a typical row, beside the most that the test allows for."""
         typical, rate = rows[exposure].mean(), self._rate
         variance = ((rows[wear] - rate * rows[exposure]) ** 2 / rows[exposure]).sum()
-        allowed = self.checks.variance_rate(rate if rate > 0 else self.checks.expected.rate)
-        seen, most = np.sqrt(typical * np.array([variance / (len(rows) - 1), allowed]))
+        checks, believed = self.checks, rate if rate > 0 else self.checks.expected.rate
+        allowed = typical * checks.variance_rate(believed) + checks.gauge_variance
+        if rows is self._ends:
+            allowed = checks.variance_among_units(believed, typical)
+        seen, most = np.sqrt([typical * variance / (len(rows) - 1), allowed])
         if seen < rate * typical:
             mean = rate * typical
             return f"{seen / mean:.1%} of the mean, where the test allows for {most / mean:.1%}"
@@ -278,7 +292,7 @@ class Vetting:
         )
 
     def _outlier(self) -> tuple[pd.Series, str]:
-        row, typical = self._furthest(self._rows, "step", "exposure")
+        row, typical = self._furthest(self._steps, "step", "exposure")
         return row, (
             f"One change is far outside the rest: {self._name(row)}, a degradation of "
             f"{row['step']:.3g} since time {row['start']:g}, where {typical:.3g} is typical. Check "
@@ -304,8 +318,8 @@ class Vetting:
 
     def _path_shape(self) -> tuple[pd.Series, str]:
         place = self._rows.groupby("unit", observed=True).cumcount()
-        sums = self._rows.groupby(place)[["step", "exposure"]].sum()
-        rows = self._rows[place == self._furthest(sums, "step", "exposure")[0].name]
+        sums = self._steps.groupby(place)[["step", "exposure"]].sum()
+        rows = self._steps[place == self._furthest(sums, "step", "exposure")[0].name]
         row, _ = self._furthest(rows, "step", "exposure")
         return row, (
             f"The paths do not keep to the assumed time scale: from time {row['start']:g} to "
@@ -315,9 +329,9 @@ class Vetting:
         )
 
     def _path_scatter(self) -> tuple[pd.Series, str]:
-        row, _ = self._furthest(self._rows, "step", "exposure")
+        row, _ = self._furthest(self._steps, "step", "exposure")
         return row, (
             f"The scatter within paths is more than the test assumed. The standard deviation of a "
-            f"change between readings is {self._spread(self._rows, 'step', 'exposure')}. Furthest "
+            f"change between readings is {self._spread(self._steps, 'step', 'exposure')}. Furthest "
             f"out, {self._name(row)}. Check the gauge's noise. If the readings are right, {_REPLAN}."
         )

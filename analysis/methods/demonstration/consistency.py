@@ -31,8 +31,8 @@ LEVELS = {
     "path_scatter": 0.001,
 }
 BELIEVED, DOUBTED = 10, 20  # times slower than expected
-_LEAST_EXCESS = 1.25  # a smaller ratio of variances is let by, however many readings reveal it
-_BEND = 0.1  # so is this relative error in the mean degradation between two inspections
+LEAST_EXCESS = 1.25  # a smaller ratio of variances is let by, however many readings reveal it
+BEND = 0.1  # so is this relative error in the mean degradation between two inspections
 _LATE = 1.01  # a reading this far past the required life still counts as within it
 _RATE_ERRORS = 2  # standard errors allowed for, where the variance follows an estimated rate
 _REFINEMENTS = 4  # of that allowance, which itself depends on the rate
@@ -66,7 +66,7 @@ class Deviances(NamedTuple):
         total, freedom = self.size.sum(axis=1), self.freedom.sum(axis=1) - 1
         rare = special.chdtrc(np.maximum(freedom, 1), total) < level
         return (
-            (np.count_nonzero(self.freedom, axis=1) > 1) & rare & (total > _LEAST_EXCESS * freedom)
+            (np.count_nonzero(self.freedom, axis=1) > 1) & rare & (total > LEAST_EXCESS * freedom)
         )
 
     def has_outlier(self, level: float) -> Array:
@@ -102,6 +102,24 @@ class Checks:
         return float(self.requirement.life / speed ** (1 / (self.model.time_power or 1)))
 
     @property
+    def gauge_variance(self) -> float:
+        """What the errors of two readings add to the variance of the change between them."""
+        return 0.0
+
+    @property
+    def clearly_past(self) -> float:
+        """How far beyond the threshold a reading must be to show a failure."""
+        return 0.0
+
+    def exposures(self, seen: Observed) -> Array:
+        """Those to which the expected increments are in proportion."""
+        return seen.exposure
+
+    def variance_among_units(self, rate: Batch, exposure: Batch) -> Array:
+        """The most variance of the units' degradation, for an honest product with this rate."""
+        return self.variance_rate(rate) * exposure
+
+    @property
     def _slowing_power(self) -> float:
         """The least power of the rate that a better product's variance may follow.
 
@@ -130,7 +148,8 @@ class Checks:
     def failure_chances(self, failed_at: Array) -> Array:
         """For the first failure, the second and so on: a borderline product's chance of one so soon."""
         times, which = np.unique(np.sort(failed_at, axis=-1), return_inverse=True)
-        shares, units = self.failure_share(times)[which], failed_at.shape[-1]
+        shares = np.where(times < np.inf, self.failure_share(times), 1.0)[which]
+        units = failed_at.shape[-1]
         return special.bdtrc(np.arange(units), units, shares.reshape(failed_at.shape))
 
     def _rate(self, seen: Observed) -> tuple[Array, Array]:
@@ -151,15 +170,29 @@ class Checks:
         highest = np.maximum(np.minimum(positive + _RATE_ERRORS * error, bad.rate), positive)
         return rate, self.variance_rate(highest)
 
-    def _deviances(self, seen: Observed, wear: Array, exposure: Array, error: Batch) -> Deviances:
-        """Those of parts with this `wear` and `exposure`, each of which may be out by `error`."""
+    def _deviances(
+        self,
+        seen: Observed,
+        wear: Array,
+        exposure: Array,
+        error: Batch,
+        wider: Batch = 1.0,
+        added: float = 0.0,
+    ) -> Deviances:
+        """Those of parts with this `wear` and `exposure`, each of which may be out by `error`.
+
+        Their variance is `wider` times the process's, with some `added`.
+        """
         law, (rate, variance_rate) = self.expected.law, self._rate(seen)
         read = exposure > 0
         exposure = np.where(read, exposure, 1)
         mean = rate * exposure
         # Half of the error is forgiven. What two roundings can leave over counts as variance.
         wear = np.clip(mean, wear - error / 2, wear + error / 2)
-        variance, freedom = variance_rate * exposure + error**2 / 24, np.ones(mean.shape)
+        variance, freedom = (
+            wider * variance_rate * exposure + added + error**2 / 24,
+            np.ones(mean.shape),
+        )
         if law.normal:
             size = (wear - mean) ** 2 / variance
         else:
@@ -172,8 +205,9 @@ class Checks:
     def _chance_of_so_little(self, seen: Observed, variance_rate: Batch) -> Array:
         """For the slowest product that is believed: that of so low a total, or of units so still."""
         expected, units = self.expected, seen.wear.shape[1]
-        slow = Wear(expected.law, expected.rate / BELIEVED, variance_rate)
         totals, exposure = seen.wear.sum(axis=2), seen.exposure.sum(axis=(1, 2))
+        variance_rate = variance_rate + self.gauge_variance * units / exposure
+        slow = Wear(expected.law, expected.rate / BELIEVED, variance_rate)
         low = slow.cdf(totals.sum(axis=1) + units * seen.resolution / 2, exposure)
         reach = np.abs(totals).max(axis=1) + seen.resolution / 2
         return np.minimum(_LOOKS * low, slow.chance_within(reach, exposure / units) ** units)
@@ -191,7 +225,9 @@ class Checks:
 
     def chance_of_no_movement(self, exposure: Array, step: float) -> float:
         """That a gauge with this `step` shows none in any unit of the expected product."""
-        return float(np.prod(self.expected.chance_within(step / 2, exposure)))
+        variance_rate = self.expected.variance_rate + self.gauge_variance / exposure
+        read = Wear(self.expected.law, self.expected.rate, variance_rate)
+        return float(np.prod(read.chance_within(step / 2, exposure)))
 
     def stuck_chances(self, seen: Observed) -> Array:
         """For each unit, at most the chance of a last run of equal readings as long as its own."""
@@ -206,7 +242,8 @@ class Checks:
         least = expected.variance_rate * (rate / expected.rate) ** 2
         test, chances = np.nonzero(still)[0], np.ones((2, *wear.shape))
         for chance, variance in zip(chances, (least, most), strict=True):
-            product = Wear(expected.law, rate[test], variance[test])
+            read = variance[test] + self.gauge_variance / exposure[still]
+            product = Wear(expected.law, rate[test], read)
             chance[still] = product.chance_within(step[test], exposure[still])
         return chances.prod(axis=3).max(axis=0)
 
@@ -222,6 +259,7 @@ class Checks:
         least_gap = np.diff(np.unique(wear)).min(initial=_UNSEEN_STEP * threshold)
         step, rate = max(seen.resolution, least_gap), abs(wear.sum()) / exposure.sum()
         spread = np.sqrt(expected.variance_rate * exposure) * rate / expected.rate
+        spread = np.hypot(spread, np.sqrt(self.gauge_variance))
         # A change near zero is no evidence, since a skewed process gives many of those.
         telling = (spread > step) & (np.abs(wear) > spread)
         match = np.divide(step, spread, out=np.ones(wear.shape), where=telling).prod(axis=1)
@@ -229,22 +267,27 @@ class Checks:
         others = sizes[group.ravel()] - 1
         return len(wear) * special.bdtrc(others - 1, len(wear) - 1, match) < _COINCIDENCE
 
+    def _of_any_model(self, seen: Observed) -> dict[str, Array]:
+        """The objections that do not ask how units scatter."""
+        return {
+            "refuted": self.refutation(seen.failed_at)[1] < LEVELS["refuted"],
+            "failures": self.failure_chances(seen.failed_at).min(axis=1) < LEVELS["failures"],
+            "no_movement": ~seen.wear.any(axis=(1, 2)),
+            "reversal": (seen.wear < 0).any(axis=(1, 2)) & (not self.expected.law.normal),
+            "stuck": self._stuck(seen),
+            "too_little": self._too_little(seen),
+        }
+
     def objections(self, seen: Observed) -> dict[str, Array]:
         """For each check, which of the tests it objects to."""
-        wear, exposure, failed_at, step = seen
+        wear, exposure, _, step = seen
         runs, by_time = len(wear), exposure.sum(axis=1)
         units = self._deviances(seen, wear.sum(axis=2), exposure.sum(axis=2), step)
         steps = self._deviances(seen, wear.reshape(runs, -1), exposure.reshape(runs, -1), step)
-        error = step * wear.shape[1] + 2 * _BEND * np.abs(self._rate(seen)[0]) * by_time
+        error = step * wear.shape[1] + 2 * BEND * np.abs(self._rate(seen)[0]) * by_time
         times = self._deviances(seen, wear.sum(axis=1), by_time, error)
         repeated = (exposure[:, :, 1:] > 0).any(axis=(1, 2))
-        return {
-            "refuted": self.refutation(failed_at)[1] < LEVELS["refuted"],
-            "failures": self.failure_chances(failed_at).min(axis=1) < LEVELS["failures"],
-            "no_movement": ~wear.any(axis=(1, 2)),
-            "reversal": (wear < 0).any(axis=(1, 2)) & (not self.expected.law.normal),
-            "stuck": self._stuck(seen),
-            "too_little": self._too_little(seen),
+        return self._of_any_model(seen) | {
             "outlier": repeated & steps.has_outlier(LEVELS["outlier"]),
             "unit_outlier": units.has_outlier(LEVELS["unit_outlier"]),
             "unit_scatter": units.too_scattered(LEVELS["unit_scatter"]),

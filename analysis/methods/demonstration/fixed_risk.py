@@ -1,5 +1,6 @@
-"""A demonstration test that holds its consumer's risk, by judging the units' total degradation."""
+"""A demonstration test that holds its consumer's risk, by judging the units' degradation."""
 
+from collections.abc import Iterator
 from dataclasses import KW_ONLY, dataclass
 from functools import cached_property
 
@@ -11,7 +12,23 @@ from analysis.core.inference.variance_power import ordered_powers
 from analysis.core.model.process import Model
 from analysis.errors import InputError, choice, not_negative, number, whole
 from analysis.methods.demonstration.boundaries import Wear, spend
-from analysis.methods.demonstration.procedure import MOST_INSPECTIONS, Decision, Limits, Procedure
+from analysis.methods.demonstration.consistency import Checks
+from analysis.methods.demonstration.general.judging import GeneralTest
+from analysis.methods.demonstration.general.rule import (
+    SOURCES,
+    Products,
+    Rule,
+    ScatterFrom,
+    units_differ,
+    with_scatter,
+)
+from analysis.methods.demonstration.procedure import (
+    MOST_INSPECTIONS,
+    Decision,
+    Limits,
+    Procedure,
+    tabled,
+)
 from analysis.methods.demonstration.requirement import (
     UNKNOWNS,
     Costs,
@@ -20,11 +37,11 @@ from analysis.methods.demonstration.requirement import (
     clock,
     product,
     rescaled,
-    severity,
-    stress_range,
 )
-from analysis.numerics.arrays import Array
+from analysis.methods.demonstration.stresses import Setting, check_stress, harshness, speed
+from analysis.numerics.arrays import Array, Numbers, Seed
 
+MOST_UNITS = 1_000_000
 _EARLIEST = 0.01  # of an interval: how long before it is due a reading may be taken
 
 
@@ -36,7 +53,6 @@ def check_model(model: Model) -> None:
         )
     if model.shape:
         raise InputError("A demonstration takes a single model. Pick one with model.select(i).")
-    model._refuse_terms("A demonstration")
 
 
 def rivals(
@@ -61,33 +77,26 @@ def rivals(
     return rescaled(both.select(0), 1 - margin), both.select(1)
 
 
-def check_stress(model: Model, stress: float | None) -> float:
-    """The stress of a test, if it lies between use and the highest allowed. None is use."""
-    use, highest = stress_range(model)
-    stress = use if stress is None else number("stress", stress)
-    if model.slope is not None and not -1e-9 <= severity(model, stress) <= 1 + 1e-9:
-        raise InputError(
-            f"A stress of {stress:g} lies outside the model's range, from {use:g} in use to "
-            f"{highest:g} at the highest. Test within it, or give the model a wider stress scale."
-        )
-    return stress
-
-
 @dataclass(frozen=True, repr=False)
 class Demonstration(Procedure):
-    """A test that passes a product if the mean degradation of its units is low enough.
+    """A test that passes a product if the degradation of its units is low enough.
 
-    The limit is a quantile of that mean's exact distribution for a product with just the required
-    reliability. `demonstration_plan` chooses the size; the model is taken as known but for `unknown`.
+    The limit is set so that a product with just the required reliability seldom meets it.
+    `demonstration_plan` chooses the size; the model is taken as known but for `unknown`.
 
     Parameters
     ----------
-    units, duration, stress : what is run. The default stress is that in use.
-    inspections : evenly spaced, the last at `duration`. With more than one, the test can stop early.
+    units, duration, stress : what is run. The default stress is that in use. For a model with
+        several stresses, give a tuple.
+    inspections : evenly spaced, the last at `duration`. With more than one, the test can stop early;
+        but only to fail, if the scatter is from the units or the model has further terms.
     margin : the consumer's risk holds if degradation on test is slower than assumed by this share.
     unknown : how a bad product differs from a good one. "scale" multiplies every increment, as the
         β of Zhang et al. (2017) does; "rate" multiplies the rate μ and keeps the precision.
     costs : if given, the test reports its `cost`.
+    scatter_from : "model" judges the mean degradation, and trusts the model's scatter. "units" judges
+        a tolerance bound, mean + k × sd of the units' log degradation, and holds its risk however
+        much they differ. That is the default if the model has a random rate or start.
 
     >>> from analysis import AtDegradation
     >>> ring = Model("gamma", intercept=-5, precision=3.5, time_power=0.6, variance_power=1)
@@ -102,11 +111,12 @@ class Demonstration(Procedure):
     units: int
     _: KW_ONLY
     duration: float
-    stress: float = None  # type: ignore[assignment]  # None becomes the stress in use
+    stress: Setting = None  # type: ignore[assignment]  # None becomes the stress in use
     inspections: int = 1
     margin: float = 0.0
     unknown: Unknown = "scale"
     costs: Costs | None = None
+    scatter_from: ScatterFrom | None = None
 
     def __post_init__(self) -> None:
         check_model(self.model)
@@ -115,6 +125,18 @@ class Demonstration(Procedure):
         object.__setattr__(self, "stress", check_stress(self.model, self.stress))
         object.__setattr__(self, "inspections", whole("inspections", self.inspections))
         number("inspections", self.inspections, 0, MOST_INSPECTIONS + 1)
+        if self.units > MOST_UNITS:
+            raise InputError(f"A test can have at most {MOST_UNITS:,} units, not {self.units:,}.")
+        if self.scatter_from is None:
+            own = units_differ(self.model) and self.units > 1
+            object.__setattr__(self, "scatter_from", "units" if own else "model")
+        if choice("scatter_from", self.scatter_from, SOURCES) == "units" and self.units == 1:
+            raise InputError("One unit shows no scatter. Test more, or take it from the model.")
+        if self._general and self._general.rule.runs_away:
+            raise InputError(
+                "By the end of this test, paths would have run away far beyond the threshold. "
+                "Shorten it, or lower its stress."
+            )
         if not self.limits.lower[-1] > 0:
             raise InputError(
                 f"This test is too small to hold a consumer's risk of "
@@ -123,14 +145,26 @@ class Demonstration(Procedure):
             )
 
     @cached_property
+    def _general(self) -> GeneralTest | None:
+        """What judges the test, unless that is the total degradation of a plain process."""
+        if self.scatter_from == "model" and not self.model.terms:
+            return None
+        assert self.scatter_from is not None
+        products = Products(self.model, self.requirement, self.unknown, self.scatter_from)
+        margin = not_negative("margin", self.margin, below=1)
+        rule = Rule(products, speed(self.model, self.stress), self.duration, margin)
+        return GeneralTest(rule, self.units, self._times)
+
+    @cached_property
     def _rivals(self) -> tuple[Wear, Wear]:
         bad, good = rivals(self.model, self.requirement, self.margin, self.unknown)
-        return Wear.of(bad, self.stress), Wear.of(good, self.stress)
+        return Wear.of(bad, self._first_stress), Wear.of(good, self._first_stress)
 
     @property
     def plan(self) -> Plan:
         """The test as a `Plan`, which `simulate` turns into readings."""
-        return Plan([self.stress], [self.units], self.inspections, self.duration / self.inspections)
+        stresses: list = [self.stress]
+        return Plan(stresses, [self.units], self.inspections, self.duration / self.inspections)
 
     @property
     def _times(self) -> Array:
@@ -151,7 +185,14 @@ class Demonstration(Procedure):
 
     @cached_property
     def limits(self) -> Limits:
-        """The limits on the total degradation, if every unit is read on time."""
+        """The limits on the total degradation, if every unit is read on time.
+
+        With the scatter from the units, they are on the tolerance bound, times the number of units.
+        """
+        if general := self._general:
+            lower, upper = (self.units * general.rule.score.degradation(x) for x in general.limits)
+            lower[:-1] = -np.inf
+            return Limits(self._times, lower, upper, pooled=self.units, groups=1)
         exposures = self.units * clock(self.model, self._times)
         lower, upper = self._limits_at(np.arange(self.inspections), exposures)
         return Limits(self._times, lower, upper, pooled=self.units, groups=1)
@@ -159,14 +200,61 @@ class Demonstration(Procedure):
     @cached_property
     def consumer_risk(self) -> float:
         """The most chance of passing a product that is no better than required, within the margin."""
+        if self._general:
+            return self._general.rule.consumer_risk(self.units)
         return self.acceptance(self.requirement.reliability, 1 - self.margin)
+
+    @cached_property
+    def producer_risk(self) -> float:
+        """The chance of failing the good product, if the acceleration is as assumed."""
+        return self._general.producer_risk if self._general else super().producer_risk
+
+    def product(self, reliability: Numbers) -> Model:
+        """The model of a product whose true reliability at the required life is as given."""
+        model = with_scatter(self.model, self.requirement.threshold)
+        return product(model, self.requirement, reliability, self.unknown)
+
+    def _chances(self, reliabilities: Array, accelerations: Array) -> list[tuple[float, float]]:
+        if not (general := self._general):
+            return super()._chances(reliabilities, accelerations)
+        products = {each: general.rule.products.having(each) for each in set(reliabilities)}
+        pairs = zip(reliabilities, accelerations, strict=True)
+        return [general.chances(products[each], factor) for each, factor in pairs]
+
+    def _runs(
+        self, reliability: float, acceleration: float, count: int, seed: Seed
+    ) -> Iterator[tuple[Array, Array]]:
+        if not (general := self._general):
+            return super()._runs(reliability, acceleration, count, seed)
+        blocks = general.simulated(
+            general.rule.products.having(reliability), acceleration, count, seed
+        )
+        return ((passed, self._times[look]) for _, look, passed in blocks)
+
+    def _held_up(self, reliability: float, count: int, seed: Seed) -> float:
+        if not (general := self._general):
+            return super()._held_up(reliability, count, seed)
+        return general.held_up(general.rule.products.having(reliability), count, seed)
+
+    def _checks(self, until: float) -> Checks:
+        return self._general.checks(until) if self._general else super()._checks(until)
+
+    @property
+    def _needs_starts(self) -> bool:
+        if not (self._general and self.model.start_sd):
+            return False
+        return self.scatter_from == "model" or bool(self._general.rule.score.start_weight > 1.01)
+
+    @property
+    def _counts_starts(self) -> bool:
+        return bool(self._general and self._general.rule.score.start_weight)
 
     @property
     def cost(self) -> float | None:
         """The cost if the test runs to its end."""
         if self.costs is None:
             return None
-        level = 0 if self.model.slope is None else severity(self.model, self.stress)
+        level = harshness(self.model, self.stress)
         return float(self.costs.total(self.units, self.duration, self.inspections, level))
 
     def _by_limits(self, paths: pd.DataFrame) -> Decision:
@@ -179,50 +267,58 @@ class Demonstration(Procedure):
                 f"{self.units}. Add the others: leaving out the most degraded units would bias "
                 f"the decision."
             )
-        due = self._times - _EARLIEST * self.plan.interval
+        due = self._times - _EARLIEST * self._times[0]
         paths = paths.assign(look=np.searchsorted(due, paths["time"], side="right") - 1)
         paths = paths[paths["look"] >= 0].drop_duplicates(["unit", "look"])
-        looks = (
-            paths.assign(exposure=clock(self.model, paths["time"]))
-            .groupby("look")
-            .agg({"unit": "size", "time": "max", "wear": "sum", "exposure": "sum"})
-        )
-        latest = looks.index.max() if len(looks) else -1
-        looks = looks[looks["unit"] == self.units]
-        lower, upper = self._limits_at(looks.index.to_numpy(), looks["exposure"].to_numpy())
-        wear = looks["wear"].to_numpy()
-        outcomes = np.select([wear <= lower, wear > upper], ["pass", "fail"], "continue")
-        # No movement says more of the gauge than of the product, so any later inspection decides.
-        outcomes[:-1][wear[:-1] == 0] = "continue"
-        means = {"mean wear": wear, "pass at or below": lower, "fail above": upper}
-        table = pd.DataFrame(means).replace([np.inf, -np.inf], np.nan) / self.units
-        table.insert(0, "time", looks["time"].to_numpy())
-        table["decision"] = outcomes
-        if (stops := np.flatnonzero(outcomes != "continue")).size:
-            row = table.iloc[stops[0]]
-            passed = row["decision"] == "pass"
-            side, limit = ("within", "pass at or below") if passed else ("above", "fail above")
-            reason = (
-                f"At time {row['time']:g} the mean degradation is {row['mean wear']:.4g}, "
-                f"{side} the limit of {row[limit]:.4g}."
-            )
-            return Decision(row["decision"], reason, table.iloc[: stops[0] + 1])
-        if latest < 0 or latest in looks.index:
+        latest = paths["look"].max() if len(paths) else -1
+        whole_looks = paths[paths.groupby("look")["unit"].transform("size") == self.units]
+        found = (self._general.decide if self._general else self._by_totals)(whole_looks)
+        if found.outcome != "continue":
+            return found
+        if latest < 0 or (whole_looks["look"] == latest).any():
             reason = f"The next inspection is at time {self._times[latest + 1]:g}."
         else:
             absent = units[~units.isin(paths.loc[paths["look"] == latest, "unit"])].iloc[0]
             reason = (
                 f"Unit {absent} has no reading for the inspection at time {self._times[latest]:g}."
             )
-        return Decision("continue", reason, table)
+        return Decision("continue", reason, found.table)
+
+    def _by_totals(self, paths: pd.DataFrame) -> Decision:
+        looks = (
+            paths.assign(exposure=clock(self.model, paths["time"]))
+            .groupby("look")
+            .agg({"time": "max", "wear": "sum", "exposure": "sum"})
+        )
+        lower, upper = self._limits_at(looks.index.to_numpy(), looks["exposure"].to_numpy())
+        wear = looks["wear"].to_numpy()
+        outcomes = np.select([wear <= lower, wear > upper], ["pass", "fail"], "continue")
+        # No movement says more of the gauge than of the product, so any later inspection decides.
+        outcomes[:-1][wear[:-1] == 0] = "continue"
+        n = self.units
+        table = tabled(looks["time"].to_numpy(), wear / n, lower / n, upper / n, outcomes)
+        if not (stops := np.flatnonzero(outcomes != "continue")).size:
+            return Decision("continue", "", table)
+        row = table.iloc[stops[0]]
+        passed = row["decision"] == "pass"
+        side, limit = ("within", "pass at or below") if passed else ("above", "fail above")
+        reason = (
+            f"At time {row['time']:g} the mean degradation is {row['mean wear']:.4g}, "
+            f"{side} the limit of {row[limit]:.4g}."
+        )
+        return Decision(row["decision"], reason, table.iloc[: stops[0] + 1])
 
     def summary(self) -> str:
         """The test and its risks, in words."""
         requirement, limit = self.requirement, self.limits.lower[-1] / self.units
         text = f"Test {self._setting()} until time {self.duration:g}. "
         if self.inspections > 1:
-            text += f"Read them every {self.plan.interval:g}, and stop if a limit is crossed. "
-        text += f"Pass if the mean degradation at the end is at most {limit:.4g}. "
+            stop = "to fail if a limit is crossed" if self._general else "if a limit is crossed"
+            text += f"Read them every {self._times[0]:g}, and stop {stop}. "
+        if self._general:
+            text += f"{self._general.instruction('degradation', 'the usual start')} "
+        else:
+            text += f"Pass if the mean degradation at the end is at most {limit:.4g}. "
         text += (
             f"Consumer's risk {self.consumer_risk:.3f} at reliability {requirement.reliability:.9g}"
         )
@@ -235,6 +331,8 @@ class Demonstration(Procedure):
             digits = ",.0f" if cost >= 1000 else ".4g"
             bound = "at most " if self.inspections > 1 else ""
             text += f" Cost {bound}{cost:{digits}}."
+        if self.scatter_from == "model" and units_differ(self.model):
+            text += " The risks hold only if the units differ no more than the model says."
         if limit > requirement.threshold:
             text += " Units will degrade past the threshold, so the model must hold there too."
         return text

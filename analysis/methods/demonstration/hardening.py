@@ -1,16 +1,18 @@
 """The planning problem of Zhang et al. (2017): a lower target at a hardened stress, at least cost."""
 
 from collections.abc import Callable
-from dataclasses import KW_ONLY, dataclass
+from dataclasses import KW_ONLY, dataclass, field
 from functools import cached_property
 from typing import Literal, NamedTuple, get_args
 
 import numpy as np
 from scipy import special
 
+from analysis.core.model.paths import unbend
 from analysis.core.model.process import Model
 from analysis.core.model.stress import RELATIONSHIPS, TEMPERATURE_UNITS
 from analysis.errors import InputError, choice, not_negative, number, whole
+from analysis.methods.demonstration.fixed_risk import check_model
 from analysis.methods.demonstration.procedure import MOST_INSPECTIONS
 from analysis.methods.demonstration.requirement import (
     Costs,
@@ -54,9 +56,28 @@ def _least(loss: Callable[[Array], Batch], grid: Array, whole_numbers: bool = Fa
     return best[..., 0]
 
 
+def _as_the_papers(model: Model, threshold: float) -> Model:
+    """The paper's kind of process that reaches the threshold when the model does, with its scatter."""
+    exposure = float(min(unbend(threshold, model.curvature), 10 * threshold))
+    per_effect = exposure * max(1 + (model.curvature or 0) * threshold, 0)
+    variance = model.rate() ** (model.rate_power - 1) * threshold / model.precision
+    variance += (per_effect * (model.rate_sd or 0)) ** 2 + (model.start_sd or 0) ** 2
+    return Model(
+        "gamma",
+        intercept=model.intercept + np.log(threshold / exposure),
+        slope=model.slope,
+        precision=threshold / (variance or (model.error_sd or 1e-3 * threshold) ** 2),
+        time_power=model.time_power,
+        variance_power=1,
+        stress_scale=model.stress_scale,
+    )
+
+
 @dataclass(frozen=True)
 class Hardening:
     """Equations 31 to 35. The model is the pilot's: a gamma process that stress speeds up.
+
+    A model with further terms gives way to the nearest such process, and the risks are then not its own.
 
     Parameters
     ----------
@@ -77,10 +98,16 @@ class Hardening:
     aim: Purpose = "fewer units"
     exact: bool = False
     whole_units: bool = False
+    _ignored: tuple[str, ...] = field(init=False, repr=False, default=())
 
     def __post_init__(self) -> None:
+        check_model(self.model)
+        object.__setattr__(self, "_ignored", self.model.terms)
+        if self.model.terms:
+            object.__setattr__(
+                self, "model", _as_the_papers(self.model, self.requirement.threshold)
+            )
         model = self.model
-        model._refuse_terms("A demonstration")
         if model.shape or model.process != "gamma" or model.rate_power != 1:
             raise InputError(
                 "The paper's procedure needs one gamma model with variance_power=1, in which stress "

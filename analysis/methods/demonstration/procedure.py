@@ -1,6 +1,8 @@
 """What every demonstration procedure offers: its risks, and a decision from readings."""
 
 from abc import ABC, abstractmethod
+from collections.abc import Iterator
+from contextlib import suppress
 from dataclasses import dataclass, replace
 from functools import cached_property
 from typing import Literal, NamedTuple
@@ -23,7 +25,8 @@ from analysis.methods.demonstration.requirement import (
     product,
     rescaled,
 )
-from analysis.numerics.arrays import Array, Numbers, Seed
+from analysis.methods.demonstration.stresses import Setting, named, speed
+from analysis.numerics.arrays import Array, Batch, Numbers, Seed
 from analysis.reports.display import Display, Displayed
 from analysis.reports.numbers import counted
 from analysis.reports.wording import symbol
@@ -76,6 +79,15 @@ class Decision(Displayed):
         return Display(f"{self.outcome.capitalize()}. {self.reason}")
 
 
+def tabled(
+    times: Numbers, wear: Numbers, lower: Numbers, upper: Numbers, outcomes: Numbers
+) -> pd.DataFrame:
+    """The working of a decision on the mean degradation, with a row for each inspection."""
+    numbers = {"time": times, "mean wear": wear, "pass at or below": lower, "fail above": upper}
+    table = pd.DataFrame(numbers, dtype=float).replace([np.inf, -np.inf], np.nan)
+    return table.assign(decision=np.asarray(outcomes, dtype=str))
+
+
 def _stops(limits: Limits, totals: Array) -> tuple[Array, Array]:
     """For totals by test, look and group: the look at which each stops, and whether all pass."""
     under = totals <= limits.lower[:, None]
@@ -116,13 +128,35 @@ def _vetted(decision: Decision, vetting: Vetting, conflicts: tuple[Conflict, ...
     return Decision(outcome, reason, table, conflicts)
 
 
+def _one_at_a_time(readings: Readings, usual_start: Batch | None) -> Readings:
+    """The readings, with the first of any replicates, and with the model's start for an unknown one."""
+    if not isinstance(readings, Readings):
+        raise InputError(
+            f"decide takes Readings, not {type(readings).__name__}. Make them from a file or a "
+            f"DataFrame with analysis.read, and give it the start if there is no time 0."
+        )
+    if readings._destructive:
+        raise InputError(
+            "Each unit is read once, as in a destructive test, so its own degradation is unknown. "
+            "A demonstration needs every unit read at the start and at the end."
+        )
+    start = "first" if readings.start == "estimate" else readings.start
+    if usual_start is not None and (readings.start == "estimate" or readings._start_assumed):
+        start = float(np.exp(usual_start) if readings.transform else usual_start)
+    if start == readings.start and not readings.replicated:
+        return readings
+    # A mean of replicates would have less error than the limits were set for.
+    frame = readings.frame.dropna(subset="value").drop_duplicates(["unit", "time"])
+    return replace(readings, frame=frame, start=start, replicated=False)
+
+
 class Procedure(Displayed, ABC):
     """A demonstration test at one stress. `unknown` is how a good product differs from a bad one."""
 
     model: Model
     requirement: Requirement
     units: int
-    stress: float
+    stress: Setting
     unknown: Unknown
 
     @property
@@ -153,8 +187,19 @@ class Procedure(Displayed, ABC):
         fails_at : the reading at which a unit has failed, for units whose starts differ. By default
             a unit has failed once it is the requirement's threshold away from its own start.
         """
+        readings = _one_at_a_time(readings, self.model.start)
         paths = self._paths(readings, falling, fails_at)
-        decision, vetting = self._by_limits(paths), Vetting(self._checks, readings, paths)
+        if self._needs_starts:
+            at_zero = readings.frame.dropna(subset="value").query("time == 0")["unit"]
+            readings.refuse(
+                firsts := paths.drop_duplicates("unit"),
+                ~firsts["unit"].isin(at_zero).to_numpy(),
+                "is the unit's first, but this test's limits need each unit's own start. Add its "
+                "reading at time 0",
+            )
+        checks = self._checks(paths["time"].max())
+        paths["past"] = paths["beyond"] >= checks.clearly_past
+        decision, vetting = self._by_limits(paths), Vetting(checks, readings, paths)
         looks_remain = paths["time"].max() < _LAST_LOOK * self.limits.times[-1]
         if decision.outcome == "pass" and looks_remain and vetting.too_soon_to_move:
             reason = (
@@ -163,7 +208,7 @@ class Procedure(Displayed, ABC):
             )
             return Decision("continue", reason, _relabelled(decision.table, "continue"))
         conflicts = vetting.conflicts
-        if decision.outcome == "pass" and fails_at is not None:
+        if decision.outcome == "pass" and fails_at is not None and not self._counts_starts:
             conflicts += self._lack_of_room(vetting, fails_at)
         decision = _vetted(decision, vetting, conflicts)
         if decision.outcome == "pass" and falling is None and fails_at is None:
@@ -180,10 +225,24 @@ class Procedure(Displayed, ABC):
         stretched = vetting.paths.assign(wear=vetting.paths["wear"] / (1 - share))
         return () if self._by_limits(stretched).outcome == "pass" else (vetting.near_start(share),)
 
-    @cached_property
-    def _checks(self) -> Checks:
+    @property
+    def _counts_starts(self) -> bool:
+        """Whether the limits allow for where each unit starts."""
+        return False
+
+    @property
+    def _needs_starts(self) -> bool:
+        """Whether the risk could rise if the usual start stood in for a unit's own."""
+        return False
+
+    def _checks(self, until: float) -> Checks:
+        """The checks on readings that go up to this time."""
         borderline = self.product(self.requirement.reliability)
-        return Checks(self.model, borderline, self.requirement, self.stress)
+        return Checks(self.model, borderline, self.requirement, self._first_stress)
+
+    @property
+    def _first_stress(self) -> float:
+        return float(np.ravel(self.stress)[0])
 
     def product(self, reliability: Numbers) -> Model:
         """The model of a product whose true reliability at the required life is as given."""
@@ -200,22 +259,38 @@ class Procedure(Displayed, ABC):
         if reliability is None:
             allowed = 1 - self.requirement.reliability
             around = 1 - allowed * _FAILURE_MULTIPLES
-            reliability = np.unique(np.round([*around[around > 0], self.requirement.good], 14))
+            points = np.unique(np.round([*around[around > 0], self.requirement.good], 14))
+            reliability = self._possible(points)
         levels = np.ravel(within("A reliability", reliability, 0, 1))
         factors = np.ravel(within("acceleration", acceleration, 0))
         if not (levels.size and factors.size) or len({levels.size, factors.size} - {1}) > 1:
             raise InputError("Give one reliability, one acceleration, or as many of each.")
         levels, factors = np.broadcast_arrays(levels, factors)
-        products, (times, lower, upper, pooled, groups) = self.product(levels), self.limits
-        rows = []
-        for index, factor in enumerate(factors):
-            wear = Wear.of(rescaled(products.select(index), factor), self.stress)
-            chances = exits(wear, pooled * clock(self.model, times), lower, upper)
-            passed = min(chances[0].sum(), 1.0) ** groups
-            rows.append((levels[index], factor, passed, chances.sum(axis=0) @ times))
+        rows = np.column_stack([levels, factors, self._chances(levels, factors)])
         return pd.DataFrame(
             rows, columns=["reliability", "acceleration", "acceptance", "mean_time"]
         )
+
+    def _possible(self, reliabilities: Array) -> Array:
+        """Those that some product has. Scatter in the start can rule out the highest, for one."""
+        if not self.model.terms:
+            return reliabilities
+        found = []
+        for each in reliabilities:
+            with suppress(InputError):
+                self.product(each)
+                found.append(each)
+        return np.array(found)
+
+    def _chances(self, reliabilities: Array, accelerations: Array) -> list[tuple[float, float]]:
+        """For each pair of these, the chance of a pass and the mean time on test."""
+        products, (times, lower, upper, pooled, groups) = self.product(reliabilities), self.limits
+        rows = []
+        for index, factor in enumerate(accelerations):
+            wear = Wear.of(rescaled(products.select(index), factor), self._first_stress)
+            chances = exits(wear, pooled * clock(self.model, times), lower, upper)
+            rows.append((min(chances[0].sum(), 1.0) ** groups, chances.sum(axis=0) @ times))
+        return rows
 
     def acceptance(self, reliability: float, acceleration: float = 1.0) -> float:
         """The chance that a product of this true reliability passes."""
@@ -236,30 +311,35 @@ class Procedure(Displayed, ABC):
         self, reliability: float, replicates: int, seed: Seed, acceleration: float = 1.0
     ) -> Simulated:
         """One point of the operating characteristic again, by running the test on simulated paths."""
+        point = number("reliability", reliability), number("acceleration", acceleration, 0)
+        blocks = zip(*self._runs(*point, _replicates(replicates), seed), strict=True)
+        shares, spans = (pd.Series(np.concatenate(each)) for each in blocks)
+        return Simulated(*map(float, (shares.mean(), shares.sem(), spans.mean(), spans.sem())))
+
+    def _runs(
+        self, reliability: float, acceleration: float, count: int, seed: Seed
+    ) -> Iterator[tuple[Array, Array]]:
+        """Blocks of simulated tests: whether each passed, and how long it took."""
         times, _, _, pooled, groups = self.limits
-        count = _replicates(replicates)
-        truth = self.product(number("reliability", reliability))
-        truth = rescaled(rescaled(truth, number("acceleration", acceleration, 0)), pooled, pooled)
+        truth = rescaled(rescaled(self.product(reliability), acceleration), pooled, pooled)
         gaps = np.diff(times, prepend=0)
         stresses, counts = np.full(times.size, self.stress), np.full(times.size, groups)
-        passed, taken = [], []
-        for block in draw_blocks(
-            truth, Intervals(stresses, times - gaps, gaps, counts), count, seed
-        ):
+        intervals = Intervals(stresses, times - gaps, gaps, counts)
+        for block in draw_blocks(truth, intervals, count, seed):
             paths = block.values.reshape(-1, times.size, groups).cumsum(axis=1)
             look, passes = _stops(self.limits, paths)
-            passed.append(passes)
-            taken.append(times[look].mean(axis=1))
-        shares, spans = pd.Series(np.concatenate(passed)), pd.Series(np.concatenate(taken))
-        return Simulated(*map(float, (shares.mean(), shares.sem(), spans.mean(), spans.sem())))
+            yield passes, times[look].mean(axis=1)
 
     def held_up(self, reliability: float, replicates: int, seed: Seed) -> float:
         """The share of simulated tests that meet the limits but that the checks do not let pass.
 
         The product is honest: it follows the model, and has this reliability.
         """
+        return self._held_up(number("reliability", reliability), _replicates(replicates), seed)
+
+    def _held_up(self, reliability: float, count: int, seed: Seed) -> float:
         times, _, _, pooled, groups = self.limits
-        count, truth = _replicates(replicates), self.product(number("reliability", reliability))
+        truth, checks = self.product(reliability), self._checks(times[-1])
         gaps, size = np.diff(times, prepend=0), times.size
         intervals = Intervals(
             np.full(size, self.stress), times - gaps, gaps, np.full(size, self.units)
@@ -272,8 +352,8 @@ class Procedure(Displayed, ABC):
             look, passes = _stops(self.limits, totals)
             if passes.any():
                 read = np.arange(size) <= np.repeat(look[passes], pooled, axis=1)[..., None]
-                seen = self._checks.observed(wear[passes].swapaxes(1, 2), times, read)
-                held += np.any(list(self._checks.objections(seen).values()), axis=0).sum()
+                seen = checks.observed(wear[passes].swapaxes(1, 2), times, read)
+                held += np.any(list(checks.objections(seen).values()), axis=0).sum()
         return float(held / count)
 
     def to_frame(self) -> pd.DataFrame:
@@ -286,12 +366,6 @@ class Procedure(Displayed, ABC):
         self, readings: Readings, falling: bool | None, fails_at: float | None
     ) -> pd.DataFrame:
         """The paths that `Vetting` describes, if the readings are of this test."""
-        if not isinstance(readings, Readings):
-            raise InputError(
-                f"decide takes Readings, not {type(readings).__name__}. Make them from a file or a "
-                f"DataFrame with analysis.read, and give it the start if there is no time 0."
-            )
-        readings._refuse_terms()
         if fails_at is not None:
             fails_at = number("fails_at", fails_at)
             falling = bool(fails_at < np.mean(readings._starts)) if falling is None else falling
@@ -303,14 +377,7 @@ class Procedure(Displayed, ABC):
                 f"The readings are of {readings.n_units} units, but the test is for {self.units}. "
                 f"Set up the test with the number of units that it really has."
             )
-        if "stress" in readings.frame and self.model.slope is not None:
-            ratio = self.model.rate(steps["stress"].to_numpy()) / self.model.rate(self.stress)
-            readings.refuse(
-                steps,
-                np.abs(ratio - 1) > _SAME_RATE,
-                f"is not at the test's stress of {self.stress:g}, and the limits hold at that one "
-                f"stress only. Check the stress's unit, or set up the test at the stress used",
-            )
+        self._check_stresses(readings)
         if readings.start == "first":
             readings.refuse(
                 steps,
@@ -323,19 +390,48 @@ class Procedure(Displayed, ABC):
         )
         paths = steps[["unit", "start", "time"]].merge(readings.frame[["unit", "time", "value"]])
         wear = steps.groupby("unit", sort=False)["wear"].cumsum()
-        past = wear >= self.requirement.threshold
+        level, way = readings._transformed(paths["value"].to_numpy(), "value"), -1 if falling else 1
+        threshold, beyond = self.requirement.threshold, wear - self.requirement.threshold
         if fails_at is not None:
-            beyond = paths["value"] - fails_at
-            past = beyond <= 0 if falling else beyond >= 0
-        return paths.assign(step=steps["wear"], wear=wear, past=past)
+            beyond = way * (level - readings._transformed(fails_at, "threshold"))
+        elif self.model.start is not None and self.model.start_sd is not None:
+            beyond = way * (level - self.model.start) - threshold
+        head_start = (
+            (beyond + threshold - wear).groupby(paths["unit"], observed=True).transform("first")
+        )
+        return paths.assign(step=steps["wear"], wear=wear, beyond=beyond, head_start=head_start)
+
+    def _check_stresses(self, readings: Readings) -> None:
+        """Refuse a reading at another stress than the test's."""
+        rows = readings.frame[readings.frame["time"] > 0]
+        columns = [column for column, _ in self.model._stresses.values()]
+        if readings._further and len(readings._further) >= max(len(columns), 1):
+            raise InputError(
+                "The readings have several stresses, and more than the model has. Read fewer."
+            )
+        planned = dict(zip(columns, np.ravel(self.stress), strict=False))
+        for column in (name for name in columns if name in rows):
+            values, which = np.unique(rows[column], return_inverse=True)
+            speeds = [speed(self.model, tuple((planned | {column: v}).values())) for v in values]
+            readings.refuse(
+                rows,
+                np.abs(np.array(speeds) / speed(self.model, self.stress) - 1)[which] > _SAME_RATE,
+                f"is not at the test's stress of {named(self.stress)}, and the limits hold at that "
+                f"one stress only. Check the stress's unit, or set up the test at the stress used",
+            )
 
     def _setting(self) -> str:
-        units, scale = counted(self.units, "unit"), self.model.stress_scale
+        units, scales = (
+            counted(self.units, "unit"),
+            (self.model.stress_scale, *self.model.other_scales),
+        )
         if self.model.slope is None:
             return units
-        if scale is None or scale.unit is None:
-            return f"{units} at stress {self.stress:.5g}"
-        return f"{units} at {self.stress:.5g} {symbol(scale.unit)}"
+        stresses = [
+            f"{value:.5g} {symbol(scale.unit)}" if scale and scale.unit else f"stress {value:.5g}"
+            for value, scale in zip(np.ravel(self.stress), scales, strict=True)
+        ]
+        return f"{units} at {' with '.join(stresses)}"
 
     def _display(self) -> Display:
         return Display(self.summary())

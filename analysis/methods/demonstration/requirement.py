@@ -1,12 +1,15 @@
 """What a demonstration must show, what it costs, and the products that it must tell apart."""
 
 import math
+from collections.abc import Callable
 from dataclasses import KW_ONLY, dataclass, fields, replace
 from typing import Literal, get_args
 
 import numpy as np
+from scipy import optimize
 from scipy.optimize import elementwise
 
+from analysis.core.model.paths import bend, unbend
 from analysis.core.model.process import Model
 from analysis.core.model.thresholds import refuse_reading
 from analysis.errors import InputError, choice, not_negative, number, within
@@ -14,6 +17,7 @@ from analysis.numerics.arrays import Array, Batch, Numbers
 
 Unknown = Literal["scale", "rate"]
 UNKNOWNS = get_args(Unknown)
+_STRIDES = 0.25 * 2.0 ** np.arange(7)  # of a search for a product, on the log scale
 
 
 @dataclass(frozen=True)
@@ -136,19 +140,46 @@ def product(
     target = within("A reliability", reliability, 0, 1)
 
     def member(log_factor: Batch) -> Model:
-        return rescaled(model, np.exp(log_factor), np.exp(2 * log_factor) if scaled else None)
+        factor = np.exp(log_factor)
+        moved = rescaled(model, factor, np.exp(2 * log_factor) if scaled else None)
+        bent = scaled and model.curvature is not None
+        return replace(moved, curvature=model.curvature / factor) if bent else moved
 
-    def gap(log_factor: Array, target: Array) -> Array:
+    def gap(log_factor: Batch, target: Batch) -> Array:
         return member(log_factor).lifetime(requirement.threshold).cdf(requirement.life) - 1 + target
 
-    rate = model.lifetime(requirement.threshold).rate
-    start = np.log(requirement.threshold / (rate * clock(model, requirement.life)))
+    def refusal(missed: float) -> InputError:
+        remedy = "." if scaled else ", or take the scale as the unknown."
+        if model.start_sd:
+            remedy = ", and that fewer units than that start beyond it."
+        return InputError(
+            f"No {unknown} of degradation gives this model a reliability of {missed:g} at time "
+            f"{requirement.life:g}. Check its precision and the threshold{remedy}"
+        )
+
+    threshold = requirement.threshold
+    z = model.lifetime(threshold).rate * clock(model, requirement.life)
+    start = np.log(threshold / bend(z, model.curvature))
+    if model.terms:  # each life is an integral, so these are found one at a time
+        if not scaled:
+            start = np.log(min(float(unbend(threshold, model.curvature)), 10 * threshold) / z)
+        roots = np.vectorize(lambda each: _root(lambda x: float(gap(x, each)), float(start)))(
+            target
+        )
+        if np.isnan(roots).any():
+            raise refusal(np.ravel(target)[np.isnan(roots).argmax()])
+        return member(roots[()])
     found = elementwise.bracket_root(gap, start - 0.5, start, args=(target,), maxiter=6)
     if not np.all(found.success):
-        missed = np.broadcast_to(target, found.success.shape)[~found.success].flat[0]
-        raise InputError(
-            f"No {unknown} of degradation gives this model a reliability of {missed:g} at time "
-            f"{requirement.life:g}. Check its precision and the threshold"
-            + ("." if scaled else ", or take the scale as the unknown.")
-        )
+        raise refusal(np.broadcast_to(target, found.success.shape)[~found.success].flat[0])
     return member(elementwise.find_root(gap, found.bracket, args=(target,)).x)
+
+
+def _root(gap: Callable[[float], float], start: float) -> float:
+    """Where a rising function is zero, or NaN if it is nowhere near `start`."""
+    way = -1 if gap(start) > 0 else 1
+    for stride in _STRIDES:
+        if way * gap(start + way * stride) > 0:
+            return optimize.brentq(gap, start, start + way * stride, xtol=1e-10)
+        start += way * stride
+    return np.nan

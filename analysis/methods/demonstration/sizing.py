@@ -1,29 +1,31 @@
 """The cheapest demonstration that holds both the consumer's and the producer's risk."""
 
 from collections.abc import Sequence
-from dataclasses import replace
+from dataclasses import dataclass, replace
 
 import numpy as np
 from scipy import special
 from scipy.optimize import elementwise
 
 from analysis.core.model.process import Model
-from analysis.errors import InputError, number, whole
+from analysis.errors import InputError, choice, not_negative, number, whole
 from analysis.methods.demonstration.boundaries import Wear
-from analysis.methods.demonstration.fixed_risk import Demonstration, check_stress, rivals
+from analysis.methods.demonstration.fixed_risk import MOST_UNITS, Demonstration, check_model, rivals
+from analysis.methods.demonstration.general.rule import SOURCES, Products, ScatterFrom, units_differ
+from analysis.methods.demonstration.general.search import cheapest
 from analysis.methods.demonstration.procedure import MOST_INSPECTIONS
 from analysis.methods.demonstration.requirement import (
     Costs,
     Requirement,
     Unknown,
     clock,
-    severity,
-    stress_range,
 )
+from analysis.methods.demonstration.stresses import Setting, harshness, named, on_offer
 from analysis.numerics.arrays import Array
 
 _MOST_DURATIONS = 100_000
-_LEVELS, _DURATIONS = 41, 20  # on offer by default
+_DURATIONS = 20  # on offer by default
+_USUAL_MOST = 10_000  # units, unless more are allowed
 _LEAST_GROWTH, _MOST_GROWTH = 1.005, 1.5  # of the exposure, from one try to the next
 
 
@@ -69,18 +71,6 @@ def _growth(test: Demonstration) -> float:
     return float(np.clip(factor, _LEAST_GROWTH, _MOST_GROWTH))
 
 
-def _levels(model: Model, stresses: Sequence[float] | None) -> Array:
-    if stresses is None:
-        use, highest = stress_range(model)
-        decimals = -int(np.floor(np.log10(abs(highest - use) / (_LEVELS - 1))))
-        between = np.linspace(use, highest, _LEVELS)[1:-1].round(decimals)
-        stresses = [use] if model.slope is None else [use, *between, highest]
-    if not np.size(stresses):
-        raise InputError("stresses must list at least one stress to test at.")
-    levels = np.array([check_stress(model, stress) for stress in np.ravel(stresses)])
-    return levels[np.argsort(severity(model, levels))]
-
-
 def _durations(interval: float | None, longest: float, early_stopping: bool) -> Array:
     interval = longest / _DURATIONS if interval is None else number("interval", interval, 0)
     count = int(longest / interval + 1e-9)
@@ -98,13 +88,14 @@ def demonstration_plan(
     requirement: Requirement,
     costs: Costs | None = None,
     *,
-    stresses: Sequence[float] | None = None,
+    stresses: Sequence[Setting] | None = None,
     interval: float | None = None,
     max_units: int | None = None,
     max_duration: float | None = None,
     margin: float = 0.0,
     early_stopping: bool = False,
     unknown: Unknown = "scale",
+    scatter_from: ScatterFrom | None = None,
 ) -> Demonstration:
     """The cheapest `Demonstration` that holds both risks; with no costs, that with fewest units.
 
@@ -112,8 +103,10 @@ def demonstration_plan(
     ----------
     stresses : those on offer. The default is 41 round levels from use to the model's highest.
     interval : the test lasts a whole number of these. The default is a twentieth of the longest.
-    max_units, max_duration : limits. By default there is none on units, and the required life on time.
+    max_units, max_duration : limits. By default they are 10,000 and the required life.
     margin, unknown : as for `Demonstration`.
+    scatter_from : likewise. But if it is not given and no test of 10,000 units could take the scatter
+        from them, it is "model", which the test's summary then says.
     early_stopping : read the units once an interval, and stop as soon as the answer is clear.
 
     >>> from analysis import AtDegradation
@@ -122,35 +115,108 @@ def demonstration_plan(
     >>> test.units, test.duration
     (151, 8760.0)
     """
-    products, levels = rivals(model, requirement, margin, unknown), _levels(model, stresses)
+    check_model(model)
+    if not isinstance(requirement, Requirement) or not isinstance(costs, Costs | None):
+        raise InputError("demonstration_plan takes a Model, a Requirement and, if any, Costs.")
+    levels, margin = on_offer(model, stresses), not_negative("margin", margin, below=1)
     longest = requirement.life if max_duration is None else number("max_duration", max_duration, 0)
     durations = _durations(interval, longest, early_stopping)
-    most = np.inf if max_units is None else whole("max_units", max_units)
-    needed = _needed_exposure(products, levels, requirement, margin)[:, None] / clock(
-        model, durations
-    )
+    most = _USUAL_MOST if max_units is None else min(whole("max_units", max_units), MOST_UNITS)
     looks = np.arange(1, durations.size + 1) if early_stopping else np.ones(durations.size, int)
+    search = _Search(model, requirement, costs, levels, durations, looks, most, margin, unknown)
+    if scatter_from is not None:
+        sources = [choice("scatter_from", scatter_from, SOURCES)]
+    else:
+        sources = ["units", "model"] if units_differ(model) else ["model"]
+    return _general(search, sources) if model.terms or "units" in sources else _plain(search)
 
-    def build(units: float, level: int, length: int) -> Demonstration:
+
+@dataclass(frozen=True, eq=False)
+class _Search:
+    """What is on offer. A test of each of the `durations` has so many `looks`."""
+
+    model: Model
+    requirement: Requirement
+    costs: Costs | None
+    levels: list[Setting]
+    durations: Array
+    looks: Array
+    most: int
+    margin: float
+    unknown: Unknown
+
+    def build(
+        self, units: float, level: int, length: int, source: ScatterFrom = "model"
+    ) -> Demonstration:
         return Demonstration(
-            model,
-            requirement,
+            self.model,
+            self.requirement,
             int(units),
-            duration=durations[length],
-            stress=levels[level],
-            inspections=looks[length],
-            margin=margin,
-            unknown=unknown,
-            costs=costs,
+            duration=self.durations[length],
+            stress=self.levels[level],
+            inspections=self.looks[length],
+            margin=self.margin,
+            unknown=self.unknown,
+            costs=self.costs,
+            scatter_from=source,
         )
+
+    def too_many(self, needed: str, level: int, length: int, remedy: str = "") -> InputError:
+        """The refusal of a test that needs more units than are allowed."""
+        where = "" if self.model.slope is None else f" at stress {named(self.levels[level])}"
+        return InputError(
+            f"max_units binds: both risks need {needed} units even{where} until time "
+            f"{self.durations[length]:g}, and only {self.most} are allowed. Allow more units, time "
+            f"or stress, or raise good_reliability or a risk.{remedy}"
+        )
+
+    def hopeless(self, remedy: str = "") -> InputError:
+        """The refusal of a test that no laboratory could run."""
+        required, lower = self.requirement, ", or lower the margin" if self.margin else ""
+        return InputError(
+            f"No test of up to {max(self.most, _USUAL_MOST):,} units can tell a reliability of "
+            f"{required.good:.12g} from one of {required.reliability:.12g} with these risks. Raise "
+            f"good_reliability or a risk, or allow more time or stress{lower}.{remedy}"
+        )
+
+
+def _general(search: _Search, sources: list[ScatterFrom]) -> Demonstration:
+    """The cheapest test from the first source of scatter that has one of any sensible size."""
+    offered = search.levels, search.durations, search.looks, search.costs or Costs()
+    for source in sources:
+        products = Products(search.model, search.requirement, search.unknown, source)
+        remedy = ""
+        if source == "units":
+            remedy = " With scatter_from as model, a smaller test trusts the model's scatter."
+        if size := cheapest(products, search.margin, *offered, search.most):
+            return search.build(*size, source)
+        if search.most < _USUAL_MOST and (
+            size := cheapest(products, search.margin, *offered[:3], Costs(), _USUAL_MOST)
+        ):
+            raise search.too_many(f"{size.units:,}", size.level, size.length, remedy)
+    raise search.hopeless(remedy)
+
+
+def _plain(search: _Search) -> Demonstration:
+    """The cheapest test of the total degradation of a plain process."""
+    model, requirement, durations, looks = (
+        search.model,
+        search.requirement,
+        search.durations,
+        search.looks,
+    )
+    products, most = rivals(model, requirement, search.margin, search.unknown), search.most
+    needed = _needed_exposure(products, np.array(search.levels), requirement, search.margin)
+    needed = needed[:, None] / clock(model, durations)
+    harsh = np.array([[harshness(model, stress)] for stress in search.levels])
 
     # Looking often costs some power, so add exposure until the producer's risk holds again.
     extra, best_level = 1.0, int(needed[:, -1].argmin())
     while np.any((units := np.ceil(extra * needed)) <= most):
-        price = (costs or Costs()).total(units, durations, looks, severity(model, levels[:, None]))
+        price = (search.costs or Costs()).total(units, durations, looks, harsh)
         order = np.lexsort((units.ravel(), np.where(units <= most, price, np.inf).ravel()))
         level, length = divmod(int(order[0]), durations.size)
-        test = build(units[level, length], level, length)
+        test = search.build(units[level, length], level, length)
         if test.inspections == 1:
             return test
         if test.producer_risk <= requirement.producer_risk:
@@ -158,15 +224,13 @@ def demonstration_plan(
         extra *= _growth(test)
     least = np.ceil(needed[best_level, -1])
     if least <= most:
-        test = build(most, best_level, durations.size - 1)
+        test = search.build(most, best_level, durations.size - 1)
         if test.producer_risk <= requirement.producer_risk:
             return test
-    bound = "at least " if early_stopping else ""
-    raise InputError(
-        f"max_units binds: both risks need {bound}{max(least, most + 1):.0f} "
-        f"units even at stress {levels[best_level]:g} until time {durations[-1]:g}, and only {most} "
-        f"are allowed. Allow more units, time or stress, or raise good_reliability or a risk."
-    )
+    if not least <= MOST_UNITS:
+        raise search.hopeless()
+    bound = "at least " if looks[-1] > 1 else ""
+    raise search.too_many(f"{bound}{max(least, most + 1):.0f}", best_level, durations.size - 1)
 
 
 def _trimmed(test: Demonstration, least: float) -> Demonstration:

@@ -9,11 +9,12 @@ import numpy as np
 import pandas as pd
 
 from analysis.errors import choice, number, whole
-from analysis.methods.demonstration.fixed_risk import check_stress
 from analysis.methods.demonstration.hardening import Hardening
 from analysis.methods.demonstration.procedure import Decision, Limits, Outcome, Procedure
 from analysis.methods.demonstration.requirement import UNKNOWNS, Unknown
+from analysis.methods.demonstration.stresses import check_stress
 from analysis.numerics.arrays import Array, Numbers
+from analysis.reports.wording import listing
 
 Variant = Literal["per unit", "undecided fails", "pooled", "no early stop", "one look"]
 #: Ways to read what the paper leaves open. The first follows its Table 3, and is the default.
@@ -140,7 +141,10 @@ class PaperTest(Procedure):
         )
 
     def _risk(self) -> str:
-        return (
+        caveat = ""
+        if ignored := self.problem._ignored:
+            caveat = f"The procedure ignores that the model has {listing(ignored)}. "
+        return caveat + (
             f"If the model is as assumed, the consumer's risk at reliability "
             f"{self.requirement.reliability:.9g} is {self.consumer_risk:.3f}, against a stated "
             f"{self.requirement.consumer_risk:g}."

@@ -200,7 +200,7 @@ def stopping_early(test: Demonstration, inspections: int) -> Demonstration:
     early = demonstration_plan(
         test.model,
         test.requirement,
-        stresses=[float(test.stress)],
+        stresses=[test.stress],
         interval=test.duration / whole("inspections", inspections, least=2),
         max_duration=test.duration,
         margin=test.margin,
