@@ -6,13 +6,14 @@ import pandas as pd
 from analysis.compendium import report_pages
 from analysis.compendium.pages import literal, say, table
 from analysis.core.model.catalogue import named
+from analysis.core.model.process import PARAMETERS
 from analysis.core.model.stress import RELATIONSHIPS
 from analysis.fitting.general import GeneralFit
 from analysis.fitting.ranking import CLOSE_AIC, leaders, left_out
 from analysis.fitting.summary import Summary
 from analysis.methods.checks.doubts import chance
 from analysis.plots.fits import MOST_PANELS, MOST_PATHS, has_successive_residuals, histories
-from analysis.reports.numbers import COLUMN, PROSE, figure
+from analysis.reports.numbers import COLUMN, PROSE, counted, figure
 from analysis.reports.wording import listing
 from analysis.workbench import fit_basis
 from analysis.workbench.dimensions import time_in_header
@@ -175,7 +176,8 @@ def stress_caption(summary: Summary) -> str:
         return f"{text}."
     text += (
         f", within their {100 * summary.confidence:g}% bars. Each rate is the likeliest for its "
-        "own readings, with the rest of the model held. One that they cannot place is left out."
+        "own readings, with the shape of the path held; the band has the doubt in that shape too. "
+        "A rate that the readings cannot place is left out."
     )
     if fit.readings._destructive:
         text += " A unit that was read once has no rate of its own."
@@ -221,6 +223,8 @@ def ranking(summary: Summary) -> None:
     if "life" in every:
         names["life"] = summary.lives.index[0]
     shown, fitted = leaders(every), every["loglik"].count()
+    if "terms" in shown:
+        shown["terms"] = shown["terms"].map(_terms_in_words).replace("", "none")
     which = "The models" if len(shown) == fitted else f"{len(shown)} of the {fitted} models"
     caption = (
         f"{which} fitted, best first. The readings hardly separate those within {CLOSE_AIC} of "
@@ -233,9 +237,15 @@ def ranking(summary: Summary) -> None:
         name="ranking",
         saved=every,
     )
-    lines = [f"- **{status}** ({which}). {literal(why)}" for status, which, why in left_out(every)]
+    reasons = left_out(every.assign(terms=every["terms"].map(_terms_in_words)))
+    lines = [f"- **{status}** ({which}). {literal(why)}" for status, which, why in reasons]
     if lines:
         say("\n".join(lines))
+
+
+def _terms_in_words(names: str) -> str:
+    terms = (PARAMETERS[name].term or name for name in names.split() if name in PARAMETERS)
+    return ", ".join(term.removeprefix("a ").removeprefix("an ") for term in terms)
 
 
 def _life(value: float) -> str:
@@ -316,9 +326,10 @@ def remaining_life(summary: Summary) -> None:
     names = {"unit": "Unit", "last_time": "Last read at", "last_value": "Last value"}
     names |= _ENDS | {"estimate": "Median time left"}
     shown = left.sort_values(["failed", "estimate"], kind="stable").head(UNITS_SHOWN)
+    failed = left["failed"].sum()
     say(
-        f"Of {len(left):,} units, {left['failed'].sum():,} have reached the threshold. The others' "
-        f"times are in {_time_unit(summary)} from the last reading, as if each then went on "
+        f"Of {counted(len(left), 'unit')}, {f'{failed:,}' if failed else 'none'} reached the "
+        f"threshold on test. Remaining times are in {_time_unit(summary)} from the last reading, as if each then went on "
         f"{literal(summary.where)}. A "
         f"unit has a {100 * summary.confidence:g}% chance of failing between its lower and upper time."
     )

@@ -366,7 +366,8 @@ def reliability(summary: Summary) -> Figure:
         plain_log_axes(ax, "x")
         ax.tick_params(axis="x", which="minor", labelbottom=False)
         if curve["time"].max() < 300 * curve["time"].min():
-            ax.xaxis.set_major_locator(LogLocator(subs=(1, 2, 5)))
+            short = curve["time"].max() < 1e5  # labels, of which more will fit
+            ax.xaxis.set_major_locator(LogLocator(subs=(1, 2, 5) if short else (1, 3)))
     ax.xaxis.set_major_formatter(lambda time, _: figure(time, 8))
     if ax.get_xscale() == "linear":
         ax.locator_params(axis="x", nbins=6)

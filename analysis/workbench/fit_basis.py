@@ -56,8 +56,8 @@ def _model(summary: Summary) -> str:
     name = (
         "General path model" if model.process == "path" else f"{named(model.process).label} process"
     )
-    clock = "time" if model.time_power is None else f"time to the power {model.time_power:.3g}"
-    text = f"{name[0].upper()}{name[1:]} in {clock}"
+    clock = "" if model.time_power is None else f" in time to the power {model.time_power:.3g}"
+    text = f"{name[0].upper()}{name[1:]}{clock}"
     if summary.fit.readings.transform:
         text += ", for the logarithm of the readings"
     terms = [term for term in model.terms if term != "no process noise"]

@@ -181,7 +181,8 @@ fit_pages.reliability(summary)
 # %% tags=["remove-input"]
 say(
     "\n".join(
-        f"- {literal(note.replace(str(file), file.name))}" for note in readings.notes
+        f"- {literal(note.replace(str(file), file.name))}"
+        for note in fit.readings.notes
     )
 )
 
