@@ -18,6 +18,7 @@ from analysis import (
     budget_plan,
     information,
     optimal_plan,
+    refit,
 )
 from analysis.methods.planning import allocation
 from analysis.methods.planning.allocation import allocations, search_allocation
@@ -55,6 +56,39 @@ def test_the_optimal_plan_is_the_best_of_all(model, plan):
     every = map(plan.reallocate, np.vstack(list(allocations(sum(plan.allocation), [0] * 3))))
     best = optimal_plan(model, plan, LIFE)
     assert np.log(LIFE.value(model, best)) == pytest.approx(least_loss(model, LIFE, every))
+
+
+@pytest.mark.parametrize("plan", [Plan([0], 5, [6]), Plan([0], [5], 6), Plan([0, 1], 5, [3, 3])])
+def test_a_model_with_no_slope_takes_any_plan(plan):
+    model = replace(MODELS["random rate"], slope=None)
+    best = optimal_plan(model, plan, LIFE)
+    assert LIFE.value(model, best) == pytest.approx(LIFE.value(model, Plan([0], 5, 6)))
+
+
+@pytest.mark.parametrize(
+    ("model", "plan"),
+    [
+        (replace(PLAIN, process="ig", precision=30, rate_sd=0.3), Plan([0.2, 1], 30, [4, 3], 2)),
+        (replace(PLAIN, variance_power=2, precision=30, rate_sd=0.3), Plan([0.2, 1], [20, 10], 4)),
+        (
+            replace(PLAIN, error_sd=0.5, precision=30, time_power=0.8),
+            Plan([0.2, 1], [20, 10], 4, 5),
+        ),
+        (
+            Model("path", intercept=-1, slope=1.5, start=2, start_sd=0.5),
+            Plan([0.2, 1], [24, 12], 3, 5, destructive=True, baseline=6),
+        ),
+    ],
+)
+def test_the_promised_precision_is_that_of_simulated_fits(model, plan):
+    fits = refit(model, plan, 800, seed=1).model
+    lives = fits.lifetime(30 if model.start is None else 32 - fits.start).quantile(0.1)
+    assert lives.std() == pytest.approx(LIFE.value(model, plan) ** 0.5, rel=0.1)
+
+
+def test_a_life_that_never_comes_cannot_be_planned_for():
+    with pytest.raises(InputError, match="level off short"):
+        optimal_plan(replace(PLAIN, curvature=-0.5), Plan(LEVELS, 5, [2, 2, 2]), LIFE)
 
 
 def test_a_destructive_test_shares_whole_units():

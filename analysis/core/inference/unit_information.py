@@ -31,7 +31,9 @@ class PathMoments:
         self.seen = (count != 0).reshape(-1, *count.shape[-4:]).any(axis=0)
         if not np.allclose(count, self.units * self.seen):  # the batch differs in more than units
             self.seen = count != 0
-        self.log_rate, self.by_rate = self.value("intercept"), self.by("intercept")
+        # A batch of plans keeps its shape even where the model has no use for their stresses.
+        self.log_rate = self.value("intercept") + 0 * self.laid_out(intervals.stress)
+        self.by_rate = self.by("intercept")
         for name, (column, scale) in model._stresses.items():
             stress = getattr(intervals, column)
             level = self.laid_out(stress if scale is None else scale.standardise(stress))

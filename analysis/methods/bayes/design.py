@@ -32,6 +32,7 @@ _SCREEN = (
     15_000_000  # work for each of two rounds, if a model with terms has too many plans for one
 )
 _FEWEST_DRAWS, _FEWEST_PLANS = 4, 10  # in the first and the second of those
+_SHARING = 32  # plans evaluated at a time, if they have the same paths
 _COLUMNS = ("stress", "start", "duration", "count", "stress_2", "stress_3")
 
 _log = logging.getLogger(__name__)
@@ -117,7 +118,15 @@ def _reallocations(plan: Plan, floors: int | Sequence[int], block: int) -> list[
     return [plan.reallocate(split) for split in splits(sum(plan.allocation), least, block)]
 
 
-def _batches(designs: Sequence[Intervals], draws: int) -> Iterator[tuple[list[int], Intervals]]:
+def _same_paths(one: Intervals, other: Intervals) -> bool:
+    """Whether two designs differ only in their units, so that each path is worked out once."""
+    names = (name for name in _COLUMNS if name != "count")
+    return all(np.array_equal(getattr(one, name), getattr(other, name)) for name in names)
+
+
+def _batches(
+    designs: Sequence[Intervals], draws: int, terms: bool
+) -> Iterator[tuple[list[int], Intervals]]:
     """Designs of one shape, stacked along a first axis and broadcast over a second for the draws."""
     alike = defaultdict(list)
     for number, design in enumerate(designs):
@@ -125,6 +134,8 @@ def _batches(designs: Sequence[Intervals], draws: int) -> Iterator[tuple[list[in
         alike[design.stress.size, paths].append(number)
     for (size, _), numbers in alike.items():
         rows = max(1, _BLOCK // (size * draws))
+        if terms and all(_same_paths(designs[numbers[0]], designs[n]) for n in numbers):
+            rows = max(rows, _SHARING)
         for at in range(0, len(numbers), rows):
             part, fields = numbers[at : at + rows], {}
             for name in (n for n in _COLUMNS if getattr(designs[part[0]], n) is not None):
@@ -163,7 +174,7 @@ def _losses(
     known: Batch = 0.0 if done is None else _information(models, done)
     matrices_loss, losses = criterion.log_loss(models), np.empty((len(designs), *models.shape))
     reported = time.monotonic()
-    for part, intervals in _batches(designs, losses.shape[1]):
+    for part, intervals in _batches(designs, losses.shape[1], bool(models.terms)):
         losses[part] = matrices_loss(known + _information(models, intervals))
         if time.monotonic() - reported > _REPORT_SECONDS:
             reported = time.monotonic()

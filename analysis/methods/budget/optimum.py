@@ -187,6 +187,11 @@ def budget_plan(
     """
     if model.shape:
         raise InputError("budget_plan takes a single model, not a batch. Use model.select(i).")
+    if model.process == "path" and model.error_sd is None:
+        raise InputError(
+            "budget_plan reads each unit again and again, and this model has no scatter among one "
+            "unit's readings. For a destructive test, give optimal_plan a Plan(destructive=True)."
+        )
     levels = np.atleast_1d(within("A stress", stresses))
     if levels.ndim > 1 + bool(model.other_scales) or not levels.size:
         raise InputError(f"stresses must be a list of one or more levels, not {stresses!r}.")
