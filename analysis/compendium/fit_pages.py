@@ -329,9 +329,9 @@ def remaining_life(summary: Summary) -> None:
     failed = left["failed"].sum()
     say(
         f"Of {counted(len(left), 'unit')}, {f'{failed:,}' if failed else 'none'} reached the "
-        f"threshold on test. Remaining times are in {_time_unit(summary)} from the last reading, as if each then went on "
-        f"{literal(summary.where)}. A "
-        f"unit has a {100 * summary.confidence:g}% chance of failing between its lower and upper time."
+        f"threshold on test. Remaining times are in {_time_unit(summary)} from the last reading, "
+        f"as if each then went on {literal(summary.where)}. A unit has a "
+        f"{100 * summary.confidence:g}% chance of failing between its lower and upper time."
     )
     table(
         shown.drop(columns="failed").astype({"unit": str}).rename(columns=names),
