@@ -1,31 +1,34 @@
-"""The plans that a spec puts in play: the best one, the even one and the user's own."""
+"""The search for a plan: of a given size, within a budget, or for a target precision.
 
-from dataclasses import dataclass, replace
-from functools import cached_property
+All three find the units for one timing of the inspections. Where the timing is free, they search it.
+"""
+
+import math
+from dataclasses import dataclass
+from typing import ClassVar
 
 import numpy as np
 
 from analysis.core.data.plans import Plan
-from analysis.errors import InputError, choice
-from analysis.files.specs import BAYESIAN, MOST_INSPECTIONS, MOST_UNITS, PlanSpec
-from analysis.methods.bayes.posterior import Posterior, posterior
-from analysis.methods.bayes.priors import Prior
-from analysis.methods.budget.optimum import BudgetPlan, budget_plan
-from analysis.methods.budget.space import cost_of
-from analysis.methods.demonstration.requirement import Costs
-from analysis.methods.design import sensitivity
-from analysis.methods.design.objectives import PlanningCriteria, bayesian_best
-from analysis.methods.planning.criteria import CRITERIA, Criterion
-from analysis.methods.sequential.interim import Progress, Remainder
+from analysis.errors import InputError
+from analysis.files.specs import MOST_INSPECTIONS, MOST_UNITS, Budget
+from analysis.methods.bayes.design import bayesian_plan
+from analysis.methods.budget.optimum import budget_plan
+from analysis.methods.design.objectives import DRAWS, bayesian_best
+from analysis.methods.design.ovens import fits
+from analysis.methods.design.timing import Timing, Timings
 from analysis.numerics.arrays import Array
-from analysis.workbench.product import Product
+from analysis.numerics.integer_search import neighbours
+from analysis.reports.numbers import figure
+from analysis.workbench.plan_aims import Aims
+from analysis.workbench.plan_setup import MOST_INCREMENTS
 
-MOST_INCREMENTS = 200_000  # in a whole test
 _BUDGET_KEYS = {
     "max_units": "`budget.max_units`",
     "max_duration": "`budget.max_duration`",
     "min_interval": "`budget.min_interval`",
 }
+_FIRST_UNITS = 24  # tried for a target
 
 
 @dataclass(frozen=True, eq=False)
@@ -39,204 +42,180 @@ class Choice:
 
 
 @dataclass(frozen=True, eq=False)
-class Problem:
-    """A spec in the planners' terms. Its sizes are for the whole test, and plans for what is left."""
+class Problem(Aims):
+    """A spec's question."""
 
-    spec: PlanSpec
-    product: Product
+    fewest_inspections: ClassVar[int] = 1
 
-    @property
-    def levels(self) -> Array:
-        """The stresses on offer, in the order given."""
-        return np.array(self.spec.stress.levels)
+    def excess(self, plan: Plan) -> float:
+        """How far a plan breaks any further rule. The best plan has none to keep."""
+        return 0.0
 
-    @property
-    def stepped(self) -> bool:
-        """Whether units step through the stresses."""
-        return self.spec.test.kind == "step"
+    def _price(self, timing: Timing) -> tuple[float, float]:
+        """What this timing costs with no units, and for each unit."""
+        costs, reads = self.costs, 1 if self.destructive else timing.inspections
+        assert costs is not None
+        return costs.time * timing.duration, costs.unit + costs.reading * reads
 
-    @property
-    def bayesian(self) -> bool:
-        """Whether the criterion is averaged over a prior."""
-        return self.spec.criterion == [BAYESIAN]
+    def most_units(self, timing: Timing) -> int:
+        """What the laboratory has room for, and the money buys unless there is a target."""
+        budget, ovens = self.spec.budget, self.spec.ovens
+        reads = 1 if self.destructive else timing.inspections
+        most = min((budget and budget.max_units) or MOST_UNITS, MOST_INCREMENTS // reads)
+        if ovens:  # units that are read at time 0 need none
+            room = sum(ovens.sizes)
+            most = next(n for n in range(most, -1, -1) if n - self.baseline(n) <= room)
+        if budget and budget.total and not self.spec.target_factor:
+            fixed, each = self._price(timing)
+            if not (each or budget.max_units or ovens):
+                raise InputError("Units and readings are free. Give `budget.max_units`.")
+            left = budget.total * (1 + 1e-12) - fixed
+            most = 0 if left < 0 else min(most, int(left // each) if each else most)
+        return most
 
-    @property
-    def shares(self) -> list[float]:
-        """The shares failed, for quantiles of life. The first is the criterion's."""
-        saved = self.product.saved
-        return self.spec.quantiles or list(saved.shares if saved else []) or [0.1]
+    def factor(self, plan: Plan) -> float:
+        """The default fit's. It is infinite where too few units would hide how they differ."""
+        if plan.total_units < self._default_fit.fewest_units and self.progress is None:
+            return math.inf
+        return float(np.nan_to_num(self.forecast(plan)["auto_factor"][0], nan=math.inf))
 
-    @cached_property
-    def aim(self) -> PlanningCriteria:
-        """The criteria at the planning values. For Bayesian D, that is plain D."""
-        names = ["D"] if self.bayesian else self.spec.criterion
-        wear, share = self.product.gauge.wear, self.shares[0]
-        criteria = [
-            Criterion(choice("criterion", n, CRITERIA), threshold=wear, p=share) for n in names
-        ]
-        return PlanningCriteria(self.product.model, criteria)
+    def _fewest(self, timing: Timing, guess: int) -> tuple[Plan | None, float]:
+        """The plan of fewest units that meets the target, or else the largest; and its factor."""
+        target = self.spec.target_factor
+        assert target is not None
+        found: dict[int, tuple[Plan | None, float]] = {}
+        short = self.progress.running - 1 if self.progress else 0  # these are too few
+        most = self.most_units(timing)
+        enough, units = most + 1, guess
+        while enough - short > 1:
+            units = min(max(units, short + 1), enough - 1)
+            self.ticker.tick(f"Trying {units:,} units for the target")
+            try:
+                plan = self.rough(units, timing)
+                found[units] = plan, self.factor(plan)
+            except InputError:  # too few for the minimum allocations
+                found[units] = None, math.inf
+            ratio = math.log(found[units][1]) / math.log(target)
+            short, enough = (short, units) if ratio <= 1 else (units, enough)
+            # The log of the factor falls about as the root of the units.
+            units = math.ceil(units * min(ratio**2, 4 if units < _FIRST_UNITS else 100))
+            if len(found) > 3 and enough <= most:
+                units = (short + enough) // 2
+        return found.get(min(enough, most), (None, math.inf))
 
-    @property
-    def costs(self) -> Costs | None:
-        """The prices, if any were given."""
-        return Costs(**self.spec.costs.model_dump()) if self.spec.costs else None
+    def _sized(self, timing: Timing, guess: int) -> tuple[tuple[float, float], Plan | None]:
+        """A good plan at this timing, after its score: its shortfall, and what is to be least."""
+        barred = (math.inf, math.inf)
+        if target := self.spec.target_factor:
+            plan, factor = self._fewest(timing, guess)
+            if plan is None or factor == math.inf:
+                return barred, None
+            shortfall = max(math.log(factor / target), 0) + self.excess(plan)
+            # Of plans that cost the same, the more precise is better.
+            return (shortfall, (self.cost(plan) or plan.total_units) * (1 + 1e-9 * factor)), plan
+        try:
+            plan = self.rough(self.most_units(timing), timing)
+        except InputError:
+            if self.spec.test.times and self.fewest_inspections == 1:
+                raise
+            return barred, None
+        loss = self._loss(plan)
+        return ((self.excess(plan), loss), plan) if loss < math.inf else (barred, None)
 
-    def cost(self, plan: Plan) -> float | None:
-        """What is still to be paid. Units already on test have been."""
-        if self.costs is None:
-            return None
-        paid = self.progress.running * self.costs.unit if self.progress else 0
-        return cost_of(self.costs, plan) - paid
+    def _loss(self, plan: Plan) -> float:
+        return float(self.aim.losses(plan)[0])
 
-    @cached_property
-    def progress(self) -> Progress | None:
-        """The test so far, if there are readings."""
-        if (readings := self.product.readings) is None:
-            return None
-        if "stress" not in readings.frame:
-            raise InputError(
-                "The readings have no stress. Add it, or give `readings.stress_column`."
-            )
-        _check_size(readings.n_increments)
-        readings.increments(self.product.model)  # refuses those that the process cannot give
-        return Progress(readings, readings.steps["time"].max() - (self.spec.test.interval or 0) / 2)
-
-    @property
-    def fit_is_of_these_readings(self) -> bool:
-        """Whether the saved fit and the readings are the same evidence, judged by their sizes."""
-        saved, readings = self.product.saved, self.product.readings
-        if saved is None or readings is None:
-            return False
-        return (saved.n_units, saved.n_increments) == (readings.n_units, readings.n_increments)
-
-    @property
-    def doubt_is_fitted(self) -> bool:
-        """Whether the planning values' uncertainty is the saved fit's, and not stated as factors."""
-        stated = self.spec.doubt.given(*sensitivity.QUANTITIES.values())
-        return self.product.covariance is not None and not stated
-
-    @cached_property
-    def doubts(self) -> tuple[sensitivity.Cases, Array]:
-        """The cases for the sensitivity check, and the prior's covariance."""
-        product, given = self.product, self.spec.doubt
-        if product.covariance is None or not self.doubt_is_fitted:
-            if given.given("widen"):
-                raise InputError(
-                    "`doubt.widen` scales a saved fit's standard errors, which are not in use "
-                    "here. Give either it with a fit, or the factors."
-                )
-            return sensitivity.from_factors(product.model, product.gauge.wear, given.model_dump())
-        covariance = product.covariance * given.widen**2
-        return sensitivity.from_covariance(
-            product.model, product.gauge.wear, covariance
-        ), covariance
-
-    @cached_property
-    def belief(self) -> Prior | Posterior:
-        """The prior, updated with any readings that it does not already hold."""
-        prior, readings = (
-            Prior.from_covariance(self.product.model, self.doubts[1]),
-            self.product.readings,
+    def _timings(self) -> Timings:
+        budget, costs = self.spec.budget or Budget(), self.costs
+        assert costs is not None
+        if not (costs.time or budget.max_duration):
+            raise InputError("Time is free, so no plan is best. Give `budget.max_duration`.")
+        if not (costs.unit or costs.reading or budget.max_units or self.spec.ovens):
+            raise InputError("Units and readings are free. Give `budget.max_units`.")
+        in_steps = budget.given("time_step") or not self.spec.target_factor
+        return Timings(
+            self.fewest_inspections,
+            budget.time_step if in_steps else None,
+            budget.min_interval or 0,
+            budget.max_duration or math.inf,
         )
-        if readings is None or self.fit_is_of_these_readings:
-            return prior
-        if readings.falling != self.product.gauge.falling:
-            raise InputError(
-                "On the whole the readings move away from the threshold, so they cannot update the "
-                "prior. Check `start` and `threshold`, or use another criterion until the units "
-                "show some degradation."
-            )
-        return posterior(prior, readings, seed=self.spec.seed)
 
-    @cached_property
-    def floors(self) -> Array:
-        """The least that each level must get in the plan for what is left."""
-        floors, progress = np.broadcast_to(self.spec.test.floors, self.levels.shape), self.progress
-        if progress is None:
-            return floors
-        if self.stepped:
-            return np.maximum(floors - progress.inspections_at(self.levels), 0)
-        return np.maximum(floors, self._staying(self.levels, "stress.levels"))
+    def searched(self, timing: Timing | None, guess: int = _FIRST_UNITS) -> Plan | None:
+        """The best plan found for the budget or the target, at this timing or at any."""
+        if timing is not None:
+            return self._sized(timing, guess)[1]
+        plans: dict[Timing, Plan | None] = {}
 
-    def _staying(self, levels: Array, key: str) -> Array:
-        assert self.progress is not None
-        if (units := self.progress.units_at(levels)).sum() < self.progress.running:
-            now = {path.stress[-1] for path, running in self.progress.paths if running}
-            raise InputError(
-                f"Units are on test at {self.product.at(min(now - set(levels)))}, and at constant "
-                f"stress they stay there. Add it to `{key}`."
-            )
-        return units
+        def score(each: Timing) -> tuple[float, float]:
+            nonlocal guess
+            self.ticker.tick(f"Tried {len(plans)} schedules of inspections")
+            found, plan = self._sized(each, guess)
+            plans[each], guess = plan, plan.total_units if plan else guess
+            return found
 
-    def _left(self, units: int | None, inspections: int, key: str) -> tuple[int, int]:
-        """The units on test from now on and the inspections left, from the whole test's."""
-        if (progress := self.progress) is None:
-            return units or 0, inspections
-        if (new := (units or progress.readings.n_units) - progress.readings.n_units) < 0:
-            raise InputError(
-                f"`{key}.units` is {units}, but the readings have {progress.readings.n_units}. It "
-                f"counts the whole test: give that number, or more to add new units."
-            )
-        if inspections <= progress.inspections:
-            raise InputError(
-                f"`{key}.inspections` comes to {inspections}, and {progress.inspections} have been "
-                f"made, so none is left to plan. It counts the whole test: raise it."
-            )
-        return progress.running + new, inspections - progress.inspections
+        lives = (self.product.typical_life(setting, bent=False) for setting in self.settings)
+        best = self._timings().best(score, min(lives))
+        return None if best is None else plans[best]
 
-    def _even(self, units: int, inspections: int, interval: float) -> Plan:
-        total, what = (inspections, "inspections") if self.stepped else (units, "units")
-        if self.floors.sum() > total:
-            raise InputError(
-                f"The minimum allocations in `test.floors` need {self.floors.sum()} {what}, but "
-                f"there are only {total} to share. Lower them or enlarge the test."
-            )
-        split = np.array(self.floors)
-        had = self.progress.inspections_at(self.levels) if self.progress and self.stepped else 0
-        for _ in range(total - split.sum()):  # each goes to the level that has had least
-            split[-1 - np.argmin((split + had)[::-1])] += 1
-        sizes = (units, split) if self.stepped else (split, inspections)
-        return self._placed(Plan(self.levels.tolist(), sizes[0], sizes[1], interval))
-
-    def _placed(self, plan: Plan) -> Plan:
-        _check_size(plan.total_units * plan.total_inspections)
-        return Remainder(**vars(plan), progress=self.progress) if self.progress else plan
-
-    def even(self, like: Plan) -> Plan:
-        """The plan of the same size that is as even as the minimum allocations allow."""
-        return self._even(like.total_units, like.total_inspections, like.interval)
-
-    def _sized(self) -> Plan:
+    @property
+    def timing(self) -> Timing | None:
+        """The inspections to come, unless they are to be chosen."""
         test, budget, progress = self.spec.test, self.spec.budget, self.progress
-        assert test.interval is not None
-        units, left = self._left(test.units, test.inspections or MOST_INSPECTIONS, "test")
-        if budget and progress and (costs := self.costs):
-            each = float(costs.total(units, test.interval, 1)) - costs.unit * units
-            money = budget.total - costs.unit * (units - progress.running)
-            time = (budget.max_duration or np.inf) - progress.time
-            paid = np.inf if money >= 0 else 0.0  # if an inspection is free
-            if each:
-                paid = money / each
-            if (left := int(min(left, paid, time / test.interval) + 1e-9)) < 1:
+        if test.interval is None and not test.times:
+            return None
+        whole = Timing(test.inspections or MOST_INSPECTIONS, test.interval or 1.0)
+        left = self.timing_left(
+            Timing(len(test.times), times=tuple(test.times)) if test.times else whole
+        )
+        if budget and progress and not self.spec.target_factor:
+            if self.destructive:
                 raise InputError(
-                    f"The `budget` allows no further inspection: one costs {each:g} and takes "
-                    f"{self.product.span(test.interval)}. Raise its total or max_duration."
+                    "With `readings`, a `budget` buys more inspections, and a destructive test needs "
+                    "more units. Remove it, and give `test.units` or a `target_factor`."
                 )
-        return self._even(units, left, test.interval)
+            return self._affordable(left)
+        if budget and self.now + left.duration > (budget.max_duration or math.inf) * (1 + 1e-9):
+            raise InputError(
+                "The inspections in `test` run past `budget.max_duration`. Change one."
+            )
+        return left
 
-    def _bought(self, criteria: list[Criterion]) -> BudgetPlan:
-        budget, costs = self.spec.budget, self.costs
-        assert budget is not None and costs is not None
+    def _affordable(self, left: Timing) -> Timing:
+        """As many more inspections of a test under way as its budget allows."""
+        budget, costs, progress = self.spec.budget, self.costs, self.progress
+        assert budget and budget.total and costs and progress
+        units = self.units_left(self.spec.test.units)
+        each = float(costs.total(units, left.interval, 1)) - costs.unit * units
+        money = budget.total - costs.unit * (units - progress.running)
+        span = (budget.max_duration or np.inf) - progress.time
+        paid = money / each if each else (np.inf if money >= 0 else 0.0)
+        if (count := int(min(left.inspections, paid, span / left.interval) + 1e-9)) < 1:
+            raise InputError(
+                f"The `budget` allows no further inspection: one costs {each:g} and takes "
+                f"{self.product.span(left.interval)}. Raise its total or max_duration."
+            )
+        return left._replace(inspections=count)
+
+    @property
+    def is_sized(self) -> bool:
+        """Whether the spec settles the units, and only their split is to be chosen."""
+        return not self.spec.target_factor and (self.progress is not None or not self.spec.budget)
+
+    def _bought(self) -> Choice:
+        """The exact search of what a budget buys."""
+        budget, costs, ovens = self.spec.budget, self.costs, self.spec.ovens
+        assert budget and budget.total and costs
+        limits = [n for n in (budget.max_units, ovens and sum(ovens.sizes)) if n]
         try:
             found = budget_plan(
                 self.product.model,
-                self.levels.tolist(),
-                criteria,
+                self.settings,
+                list(self.aim.criteria),
                 costs,
                 budget.total,
                 stepped=self.stepped,
                 time_step=budget.time_step,
-                max_units=budget.max_units,
+                max_units=min(limits, default=None),
                 max_duration=budget.max_duration,
                 min_interval=budget.min_interval,
                 floors=self.floors.tolist(),
@@ -254,60 +233,64 @@ class Problem:
                 f"are {MOST_UNITS:,} and {MOST_INSPECTIONS:,}. Check the costs, or give "
                 f"`budget.max_units` and `budget.min_interval`."
             )
-        return replace(found, plan=self._placed(found.plan))
+        return Choice(self.placed(found.plan), np.array(found.ideal), found.optimal)
+
+    def shortfall(self, plan: Plan) -> str | None:
+        """Why a plan does not answer a target, if it does not."""
+        target, budget = self.spec.target_factor, self.spec.budget
+        if target and (factor := self.factor(plan)) > target:
+            return (
+                f"No plan within the limits reaches a `target_factor` of {target:g}. The best "
+                f"found has {plan.total_units:,} units and a factor of {figure(factor, 3)}. Allow "
+                f"more time, more units or a wider range of stresses, or ask for less."
+            )
+        if target and budget and budget.total and (cost := self.cost(plan) or 0) > budget.total:
+            return (
+                f"A `target_factor` of {target:g} costs {figure(cost, 6)}, which is over "
+                f"`budget.total`. Remove the target for the best that the budget buys."
+            )
+        return None
+
+    def _best(self) -> Choice:
+        timing = self.timing
+        if timing and self.is_sized:
+            return Choice(*self.solve(self.laid_out(self.units_left(self.spec.test.units), timing)))
+        if not (timing or self.spec.target_factor or self.destructive):
+            bought = self._bought()
+            if not self.ovens or fits(bought.plan.allocation, self.ovens):
+                return bought
+        if timing and not self.spec.target_factor and not self.most_units(timing):
+            fixed, each = self._price(timing)
+            raise InputError(
+                f"The `budget` buys no unit: the time costs {fixed:g}, and each unit {each:g}."
+            )
+        if (plan := self.searched(timing)) is None:
+            if timing and self.spec.target_factor:  # the library says what is wrong
+                self.solve(self.laid_out(self.most_units(timing), timing))
+            raise InputError(
+                "No test within these limits can identify the model. Allow more units, more "
+                "inspections or more money."
+            )
+        if self.spec.target_factor:
+            if reason := self.shortfall(plan):
+                raise InputError(reason)
+            return Choice(plan, self.aim.losses(plan), optimal=False)
+        best, ideal, proved = self.solve(plan)
+        return Choice(best, ideal, proved and timing is not None)  # more units are never worse
 
     def choose(self) -> Choice:
         """Search for the best plan."""
-        bought = self.spec.budget is not None and self.progress is None
-        if bought:
-            found = self._bought(list(self.aim.criteria))
-            best = Choice(found.plan, np.array(found.ideal), found.optimal)
-        else:
-            best = Choice(*self.aim.solve(self._sized(), self.floors))
-        if not self.bayesian:
-            return best
-        ranking, proved = bayesian_best(self.belief, best.plan, self.floors, self.spec.seed)
+        self.check_lives()
+        best = self._best()
+        return self._with_belief(best) if self.bayesian else best
+
+    def _with_belief(self, best: Choice) -> Choice:
+        """The plan of the same size that Bayesian D prefers."""
+        seed = self.spec.seed
+        ranking, proved = bayesian_best(self.belief, best.plan, self.floors, seed)
+        if self.ovens and not fits(ranking.best.allocation, self.ovens):
+            near = neighbours(np.array([best.plan.allocation]), self.floors, (1, 2, 4))
+            plans = [best.plan.reallocate(split) for split in near if fits(split, self.ovens)]
+            ranking, proved = bayesian_plan(self.belief, plans, draws=DRAWS, seed=seed), False
         warnings = (*getattr(self.belief, "warnings", ()), *ranking.warnings)
-        return Choice(ranking.best, best.ideal, proved and not bought, warnings)
-
-    def current(self) -> Plan | None:
-        """What is left of the user's own plan."""
-        if (own := self.spec.current_plan) is None:
-            return None
-        stresses, interval = (
-            own.stresses or self.levels.tolist(),
-            own.interval or self.spec.test.interval,
-        )
-        if interval is None:
-            raise InputError("Add `current_plan.interval`, the time between its inspections.")
-        units, inspections = (n[0] if len(n) == 1 else n for n in (own.units, own.inspections))
-        try:
-            plan = Plan(
-                stresses, units, own.inspections if len(stresses) == 1 else inspections, interval
-            )
-        except InputError as error:
-            raise InputError(f"In `current_plan`: {error}") from None
-        if plan.total_inspections > MOST_INSPECTIONS:
-            raise InputError(
-                f"`current_plan` has over {MOST_INSPECTIONS:,} inspections. Give fewer."
-            )
-        if self.progress is None:
-            return self._placed(plan)
-        running, left = self._left(plan.total_units, plan.total_inspections, "current_plan")
-        if plan.stepped:
-            reached = np.maximum(np.cumsum(plan.inspections) - self.progress.inspections, 0)
-            return self._placed(
-                replace(plan, units=running, inspections=np.diff(reached, prepend=0))
-            )
-        staying = self._staying(np.array(stresses), "current_plan.stresses")
-        begun = self.progress.readings.steps.groupby("unit")["stress"].last().to_numpy()
-        new = np.maximum(plan.units - (begun[:, None] == stresses).sum(axis=0), 0)
-        return self._placed(replace(plan, units=staying + new, inspections=left))
-
-
-def _check_size(increments: int) -> None:
-    if increments > MOST_INCREMENTS:
-        raise InputError(
-            f"A test of {increments:,} readings is over the limit of {MOST_INCREMENTS:,} for "
-            f"planning. Check the units and inspections, or plan one batch of the units."
-        )
+        return Choice(ranking.best, best.ideal, proved and self.is_sized, warnings)

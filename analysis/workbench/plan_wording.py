@@ -1,19 +1,34 @@
-"""What a plan's review says in words: the answer, the warnings and the notes."""
+"""What a plan's review says in words: the answer."""
 
 import numpy as np
+import pandas as pd
 
+from analysis.core.data.plans import Plan
 from analysis.reports.numbers import counted, figure
 from analysis.reports.wording import listing
 from analysis.workbench.plan_assessment import PlanAssessment
+from analysis.workbench.plan_compromise import FEWEST_INSPECTIONS, FURTHEST, weaknesses
+from analysis.workbench.product import Setting
 
-WIDE, FRAGILE = 3, 0.7  # a factor on life, and an efficiency, that are worth a warning
-_FAR, _OFF = 3, 1.25  # standard deviations, and a factor, between readings and planning values
-QUANTITIES = {
-    "rate": "degradation rate in use",
-    "acceleration": "acceleration factor",
-    "scatter": "scatter",
-    "time_power": "time power",
+_MOST_TIMES = 12  # listed in a sentence
+_SAME = 1.02  # a ratio of variances that is not worth a word
+_GAINS = {
+    "levels": "a middle stress to check the acceleration relationship",
+    "units": "enough units in each group to show their scatter",
+    "inspections": f"{FEWEST_INSPECTIONS} inspections or more to show the shape of the path",
+    "degradation": f"degradation that stays within {FURTHEST:g} times the threshold's",
 }
+
+
+def settings(table: pd.DataFrame) -> list[Setting]:
+    """The stress of each row of a schedule, as a tuple if there are several."""
+    columns = table.filter(like="stress")
+    return [row if len(row) > 1 else row[0] for row in columns.itertuples(index=False, name=None)]
+
+
+def factor_text(factor: float) -> str:
+    """A factor with enough digits to show how far it is from 1."""
+    return figure(factor, 4 if factor < 1.1 else 3)
 
 
 def criterion(review: PlanAssessment, name: str) -> str:
@@ -22,159 +37,153 @@ def criterion(review: PlanAssessment, name: str) -> str:
     return words.get(name, name)
 
 
-def _instruction(review: PlanAssessment) -> str:
-    plan, product, so_far = review.plan, review.product, review.so_far
-    used = [(product.at(s), n) for s, n in zip(plan.stresses, plan.allocation, strict=True) if n]
-    units, inspections = plan.total_units, plan.total_inspections
+def _when(review: PlanAssessment, plan: Plan) -> str:
+    span, now = review.product.span, review.problem.now
+    if not (plan.times or plan.destructive or plan.total_inspections == 1):
+        return f"every {span(plan.interval)}"
+    *earlier, last = now + plan.inspection_times
+    if len(earlier) >= _MOST_TIMES:
+        return f"at the {len(earlier) + 1:,} times from {figure(earlier[0], 6)} to {span(last)}"
+    return f"at {listing([*(figure(time, 6) for time in earlier), span(last)], _MOST_TIMES)}"
+
+
+def _instruction(review: PlanAssessment, plan: Plan) -> str:
+    """What to run, after a verb."""
+    product, when = review.product, _when(review, plan)
+    pairs = [(s, n) for s, n in zip(plan.stresses, plan.allocation, strict=True) if n]
+    used = [(f" at {product.at(s)}" if product.scales else " at one stress", n) for s, n in pairs]
+    groups = listing([counted(n, "unit") + at for at, n in used], len(used))
     if plan.stepped:
-        stages = ", then ".join(f"{counted(n, 'inspection')} at {at}" for at, n in used)
-        text = f"Run {counted(units, 'unit')} together, and read them every "
-        text += f"{product.span(plan.interval)}: {stages}."
+        stages = ", then ".join(counted(n, "inspection") + at for at, n in used)
+        text = f"{counted(plan.total_units, 'unit')} together, and read them {when}: {stages}."
+    elif plan.destructive:
+        each = " of each group" if len(used) > 1 else ""
+        share = "them" if plan.total_inspections == 1 else f"an even share{each}"
+        text = f"{groups}. Take out {share} {when}, and read each unit once."
+        if plan.baseline:
+            text += f" Read another {counted(plan.baseline, 'unit')} new, at time 0."
     else:
-        groups = [f"{counted(n, 'unit')} at {at}" for at, n in used]
-        text = f"Run {listing(groups, len(groups))}. "
-        text += f"Read them every {product.span(plan.interval)}, {counted(inspections, 'time')}."
+        times = f", {counted(plan.total_inspections, 'time')}" if when.startswith("every") else ""
+        text = f"{groups}. Read them {when}{times}."
     text += f" That takes {product.span(plan.duration)}"
     if (cost := review.problem.cost(plan)) is not None:
         text += f" and costs {figure(cost, 6)}"
-    if so_far is None:
-        return f"{text}."
-    if new := units - int(so_far["running"]):
+    if (
+        review.problem.going_on
+        and review.so_far
+        and (new := plan.total_units - int(review.so_far["running"]))
+    ):
         text += f". Of those units, {new:,} start new now"
+    return f"{text}."
+
+
+def _headline(review: PlanAssessment) -> str:
+    text = f"Run {_instruction(review, review.plan)}"
+    if (so_far := review.so_far) is None:
+        return text
+    if review.plan.destructive:
+        return f"So far {int(so_far['units']):,} units have been read. This adds new ones. {text}"
     return (
         f"So far there have been {counted(int(so_far['inspections']), 'inspection')}, the last at "
-        f"{product.span(so_far['time'])}. This is the plan for the rest. {text}."
+        f"{review.product.span(so_far['time'])}. This is the plan for the rest. {text}"
     )
+
+
+def _precision(review: PlanAssessment) -> str:
+    product, life = review.product, review.precision.iloc[review.focus]
+    text = (
+        f"If the planning values are right, the {life['life']}{product.in_use or ' at that stress'} is "
+        f"{product.span(life['estimate'], 3)}. The default fit to the "
+        f"{'whole ' if review.so_far else ''}test will typically "
+    )
+    interval = f"{100 * review.spec.confidence:g}% interval"
+    if np.isfinite(life["auto_factor"]):
+        text += (
+            f"find it to within a factor of {factor_text(life['auto_factor'])}: a {interval} of "
+            f"about {figure(life['auto_lower'], 3)} to {figure(life['auto_upper'], 3)}."
+        )
+    else:
+        text += f"not be able to put both ends to its {interval}."
+    if review.so_far and np.isfinite(alone := review.so_far["auto_factor"]):
+        text += f" The readings so far give a factor of {factor_text(alone)}."
+    text += (
+        f" The large-sample factor, which takes the form of the model as known, is "
+        f"{factor_text(life['factor'])}"
+    )
+    if np.isfinite(life["pooled_factor"]):
+        text += f", or {factor_text(life['pooled_factor'])} with the saved fit's readings added"
+    return f"{text}."
+
+
+def _price(review: PlanAssessment) -> str:
+    """What the compromise costs in precision, or for a target in units."""
+    best, careful = review._comparison["auto_factor"][:2]
+    if not np.isfinite(best):
+        return f"Its factor is {factor_text(careful)}."
+    both = f"its factor is {factor_text(careful)} against {factor_text(best)}"
+    if review.spec.target_factor:
+        units = review.compromise.total_units, review.plan.total_units
+        return f"It meets the target too, with {units[0]:,} units against {units[1]:,}: {both}."
+    if (ratio := (np.log(careful) / np.log(best)) ** 2) < _SAME:
+        return f"That costs no precision: {both}."
+    lost = f"{1 - 1 / ratio:.0%}" if ratio < 100 else "over 99%"
+    return f"That costs precision: {both}, as if about {lost} of the units were lost."
+
+
+def _compromise(review: PlanAssessment) -> str:
+    problem, plan = review.problem, review.compromise
+    unmet, before = weaknesses(problem, plan), weaknesses(problem, review.plan)
+    lacks = listing([_GAINS[rule] for rule in unmet])
+    if plan == review.plan:
+        if unmet:
+            return f"This plan lacks {lacks}, and no compromise within your limits does better."
+        return "This plan can also check its own assumptions, so it needs no compromise."
+    gains = listing([_GAINS[rule] for rule in before if rule not in unmet])
+    text = f"For a compromise that can check the assumptions, run {_instruction(review, plan)}"
+    text += f" It adds {gains}. {_price(review)}"
+    if added := [s for s in plan.stresses if s not in problem.settings]:
+        text += f" You did not offer {review.product.at(added[0])}; a stress near it will do."
+    return text + (f" Within your limits it still lacks {lacks}." if unmet else "")
+
+
+def _standing(review: PlanAssessment) -> str:
+    """What the recommended plan is best at, and how surely."""
+    spec, product = review.spec, review.product
+    if target := spec.target_factor:
+        least = "has the fewest units" if spec.is_timed else "is the cheapest"
+        text = f"The first plan {least} found for a factor of {target:g}"
+    elif product.model.slope is None and spec.is_timed and not spec.budget:
+        return "With one stress and a set size, there is no split to choose."
+    else:
+        names = [criterion(review, name) for name in spec.criterion]
+        goal = f"the worst case of {listing(names)}" if len(names) > 1 else names[0]
+        goal = f"the {goal}" if goal.endswith("life") and len(names) == 1 else goal
+        text = f"The first plan is the best {'allowed' if review.optimal else 'found'} for {goal}"
+        text += ", in large samples"
+    if spec.stress.range:
+        *levels, last = review.problem.offered[0]
+        text += f", of those at {listing([*(f'{s:g}' for s in levels), product.at(last)], 12)}"
+    return f"{text}."
+
+
+def _rivals(review: PlanAssessment) -> str:
+    table, found = review.comparison.set_index("plan"), [_standing(review)]
+    for name, who in (("even", "An even split"), ("current", "Your current plan")):
+        if name not in table.index or (name == "even" and len(review.plan.stresses) == 1):
+            continue
+        ratio = table.loc[name, "efficiency"] / table.loc["recommended", "efficiency"]
+        if review.plans[name] == review.plan:
+            found.append(f"{who} is the same plan.")
+        elif np.isfinite(table.loc[name, "factor"]):
+            found.append(
+                f"{who} is {ratio:.0%} as efficient by that measure, and the default fit gives it "
+                f"a factor of {factor_text(table.loc[name, 'auto_factor'])}."
+            )
+        else:
+            found.append(f"{who} cannot estimate the model at all.")
+    return " ".join(found)
 
 
 def answer(review: PlanAssessment) -> list[str]:
-    """What to run, what it will tell, and how it compares."""
-    product, scale = review.product, review.product.model.stress_scale
-    assert scale is not None
-    life, table = review.precision.iloc[review.focus], review.comparison.set_index("plan")
-    test = "whole test" if review.so_far else "test"
-    precision = (
-        f"If the planning values are right, the {life['life']} at {product.at(scale.use)} is "
-        f"{product.span(life['estimate'], 3)}, and the {test} will find "
-        f"it to within a factor of {figure(life['factor'], 3)}: a {100 * review.spec.confidence:g}% "
-        f"interval of about {figure(life['lower'], 3)} to {figure(life['upper'], 3)}."
-    )
-    if np.isfinite(life["pooled_factor"]):
-        precision += (
-            f" Fitted together with the saved fit's readings, the factor is "
-            f"{figure(life['pooled_factor'], 3)}."
-        )
-    if review.so_far and np.isfinite(alone := review.so_far["factor"]):
-        precision += f" The readings so far give a factor of {figure(alone, 3)}."
-    names = [criterion(review, name) for name in review.spec.criterion]
-    goal = f"the worst case of {listing(names)}" if len(names) > 1 else names[0]
-    goal = f"the {goal}" if goal.endswith("life") and len(names) == 1 else goal
-    rivals = [f"It is the best {'allowed' if review.optimal else 'found'} for {goal}."]
-    for name, who in (("even", "An even split"), ("current", "Your current plan")):
-        if name in table.index and np.isfinite(factor := table.loc[name, "factor"]):
-            ratio = table.loc[name, "efficiency"] / table.loc["recommended", "efficiency"]
-            verdict = f"{ratio:.0%} as efficient, with a factor of {figure(factor, 3)}"
-            same = review.plans[name] == review.plan
-            rivals.append(f"{who} is {'the same plan' if same else verdict}.")
-        elif name in table.index:
-            rivals.append(f"{who} cannot estimate the model at all.")
-    return [_instruction(review), precision, " ".join(rivals)]
-
-
-def _not_proved(review: PlanAssessment) -> str:
-    remedy = "Offer fewer levels or raise the minimum allocations in `test.floors`"
-    if review.spec.budget and not review.so_far:
-        remedy = "Raise `budget.effort` or `budget.time_step`, or offer fewer levels"
-        if review.problem.bayesian:
-            return (
-                "This plan is not proved optimal. Its size is the best found for plain D at the "
-                "planning values, and only its split is chosen by Bayesian D."
-            )
-    return (
-        f"This plan is the best found, but it is not proved optimal, because there are too many "
-        f"plans to search. {remedy}."
-    )
-
-
-def _disagreement(review: PlanAssessment) -> list[str]:
-    row = review.simulation.iloc[0]
-    if row["agrees"]:
-        return []
-    text = "The simulation disagrees with the large-sample precision. "
-    if row["failed"] > 0:
-        text += f"{row['failed']:.1%} of the simulated tests gave no estimate of life. "
-    if np.isfinite(row["simulated_log_se"]):
-        text += (
-            f"The estimates scatter {figure(row['simulated_log_se'] / row['log_se'], 3)} times as "
-            f"much as promised, their median is {figure(row['median_ratio'], 3)} times the truth, and "
-            f"{row['within_factor']:.0%} of tests came within the promised factor. "
-        )
-    return [text + "Believe the simulation, and add units or time if that is not good enough."]
-
-
-def warnings(review: PlanAssessment) -> list[str]:
-    """Reasons to distrust the plan."""
-    product, gauge, schedule = review.product, review.product.gauge, review.schedule
-    found = [*product.warnings(schedule["stress"].tolist()), *review.choice.warnings]
-    if not review.optimal:
-        found.append(_not_proved(review))
-    found += _disagreement(review)
-    if (factor := review.precision["factor"].iloc[review.focus]) > WIDE:
-        found.append(
-            f"Even this plan leaves life uncertain by a factor of {figure(factor, 3)} either way. "
-            f"Add units or time, or offer a wider range of stresses."
-        )
-    if (past := schedule[(schedule["expected"] < gauge.threshold) == gauge.falling]).size:
-        found.append(
-            f"Units at {product.at(past['stress'].iloc[-1])} are expected to reach "
-            f"{figure(past['expected'].iloc[-1], gauge.digits)}, past the threshold of "
-            f"{gauge.threshold:g}. The plan counts on their still being readable there, and still "
-            f"following the same model."
-        )
-    so_far = review.so_far
-    if so_far and abs(so_far["wear_score"]) > _FAR and not 1 / _OFF < so_far["wear_ratio"] < _OFF:
-        found.append(
-            f"The readings so far show {figure(so_far['wear_ratio'], 2)} times the degradation "
-            f"that the planning values predict, which is too far off for chance. Check their "
-            f"units, then revise the values, or fit the readings and plan from that fit."
-        )
-    if (fragile := review.sensitivity[review.sensitivity["efficiency"] < FRAGILE]).size:
-        worst = fragile.loc[fragile["efficiency"].idxmin()]
-        found.append(
-            f"The plan depends on the planning values: if the {QUANTITIES[worst['quantity']]} is "
-            f"{figure(worst['value'], 3)} and not {figure(worst['planned'], 3)}, it is only "
-            f"{worst['efficiency']:.0%} efficient. Run part of it, then plan again with the readings."
-        )
-    return found
-
-
-def notes(review: PlanAssessment) -> list[str]:
-    """How the inputs were taken, and what the plan leaves out."""
-    readings, found, so_far = review.product.readings, [], review.so_far
-    stresses = {*review.schedule["stress"], *(readings.stresses if readings else ())}
-    if len(stresses) < 3:
-        found.append(
-            "With two stresses, the test cannot show whether the acceleration relationship is "
-            "right. To check it, offer three levels or more and give each a minimum allocation "
-            "with `test.floors`."
-        )
-    if review.product.model.time_power is None:
-        found.append(
-            "The precision takes it as known that degradation is linear in time. If the fit must "
-            "estimate a time power too, its interval will be wider: plan with a model that has one."
-        )
-    if readings and so_far:
-        found.append(" ".join(readings.notes))
-        if gone := int(so_far["units"] - so_far["running"]):
-            found.append(
-                f"Of the units read so far, {gone:,} missed the last inspection and count as taken "
-                f"off test. Their readings still count."
-            )
-    if review.problem.bayesian and readings:
-        same = review.problem.fit_is_of_these_readings
-        found.append(
-            "The saved fit appears to be of these readings, so they do not update its prior again."
-            if same
-            else "The readings update the prior. The precision is at the original planning values."
-        )
-    return found
+    """What to run, what it will tell, the compromise, and how the plan compares."""
+    return [_headline(review), _precision(review), _compromise(review), _rivals(review)]

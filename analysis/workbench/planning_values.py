@@ -129,6 +129,11 @@ def _scale(
 def scale_of(spec: Spec, values: PlanningValues, offered: list[float]) -> StressScale | None:
     """The stress scale for planning values, or None if they give no acceleration."""
     if way := values.given(*ACCELERATIONS):
+        if not spec.stress.model_fields_set:
+            raise InputError(
+                f"Add `stress.unit` and `stress.use`, to which `model.{way[0]}` refers. For a test "
+                f"at one stress, remove that key instead."
+            )
         return _scale(spec.stress, way[0], offered, "stress")
     if spec.stress.model_fields_set or offered or spec.other_stresses:
         raise InputError(f"Say how stress acts: add to `model` one of {', '.join(ACCELERATIONS)}.")
@@ -142,14 +147,14 @@ def _log_slope(given: Acceleration, scale: StressScale, time_power: float) -> fl
     return slope + time_power * np.log(given.acceleration_factor or 1)
 
 
-def exposure_to(wear: float, curvature: Batch | None) -> float:
+def _exposure_to(wear: float, curvature: Batch | None) -> float:
     """The rate times Λ(t) at which a typical unit's mean path reaches the degradation `wear`."""
     if curvature is not None and curvature * wear <= -1:
         raise InputError(
             f"With a curvature of {curvature:.4g}, paths level off at a degradation of "
             f"{figure(-1 / float(curvature), 3)}, and the threshold is at {figure(wear, 3)}. A "
-            f"typical unit never fails, so there is no life to test for. Give a nearer "
-            f"`threshold`, or a model without that curvature."
+            f"typical unit never fails, so it has no `model.life`. Check the curvature and the "
+            f"threshold, or give `model.rate`."
         )
     return float(unbend(wear, curvature))
 
@@ -163,7 +168,9 @@ def from_values(values: PlanningValues, scale: StressScale | None, wear: float) 
     if values.intercept is not None:
         rate = values.intercept if linear else np.exp(values.intercept)
     else:
-        rate = values.rate or exposure_to(wear, values.curvature) / np.float64(values.life) ** power
+        rate = (
+            values.rate or _exposure_to(wear, values.curvature) / np.float64(values.life) ** power
+        )
     rate = np.float64(within("The degradation rate in use that `model` gives", rate, 1e-100, 1e100))
     slope = values.slope
     if scale and slope is None:

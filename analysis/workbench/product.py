@@ -3,6 +3,7 @@
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from pathlib import Path
+from typing import Any
 
 import numpy as np
 import pandas as pd
@@ -10,6 +11,7 @@ from scipy import special
 
 from analysis.core.data.readings import Readings
 from analysis.core.model.catalogue import PROCESSES
+from analysis.core.model.paths import unbend
 from analysis.core.model.process import Model
 from analysis.core.model.stress import RELATIONSHIPS, StressScale
 from analysis.errors import InputError
@@ -21,10 +23,15 @@ from analysis.numerics.arrays import Array, Batch
 from analysis.reports.numbers import figure
 from analysis.reports.wording import symbol
 from analysis.workbench import dimensions
-from analysis.workbench.planning_values import Gauge, exposure_to, from_fit, gauge_of, planned
+from analysis.workbench.planning_values import Gauge, from_fit, gauge_of, planned
 
 #: A value of the first stress, or of each stress in turn.
 Setting = float | tuple[float, ...]
+
+
+def is_destructive(model: Model) -> bool:
+    """Whether a model is of units that are read once: nothing scatters a unit's later readings."""
+    return model.process == "path" and model.error_sd is None
 
 
 def _stress_units(ours: list[str | None], saved: SavedFit, spec: Spec) -> list[str | None]:
@@ -57,7 +64,7 @@ class Product:
     other_units: tuple[str | None, ...] = ()
 
     @classmethod
-    def of(cls, spec: Spec, offered: list[float], others: Sequence[float] = ()) -> "Product":
+    def of(cls, spec: Spec, offered: list[float], others: Sequence[Setting] = ()) -> "Product":
         """Read a spec's files, for a test at the stresses `offered` and a rival at `others`."""
         saved = read_fit(spec.fit) if spec.fit else None
         gauge = gauge_of(spec, saved)
@@ -82,7 +89,7 @@ class Product:
         return replace(product, readings=product._read(spec))
 
     @np.errstate(all="ignore")
-    def _check(self, spec: Spec, offered: list[float], others: Sequence[float]) -> None:
+    def _check(self, spec: Spec, offered: list[float], others: Sequence[Setting]) -> None:
         further = [other.levels or [] for other in spec.other_stresses]
         for which, (scale, levels) in enumerate(
             zip(self.scales, [offered, *further], strict=False)
@@ -93,16 +100,37 @@ class Product:
                     f"`{'other_stresses' if which else 'stress'}.highest`, "
                     f"{self.at(scale.highest, which)}. Leave it out, or raise the highest."
                 )
+        if wrong := [each for each in others if np.size(each) != 1 + len(further)]:
+            raise InputError(
+                f"Each of `current_plan.stresses` needs {1 + len(further)} value(s), one for each "
+                f"stress in the spec, and {list(np.ravel(wrong[0]).tolist())} has not."
+            )
         every: list[Setting | None] = [None, *offered, *others]
         if self.model.other_scales:
             every.append(tuple(scale.highest for scale in self.scales))
         for stress in every:
             where = "in use" if stress is None else f"at {self.at(stress)}"
-            if not (self.rate(stress) > 0 and 1e-30 < self.typical_life(stress) < 1e30):
+            if not (self.rate(stress) > 0 and 1e-30 < self.typical_life(stress, bent=False) < 1e30):
                 raise InputError(
                     f"These planning values give no sensible life {where}. Check their units, the "
                     f"stress's unit and the threshold."
                 )
+
+    def _as_fitted(self, spec: PlanSpec, columns: str | list[str] | None) -> dict[str, Any]:
+        """The options of `read` that the model implies for the readings of a test under way."""
+        model, options = self.model, dict[str, Any]()
+        if model.error_sd is not None:
+            options["measurement_error"] = "yes"
+        if model.start is not None:
+            options["start"] = "estimate"
+            options["destructive"] = spec.test.destructive or is_destructive(model)
+        if spec.other_stresses and not isinstance(columns, list):
+            if self.saved is None:
+                raise InputError(
+                    "Give `readings.stress_column` as a list, with each stress's header."
+                )
+            options["stress_column"] = [self.saved.labels[c] for c, _ in model._stresses.values()]
+        return options
 
     def _read(self, spec: Spec) -> Readings | None:
         if spec.readings is None:
@@ -110,13 +138,15 @@ class Product:
         options, gauge = spec.readings.model_dump(), self.gauge
         name = options.pop("file")
         start = gauge.start if self.saved else spec.start
+        if isinstance(spec, PlanSpec):
+            options |= self._as_fitted(spec, options["stress_column"])
         try:  # a file's own readings at time 0 come first
             readings = read(name, transform=gauge.transform, **options)
         except InputError:
-            if start is None:
+            if start is None or "start" in options:
                 raise
             readings = None
-        if readings is None or readings.start not in (None, gauge.start):
+        if readings is None or readings.start not in (None, "estimate", gauge.start):
             readings = read(name, start=start, transform=gauge.transform, **options)
         backwards = readings.falling != gauge.falling and not self.model.law.normal
         if backwards and isinstance(spec, PlanSpec):  # a demonstration's decision reports it
@@ -144,6 +174,19 @@ class Product:
         first = self.model.stress_scale
         return () if first is None else (first, *self.model.other_scales)
 
+    def under(self, stresses: int) -> "Product":
+        """The product in a test that varies only its first so many stresses."""
+        model, covariance = self.model, self.covariance
+        if not (unused := list(model._stresses)[stresses:]):
+            return self
+        kept = ~np.isin(model.parameter_names, unused)
+        others = model.other_scales[: max(stresses - 1, 0)]
+        return replace(
+            self,
+            model=replace(model, other_scales=others, **dict.fromkeys(unused)),  # type: ignore[arg-type]
+            covariance=None if covariance is None else covariance[kept][:, kept],
+        )
+
     def rate(self, stress: Setting | None = None) -> float:
         """A typical unit's rate μ. Any stress that is not given is at its use value."""
         if not isinstance(stress, tuple):
@@ -152,9 +195,12 @@ class Product:
         logs = [getattr(self.model, name) * scale.standardise(s) for name, scale, s in pairs]
         return float(self.model.rate() * np.exp(sum(logs)))
 
-    def typical_life(self, stress: Setting | None = None) -> float:
-        """When a typical unit's mean path reaches the threshold, in use or at a stress."""
-        exposure = exposure_to(self.gauge.wear, self.model.curvature)
+    def typical_life(self, stress: Setting | None = None, *, bent: bool = True) -> float:
+        """When a typical unit's mean path reaches the threshold, in use or at a stress.
+
+        That is never if it levels off short of it. If not `bent`, any curvature is left out.
+        """
+        exposure = unbend(self.gauge.wear, self.model.curvature if bent else None)
         return float(np.divide(exposure, self.rate(stress)) ** (1 / (self.model.time_power or 1)))
 
     def at(self, stress: Setting, which: int = 0) -> str:
@@ -172,22 +218,37 @@ class Product:
         """A time with its unit."""
         return f"{figure(time, digits)} {self.time_unit}"
 
-    def warnings(self, stresses: list[float]) -> list[str]:
-        """The saved fit's warnings, and one for a test at `stresses` beyond those that it covers."""
-        if self.saved is None:
-            return []
-        found = [f"From the saved fit: {text}" for text in self.saved.warnings]
-        if (scale := self.model.stress_scale) and self.saved.stress_range:
-            tested, top = (
-                max(s, key=scale.standardise) for s in (self.saved.stress_range, stresses)
-            )
+    def warnings(self, stresses: Sequence[Setting]) -> list[str]:
+        """The saved fit's warnings, and those for a test at `stresses` that the model makes odd."""
+        model, found = self.model, []
+        if self.saved:
+            found = [f"From the saved fit: {text}" for text in self.saved.warnings]
+        columns = np.reshape(stresses, (len(stresses), -1)).T
+        each = zip(model._stresses, self.scales, columns, strict=False)
+        for which, (name, scale, levels) in enumerate(each):
+            top = max(levels, key=scale.standardise)
+            if getattr(model, name) < 0 < scale.standardise(top):
+                found.append(
+                    f"This stress slows degradation: by the model, units last longer at "
+                    f"{self.at(top, which)} than at {self.at(scale.use, which)}, so the test is "
+                    f"not accelerated. Check the sign of the acceleration, and the use stress."
+                )
+            if (tested := self._furthest_fitted(which)) is None:
+                continue
             if scale.standardise(top) > scale.standardise(tested) + 1e-9:
                 found.append(
-                    f"The test runs at {self.at(top)}, but the saved fit has no reading beyond "
-                    f"{self.at(tested)}. Make sure that units degrade there by the same mechanism, "
-                    f"and by no other."
+                    f"The test runs at {self.at(top, which)}, but the saved fit has no reading "
+                    f"beyond {self.at(tested, which)}. Make sure that units degrade there by the "
+                    f"same mechanism, and by no other."
                 )
         return found
+
+    def _furthest_fitted(self, which: int) -> float | None:
+        if self.saved is None or not self.saved.stress_range:
+            return None
+        if which:
+            return self.saved.model.other_scales[which - 1].highest
+        return max(self.saved.stress_range, key=self.scales[0].standardise)
 
     def assumptions(self) -> pd.DataFrame:
         """The planning values in an engineer's terms, as text."""
@@ -198,11 +259,14 @@ class Product:
         failure = (
             f"the reading goes from {figure(gauge.start, gauge.digits)} to {gauge.threshold:.12g}"
         )
+        life = self.typical_life()
         rows = {
             "Source": source,
             "Degradation": self._degradation(),
             "Failure": failure + (", on a log scale" if gauge.transform else ""),
-            "Mean path gets there after": self.span(self.typical_life(), 3) + self.in_use,
+            "Mean path gets there after": self.span(life, 3) + self.in_use
+            if life < np.inf
+            else "never",
         }
         if model.process != "path":
             scatter = np.sqrt(model.rate() ** (model.rate_power - 1) / model.precision / gauge.wear)
@@ -253,10 +317,12 @@ class Product:
         model, scale = self.model, self.scales[which]
         relationship, named = RELATIONSHIPS[scale.law], ("", ", second stress", ", third stress")
         setting = (*(each.use for each in self.scales[:which]), scale.highest)
-        factor = self.typical_life() / self.typical_life(setting if which else scale.highest)
+        factor = (self.rate(setting if which else scale.highest) / self.rate()) ** (
+            1 / (model.time_power or 1)
+        )
         rows = {
             f"Acceleration of life{named[which]}": (
-                f"{figure(factor, 3)} times at {self.at(scale.highest, which)}, by the "
+                f"{figure(float(factor), 3)} times at {self.at(scale.highest, which)}, by the "
                 f"{relationship.label} relationship"
             )
         }

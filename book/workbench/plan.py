@@ -23,11 +23,12 @@
 #
 # With no data yet, start from {download}`plan-budget.yml <examples/plan-budget.yml>`, which takes
 # guesses and a budget. For a test that has begun, start from
-# {download}`plan-underway.yml <examples/plan-underway.yml>`. [The reference](../reference/specs.md)
+# {download}`plan-underway.yml <examples/plan-underway.yml>`. To find how many units a precision takes, start from
+# {download}`plan-target.yml <examples/plan-target.yml>`. [The reference](../reference/specs.md)
 # lists every key.
 #
 # In Python it is one call, which takes a spec's path or a dict of the same shape. The result has the
-# `plan`, and each table below as a DataFrame.
+# `plan`, the `compromise`, and each table below as a DataFrame.
 
 # %% tags=["remove-cell"]
 from pathlib import Path
@@ -56,6 +57,15 @@ from analysis.workbench.plan_tables import checklist
 review_pages.answer(review)
 
 # %% [markdown]
+# ## What it rests on
+#
+# The best plan depends on the very things that the test is to measure, so it starts from
+# {term}`planning values`. They decide where the effort goes. They do not enter the fit to the new readings.
+
+# %% tags=["remove-input"]
+review_pages.basis(review)
+
+# %% [markdown]
 # ## The schedule
 
 # %% tags=["remove-input"]
@@ -69,20 +79,22 @@ figure(
 )
 
 # %% [markdown]
-# ## What it assumes
+# ## The compromise
 #
-# The best plan depends on the very things that the test is to measure, so it starts from
-# {term}`planning values`. They decide where the effort goes. They do not enter the fit to the new readings.
+# The best plan trusts the model, and often cannot show that it is wrong. The compromise gives up some
+# efficiency for a middle stress, enough units in each group, three inspections or more, and
+# degradation that stays near the threshold.
 
 # %% tags=["remove-input"]
-review_pages.tables(review, "assumptions")
-review_pages.notes(review)
+review_pages.tables(review, "compromise")
 
 # %% [markdown]
 # ## What it will tell you
 #
 # A high stress gives degradation that stands well clear of the noise. A low stress shortens the
 # extrapolation to the {term}`use stress`. The search weighs one against the other.
+# The fit to the new readings will not know the form of the planning model, so its interval is wider
+# than the large-sample formula says.
 
 # %% tags=["remove-input"]
 review_pages.tables(review, "precision", "comparison")
@@ -90,17 +102,18 @@ review_pages.tables(review, "precision", "comparison")
 # %% [markdown]
 # ## A check by simulation
 #
-# Those intervals come from a formula for large samples. To see whether it holds at this size, each
+# Both factors rest on a formula for large samples. To see whether it holds at this size, each
 # plan is run many times on a simulated product, and the model is fitted to every run.
 
 # %% tags=["remove-input"]
-figure(
-    review_plots.precision(review),
-    f"**Figure 2.** Where {100 * review.spec.confidence:g}% of the estimates fall, "
-    "with their median. The vertical line is the true value. A shorter bar is a "
-    "better plan, and the two bars of a plan should match.",
-    alt="For each plan, bars for the promised and the simulated range of estimates",
-)
+if review.replicates:
+    figure(
+        review_plots.precision(review),
+        f"**Figure 2.** Where {100 * review.spec.confidence:g}% of the estimates "
+        "fall, with their median. The vertical line is the true value. A shorter bar "
+        "is a better plan, and the two bars of a plan should match.",
+        alt="For each plan, bars for the expected and the simulated range of estimates",
+    )
 review_pages.tables(review, "simulation")
 
 # %% [markdown]
@@ -117,16 +130,18 @@ review_pages.tables(review, "sensitivity")
 
 # %% tags=["remove-input", "scroll-output"]
 review_pages.show("inspections", checklist(review))
+if review.compromise != review.plan:
+    review_pages.show("compromise-inspections", checklist(review, compromise=True))
 
 # %% [markdown] tags=["book-only"]
 # ## What to do on Monday
 #
 # 1. Offer only stresses at which the product degrades as it does in use. The search usually favours the
 #    highest that you offer, and cannot know that it is too high.
-# 2. Give a middle stress a minimum allocation. It costs a little precision, and without it nothing can show that
-#    the {term}`acceleration relationship` is wrong.
-# 3. If the interval is too wide to decide on, change the test before it starts. With four times as
-#    many units, the interval for the logarithm of the life is half as wide.
+# 2. Run the compromise, unless earlier tests have settled the {term}`acceleration relationship` and
+#    the shape of the path.
+# 3. If the interval is too wide to decide on, change the test before it starts. Give `target_factor`
+#    in place of `test.units` to find how many it takes.
 # 4. Part of the way through, add `readings:` to the same spec and plan the rest.
 #
 # If the customer wants a yes or a no, and not a life, [plan a demonstration](demonstrate.ipynb)

@@ -182,7 +182,7 @@ def test_a_search_too_large_to_finish_is_good_and_is_not_called_optimal():
     found = review({"inspections": 30}, {"time_power": 0.7})
     aim, floors = found.problem.aim, found.problem.floors
     rough, _, proved = PlanningCriteria(aim.model, aim.criteria).solve(
-        found.plans["even"], floors, work=1
+        found.plans["even"], floors, work=5000
     )
     assert found.optimal and not proved
     assert aim.losses(rough) - aim.losses(found.plan) < 0.01

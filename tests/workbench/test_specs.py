@@ -24,7 +24,8 @@ REFERENCE = "".join(
 SHARED = "format format_version title seed time_unit stress_unit start threshold transform model "
 SHARED += "wear_to_threshold warnings notes plan schedule simulation sensitivity "
 KEYS = {
-    "plan": SHARED + "optimal criterion confidence life inspections precision comparison so_far",
+    "plan": SHARED + "optimal criterion confidence life inspections precision comparison so_far "
+    "compromise target_factor",
     "demonstrate": SHARED + "procedure requirement margin unknown consumer_risk producer_risk "
     "scatter_from score zero_failure "
     "margin_needed held_up_rate held_up_replicates expected operating_characteristic decision",
@@ -83,7 +84,7 @@ def test_the_reference_lists_every_key_of_a_spec():
         ("plan", {"fit": "absent.json"}, "absent.json, which is not a file"),
         ("plan", {"fit": "springs.csv"}, "is not JSON"),
         ("plan", {"fit": None}, "exactly one of: fit, model"),
-        ("plan", {"test": None}, "`test` is missing. Add it, with: kind"),
+        ("plan", {"test": None}, "`test` is missing. Add it, with: "),
         ("plan", {"test.units": True}, "`test.units` must be a number, not true"),
         ("plan", {"test.units": 2.5}, "`test.units` must be a whole number"),
         ("plan", {"test.units": 10**30}, "`test.units` must be at most 10,000"),

@@ -5,25 +5,28 @@ Where an exact search would be too large, these give a good plan and say that it
 
 from collections.abc import Sequence
 from dataclasses import dataclass
-from functools import cached_property, partial
+from functools import cached_property
 
 import numpy as np
 
 from analysis.core.data.plans import Plan
-from analysis.core.inference.information import identifying_information, information
+from analysis.core.inference.information import information
 from analysis.core.model.process import Model
 from analysis.methods.bayes.design import MOST_PLANS, Ranking, bayesian_plan
 from analysis.methods.bayes.posterior import Posterior
 from analysis.methods.bayes.priors import Prior
-from analysis.methods.planning.allocation import best_allocation, even_split
+from analysis.methods.design.local_search import climb
+from analysis.methods.design.ovens import best_in_ovens, fits
+from analysis.methods.planning.allocation import search_allocation
 from analysis.methods.planning.criteria import Criterion
 from analysis.methods.planning.maximin import Regret, Solution, maximin
 from analysis.numerics.arrays import Array
-from analysis.numerics.integer_search import count_splits, exchange, neighbours
+from analysis.numerics.integer_search import Losses, count_splits, neighbours
 
 MOST_WORK = 2_000_000  # intervals × models evaluated to try every plan: a second or two
 DRAWS = 200
 _CHUNK = 50_000
+_FEW_SPLITS = 2000
 
 
 @dataclass(frozen=True, eq=False)
@@ -40,41 +43,64 @@ class PlanningCriteria:
     def losses(self, plan: Plan, batch: Array | None = None) -> Array:
         """The log loss under each criterion, for a plan or in a row for each of a `batch` of splits."""
         if batch is None:
-            return _losses(self._objective, plan, np.array([plan.allocation]))[0]
-        return _losses(self._objective, plan, batch)
+            return self._objective(information(self.model, plan))
+        return _losses(self._objective, plan)(batch)
 
-    def solve(self, plan: Plan, floors: Array, work: float = MOST_WORK) -> Solution:
+    def solve(
+        self, plan: Plan, floors: Array, work: float = MOST_WORK, ovens: Sequence[int] = ()
+    ) -> Solution:
         """The best allocation, the least loss of each criterion alone, and whether that is proved.
 
-        If trying every plan is more than `work`, counts move between levels until no move helps.
+        If a proof is more than `work`, it is the best found. Units at constant stress must fit in
+        any `ovens`, which are given as the units that each holds.
         """
-        model = self.model
-        additive = model.information_adds(plan.stepped)
-        needed = count_splits(sum(plan.allocation), floors) * plan.intervals(model).start.size
 
         def search(objective: Regret) -> tuple[Plan, bool]:
-            if additive or needed <= work:
-                return best_allocation(objective, plan, floors), True
-            return _good_allocation(objective, plan, floors), False
+            best, proved = search_allocation(objective, plan, floors, work / MOST_WORK)
+            if not ovens or fits(best.allocation, ovens):
+                return best, proved
+            each = floors.size if plan.information_adds(self.model) else plan.total_inspections * 50
+            losses, wish = _losses(objective, plan), np.array(best.allocation)
+            split, proved = best_in_ovens(losses, wish, floors, ovens, 2 * work / each)
+            return plan.reallocate(split), proved
 
-        return maximin(model, self.criteria, search)
+        if len(self.criteria) > 1:
+            return maximin(self.model, self.criteria, search)
+        best, proved = search(self._objective)
+        return Solution(best, self.losses(best), proved)
+
+    def rough(self, plan: Plan, floors: Array, ovens: Sequence[int] = ()) -> Plan:
+        """A good allocation for the first criterion, found quickly from the plan's own."""
+        every = _losses(self._objective, plan)
+
+        def losses(splits: Array) -> Array:
+            return every(splits)[:, :1]
+
+        split = climb(losses, np.array(plan.allocation), floors)
+        if ovens and not fits(split, ovens):
+            split = best_in_ovens(losses, split, floors, ovens, _FEW_SPLITS)[0]
+        return plan.reallocate(split)
 
 
-def _losses(objective: Regret, plan: Plan, splits: Array) -> Array:
-    model = objective.model
-    rows = max(1, _CHUNK // plan.intervals(model).start.size)
-    chunks = (splits[at : at + rows] for at in range(0, len(splits), rows))
-    return np.vstack([objective(information(model, plan.intervals(model, c))) for c in chunks])
+def _losses(objective: Regret, plan: Plan) -> Losses:
+    """From other allocations of a plan to their losses."""
+    model, levels = objective.model, np.eye(len(plan.stresses), dtype=int)
+    if plan.information_adds(model):
+        per_level = information(model, plan.intervals(model, levels))
 
+        def matrices(splits: Array) -> Array:
+            return np.tensordot(splits, per_level, 1)
 
-def _good_allocation(objective: Regret, plan: Plan, floors: Array) -> Plan:
-    """The better of the local optima that the even split and the plan's own lead to."""
-    losses = partial(_losses, objective, plan)
-    starts = np.unique([even_split(sum(plan.allocation), floors), plan.allocation], axis=0)
-    ends = np.array([exchange(losses, start, floors)[0] for start in starts])
-    best = plan.reallocate(ends[losses(ends).max(axis=1).argmin()])
-    identifying_information(objective.model, best)
-    return best
+        rows = _CHUNK
+    else:
+
+        def matrices(splits: Array) -> Array:
+            return information(model, plan.intervals(model, splits))
+
+        rows = max(1, _CHUNK // plan.intervals(model).start.size)
+    return lambda splits: np.vstack(
+        [objective(matrices(splits[at : at + rows])) for at in range(0, len(splits), rows)]
+    )
 
 
 def bayesian_best(

@@ -12,16 +12,24 @@ from analysis.core.inference.information import Design, information
 from analysis.core.model.process import Model
 from analysis.errors import InputError
 from analysis.methods.inference import lives
+from analysis.methods.planning.criteria import life_gradient
 from analysis.methods.simulation.refits import refit
-from analysis.numerics.arrays import Array, Batch
+from analysis.numerics.arrays import Array, Batch, Seed
 from analysis.numerics.matrices import invert
 
 #: A simulation agrees if, beyond three of its own standard errors, its spread is within this share
 #: of the promised one and its median within twice this share of that spread from the truth.
 TOLERANCE = 0.1
 MOST_FAILED = 0.02
-_LOG_LIMIT = 300  # keeps exp() finite
+LOG_LIMIT = 300  # keeps exp() finite
 _FASTEST = 1e100  # a fitted rate beyond this, or its inverse, gives no life
+
+
+def refit_work(model: Model, plan: Plan) -> int:
+    """About the microseconds that one fit to a simulated test takes, for a model with terms."""
+    readings = int(plan.intervals(model).count.sum())
+    slow = model.rate_sd and (model.curvature or model.error_sd or model.start is not None)
+    return readings * len(model.parameter_names) ** 2 * (10 if slow else 1)
 
 
 @dataclass(frozen=True)
@@ -48,12 +56,19 @@ class Lives:
         """The standard errors from the middle of an interval to an end."""
         return float(special.ndtri((1 + self.confidence) / 2))
 
-    def logs(self, model: Model) -> Array:
-        """The log of each life, along a first axis."""
-        life = model.lifetime(self.threshold)
+    @np.errstate(all="ignore")
+    def logs(self, model: Model, threshold: Batch | None = None) -> Array:
+        """The log of each life, along a first axis. It is infinite if too many units never fail."""
+        life = model.lifetime(self.threshold if threshold is None else threshold)
         quantiles = list(lives.log_quantiles(life, self.shares)) if self.shares else []
         return np.array(quantiles + ([lives.log_mean(life)] if self.mean else []))
 
+    @np.errstate(invalid="ignore")
+    def slopes(self, model: Model) -> Array:
+        """The derivatives of `logs` in the parameters."""
+        return life_gradient(model, self.threshold, self.logs)
+
+    @np.errstate(invalid="ignore")
     def expected(
         self, model: Model, plans: Sequence[Design], known: Batch = 0.0
     ) -> list[pd.DataFrame]:
@@ -62,11 +77,11 @@ class Lives:
         The interval runs from the life over `factor` to the life times it. `known` is information
         from elsewhere. A plan that cannot identify the model gives NaN.
         """
-        slopes, life, tables = model.gradient(self.logs), np.exp(self.logs(model)), []
+        slopes, life, tables = self.slopes(model), np.exp(self.logs(model)), []
         for plan in plans:
             covariance = invert(information(model, plan) + known)[0]
             se = np.sqrt(np.einsum("ki,ij,kj->k", slopes, covariance, slopes))
-            factor = np.exp(np.minimum(self.z * se, _LOG_LIMIT))
+            factor = np.exp(np.minimum(self.z * se, LOG_LIMIT))
             columns = {
                 "life": self.names,
                 "p": [*self.shares, np.nan] if self.mean else list(self.shares),
@@ -76,19 +91,26 @@ class Lives:
             tables.append(pd.DataFrame(columns | {"lower": life / factor, "upper": life * factor}))
         return tables
 
-    def simulated(self, model: Model, plan: Plan, replicates: int, seed: int) -> Array:
+    def simulated(self, model: Model, plan: Plan, replicates: int, seed: Seed) -> Array:
         """The log of each estimate over the truth, with a column for each test that gave one."""
         try:
             fitted = refit(model, plan, replicates, seed).model
             with np.errstate(over="ignore"):
                 rate = fitted.rate()
-            found = self.logs(fitted.select((rate > 1 / _FASTEST) & (rate < _FASTEST)))
+            to_go = np.full(np.shape(rate), self.threshold)
+            if model.start is not None and fitted.start is not None:
+                to_go -= fitted.start - model.start  # units fail at one reading
+            kept = (rate > 1 / _FASTEST) & (rate < _FASTEST) & (to_go > 0)
+            found = self.logs(fitted.select(kept), None if model.start is None else to_go[kept])
         except (InputError, ValueError):  # no simulated test gave a life
             return np.empty((len(self.names), 0))
         return found[:, np.isfinite(found).all(axis=0)] - self.logs(model)[:, None]
 
     def check(self, errors: Array, log_se: float, replicates: int) -> dict[str, float | bool]:
         """One life's simulated `errors` against the promised standard error of its log."""
+        if not replicates:
+            rest = ("simulated_log_se", "median_ratio", "within_factor", "failed", "agrees")
+            return {"log_se": log_se} | dict.fromkeys(rest, np.nan)
         failed, count = 1 - errors.size / replicates, max(errors.size, 1)
         errors = errors if errors.size > 1 else np.full(2, np.nan)
         spread, median = float(errors.std(ddof=1)), float(np.median(errors))
@@ -100,7 +122,7 @@ class Lives:
         return {
             "log_se": log_se,
             "simulated_log_se": spread,
-            "median_ratio": float(np.exp(min(median, _LOG_LIMIT))),
+            "median_ratio": float(np.exp(min(median, LOG_LIMIT))),
             "within_factor": float(np.sum(np.abs(errors) <= self.z * log_se) / replicates),
             "failed": failed,
             "agrees": bool(agrees),

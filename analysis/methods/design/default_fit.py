@@ -1,0 +1,119 @@
+"""The interval for a life that `fit` will give by default, foretold before there are readings.
+
+That fit does not know the planning model. It keeps a time power and a random rate in its interval
+even where the readings show neither, and allows for how little a few units say of their scatter.
+The forecast follows the same steps, from the expected information and the median estimates.
+"""
+
+from dataclasses import dataclass, replace
+from functools import cached_property
+
+import numpy as np
+import pandas as pd
+from scipy import special
+
+from analysis.core.inference.confidence import small_sample_factor
+from analysis.core.inference.information import Design, information, intervals_of
+from analysis.core.model.process import Model
+from analysis.methods.design.precision import LOG_LIMIT, Lives
+from analysis.methods.general.intervals import UnitScatter, mixture
+from analysis.numerics.arrays import Array
+from analysis.numerics.matrices import invert
+
+_SLIGHT = 0.25  # a scatter of rates, beside that of the readings at the threshold
+_NEXT_TO_NOTHING = 1e-3  # of the scatter with which one unit's own value is known
+
+
+def _typical(sd: float, within: float, units: int, freedom: int) -> UnitScatter:
+    """A scatter among units as half of all tests will find it, or less."""
+    total = (sd**2 + within) * special.chdtri(freedom, 0.5) / units
+    return UnitScatter(max(total - within, within * _NEXT_TO_NOTHING**2), within, units, freedom)
+
+
+@dataclass(frozen=True, eq=False)
+class DefaultFit:
+    """What it will say of some `lives` if `model` is true, in a test that is `stepped` or not."""
+
+    model: Model
+    lives: Lives
+    stepped: bool
+    destructive: bool = False
+
+    @property
+    def keeps_random_rate(self) -> bool:
+        """Whether its interval allows for units that differ."""
+        model = self.model
+        possible = model.rate_law == "log-linear" and model.equivalent_age and not model.saddlepoint
+        return model.rate_sd is not None or (possible and not self.destructive)
+
+    @property
+    def fewest_units(self) -> int:
+        """One more than the coefficients of the rate that are learnt by comparing units."""
+        return 2 + (0 if self.stepped else len(self.model._stresses))
+
+    @cached_property
+    def _forms(self) -> list[tuple[Model, Array]]:
+        """The model with a time power and then as it is, each with the slopes of the log lives."""
+        forms = [self.model]
+        if self.model.time_power is None:
+            forms.insert(0, replace(self.model, time_power=1.0))
+        return [(form, self.lives.slopes(form)) for form in forms]
+
+    @property
+    def stand_in(self) -> Model:
+        """A model with the terms that are kept, so that a plan which suits it suits that fit."""
+        model, threshold = self._forms[0][0], self.lives.threshold
+        if model.rate_sd is not None or not self.keeps_random_rate:
+            return model
+        process = model.rate() ** (model.rate_power - 1) / model.precision * threshold
+        variance = process + (model.start_sd or 0) ** 2 + (model.error_sd or 0) ** 2
+        return replace(model, rate_sd=min(_SLIGHT * np.sqrt(variance) / threshold, _SLIGHT))
+
+    def _scatters(self, form: Model, test: Design, units: int) -> dict[str, UnitScatter]:
+        found, alike = {}, replace(form, rate_sd=None)
+        if self.keeps_random_rate and units >= self.fewest_units:
+            within = units / information(alike, test)[0, 0]
+            freedom = units - self.fewest_units + 1
+            found["rate_sd"] = _typical(float(form.rate_sd or 0), within, units, freedom)
+        if form.start_sd is not None:
+            within, freedom = 0.0, units - len(form.parameter_names) + 1
+            if not self.destructive:
+                at, freedom = alike.parameter_names.index("start"), units - 1
+                both = units / information(alike, test)[at, at]
+                within = max(both - float(form.start_sd) ** 2, 0)
+            found["start_sd"] = _typical(float(form.start_sd), within, units, max(freedom, 1))
+        return found
+
+    def _ends(self, form: Model, slopes: Array, test: Design, units: int) -> Array | None:
+        """The logs of the lower and the upper ends, or None if the test cannot settle this form."""
+        if np.isnan(invert(information(form, test))[1]):
+            return None
+        scatters = self._scatters(form, test, units)
+        found = form.with_values({n: np.sqrt(each.variance) for n, each in scatters.items()})
+        # The mixture allows for the scatters themselves, so the standard error leaves them out.
+        names = np.array(form.parameter_names)
+        free = names != "rate_sd"
+        matrix = information(found if form.rate_sd else replace(found, rate_sd=None), test)
+        slopes = np.where(names == "start_sd", 0, slopes)[:, free]
+        se = np.sqrt(np.einsum("ki,ij,kj->k", slopes, invert(matrix[free][:, free])[0], slopes))
+        ends, known = np.full((2, se.size), np.nan), np.isfinite(se) & (se > 0)
+        if scatters and known.any():
+            logs = self.lives.logs
+            quantity = lambda model: logs(model)[known]  # noqa: E731
+            ends[:, known] = mixture(quantity, found, se[known], scatters, self.lives.confidence)
+        elif (readings := int(intervals_of(form, test).count.sum())) >= len(names):
+            margin = small_sample_factor(readings, len(names), self.lives.confidence) * se
+            ends = self.lives.logs(form) + np.array([-margin, margin])
+        return ends
+
+    @np.errstate(all="ignore")
+    def intervals(self, test: Design, units: int) -> pd.DataFrame:
+        """For each life, the median interval from a test of so many `units`, and its factor: the
+        square root of its upper end over its lower. NaN if the test cannot identify the model."""
+        each = (self._ends(form, slopes, test, units) for form, slopes in self._forms)
+        missing = np.full((2, len(self.lives.names)), np.nan)
+        lower, upper = next((ends for ends in each if ends is not None), missing)
+        logs = {"auto_factor": (upper - lower) / 2, "auto_lower": lower, "auto_upper": upper}
+        return pd.DataFrame(
+            {name: np.where(log > LOG_LIMIT, np.inf, np.exp(log)) for name, log in logs.items()}
+        )
