@@ -16,9 +16,9 @@ from analysis.methods.demonstration.consistency import Checks
 from analysis.methods.demonstration.general.judging import GeneralTest
 from analysis.methods.demonstration.general.rule import (
     SOURCES,
-    Products,
     Rule,
     ScatterFrom,
+    products_of,
     units_differ,
     with_scatter,
 )
@@ -120,6 +120,9 @@ class Demonstration(Procedure):
 
     def __post_init__(self) -> None:
         check_model(self.model)
+        if not isinstance(self.requirement, Requirement):
+            raise InputError("A demonstration takes a Model, a Requirement and a number of units.")
+        choice("unknown", self.unknown, UNKNOWNS)
         object.__setattr__(self, "units", whole("units", self.units))
         object.__setattr__(self, "duration", number("duration", self.duration, 0))
         object.__setattr__(self, "stress", check_stress(self.model, self.stress))
@@ -150,7 +153,7 @@ class Demonstration(Procedure):
         if self.scatter_from == "model" and not self.model.terms:
             return None
         assert self.scatter_from is not None
-        products = Products(self.model, self.requirement, self.unknown, self.scatter_from)
+        products = products_of(self.model, self.requirement, self.unknown, self.scatter_from)
         margin = not_negative("margin", self.margin, below=1)
         rule = Rule(products, speed(self.model, self.stress), self.duration, margin)
         return GeneralTest(rule, self.units, self._times)

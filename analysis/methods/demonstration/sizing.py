@@ -11,10 +11,16 @@ from analysis.core.model.process import Model
 from analysis.errors import InputError, choice, not_negative, number, whole
 from analysis.methods.demonstration.boundaries import Wear
 from analysis.methods.demonstration.fixed_risk import MOST_UNITS, Demonstration, check_model, rivals
-from analysis.methods.demonstration.general.rule import SOURCES, Products, ScatterFrom, units_differ
+from analysis.methods.demonstration.general.rule import (
+    SOURCES,
+    ScatterFrom,
+    products_of,
+    units_differ,
+)
 from analysis.methods.demonstration.general.search import cheapest
 from analysis.methods.demonstration.procedure import MOST_INSPECTIONS
 from analysis.methods.demonstration.requirement import (
+    UNKNOWNS,
     Costs,
     Requirement,
     Unknown,
@@ -123,6 +129,7 @@ def demonstration_plan(
     durations = _durations(interval, longest, early_stopping)
     most = _USUAL_MOST if max_units is None else min(whole("max_units", max_units), MOST_UNITS)
     looks = np.arange(1, durations.size + 1) if early_stopping else np.ones(durations.size, int)
+    choice("unknown", unknown, UNKNOWNS)
     search = _Search(model, requirement, costs, levels, durations, looks, most, margin, unknown)
     if scatter_from is not None:
         sources = [choice("scatter_from", scatter_from, SOURCES)]
@@ -184,7 +191,7 @@ def _general(search: _Search, sources: list[ScatterFrom]) -> Demonstration:
     """The cheapest test from the first source of scatter that has one of any sensible size."""
     offered = search.levels, search.durations, search.looks, search.costs or Costs()
     for source in sources:
-        products = Products(search.model, search.requirement, search.unknown, source)
+        products = products_of(search.model, search.requirement, search.unknown, source)
         remedy = ""
         if source == "units":
             remedy = " With scatter_from as model, a smaller test trusts the model's scatter."

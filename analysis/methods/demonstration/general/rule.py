@@ -2,7 +2,7 @@
 
 from contextlib import suppress
 from dataclasses import dataclass, replace
-from functools import cached_property
+from functools import cached_property, lru_cache
 from typing import Literal, get_args
 
 import numpy as np
@@ -27,7 +27,7 @@ from analysis.numerics.arrays import Array, Batch
 ScatterFrom = Literal["units", "model"]
 SOURCES = get_args(ScatterFrom)
 #: The values of σᵤ for which the risk is held, as shares of the widest.
-_SCATTERS = np.array([0.2, 0.4, 0.7, 1])
+_SCATTERS = np.array([0.3, 0.6, 1])
 _LEAST, _WIDEST = 0.02, 0.5  # the second gives way to twice the model's, if that is more
 NOISIER = 2  # times the model's standard deviation along a path, which is also allowed for
 #: The choices of a score's `noise`, in standard deviations of the noise that can hide degradation.
@@ -114,23 +114,29 @@ class Products:
 
         A curved path may be a worse product's by its size or by its speed, and a short test sees
         those differently, so both count. Where the scatter is from the units, so do products with
-        any σᵤ, both with the model's other scatter and with none, and one with a noisier process.
+        any σᵤ, with the model's other scatter, with none, and with a noisier process.
         """
         curved, unknown = self.planned.curvature is not None, self.unknown
         forms, required = [self.planned], self.requirement
         if curved:
             forms, unknown = forms + [self.borderline] * (unknown == "scale"), "rate"
         if self.scatter_from == "units":
-            noisier = replace(forms[0], precision=forms[0].precision / NOISIER**2)
-            forms += [_exact(form) for form in forms]
-            scatters = self.widest * _SCATTERS
-            forms += [replace(form, rate_sd=each) for form in forms for each in scatters]
-            forms.append(noisier)
+            noisier = replace(self.planned, precision=self.planned.precision / NOISIER**2)
+            kinds = dict.fromkeys([*forms, *map(_exact, forms), noisier])
+            scatters = [_LEAST, *self.widest * _SCATTERS]
+            forms += [
+                noisier,
+                *(replace(kind, rate_sd=each) for kind in kinds for each in scatters),
+            ]
         found = [self.borderline]
         for form in forms:
             with suppress(InputError):  # as where paths level off short of the threshold
                 found.append(product(form, required, required.reliability, unknown))
         return found
+
+
+#: Finding the products is most of a test's work, and every size of the test has the same ones.
+products_of = lru_cache(maxsize=8)(Products)
 
 
 @dataclass(frozen=True, eq=False)

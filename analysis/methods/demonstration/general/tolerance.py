@@ -9,6 +9,7 @@ from analysis.numerics import roots
 from analysis.numerics.arrays import TINY, Array, Batch
 
 _GRID = np.linspace(-14, 6, 161)  # of the log of the sample's variance, in its standard deviations
+_LEAST_SKEW = 1e-8  # that stands for none
 _FAR = 1e-15  # a chance beyond which normal scores are not resolved
 
 
@@ -53,15 +54,27 @@ def roughly(shape: Shape, units: float, factor: float) -> tuple[Array, Array]:
     return shape.mean + factor * shape.sd * np.exp(-1 / (4 * freedom)), shape.sd * spread
 
 
+def _of_mean(shape: Shape, units: int) -> tuple[Array, Array]:
+    """σ and a stretch, such that stretch × (exp(σZ − σ²/2) − 1) has the variance and the skewness of
+    the sample's mean. Both are negative if the skewness is."""
+    skewness = shape.skewness / np.sqrt(units)
+    scatter = 2 * np.sinh(np.arcsinh(skewness / 2) / 3)
+    scatter = np.where(np.abs(scatter) < _LEAST_SKEW, _LEAST_SKEW, scatter)
+    return np.sign(scatter) * np.sqrt(np.log1p(scatter**2)), shape.sd / np.sqrt(units) / scatter
+
+
 def chance_within(limit: Batch, shape: Shape, units: int, factor: float) -> Array:
     """The chance that the bound is at most `limit`.
 
     For normal scores this is the noncentral t distribution. For others, the sample's variance is
     taken as chi-squared and its mean as normal given that, with their true variances and correlation.
+    With k = 0, the mean is taken as a shifted log-normal variable.
     """
-    standard = (limit - shape.mean) / shape.sd
     if not factor:
-        return stats.pearson3.cdf(standard * np.sqrt(units), shape.skewness / np.sqrt(units))
+        sigma, stretch = _of_mean(shape, units)
+        log_ratio = np.log1p(np.maximum((limit - shape.mean) / stretch, _FAR - 1))
+        return special.ndtr(log_ratio / sigma + sigma / 2)
+    standard = (limit - shape.mean) / shape.sd
     freedom, correlation = (np.asarray(each)[..., None] for each in _scatter(shape, units))
     log_variance = _GRID * np.sqrt(2 / freedom)
     weights = np.exp(freedom / 2 * (log_variance - np.expm1(log_variance)))
@@ -76,8 +89,8 @@ def chance_within(limit: Batch, shape: Shape, units: int, factor: float) -> Arra
 def quantile(chance: Batch, shape: Shape, units: int, factor: float) -> Array:
     """The limit that the bound stays within with this chance."""
     if not factor:
-        root = np.sqrt(units)
-        return shape.mean + shape.sd / root * stats.pearson3.ppf(chance, shape.skewness / root)
+        sigma, stretch = _of_mean(shape, units)
+        return shape.mean + stretch * np.expm1(sigma * special.ndtri(chance) - sigma**2 / 2)
 
     def gap(limit: Array, score: Array, *moments: Array) -> Array:
         within = chance_within(limit, Shape(*moments), units, factor)
