@@ -77,6 +77,7 @@ parts:
       - file: book/workbench/fit
       - file: book/workbench/plan
       - file: book/workbench/demonstrate
+      - file: book/workbench/scatter
   - caption: The audit
     chapters:
       - file: book/audit/index

@@ -153,6 +153,22 @@ def _paths_and_limits(review: DemonstrationReview, rule: Rule) -> Figure:
     return fig
 
 
+def limits_caption(review: DemonstrationReview) -> str:
+    """What the figure of `limits` shows."""
+    borderline = "A borderline product only just meets the requirement."
+    if review._general is None:
+        text = (
+            "The limits, as shares of the borderline product's mean degradation at the same time."
+        )
+        if len(review.schedule) > 1:
+            text += " Between them the test goes on. They meet at the last inspection."
+        return f"{text} {borderline}"
+    text = f"The limits, over the degradation of two products on this test. {borderline}"
+    if review.scatter_from == "units":
+        text += " The tolerance bound is a cautious estimate of a product's dashed line."
+    return text
+
+
 def limits(review: DemonstrationReview) -> Figure:
     """The limits and any readings, over the mean path of a product that just meets the requirement."""
     if review._general:

@@ -4,13 +4,14 @@ from dataclasses import replace
 
 import numpy as np
 
+from analysis.methods.demonstration.fixed_risk import JUST_PAST
 from analysis.methods.demonstration.general.rule import units_differ
 from analysis.methods.demonstration.zero_failure import life_on_test
 from analysis.reports.numbers import figure
 from analysis.reports.wording import listing
 from analysis.workbench.demonstration_assessment import DemonstrationAssessment
 
-_JUST_PAST, _FAR = 1.001, 1.25  # a pass limit, over the degradation at failure
+_FAR = 1.25  # a pass limit, over the degradation at failure
 
 #: The kinds of a fit's warning that void the test's risks: what the fit found, and what follows.
 _VOIDING = {
@@ -187,7 +188,7 @@ def warnings(review: DemonstrationAssessment) -> list[str]:
     found += replace(product, saved=quiet).warnings([test._first_stress]) + _of_scatter(review)
     if far := _far_past_failure(review):
         return found + far
-    if review.schedule["pass_wear"].iloc[-1] > test.requirement.threshold * _JUST_PAST:
+    if review.schedule["pass_wear"].iloc[-1] > test.requirement.threshold * JUST_PAST:
         found.append(
             "Units will degrade past the threshold. They must still be readable there, and still "
             "follow the same model."

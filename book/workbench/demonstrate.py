@@ -53,14 +53,20 @@ review_pages.tables(review, "decision")
 def show_units(review, label="The readings"):
     figure(
         review_plots.units(review),
-        f"**{label}.** Every unit against the threshold. The limits judge only "
-        "the mean, so a pass also needs paths that agree with what the test assumed.",
+        f"**{label}.** Every unit against the threshold. The limits judge the units "
+        "together, so a pass also needs paths that agree with what the test assumed.",
         alt="Each unit's readings over time, with the threshold and the limits",
     )
 
 
 if review.decision is not None:
     show_units(review)
+
+# %% [markdown]
+# ## What it rests on
+
+# %% tags=["remove-input"]
+review_pages.basis(review)
 
 # %% [markdown]
 # ## The limits
@@ -72,9 +78,7 @@ if review.decision is not None:
 review_pages.tables(review, "schedule")
 figure(
     review_plots.limits(review),
-    "**Figure 1.** The limits, as shares of the borderline product's mean "
-    "degradation at the same time. Between them the test goes on. They meet at the "
-    "last inspection, so the test cannot go on past it.",
+    f"**Figure 1.** {review_plots.limits_caption(review)}",
     alt="Limits for passing and failing, beside a borderline and a good product",
 )
 
@@ -92,14 +96,13 @@ figure(
 review_pages.tables(review, "operating-characteristic", "simulation")
 
 # %% [markdown]
-# ## What it assumes
+# ## If the acceleration is misjudged
 #
 # A test that is milder than the model says makes a bad product look good. The margin guards the
 # consumer against that, up to its size and no further.
 
 # %% tags=["remove-input"]
-review_pages.tables(review, "sensitivity", "assumptions")
-review_pages.notes(review)
+review_pages.tables(review, "sensitivity")
 
 # %% [markdown] tags=["book-only"]
 # ## Judging the readings
@@ -121,6 +124,9 @@ show_units(judged, "Figure 3")
 # %% [markdown] tags=["book-only"]
 # The procedure of {cite:t}`zhang2017` is there for comparison, in
 # {download}`demonstrate-paper.yml <examples/demonstrate-paper.yml>`. It always prints the risk that the model gives it.
+#
+# This test trusts the model's scatter. If your units may differ more than that,
+# [take the scatter from the units](scatter.ipynb).
 #
 # ## What to do on Monday
 #

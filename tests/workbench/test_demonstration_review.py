@@ -12,6 +12,7 @@ from scipy import optimize, stats
 
 import analysis
 from analysis import InputError, resources
+from analysis.files.yaml_files import read_mapping
 from analysis.papers.zhang2017.study import RINGS
 from analysis.plots import demonstrations
 
@@ -193,3 +194,104 @@ def test_a_saved_fit_says_what_margin_its_doubt_needs():
     assert hot.margin_needed == pytest.approx(np.quantile(slower, 0.95), abs=0.003)
     assert any("leaves room" in text for text in hot.warnings)
     assert found(40, 3e4).margin_needed == pytest.approx(0, abs=1e-6)
+
+
+DIFFERING = SPEC["model"] | {"life": 8e4, "rate_sd": 0.2}
+HOT = {"unit": "N", "law": "power", "use": 200, "highest": 800}
+
+
+def test_the_printed_rule_worked_by_hand_gives_the_decision(tmp_path):
+    terms = {"process": "wiener", "start_sd": 0.01, "error_sd": 0.005, "curvature": 0.8}
+    spec = LAMPS | {"model": DIFFERING | terms, "test": {"units": 6, "duration": 2e4}}
+    starts, ends = (
+        np.array([99, 100, 101, 100.5, 98, 100]),
+        np.array([93, 93.5, 95, 92.5, 92, 94.6]),
+    )
+    path = tmp_path / "lamps.csv"
+    pd.DataFrame([starts, ends], pd.Index([0, 2e4], name="Hours"), list("ABCDEF")).to_csv(path)
+    found = review(**spec, readings=path)
+    rule = r"score asinh\(ln\(1 \+ (\S+) x\) / \S+ / (\S+)\).*plus (\S+) times.*plus (\S+) stan"
+    words = " ".join(found.answer)
+    bend, noise, weight, k = map(float, re.search(rule, words).groups())
+    x = np.log(starts / ends) + weight * np.log(100 / starts)
+    scores = np.arcsinh(np.log1p(bend * x) / bend / noise)
+    record = found.to_dict()
+    (row,) = record["decision"]["working"]
+    assert (row["mean_score"], row["score_sd"]) == pytest.approx(
+        (scores.mean(), scores.std(ddof=1)), 1e-3
+    )
+    assert scores.mean() + k * scores.std(ddof=1) < record["score"]["limit"]
+    assert (record["scatter_from"], record["decision"]["outcome"]) == ("units", "pass")
+    for draw in (demonstrations.limits, demonstrations.units):
+        plt.close(draw(found))
+
+
+def test_a_limit_on_a_log_scale_is_said_to_be_a_geometric_mean(tmp_path):
+    found = review(**LAMPS)
+    share = float(re.search(r"geometric mean .* at least ([\d.]+)%", found.answer[1])[1])
+    for factor, outcome in [(1.001, "pass"), (0.999, "fail")]:
+        ends = ",".join(str(factor * share * each) for each in (1 / 1.01, 1, 1.01))
+        assert judged(tmp_path, f"0,100,100,100\n10000,{ends}\n").decision.outcome == outcome
+
+
+def test_a_test_far_past_failure_says_so_and_its_remedy_works():
+    spec = {"model": SPEC["model"] | {"stress_exponent": 1.3, "variance_power": 1}, "stress": HOT}
+    found = review(**spec)
+    assert "far past failure" in found.answer[1] and found.answer[1] in found.warnings
+    hours = float(re.search(r"only ([\d,]+) hours at 800 N", found.answer[1])[1].replace(",", ""))
+    assert hours == pytest.approx(4e4 / 4**1.3, rel=0.005)
+    assert "past" not in review(**spec, search={"max_duration": hours}).text()
+
+
+def test_a_zero_failure_test_is_offered_only_where_it_is_cheaper():
+    close = {"reliability": 0.95, "life": 4e4}
+    found = review(model=DIFFERING, requirement=close, costs={"unit": 10, "time": 0.01})
+    rival = found.to_dict()["zero_failure"]
+    assert (rival["units"], rival["cost"], rival["cheaper"]) == (45, 850, True)
+    assert rival["producer_risk"] == pytest.approx(stats.binom.sf(0, 45, 0.025))
+    assert "zero-failure test would be cheaper: run 45 units for 40,000 hours" in found.answer[-1]
+    assert "zero-failure" not in review().text()
+    assert review(requirement=close, search={"max_duration": 1e4}).to_dict()["zero_failure"] is None
+
+
+def test_an_absurd_size_is_refused():
+    with pytest.raises(InputError, match="No test of up to 10,000 units"):
+        review(requirement=SPEC["requirement"] | {"good_reliability": 0.9500000001})
+
+
+def test_two_stresses_are_searched_in_pairs_and_fixed_as_a_list():
+    current = {"unit": "mA", "law": "power", "use": 20, "levels": [20, 40], "stress_exponent": 1}
+    spec = {
+        "model": DIFFERING | {"stress_exponent": 1, "variance_power": 1},
+        "stress": HOT | {"levels": [400, 800]},
+        "other_stresses": current,
+    }
+    plan = review(**spec, costs={"unit": 1, "time": 1}, search={"interval": 5000}).to_dict()["plan"]
+    assert (plan["stress"], plan["other_stresses"], plan["duration"]) == (800, [40], 5000)
+    fixed = {"units": 9, "duration": 5000, "stress": [800, 40]}
+    assert "9 units at 800 N with 40 mA" in review(**spec, test=fixed).answer[0]
+    with pytest.raises(InputError, match="list of 2"):
+        review(**spec, test=fixed | {"stress": 800})
+
+
+def test_where_a_term_is_ignored_or_trusted_that_is_beside_the_headline():
+    one = review(model=DIFFERING, test={"units": 1, "duration": 4e4})
+    assert "takes the scatter among units from the model" in one.answer[1]
+    paper = read_mapping(EXAMPLES / "demonstrate-paper.yml")
+    plain = analysis.review_demonstration(paper | {"replicates": 100})
+    paper["model"] |= {"rate_sd": 0.01}
+    found = analysis.review_demonstration(paper | {"replicates": 100})
+    assert "a random rate, which the paper's procedure cannot allow for" in found.answer[1]
+    wear, (old, new) = found.product.gauge.wear, (each.test.model for each in (plain, found))
+    assert wear / new.precision == pytest.approx(wear / old.precision + (0.01 * wear) ** 2)
+    assert "ignores that the model has a random rate" in found.test.summary()
+
+
+def test_the_fit_of_a_destructive_test_is_refused_with_the_reason(tmp_path):
+    times = np.repeat([0.0, 1, 2, 4], 5)
+    frame = pd.DataFrame({"Weeks": times, "N": np.random.default_rng(1).normal(80 - 4 * times, 2)})
+    found = analysis.fit(analysis.read(frame, destructive=True), "path", "linear")
+    record = found.summary(analysis.AtReading(40)).to_dict()
+    (path := tmp_path / "fit.json").write_text(json.dumps(record))
+    with pytest.raises(InputError, match=r"destructive test\. A demonstration needs"):
+        analysis.review_demonstration({"fit": path, "requirement": {"reliability": 0.9, "life": 5}})

@@ -15,6 +15,7 @@ from analysis.core.model.catalogue import ScipyLaw
 from analysis.core.model.distributions import Law
 from analysis.core.model.process import Model
 from analysis.errors import InputError
+from analysis.methods.demonstration.progress import reported
 from analysis.numerics.arrays import Array, Batch
 
 _NEGLIGIBLE = 1e-11  # probability that the lattice may leave out of a tail
@@ -161,7 +162,7 @@ def spend(
     """
     lower, upper = np.full(exposures.size, -np.inf), np.full(exposures.size, np.inf)
     bad_walk, good_walk, passed, failed = Walk(bad, cell), Walk(good, cell), 0.0, 0.0
-    for look, exposure in enumerate(exposures):
+    for look, exposure in enumerate(reported(exposures, "Limits of inspections")):
         bad_walk.advance(exposure)
         if (limit := bad_walk.limit(budgets[0, look] - passed)) > _NEAR_ZERO * cell:
             lower[look] = limit

@@ -42,6 +42,9 @@ from analysis.methods.demonstration.stresses import Setting, check_stress, harsh
 from analysis.numerics.arrays import Array, Numbers, Seed
 
 MOST_UNITS = 1_000_000
+JUST_PAST = (
+    1.001  # times the threshold: a limit beyond it by more than the error of its computation
+)
 _EARLIEST = 0.01  # of an interval: how long before it is due a reading may be taken
 
 
@@ -336,6 +339,6 @@ class Demonstration(Procedure):
             text += f" Cost {bound}{cost:{digits}}."
         if self.scatter_from == "model" and units_differ(self.model):
             text += " The risks hold only if the units differ no more than the model says."
-        if limit > requirement.threshold:
+        if limit > JUST_PAST * requirement.threshold:
             text += " Units will degrade past the threshold, so the model must hold there too."
         return text

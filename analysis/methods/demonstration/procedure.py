@@ -18,6 +18,7 @@ from analysis.errors import InputError, number, whole, within
 from analysis.methods.demonstration.boundaries import Wear, exits
 from analysis.methods.demonstration.conflicts import Conflict, Vetting
 from analysis.methods.demonstration.consistency import Checks
+from analysis.methods.demonstration.progress import reported
 from analysis.methods.demonstration.requirement import (
     Requirement,
     Unknown,
@@ -286,7 +287,7 @@ class Procedure(Displayed, ABC):
         """For each pair of these, the chance of a pass and the mean time on test."""
         products, (times, lower, upper, pooled, groups) = self.product(reliabilities), self.limits
         rows = []
-        for index, factor in enumerate(accelerations):
+        for index, factor in enumerate(reported(accelerations, "Chances of a pass")):
             wear = Wear.of(rescaled(products.select(index), factor), self._first_stress)
             chances = exits(wear, pooled * clock(self.model, times), lower, upper)
             rows.append((min(chances[0].sum(), 1.0) ** groups, chances.sum(axis=0) @ times))

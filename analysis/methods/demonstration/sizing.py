@@ -1,5 +1,6 @@
 """The cheapest demonstration that holds both the consumer's and the producer's risk."""
 
+import itertools
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
 
@@ -19,6 +20,7 @@ from analysis.methods.demonstration.general.rule import (
 )
 from analysis.methods.demonstration.general.search import cheapest
 from analysis.methods.demonstration.procedure import MOST_INSPECTIONS
+from analysis.methods.demonstration.progress import reported
 from analysis.methods.demonstration.requirement import (
     UNKNOWNS,
     Costs,
@@ -219,7 +221,9 @@ def _plain(search: _Search) -> Demonstration:
 
     # Looking often costs some power, so add exposure until the producer's risk holds again.
     extra, best_level = 1.0, int(needed[:, -1].argmin())
-    while np.any((units := np.ceil(extra * needed)) <= most):
+    for _ in reported(itertools.count(), "Sizes tried"):
+        if not np.any((units := np.ceil(extra * needed)) <= most):
+            break
         price = (search.costs or Costs()).total(units, durations, looks, harsh)
         order = np.lexsort((units.ravel(), np.where(units <= most, price, np.inf).ravel()))
         level, length = divmod(int(order[0]), durations.size)
@@ -243,7 +247,9 @@ def _plain(search: _Search) -> Demonstration:
 def _trimmed(test: Demonstration, least: float) -> Demonstration:
     """The same test with the fewest units that hold the producer's risk, by bisection."""
     too_few = int(least) - 1
-    while test.units - too_few > 1:
+    for _ in reported(itertools.count(), "Smaller sizes tried"):
+        if test.units - too_few <= 1:
+            break
         trial = replace(test, units=(too_few + test.units) // 2)
         if trial.producer_risk <= test.requirement.producer_risk:
             test = trial

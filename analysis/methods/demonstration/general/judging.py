@@ -1,7 +1,5 @@
 """A demonstration that judges each unit's score, for any model and for scatter taken from the units."""
 
-import logging
-import time
 from collections.abc import Iterator
 from dataclasses import dataclass, replace
 from functools import cached_property
@@ -17,14 +15,13 @@ from analysis.methods.demonstration.general.checks import GeneralChecks
 from analysis.methods.demonstration.general.rule import Rule
 from analysis.methods.demonstration.general.scores import Score, mean_path
 from analysis.methods.demonstration.procedure import Decision, Outcome, tabled
+from analysis.methods.demonstration.progress import reported
 from analysis.methods.demonstration.requirement import clock
 from analysis.methods.simulation.readings import draw_paths
 from analysis.numerics.arrays import Array, Seed
 
 EARLY_SHARE = 0.05  # of the producer's risk, which the inspections before the last may spend
 _BLOCK, _MOST_DRAWS = 400_000, 2e9  # simulated readings at a time, and in all
-_SECONDS_BETWEEN_REPORTS = 3
-_log = logging.getLogger(__name__)
 
 
 @dataclass(frozen=True, eq=False)
@@ -89,9 +86,9 @@ class GeneralTest:
                 f"{replicates:,} tests of {size:,} readings are too many to simulate. Ask for at "
                 f"most {int(_MOST_DRAWS // size):,} replicates."
             )
-        rng, block, reported = generator(seed), max(1, _BLOCK // size), time.monotonic()
+        rng, block = generator(seed), max(1, _BLOCK // size)
         log_rate = np.log(product.rate() * self.rule.speed * acceleration)
-        for done in range(0, replicates, block):
+        for done in reported(range(0, replicates, block), "Blocks of simulated tests"):
             count = min(block, replicates - done)
             times = np.tile(np.append(0, self.times), (count * self.units, 1))
             with np.errstate(all="ignore"):
@@ -101,9 +98,6 @@ class GeneralTest:
             failed = ~(self._bound(counted.swapaxes(1, 2))[2] <= self.limits[1])
             look = np.where(failed.any(axis=1), failed.argmax(axis=1), self.times.size - 1)
             yield read, look, np.asarray(~failed.any(axis=1))
-            if time.monotonic() - reported > _SECONDS_BETWEEN_REPORTS:
-                reported = time.monotonic()
-                _log.info("%d of %d replicates", done + count, replicates)
 
     def checks(self, until: float) -> GeneralChecks:
         """The checks on readings that go up to this time."""
