@@ -95,6 +95,7 @@ parts:
       - file: book/reference/data-files
       - file: book/reference/fitting
       - file: book/reference/general-model
+      - file: book/reference/general-plans
       - file: book/reference/specs
       - file: book/reference/demonstration-spec
       - file: book/reference/model

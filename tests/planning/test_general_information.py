@@ -188,3 +188,10 @@ def test_a_batch_of_models_gives_the_single_ones(terms):
     models = replace(WIENER, rate_sd=rates, time_power=1 - rates, **terms)
     singles = [information(models.select(i), STEP) for i in range(3)]
     np.testing.assert_allclose(information(models, STEP), singles, atol=1e-9)
+
+
+def test_changes_from_a_late_first_reading_tell_what_levels_from_any_start_do():
+    model = replace(WIENER, error_sd=0.2, curvature=-0.1)
+    frame = simulate(model, CONSTANT, seed=1).frame.query("time > 0")
+    levels = information(replace(model, start=0, start_sd=1e5), Readings(frame, "estimate"))
+    assert_alike(information(model, Readings(frame, "first")), levels[:-2, :-2], 1e-6)

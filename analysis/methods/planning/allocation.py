@@ -60,6 +60,10 @@ def interval_work(model: Model) -> int:
     return 2 if model.rate_sd is None else 6 if correlated else 3
 
 
+def _work(model: Model, plan: Plan) -> int:
+    return plan.intervals(model).start.size * interval_work(model)
+
+
 def refuse_absurd(plan: Plan, model: Model) -> None:
     """Refuse a test too large to search, or to hold in memory."""
     each = plan.total_inspections * (1 if plan.stepped else len(plan.stresses))
@@ -72,17 +76,17 @@ def refuse_absurd(plan: Plan, model: Model) -> None:
 
 
 class _Trials:
-    """Evaluates the splits of a plan within an `effort`, and remembers the `best` so far."""
+    """Evaluates the splits of a plan within an `effort`, and remembers the `best` and its loss."""
 
-    def __init__(self, objective: Regret, plan: Plan, effort: Effort) -> None:
+    def __init__(self, objective: Regret, plan: Plan, floors: Array, effort: Effort) -> None:
         self.objective, self.plan, self.effort, model = objective, plan, effort, objective.model
-        self.best, self._least = np.array(plan.allocation), np.inf
+        self.best, self.least = even_split(sum(plan.allocation), floors), np.inf
         self.per_level, self.cost = None, _INVERSE
         if plan.information_adds(model):
             one_each = np.eye(len(plan.stresses), dtype=int)
             self.per_level = information(model, plan.intervals(model, one_each))
         else:
-            self.cost = plan.intervals(model).start.size * interval_work(model)
+            self.cost = _work(model, plan)
 
     def matrices(self, splits: Array) -> Array:
         if self.per_level is not None:
@@ -97,8 +101,8 @@ class _Trials:
             self.effort.spend(len(part) * self.cost)
             found.append(self.objective(self.matrices(part)))
             worst = found[-1].max(axis=1)
-            if part.dtype.kind == "i" and worst.min() < self._least:  # tangents need fractions
-                self.best, self._least = part[worst.argmin()], worst.min()
+            if part.dtype.kind == "i" and worst.min() < self.least:  # tangents need fractions
+                self.best, self.least = part[worst.argmin()], worst.min()
         return np.vstack(found)
 
 
@@ -126,9 +130,12 @@ def _good(trials: _Trials, floors: Array) -> Array:
     return ends[trials(ends).max(axis=1).argmin()]
 
 
-def _can_try_all(trials: _Trials, floors: Array) -> bool:
-    work = count_splits(sum(trials.plan.allocation), floors) * trials.cost
-    return trials.per_level is not None or work <= trials.effort.most / 4
+def _can_try_all(model: Model, plan: Plan, floors: Array, effort: float) -> bool:
+    """Whether a proof is worth trying. Where information adds, it rules out most splits untried."""
+    refuse_absurd(plan, model)
+    if plan.information_adds(model):
+        return True
+    return count_splits(sum(plan.allocation), floors) * _work(model, plan) <= effort * WORK / 4
 
 
 def search_allocation(
@@ -139,28 +146,27 @@ def search_allocation(
     If a proof would take more than the `effort`, where 1 is about two seconds, it is the best found
     by moving counts between levels.
     """
-    refuse_absurd(plan, objective.model)
-    trials = _Trials(objective, plan, Effort(effort * WORK))
-    trials.best, proved = even_split(sum(plan.allocation), floors), _can_try_all(trials, floors)
+    model = objective.model
+    proved = _can_try_all(model, plan, floors, effort)
+    trials = _Trials(objective, plan, floors, Effort(effort * WORK))
     try:
         split = _proved_best(trials, floors) if proved else _good(trials, floors)
     except TooLargeError:
         split, proved = trials.best, False
     best = plan.reallocate(split)
-    identifying_information(objective.model, best)  # says why, if no allocation will do
+    if model.terms or trials.least == np.inf:
+        identifying_information(model, best)  # says why, if no allocation will do
     return best, proved
 
 
 def best_allocation(objective: Regret, plan: Plan, floors: Array) -> Plan:
     """The allocation that is proved best. For a model with terms, failing that, the best found."""
-    model = objective.model
-    refuse_absurd(plan, model)
+    model, total = objective.model, sum(plan.allocation)
     effort = _EFFORT_WITH_TERMS if model.terms else _EFFORT
-    if model.terms or _can_try_all(_Trials(objective, plan, Effort(effort * WORK)), floors):
+    if model.terms or _can_try_all(model, plan, floors, effort):
         best, proved = search_allocation(objective, plan, floors, effort)
         if proved:
             return best
-    total = sum(plan.allocation)
     size = (
         f"There are {count_splits(total, floors):,} ways to split {total} over {floors.size} levels"
     )
