@@ -62,16 +62,21 @@ def _why(chosen: Fit, trials: Trials, terms: Terms) -> str:
 
 def best_of(readings: Readings, forms: list[Model], left_open: Open, terms: Terms) -> Fit:
     """The best fit among the `forms`, and among the variance powers and the terms that are open."""
+    terms = terms.that_suit(readings, forms[0])
+    # The Tweedie process has no terms, and costs as much as all the rest. It waits for the search.
+    later = [
+        form for form in forms if terms.open and left_open.process and form.process == "tweedie"
+    ]
+    forms = [form for form in forms if form not in later]
     trials = _first_trials(readings, forms, left_open)
     trials.best()  # refuses readings that no model can fit
-    terms = terms.that_suit(readings, forms[0])
     remarks: tuple[str, ...] = (terms.untried,) if terms.untried else ()
     if not terms.open:
         return replace(trials.best(), candidates=tuple(trials.candidates), _choice=remarks)
 
     search = Search(trials, terms, forms)
     pilot = _pilot(readings)
-    first = pilot and _first_trials(pilot, [f for f in forms if f.process != "tweedie"], left_open)
+    first = pilot and _first_trials(pilot, forms, left_open)
     if pilot and first and first.ranked:
         Search(first, terms, forms).run()
         trials.add(first.best()._form, near=first.best().model)
@@ -79,6 +84,12 @@ def best_of(readings: Readings, forms: list[Model], left_open: Open, terms: Term
         remarks += (f"{sample} {_why(first.best(), first, terms)} Then all units were fitted.",)
     else:
         search.run()
+    plain = [each.fit for each in trials.ranked if each.fit and not each.fit.model.terms]
+    if plain and plain[0].aic < trials.best().aic + ranking.CLEAR_AIC:
+        for form in (
+            form for form in later if bool(form.time_power) == bool(plain[0].model.time_power)
+        ):
+            trials.add(form)
     # The fit that is made for the intervals is a candidate too, and might be the best.
     while (chosen := trials.best()).converged:
         cautious = search.cautious(chosen)

@@ -122,7 +122,7 @@ class Search:
     def _first_leader(self) -> Fit | None:
         """The best of the first fits that can still be fitted when it is widened."""
         ranked = [each.fit for each in self.trials.ranked if each.fit is not None]
-        for fit in [fit for fit in ranked if fit.model.process != "tweedie"] or ranked:
+        for fit in ranked:
             form = self._widened(fit._form)
             if self.trials.open.variance_power and form.slope is None and form.process != "path":
                 form = replace(form, variance_power=2.0)  # at one rate, the first fits had no q

@@ -101,21 +101,6 @@ class _Search:
         return close & (curvature.steps_in(axes, self.objective.steps) < _VAST).all(axis=1)
 
 
-def _climbed(objective: Objective, point: Array, tolerance: float, steps: int) -> _Search:
-    loglik, score, information = objective.derivatives(point)
-    search = _Search(
-        objective, point, loglik, score, information, axes_of(information), np.ones(len(point))
-    )
-    for number in range(steps):
-        rows = search.unfinished(tolerance)
-        if not rows.size:
-            break
-        search.advance(
-            rows, search.axes[rows] if number < _QUICK_STEPS else search.newton_axes(rows)
-        )
-    return search
-
-
 def climb(
     objective: Objective, point: Array, tolerance: float, rough: bool = False
 ) -> tuple[Array, Array, Array]:
@@ -124,7 +109,18 @@ def climb(
     A search stops when its squared distance from the maximum is within `tolerance`. A `rough` one
     never uses the observed information.
     """
-    search = _climbed(objective, point, tolerance, _QUICK_STEPS if rough else _MOST_STEPS)
+    loglik, score, information = objective.derivatives(point)
+    search = _Search(
+        objective, point, loglik, score, information, axes_of(information), np.ones(len(point))
+    )
+    for number in range(_QUICK_STEPS if rough else _MOST_STEPS):
+        rows = search.unfinished(tolerance)
+        if not rows.size:
+            break
+        search.advance(
+            rows, search.axes[rows] if number < _QUICK_STEPS else search.newton_axes(rows)
+        )
+
     inside, axes = search.inside(), axes_of(search.information)
     converged = inside & search.settled(np.arange(len(point)), axes, tolerance)
     # With as many distinct intervals as parameters, the expected information can be singular at a
@@ -134,12 +130,3 @@ def climb(
         observed = curvature.observed_axes(objective.select(rows), search.point[rows], axes[rows])
         converged[rows] = search.settled(rows, observed, tolerance)
     return search.point, search.loglik, converged
-
-
-def climb_roughly(
-    objective: Objective, point: Array, tolerance: float
-) -> tuple[Array, Array, Array, Array]:
-    """A rough `climb` that also gives the information at each point reached."""
-    search = _climbed(objective, point, tolerance, _QUICK_STEPS)
-    settled = search.settled(np.arange(len(point)), axes_of(search.information), tolerance)
-    return search.point, search.loglik, search.inside() & settled, search.information

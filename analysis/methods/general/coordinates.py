@@ -9,7 +9,13 @@ from analysis.core.model.process import LOG_LIMIT, PARAMETERS, Model
 from analysis.methods.general.guesses import Sketch
 from analysis.numerics.arrays import Array, Batch
 
-_FIRST = {"variance_power": 1.5, "rate_sd": 0.15, "error_sd": 0.5, "start_sd": 1.0}
+_FIRST = {
+    "variance_power": 1.5,
+    "rate_sd": 0.15,
+    "error_sd": 0.5,
+    "start_sd": 1.0,
+    "precision": 0.7,
+}
 
 
 @dataclass(frozen=True, eq=False)
@@ -58,6 +64,7 @@ class Coordinates:
         ]
         guess = dict(zip(("intercept", *self._stresses), sketch.line(levels), strict=True))
         guess["time_power"] = np.log(sketch.time_power)
+        guess["rate_sd"] = sketch.rate_scatter or self._first("rate_sd")
         guess["curvature"] = np.arcsinh(sketch.curvature * sketch.size)
         return np.array([guess.get(name, self._first(name)) for name in self.names])
 
@@ -81,7 +88,9 @@ class Coordinates:
         return np.array([free.get(name, self._first(name)) for name in self.names])
 
     def _first(self, name: str) -> float:
-        return _FIRST.get(name, 0.7 if name == "precision" and name in self.signed else 0.0)
+        if name == "error_sd" and "precision" not in self.names:
+            return np.sqrt(0.5)  # a change has two errors, and no other scatter
+        return _FIRST.get(name, 0.0) if name != "precision" or name in self.signed else 0.0
 
     @cached_property
     def _log_noise(self) -> float:

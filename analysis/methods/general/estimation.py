@@ -12,11 +12,9 @@ from analysis.methods.general.guesses import Sketch, origin
 from analysis.methods.general.likelihood import UnitLikelihood
 from analysis.methods.general.panel import Panel
 from analysis.numerics.arrays import Array
-from analysis.numerics.optimiser import climb_roughly
+from analysis.numerics.newton import newton
 
 _DIFFERENCE, _NUDGE = 2e-4, 0.05  # the longest finite difference, and that in standard errors
-_TOLERANCE = 1e-7  # in squared standard errors
-_ROUNDS = 3  # of the optimiser's quick steps
 _TIME_POWERS = (0.7, 0.3, 1.6)  # to start from, each if the one before fails
 _TIE = 1e-3  # in log-likelihood
 _RUNAWAY, _FLAT = 60.0, 30.0  # a coordinate, and its standard error
@@ -42,9 +40,14 @@ class Estimates(NamedTuple):
 @cache
 def _moves(size: int) -> Array:
     """No move, then up each coordinate and each pair of them, and then down."""
-    single, (first, second) = np.eye(size), np.triu_indices(size, 1)
+    single, (first, second) = np.eye(size), _pairs(size)
     up = np.vstack([single, single[first] + single[second]])
     return np.vstack([np.zeros(size), up, -up])[:, None]
+
+
+@cache
+def _pairs(size: int) -> tuple[Array, ...]:
+    return np.triu_indices(size, 1)
 
 
 @dataclass(frozen=True, eq=False)
@@ -86,14 +89,17 @@ class _Objective:
         def at(part: Array) -> UnitLikelihood:
             return UnitLikelihood(panel, space.form.law, space.values(part))
 
-        centre = at(points[:1])
-        near = centre.effects_from(self.modes[None, rows])
+        few = (
+            len(points) * rows.size * panel.time.size <= _BLOCK
+        )  # then one call is quicker than two
+        first = at(points if few else points[:1])
+        near = first.effects_from(self.modes[None, rows])
         self.modes[rows] = np.where(np.abs(near.mode[0]) < _WILD_EFFECT, near.mode[0], 0)
-        size = rows.size * (panel.time.size // centre.saving)
-        block = max(1, _BLOCK // size)
-        return np.concatenate(
-            [at(points[i : i + block]).total(near) for i in range(0, len(points), block)]
-        )
+        if few:
+            return first.total(near, centred=True)
+        block = max(1, _BLOCK // (rows.size * (panel.time.size // first.saving)))
+        blocks = (points[start : start + block] for start in range(0, len(points), block))
+        return np.concatenate([at(part).total(near) for part in blocks])
 
     @np.errstate(all="ignore")
     def derivatives(self, point: Array) -> tuple[Array, Array, Array]:
@@ -101,9 +107,9 @@ class _Objective:
         points, tests = point + _moves(size) * nudges, 1 + _TESTS_BLOCK // len(self.panel.time)
         parts = (slice(at, at + tests) for at in range(0, len(point), tests))
         heights = np.hstack([self._heights(points[:, part], self.rows[part]) for part in parts]).T
-        up, down = np.split(heights[:, 1:] - heights[:, :1], 2, axis=1)
+        up, down = (heights[:, 1:] - heights[:, :1]).reshape(len(point), 2, -1).swapaxes(0, 1)
         # A move's two heights add up to its quadratic form in the second derivatives.
-        bends, (first, second) = up + down, np.triu_indices(size, 1)
+        bends, (first, second) = up + down, _pairs(size)
         matrix = bends[:, :size, None] * np.eye(size)
         pairs = (bends[:, size:] - bends[:, first] - bends[:, second]) / 2
         matrix[:, first, second] = matrix[:, second, first] = pairs
@@ -117,13 +123,9 @@ class _Objective:
 def _search(space: Coordinates, panel: Panel, point: Array) -> Estimates:
     """The estimates that a climb from `point` leads to, in each of the panel's tests."""
     objective = _Objective.of(space, panel)
-    points, converged = np.tile(point, (objective.rows.size, 1)), objective.rows < 0
-    loglik, information = np.empty(len(points)), np.empty((*points.shape, point.size))
-    for _ in range(_ROUNDS):
-        rows = np.flatnonzero(~converged & (np.abs(points).max(axis=1) < _RUNAWAY))
-        if rows.size:
-            found = climb_roughly(objective.select(rows), points[rows], _TOLERANCE)
-            points[rows], loglik[rows], converged[rows], information[rows] = found
+    points, loglik, converged, information = newton(
+        objective, np.tile(point, (len(objective.rows), 1))
+    )
     information = np.nan_to_num(information, posinf=0, neginf=0)
     converged &= np.linalg.eigvalsh(information)[:, 0] > _FLAT**-2
     matrix = np.full(information.shape, np.nan)

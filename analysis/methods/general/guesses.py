@@ -12,6 +12,7 @@ from analysis.numerics.arrays import Array
 
 _LEAST_RATE = 0.1  # that is guessed at any stress, as a share of the mean one
 _NEAREST_LIMIT = 0.97  # the largest degradation, as a share of the level at which paths stop
+_LEAST_RATE_SD = 0.05
 _MOST_UNITS = 60  # whose paths are used to choose a shape
 
 
@@ -82,15 +83,29 @@ class Sketch:
         return float(self._levels[:, -1].std() / 2 + 1e-7 * self.size)
 
     def line(self, levels: list[Array]) -> Array:
-        """The intercept and slopes of the log rate, over `size` for the whole test, in `levels`."""
+        """The intercept and slopes of the log rate, over `size` for the whole test.
+
+        Each of the `levels` runs from −½ to ½.
+        """
         ageing, changes = self.elapsed > 0, np.diff(self._exposures, prepend=0)
-        design = np.stack([np.ones_like(self.elapsed), *levels], axis=-1)[ageing]
         # Steps at the same stresses are pooled, as their rates one by one may be negative.
-        rows, which = np.unique(design.round(1), axis=0, return_inverse=True)
-        time = np.bincount(which.ravel(), self.elapsed[ageing])
-        rates = np.bincount(which.ravel(), changes[ageing]) / time / self.size
+        tenths = [np.rint(10 * level[ageing]).astype(int) + 5 for level in levels]  # from 0 to 10
+        which = sum((11**at * each for at, each in enumerate(tenths)), np.zeros(ageing.sum(), int))
+        time = np.bincount(which, self.elapsed[ageing])
+        used = np.flatnonzero(time)
+        rates, time = np.bincount(which, changes[ageing])[used] / time[used] / self.size, time[used]
+        stresses = (used // 11**at % 11 / 10 - 0.5 for at in range(len(levels)))
+        rows = np.column_stack([np.ones(used.size), *stresses])
         rates = np.maximum(rates, _LEAST_RATE * np.abs(rates).mean() + 1e-12)
         return np.linalg.lstsq(rows * np.sqrt(time)[:, None], np.log(rates) * np.sqrt(time))[0]
+
+    @property
+    def rate_scatter(self) -> float | None:
+        """That of the units' log totals, if they all had the same test."""
+        totals = self._exposures[:, -1]
+        if len(self.panel.schedules.time) > 1 or totals.min() <= 0:
+            return None
+        return max(float(np.log(totals).std()), _LEAST_RATE_SD)
 
     def closest(self, any_power: bool, any_curvature: bool) -> "Sketch":
         """The sketch whose shape follows the paths best. It takes no account of steps in stress."""

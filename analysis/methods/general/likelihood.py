@@ -17,7 +17,7 @@ from analysis.numerics.arrays import Array
 
 _NUDGE = 1e-3  # in u, for its two derivatives
 _AROUND = _NUDGE * np.array([-1, 0, 1]).reshape(-1, 1, 1, 1)
-_LONGEST_MOVE, _MOST_MOVES, _NEAR = 0.7, 40, 1e-1  # the last is in standard deviations
+_LONGEST_MOVE, _MOST_MOVES, _NEAR = 0.7, 40, 0.05  # the last is in standard deviations
 _LEAST_SD = 1e-8
 #: The quadrature's nodes, by the largest standard deviation of a unit's u that they serve.
 _NODES = {0.06: 5, 0.12: 7, np.inf: 11}
@@ -74,8 +74,10 @@ class UnitLikelihood(GivenRate):
         return self._improved(near.mode) if "rate_sd" in self.values else near
 
     @np.errstate(all="ignore")
-    def total(self, near: Effects) -> Array:
+    def total(self, near: Effects, centred: bool = False) -> Array:
         """The log-likelihood of each member of the batch, whose units' modes are `near` these.
+
+        They are `centred` if they are each member's own.
 
         The average over u is by adaptive Gauss–Hermite quadrature. A unit's readings can pin its
         u down far more closely than σᵤ does, so each unit has its own nodes, around its mode.
@@ -85,7 +87,7 @@ class UnitLikelihood(GivenRate):
         widest = np.fmax.reduce(near.sd, axis=None, initial=0)
         count = next(count for sd, count in _NODES.items() if widest <= sd)
         nodes, weights = (each.reshape(-1, 1, 1, 1) for each in normal_grids.of(count))
-        mode, sd, _ = self._improved(near.mode)
+        mode, sd, _ = near if centred else self._improved(near.mode)
         u = mode + sd * nodes
         logs = self.given(u) - u**2 * (0.5 / self._rate_sd**2) + (nodes**2 / 2 + np.log(weights))
         top = logs.max(axis=0)
@@ -99,5 +101,5 @@ def log_likelihood(panel: Panel, model: Model) -> Array:
     for start in range(0, model.shape[0] if model.shape else 1, size):
         part = model.select(slice(start, start + size)) if model.shape else model
         units = UnitLikelihood.of(panel, part)
-        found.append(np.broadcast_to(units.total(units.effects)[0], part.shape or 1))
+        found.append(np.broadcast_to(units.total(units.effects, centred=True)[0], part.shape or 1))
     return np.concatenate(found).reshape(model.shape)

@@ -137,11 +137,10 @@ class Panel:
     @cached_property
     def schedules(self) -> Shared:
         """Most units share their schedule with others, and its mean path is worked out once."""
-        rows, seen = (
-            np.hstack([self.time, self.observed, *self.levels.values()]),
-            dict[bytes, int](),
-        )
-        of_unit = np.array([seen.setdefault(row.tobytes(), len(seen)) for row in rows])
+        tables = self.time, self.observed, *self.levels.values()
+        of_unit, seen = np.zeros(len(self.time), dtype=int), dict[bytes, int]()
+        if not all((table == table[0]).all() for table in tables):
+            of_unit[:] = [seen.setdefault(row.tobytes(), len(seen)) for row in np.hstack(tables)]
         first = np.unique(of_unit, return_index=True)[1]
         levels = {name: level[first] for name, level in self.levels.items()}
         return Shared(self.time[first], levels, self.observed[first], of_unit)

@@ -87,8 +87,12 @@ class GivenRate:
     law: Law
     values: Mapping[str, Batch]
 
+    @cached_property
+    def _shaped(self) -> dict[str, Array]:
+        return {name: np.array(value, ndmin=2)[..., None] for name, value in self.values.items()}
+
     def _value(self, name: str, absent: float = 0.0) -> Array:
-        return np.array(self.values.get(name, absent), ndmin=2)[..., None]
+        return self._shaped[name] if name in self._shaped else np.array([[[absent]]])
 
     @cached_property
     def _acceleration(self) -> tuple[Array, Array]:
