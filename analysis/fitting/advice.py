@@ -26,6 +26,7 @@ _IF_STRAIGHT = (
     " If you know that degradation is linear in time, say so (--time-scale linear / "
     "time_scale='linear') for intervals that assume it."
 )
+_ANY_POWER = "The intervals of lives allow for a power of time as well as the curvature."
 _MAY_DIFFER = (
     "The units show no clear difference in rate, but the intervals of lives allow for as much as so "
     "many units could hide. For intervals that take them as identical, give --random-rate no / "
@@ -120,7 +121,8 @@ def allowances(chosen: Model, wider: Model, in_doubt: bool) -> list[str]:
     """Notes on what the intervals of lives allow for, though the chosen model lacks it."""
     notes = []
     if wider.time_power and not chosen.time_power:
-        notes.append(_MAY_BEND if in_doubt or chosen.curvature else _MAY_BEND + _IF_STRAIGHT)
+        straight = _MAY_BEND if in_doubt else _MAY_BEND + _IF_STRAIGHT
+        notes.append(_ANY_POWER if chosen.curvature else straight)
     return [*notes, _MAY_DIFFER] if wider.rate_sd and not chosen.rate_sd else notes
 
 

@@ -12,11 +12,11 @@ from analysis.fitting.result import Fit
 from analysis.fitting.search import Search
 from analysis.fitting.terms import Terms
 from analysis.fitting.trials import Open, Trials
-from analysis.reports.numbers import figure
 from analysis.reports.wording import listing
 
 #: Of more readings than this, the terms are chosen on a sample of the units of about this size.
 PILOT = 5000
+_FEWEST_FOR_TWEEDIE = 30  # increments, to estimate its power from
 _FEWEST_IN_PILOT = 12  # units
 
 
@@ -49,14 +49,16 @@ def _why(chosen: Fit, trials: Trials, terms: Terms) -> str:
     for name in (name for name in PARAMETERS if name in terms.open):
         others = [fit.aic for fit in fits if fit.model._has(name) != chosen.model._has(name)]
         if others and chosen.model._has(name):
-            gains.append(f"{figure(min(others) - chosen.aic, 2)} for {PARAMETERS[name].term}")
-        elif others:
-            needless.append(PARAMETERS[name].term)
+            gain = min(others) - chosen.aic
+            gains.append(f"without {PARAMETERS[name].term} by {gain:,.{int(gain < 10)}f}")
+        elif not chosen.model._has(name) and (others or name == "curvature"):
+            needless.append(PARAMETERS[name].term)  # curvature may have had only its score test
     words = f"Of {len(fits)} models fitted, AIC chose {ranking.described(chosen)}."
     if gains:
-        words += f" It gains {listing(gains)}, each over the best model without."
+        words += f" It beats the best model {listing(gains)}."
     if needless:
-        words += f" The readings do not call for {' or '.join(needless)}."
+        either = " or ".join(filter(None, [", ".join(needless[:-1]), needless[-1]]))
+        words += f" The readings do not call for {either}."
     return words
 
 
@@ -85,7 +87,8 @@ def best_of(readings: Readings, forms: list[Model], left_open: Open, terms: Term
     else:
         search.run()
     plain = [each.fit for each in trials.ranked if each.fit and not each.fit.model.terms]
-    if plain and plain[0].aic < trials.best().aic + ranking.CLEAR_AIC:
+    enough = readings.n_increments >= _FEWEST_FOR_TWEEDIE
+    if enough and plain and plain[0].aic < trials.best().aic + ranking.CLEAR_AIC:
         for form in (
             form for form in later if bool(form.time_power) == bool(plain[0].model.time_power)
         ):

@@ -49,15 +49,15 @@ def notes(fit: FittedModel, threshold: float | None) -> list[str]:
         found.append(_DESTRUCTIVE)
     if threshold is None:
         return found
-    degradation = readings.wear_to(threshold)
-    if np.isfinite(unbend(degradation, model.curvature)):
-        shares = variance_shares(model, degradation, None)
-        parts = [f"{_rounded(share)} from {name}" for name, share in shares.items()]
-        if len(parts) > 1:
-            found.append(
-                f"When a typical unit reaches the threshold in use, the variance of the readings "
-                f"is {listing(parts)}."
-            )
+    degradation, when = readings.wear_to(threshold), "reaches the threshold"
+    if not np.isfinite(unbend(degradation, model.curvature)):
+        degradation, when = -0.5 / float(model.curvature or 0), "is halfway to levelling off"
+    shares = variance_shares(model, degradation, None)
+    parts = [f"{_rounded(share)} from {name}" for name, share in shares.items()]
+    if len(parts) > 1:
+        found.append(
+            f"When a typical unit {when} in use, the variance of the readings is {listing(parts)}."
+        )
     if model.error_sd is not None:
         found.append(
             "Life ends when a unit's true value reaches the threshold. Under remaining life, "

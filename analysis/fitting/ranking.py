@@ -19,6 +19,7 @@ from analysis.reports.wording import listing
 CLOSE_AIC = 4
 CLEAR_AIC = 10
 _ALL_SHOWN = 10
+_MUCH_SHORTER = 1.5
 _NO_NOISE = "no process noise"  # which the name of the process says
 _TERMS = [name for name, parameter in PARAMETERS.items() if parameter.term]
 AnyFit = TypeVar("AnyFit", bound=FittedModel)
@@ -150,7 +151,9 @@ def leaders(ranking: pd.DataFrame) -> pd.DataFrame:
     powers = powers.mask(shown["variance_power_estimated"], powers + " (fitted)")
     shown = shown.drop(columns=["variance_power", "variance_power_estimated", "terms"])
     if chosen:
-        shown.insert(2, "terms", fitted["terms"].replace("", "-"))
+        shown.insert(
+            2, "terms", fitted["terms"].str.replace(r"slope_\d ?", "", regex=True).replace("", "-")
+        )
     if fitted["variance_power"].notna().any():
         shown.insert(2, "variance_power", powers)
     return shown
@@ -182,6 +185,19 @@ def better_unranked(ranking: pd.DataFrame, share: float) -> list[str]:
     ]
 
 
+def without_curvature(ranking: pd.DataFrame, share: float) -> list[str]:
+    """A note if curvature was chosen, and the best model without it has a much shorter life."""
+    ranked = ranking[ranking["delta_aic"].notna()]
+    straight = ranked[~ranked["terms"].str.contains("curvature")]
+    if straight.empty or not straight["life"].iloc[0] < ranked["life"].iloc[0] / _MUCH_SHORTER:
+        return []
+    gap, life = straight.iloc[0][["delta_aic", "life"]]
+    return [
+        f"This life rests on the paths' curvature going on as fitted. The best model without it is "
+        f"worse by {gap:,.0f} in AIC, and puts the {100 * share:g}% life at {figure(life)}."
+    ]
+
+
 def rival_notes(tried: Sequence[Candidate], ranking: pd.DataFrame, life: pd.Series) -> list[str]:
     """How far the life moves among the models that fit about as well as the best."""
     if ranking["delta_aic"].count() < 2:
@@ -190,7 +206,7 @@ def rival_notes(tried: Sequence[Candidate], ranking: pd.DataFrame, life: pd.Seri
     close = ranking.loc[ranking["delta_aic"] < CLOSE_AIC, "life"].dropna()
     if len(close) < 2:
         return [f"No other ranked model fits about as well (within {CLOSE_AIC} in AIC)."]
-    least, most = figure(close.min()), figure(close.max())
+    least, most = (figure(x) if x < np.inf else "infinity" for x in (close.min(), close.max()))
     moves = f"is {least} in all" if least == most else f"runs from {least} to {most}"
     note = (
         f"Among the {len(close)} models that fit about as well (within {CLOSE_AIC} in AIC), {name} "

@@ -384,6 +384,7 @@ class Fit(FittedModel, Displayed):
         each = [ranking.life_under(one, threshold, life.index[0]) for one in self._tried]
         table.insert(table.columns.get_loc("status"), "life", each)
         notes = ranking.rival_notes(self._tried, table, life.iloc[0])
+        notes += ranking.without_curvature(table, life.index[0])
         notes += ranking.better_unranked(table, life.index[0])
         if self._cautious is not None:
             in_doubt = bool(summary.warnings.keys() & {"poor_fit", "prediction"})

@@ -15,6 +15,8 @@ from analysis.fitting.terms import Terms, with_terms
 from analysis.fitting.trials import FEWEST_TO_ESTIMATE, USUAL_VARIANCE_POWERS, Trials
 
 _MOST_SWEEPS = 3
+_SIGN = 2.0  # a score statistic, at which a term would just pay for itself in AIC
+_FEWEST_RATES = 10  # units at one stress, to estimate the variance power from
 _SHOWS_VARIANCE_POWER = 0.1  # a scatter of the log rates, below which they are as good as one rate
 #: These move an extrapolated life so far that they must gain `CLOSE_AIC`, and not merely gain.
 _BOLD = {"curvature": "Curvature", "start": "An estimated start"}
@@ -32,18 +34,25 @@ class Search:
         """With the time power and the random rate, where they are open."""
         if self.trials.open.time_scale:
             form = replace(form, time_power=form.time_power or 1.0)
-        return with_terms(form, rate_sd=True) if "rate_sd" in self.terms.kept else form
+        if "rate_sd" not in self.terms.kept or form.rate_sd is not None:
+            return form
+        form = with_terms(form, rate_sd=True)
+        return self._with_default_power(form) if form.slope is None else form
 
     def _as_process(self, form: Model, process: str) -> Model:
         """The nearest form under another process, whose scatter grows with the rate in the same way."""
         other = next(each for each in self.forms if each.process == process)
         held = {name: form._has(name) for name in self.terms.open}
-        held["error_sd"] = process == "path" or form._has("error_sd")
-        power = other.variance_power
-        if self.trials.open.variance_power and process != "path":
-            power = 2.0 if form.process == "path" else form.rate_power
-        other = replace(other, time_power=form.time_power, variance_power=power)
-        return with_terms(other, **{name: held[name] for name in held.keys() & self.terms.open})
+        other = with_terms(replace(other, time_power=form.time_power), **held)
+        if not self.trials.open.variance_power or form.process == "path":
+            return self._with_default_power(other)
+        other = replace(other, variance_power=form.rate_power)
+        return with_variance_power(other, "variance_power" in form.parameter_names)
+
+    def _with_default_power(self, form: Model) -> Model:
+        """For a form in which the variance power has played no part so far."""
+        chosen = self.trials.open.variance_power and form.process != "path"
+        return replace(form, variance_power=2.0) if chosen else form
 
     def _processes(self, leader: Model) -> Iterator[Model]:
         exact = not (leader._has("error_sd") or leader._has("start"))
@@ -78,8 +87,11 @@ class Search:
             yield with_terms(normal, start=not leader._has("start"), start_sd=scattered)
 
     def _curvatures(self, leader: Model) -> Iterator[Model]:
+        """A fit with curvature is costly, so it is made only where a score test finds a sign."""
         if "curvature" in self.terms.open:
-            yield with_terms(leader, curvature=not leader._has("curvature"))
+            other = with_terms(leader, curvature=not leader._has("curvature"))
+            if leader._has("curvature") or self.trials.promise(leader, other) > _SIGN:
+                yield other
 
     def _rates(self, leader: Model) -> Iterator[Model]:
         if "rate_sd" in self.terms.open - self.terms.kept:
@@ -90,7 +102,9 @@ class Search:
         if self.trials.open.variance_power and shown and leader.process != "path":
             for power in dict.fromkeys([float(leader.power), *USUAL_VARIANCE_POWERS]):
                 yield replace(with_variance_power(leader, estimated=False), variance_power=power)
-            if self.trials.readings.n_increments >= FEWEST_TO_ESTIMATE:
+            readings = self.trials.readings
+            rates = leader.slope is not None or readings.n_units >= _FEWEST_RATES
+            if rates and readings.n_increments >= FEWEST_TO_ESTIMATE:
                 yield with_variance_power(leader, estimated=True)
 
     def _simpler(self, leader: Model) -> Iterator[Model]:
@@ -123,10 +137,7 @@ class Search:
         """The best of the first fits that can still be fitted when it is widened."""
         ranked = [each.fit for each in self.trials.ranked if each.fit is not None]
         for fit in ranked:
-            form = self._widened(fit._form)
-            if self.trials.open.variance_power and form.slope is None and form.process != "path":
-                form = replace(form, variance_power=2.0)  # at one rate, the first fits had no q
-            found = self.trials.add(form, near=fit.model)
+            found = self.trials.add(self._widened(fit._form), near=fit.model)
             if found.fit is not None and not found.reason:
                 return found.fit
         return None
@@ -143,21 +154,21 @@ class Search:
             if leader.model.terms == before.model.terms:
                 break
         simplest = self._sweep(leader, self._simpler)
-        if simplest.model.time_power and not simplest.model._has("curvature"):
+        model, free = simplest.model, self.trials.open.time_scale and "curvature" in self.terms.open
+        if free and model.time_power and not model._has("curvature"):
             # Curvature on the linear time scale is a rival account of the bend.
-            for form in self._curvatures(simplest._form) if self.trials.open.time_scale else ():
-                self._try(replace(form, time_power=None), simplest)
+            self._try(
+                with_terms(replace(simplest._form, time_power=None), curvature=True), simplest
+            )
 
     def cautious(self, chosen: Fit) -> Fit | None:
         """The fit that gives the intervals of lives: the chosen one, widened.
 
         Failing that, it is the best of those that are wide.
         """
-        if chosen.model.process != "tweedie":
-            form = self._widened(chosen._form)
-            if self.trials.open.variance_power and form.slope is None and not chosen.model.rate_sd:
-                form = form if form.process == "path" else replace(form, variance_power=2.0)
-            if (found := self.trials.add(form, near=chosen.model)).fit and found.fit.converged:
-                return found.fit
+        if chosen.model.process != "tweedie" or not self.terms.kept:
+            found = self.trials.add(self._widened(chosen._form), near=chosen.model).fit
+            if found is not None and found.converged:
+                return found
         fits = (each.fit for each in self.trials.ranked if each.fit is not None)
         return next((fit for fit in fits if self._widened(fit.model) == fit.model), None)

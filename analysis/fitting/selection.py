@@ -23,7 +23,6 @@ from analysis.fitting.trials import VARIANCE_POWER_OPTION, Open
 from analysis.numerics.arrays import Numbers
 
 Auto = Literal["auto"]
-AUTO = False
 TIME_SCALES: tuple[TimeScale, ...] = ("linear", "power")
 
 
@@ -83,9 +82,10 @@ def fit(
     one is given. The `stress_law` is Arrhenius for a temperature, and the standardised stress is 1
     at `highest_stress`, by default the highest in the readings. `Model` explains the other settings.
 
-    The general model's terms are off unless they are "yes": a `random_rate` for each unit,
-    `measurement_error`, `curvature` and a `random_start`. The process "path" has no process noise,
-    and `time_power` holds β. With several stresses, give a list for each setting of the stress.
+    The general model's terms are a `random_rate` for each unit, `measurement_error`, `curvature` and
+    a `random_start`. Each is "yes", "no" or "auto". One that is not given is "auto" if the process
+    is, and otherwise off. The process "path" has no process noise, and `time_power` holds β. With
+    several stresses, give a list for each setting of the stress.
 
     >>> from analysis import AtReading, Plan, simulate
     >>> truth = Model("gamma", intercept=0, precision=2)
@@ -113,7 +113,7 @@ def fit(
         scales = stresses.scales(readings, stress_law, use_stress, highest_stress)
         general = rate_law == "log-linear" and equivalent_age and not saddlepoint
         terms = Terms.of(
-            *(readings, process, tuple(scales[1:]), process == "auto" and general and AUTO),
+            *(readings, process, tuple(scales[1:]), process == "auto" and general),
             random_rate=random_rate,
             measurement_error=measurement_error,
             curvature=curvature,

@@ -48,7 +48,8 @@ def _one_each(given: object, option: str, names: list[str]) -> list:
     values = list(given) if isinstance(given, list | tuple | np.ndarray) else [given]
     if len(values) != len(names):
         raise InputError(
-            f"Give {option} once for each stress, in this order: {', '.join(names)}. A further "
+            f"Give {option} once for each stress, in this order: {', '.join(names)}. "
+            f"{'For a temperature, write arrhenius. ' if option == _LAW else ''}A further "
             f"stress is named with another --stress-column / stress_column=[...]."
         )
     return values

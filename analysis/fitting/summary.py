@@ -1,12 +1,13 @@
 """Everything that is reported about a fit, as tables, as text and as plain data."""
 
+import re
 from dataclasses import dataclass, field
 from typing import Any, Generic, Literal, NamedTuple, Protocol
 
 import pandas as pd
 
 from analysis.core.inference.confidence import Estimate
-from analysis.core.model.stress import TEMPERATURE_UNITS
+from analysis.core.model.stress import TEMPERATURE_UNITS, StressScale
 from analysis.fitting import ranking, saved
 from analysis.fitting.ranking import AnyFit
 from analysis.numerics.arrays import Numbers
@@ -23,6 +24,15 @@ METHOD_NAMES: dict[Method, str] = {
 }
 _UNITS_SHOWN = 10
 _CURVE_STEP = 5  # a terminal shows every fifth point of the reliability curve
+
+
+def _stress_words(scale: StressScale, header: str) -> str:
+    """The use stress, with its unit if that is known or the header ends in one."""
+    if scale.unit in TEMPERATURE_UNITS:
+        return f"{scale.use:g} {symbol(scale.unit)}"
+    if unit := re.search(r"[(\[](.+)[)\]]$", header):
+        return f"{scale.use:g} {unit[1]}"
+    return f"{'stress' if header == 'Stress' else header} {scale.use:g}"
 
 
 class IntervalMethod(NamedTuple):
@@ -80,11 +90,11 @@ class Summary(Report, Generic[AnyFit]):
     @property
     def where(self) -> str:
         """The stress at which lives are given, as words to follow "life"."""
-        if (scale := self.fit.model.stress_scale) is None:
+        if self.fit.model.stress_scale is None:
             return "under the test's conditions"
-        first = f"at {'' if self.stress_unit else 'stress '}{scale.use:g}{self.stress_unit}"
-        labels, others = self.fit.readings.labels, list(self.fit.model._stresses.values())[1:]
-        return " and ".join([first, *(f"{labels[name]} {s.use:g}" for name, s in others if s)])
+        labels, stresses = self.fit.readings.labels, self.fit.model._stresses.values()
+        words = [_stress_words(s, labels.get(name, "stress")) for name, s in stresses if s]
+        return f"at {' and '.join(words)}"
 
     @property
     def stress_unit(self) -> str:

@@ -99,6 +99,8 @@ class Terms:
         guessed = by_default and readings._start_assumed and not at_zero
         asked |= {"start": None if guessed else estimated, "slope_2": len(others) > 0}
         asked |= {"slope_3": len(others) > 1, "error_sd": needs_error or error}
+        if readings.start == "first" and options["curvature"] is None:
+            asked["curvature"] = False  # it would hang on how far each unit had gone, unseen
         if destructive:
             asked |= {"error_sd": False, "start_sd": True}
         elif not (estimated or guessed):

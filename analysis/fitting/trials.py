@@ -16,6 +16,7 @@ from analysis.fitting.general import GeneralFit
 from analysis.fitting.ranking import Candidate
 from analysis.fitting.result import Fit
 from analysis.fitting.terms import Evidence
+from analysis.methods.general.estimation import score_test
 
 #: The exact Tweedie likelihood visits every increment at each of some 200 steps; the others do not.
 MOST_FOR_TWEEDIE = 20_000
@@ -23,6 +24,10 @@ MOST_FOR_TWEEDIE = 20_000
 USUAL_VARIANCE_POWERS = (1.0, 2.0)
 FEWEST_TO_ESTIMATE = 20  # increments, for "auto" to try an estimated variance power
 VARIANCE_POWER_OPTION = "--variance-power / variance_power="
+_START_FREED = (
+    "The readings do not suit that start, so it is estimated instead. To hold it, give --start 0 / "
+    "start=0."
+)
 _OWN_POWER = ("tweedie", "path")
 _SECONDS_BETWEEN_REPORTS = 2
 _log = logging.getLogger(__name__)
@@ -79,15 +84,28 @@ class Trials:
                 "A time power is held only with a log-linear rate, equivalent time and the exact "
                 "density. Leave out time_power=, or those settings."
             )
-        if (estimated := form.start is not None) not in self._evidence:
-            anew = estimated and self.readings.start != "estimate"
-            readings = replace(self.readings, start="estimate") if anew else self.readings
-            if readings.falling != self.readings.falling:
-                raise InputError("From their first readings on, the paths go the other way.")
-            self._evidence[estimated] = Evidence(readings, form)
-        names = tuple(n for n in form.parameter_names if self.open.time_power or n != "time_power")
         plain = with_variance_power(form, False)
-        return GeneralFit.of(plain, names, self._evidence[estimated], near)
+        return GeneralFit.of(plain, self._names(form), self._evidence_for(form), near)
+
+    def _names(self, form: Model) -> tuple[str, ...]:
+        return tuple(n for n in form.parameter_names if self.open.time_power or n != "time_power")
+
+    def _evidence_for(self, form: Model) -> Evidence:
+        if (estimated := form.start is not None) not in self._evidence:
+            readings = self.readings
+            if estimated and readings.start != "estimate":
+                readings = replace(
+                    readings, start="estimate", notes=(*readings.notes, _START_FREED)
+                )
+                if readings.falling != self.readings.falling:
+                    raise InputError("From their first readings on, the paths go the other way.")
+            self._evidence[estimated] = Evidence(readings, form)
+        return self._evidence[estimated]
+
+    def promise(self, fitted: Model, form: Model) -> float:
+        """The score statistic for what a larger `form` adds to a `fitted` model."""
+        panel = self._evidence_for(form).panel
+        return score_test(fitted, with_variance_power(form, False), self._names(form), panel)
 
     def _fit(self, form: Model, near: Model | None) -> Fit:
         if time.monotonic() - self._reported > _SECONDS_BETWEEN_REPORTS:

@@ -172,14 +172,15 @@ def estimate(
     """Estimate the parameters in `names`, and hold any others at their values in `form`.
 
     The search starts from the values of the model `near`, if there is one, and goes on to the
-    paths' own shape if that fails or the paths are curved.
+    paths' own shape if that fails.
     """
     tries: list[Estimates] = []
     if near is not None:
         tries.append(_search_from(near, form, names, panel))
-    newly_curved = "curvature" in names and not (near and near.curvature)
-    if newly_curved or not (tries and tries[0].converged[0]):
-        for sketch, needed in _sketches(form, names, panel):
+    # Where the time power and the curvature are both free, a new curvature may have a far maximum.
+    far = {"curvature", "time_power"} <= set(names) and not (near and near.curvature)
+    if far or not (tries and tries[0].converged[0]):
+        for sketch, needed in _sketches(form, names, panel)[: None if near is None else 1]:
             if needed or not any(found.converged[0] for found in tries):
                 space = Coordinates(form, names, sketch)
                 tries.append(_search(space, panel, space.first_guess()))
@@ -187,13 +188,30 @@ def estimate(
     return Estimates(best.model.select(0), *(part[0] for part in best[1:]))
 
 
-def _search_from(near: Model, form: Model, names: tuple[str, ...], panel: Panel) -> Estimates:
+def _around(near: Model, form: Model, names: tuple[str, ...], panel: Panel) -> Coordinates:
     one = panel if panel.tests is None else replace(panel, change=panel.tests[0], tests=None)
     start = 0.0 if form.start is None else origin(one)
     shape = float(near.time_power or 1), float(near.curvature or 0)
-    space = Coordinates(form, names, Sketch(one, start, *shape))
+    return Coordinates(form, names, Sketch(one, start, *shape))
+
+
+def _search_from(near: Model, form: Model, names: tuple[str, ...], panel: Panel) -> Estimates:
+    space = _around(near, form, names, panel)
     point, signed = space.point_of(near), [name in space.signed for name in names]
     return _search(space, panel, np.where(signed, np.fmax(point, _AWAY), point))
+
+
+@np.errstate(all="ignore")
+def score_test(fitted: Model, form: Model, names: tuple[str, ...], panel: Panel) -> float:
+    """About twice the log-likelihood that a larger `form` would gain over a `fitted` model.
+
+    It takes the slope and the curvature at that model alone, and is infinite at a saddle.
+    """
+    space = _around(fitted, form, names, panel)
+    _, (score,), (matrix,) = _Objective.of(space, panel).derivatives(space.point_of(fitted)[None])
+    if not np.isfinite(matrix).all() or np.linalg.eigvalsh(matrix)[0] <= 0:
+        return np.inf
+    return float(score @ np.linalg.solve(matrix, score))
 
 
 @np.errstate(all="ignore")
