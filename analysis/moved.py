@@ -22,7 +22,7 @@ MOVED: dict[str, tuple[str, ...]] = {
     "model.process": ("core.model.process",),
     "model.stress": ("core.model.stress",),
     "inference": (),
-    "inference.fitted": ("fitting.result",),
+    "inference.fitted": ("fitting.estimates", "fitting.result"),
     "inference.fitting": ("fitting.selection",),
     "inference.information": ("core.inference.weights", "core.inference.information"),
     "inference.intervals": ("core.inference.confidence",),

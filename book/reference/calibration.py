@@ -6,7 +6,8 @@
 # You have five units, thirteen readings of each, and a 95% interval for the 10% life.
 # **Does such an interval hold the true life 95 times in 100?** Theory promises that
 # only for large tests. So we simulate many tests from a model whose life we know,
-# analyse each as `adt fit` would, and count. The target is 93% to 97%.
+# analyse each as `adt fit` would, and count. For identical units, the target
+# is 93% to 97%.
 
 # %% tags=["hide-input"]
 import matplotlib.pyplot as plt
@@ -167,7 +168,9 @@ assert hard.drop(hard.idxmin()).min() > 0.93
 # that takes that choice as known is too sure of itself. `adt fit` therefore takes the
 # interval for a life from the power time scale, even when it picks the linear one.
 # Here the choice is among the Wiener, gamma and inverse Gaussian processes, on both
-# time scales, and among their variance powers.
+# time scales, and among their variance powers. The units are known to be alike, as
+# `--random-rate no --measurement-error no --curvature no` would say. The default, which
+# is not told that, is measured [further down](#units-that-differ).
 
 # %% tags=["hide-input"]
 choices = ["chosen, taken as known", "chosen"]
@@ -264,43 +267,70 @@ say(f"""
 # %% [markdown]
 # ## Units that differ
 #
-# These tests are fitted with [the general model](general-model.md), with the true
-# process and time scale named. The gamma and Wiener fits always have a random rate,
-# even where the true scatter $\sigma_u$ is zero. The last two kinds have straight paths
-# with no process noise, and the destructive test has three stresses.
+# These tests are fitted by `analysis.fit` with its defaults, so `auto` chooses the
+# process, the time scale and [the general model's terms](general-model.md) afresh for
+# each. The target is 93% to 98%. The scatter of the units' log rates is $\sigma_u$.
 
 # %% tags=["hide-input"]
 differing = studies.load("general-coverage")
-differing.check(range(1), kinds=["random start"], sizes=[[6, 4]])
+differing.check(range(1), cases=[["gamma", 6, 4, 0.2], ["destructive", 40, 1, 0.0]])
 wider = general.rates(differing.rows)
-shown = {"coverage": "Coverage", "ratio": "Upper / lower", "warned": "Warned"}
+shown = {
+    "coverage": "Coverage",
+    "ratio": "Upper / lower",
+    "rate_sd_chosen": "Chose a random rate",
+    "error_chosen": "Chose an error",
+}
 table(
     wider[list(shown)]
     .rename(columns=shown)
     .rename(index="{:g}".format, level=3)
     .rename_axis(["Test", "Units", "Readings", r"$\sigma_u$"]),
-    f"The 95% interval for the 10% life in {wider['tests'].min()} tests of each kind: "
-    "its coverage and median width, and how often a check of the model warned.",
-    formats={"Coverage": ".1%", "Upper / lower": ".2f", "Warned": ".1%"},
+    f"The default 95% interval for the 10% life in {wider['tests'].min():,} tests of "
+    "each kind: its coverage and median width, and how often `auto` chose two terms.",
+    formats=dict.fromkeys(shown.values(), ".0%")
+    | {"Coverage": ".1%", "Upper / lower": ".2f"},
     name="general-coverage",
     saved=wider,
 )
 
 # %% tags=["remove-input"]
+given, small = differing.settings, wider.loc["gamma", 6, 4, 0.2]
+straight, stepped = (
+    wider.drop("levelling off"),
+    wider.loc["Wiener, step stress"].iloc[0],
+)
 say(f"""
     The interval covers {wider["coverage"].min():.1%} to {wider["coverage"].max():.1%},
     with a standard error of {(0.95 * 0.05 / wider["tests"].min()) ** 0.5:.1%} in each
-    row. The share of fits that gave no interval is {wider["failed"].mean():.1%}. An increment has a coefficient of
-    variation of {differing.settings["noise"]}, and the measurement error is
-    {differing.settings["error"]} of a mean increment. Curvature, and a choice of process
-    by `auto`, are not measured here.
+    row. Of all the fits, {wider["failed"].mean():.2%} gave no interval, and those count
+    as misses. A check of the model warned in {wider["warned"].mean():.1%} of the tests
+    on which the checks were run, which were a tenth of them, and curvature was chosen
+    for {straight["curvature_chosen"].mean():.1%} of those that had none.
+
+    Six gamma units that differ by 20% show it to AIC in only
+    {small["rate_sd_chosen"]:.0%} of tests. The interval covers all the same, because it
+    keeps the random rate either way. That has a price when the units are few and really
+    are alike. The row with step stress is the five Wiener units on a power time scale
+    from above. They now get {stepped["coverage"]:.1%}, but with an upper end
+    {stepped["ratio"]:.0f} times the lower, against
+    {rates["ratio"]["power clock", "wiener", 5, "chosen"]:.0f} times for someone who
+    knows that they are alike.
+
+    In the other rows an increment has a coefficient of variation of {given["noise"]},
+    the measurement error is {given["error"]} of a mean increment, and a random start has
+    a standard deviation of {given["start_sd"]:.0%} of the threshold. A typical unit
+    fails at {given["threshold"]} times the test's length, if it has one stress. The test
+    with three stresses has inverse Gaussian increments, and that which levels off has
+    gamma ones. The destructive test has three stresses too. It and the one with a random
+    start have no process noise.
 """)
 
 # %% [markdown]
 # ## What to do on Monday
 #
-# - Keep the default intervals. For a Wiener process with a few units under step
-#   stress, add `--bootstrap 1999`.
+# - Keep the default intervals. If you name the Wiener process for a few units under
+#   step stress, add `--bootstrap 1999`.
 # - If physics or an earlier test tells you the time scale, name it. The interval can
 #   be much shorter.
 # - With five units, do not read the lack of a warning as proof that the model is

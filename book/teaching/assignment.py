@@ -75,8 +75,9 @@ say(f"""
     Rubber seals were held at {", ".join(f"{t:g}" for t in temperatures)} °C, {units}
     at each temperature, and their loss of sealing force was read weekly. A seal is
     used at {use_temperature:g} °C, and fails when it has lost {threshold:g}% of its
-    force. The mean degradation is known to be linear in time. Take each process in
-    its usual form, which in `analysis.fit` is `variance_power="own"`.
+    force. The mean degradation is known to be linear in time, the seals to be alike
+    and the gauge to be exact. Take each process in its usual form. In `analysis.fit`,
+    give the settings in `known`, below.
 
     1. Plot the degradation paths. Which process do the data prefer, and by how much?
     2. Estimate the activation energy, and the 10% life in use with a 95% interval.
@@ -94,6 +95,13 @@ say(f"""
 # %%
 readings = analysis.read(handout)
 first_test = analysis.Plan(temperatures, [units] * len(temperatures), inspections)
+known = {
+    "time_scale": "linear",
+    "variance_power": "own",
+    "random_rate": "no",
+    "measurement_error": "no",
+    "curvature": "no",
+}
 
 # %% tags=["hide-input"]
 fig, ax = plt.subplots(figsize=(7, 3.6))
@@ -126,9 +134,7 @@ estimated_life = None  # your answer
 # estimated 10% life as its criterion.
 
 # %% tags=["solution"]
-fit = analysis.fit(
-    readings, time_scale="linear", variance_power="own", use_stress=use_temperature
-)
+fit = analysis.fit(readings, use_stress=use_temperature, **known)
 life = fit.life(threshold, p=0.1)
 estimated_life = life.estimate
 
@@ -170,7 +176,5 @@ table(
 # second way to fail, and differences between batches.
 
 # %% tags=["answer"]
-marking = analysis.fit(
-    readings, time_scale="linear", variance_power="own", use_stress=use_temperature
-)
+marking = analysis.fit(readings, use_stress=use_temperature, **known)
 check_answer(estimated_life, expected=marking.life(threshold, p=0.1).estimate)

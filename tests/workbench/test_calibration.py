@@ -39,7 +39,8 @@ def test_the_studys_choice_is_the_fitters(seed, monkeypatch):
     monkeypatch.setattr(trials, "MOST_FOR_TWEEDIE", 0)
     truth, readings, tests = one_test("gamma", seed)
     ends = coverage._chosen(truth, tests, life, 0.95)[1, :, 0]
-    np.testing.assert_allclose(np.exp(ends), fit(readings, **STANDARD).life(60)[2:], rtol=1e-5)
+    alike = fit(readings, random_rate="no", measurement_error="no", curvature="no", **STANDARD)
+    np.testing.assert_allclose(np.exp(ends), alike.life(60)[2:], rtol=1e-5)
 
 
 def test_the_stored_study_shows_that_the_recommended_interval_covers():

@@ -187,6 +187,7 @@ class GivenRate:
         return 1 / self._value("precision")
 
     @cached_property
+    @np.errstate(all="ignore")
     def _sums(self) -> _Sums | None:
         """None unless a unit's rate only scales the means and the variances of its changes.
 
