@@ -42,6 +42,19 @@ def _first_trials(readings: Readings, forms: list[Model], left_open: Open) -> Tr
     return trials
 
 
+def _add_tweedie(trials: Trials, forms: list[Model]) -> None:
+    """Fit it only where it might win: on the leading time scale, and if terms have gained little."""
+    plain = [each.fit for each in trials.ranked if each.fit and not each.fit.model.terms]
+    open_race = bool(plain) and plain[0].aic < trials.best().aic + ranking.CLEAR_AIC
+    open_race = open_race and trials.readings.n_increments >= _FEWEST_FOR_TWEEDIE
+    ruled_out = bool((trials.readings._steps.wear < 0).any())  # which costs nothing to say
+    for form in forms:
+        if ruled_out or (open_race and bool(form.time_power) == bool(plain[0].model.time_power)):
+            trials.add(form)
+        else:
+            trials.pass_over(form, "It is slow, and unlikely to win here.")
+
+
 def _why(chosen: Fit, trials: Trials, terms: Terms) -> str:
     """The choice in words, with what each open term gains over the best model that lacks it."""
     fits = [each.fit for each in trials.candidates if each.fit is not None and each.fit.converged]
@@ -86,13 +99,7 @@ def best_of(readings: Readings, forms: list[Model], left_open: Open, terms: Term
         remarks += (f"{sample} {_why(first.best(), first, terms)} Then all units were fitted.",)
     else:
         search.run()
-    plain = [each.fit for each in trials.ranked if each.fit and not each.fit.model.terms]
-    enough = readings.n_increments >= _FEWEST_FOR_TWEEDIE
-    if enough and plain and plain[0].aic < trials.best().aic + ranking.CLEAR_AIC:
-        for form in (
-            form for form in later if bool(form.time_power) == bool(plain[0].model.time_power)
-        ):
-            trials.add(form)
+    _add_tweedie(trials, later)
     # The fit that is made for the intervals is a candidate too, and might be the best.
     while (chosen := trials.best()).converged:
         cautious = search.cautious(chosen)

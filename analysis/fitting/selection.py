@@ -95,7 +95,7 @@ def fit(
     ('gamma', 'linear', ())
     >>> life = found.life(AtReading(50), p=0.1)
     >>> print(f"{life.estimate:.1f}, from {life.lower:.1f} to {life.upper:.1f}")
-    45.2, from 42.7 to 48.9
+    45.2, from 39.9 to 48.5
     """
     if not isinstance(readings, Readings):
         raise InputError(

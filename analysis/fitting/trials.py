@@ -53,6 +53,15 @@ def _key(form: Model) -> tuple[object, ...]:
     return form.process, form.time_power is None, form.terms, None if _one_rate(form) else power
 
 
+def _labels(form: Model) -> tuple[str, str]:
+    return form.process, "linear" if form.time_power is None else "power"
+
+
+def _not_tried(form: Model, why: str) -> Candidate[Fit]:
+    reason = f"{why} Ask for it by name (--process / process=)."
+    return Candidate(*_labels(form), None, reason, tried=False)
+
+
 class Trials:
     """The candidates so far. A form that has been tried is not fitted again."""
 
@@ -131,14 +140,10 @@ class Trials:
         return Fit(**{field.name: getattr(found, field.name) for field in fields(found)})
 
     def _candidate(self, form: Model, near: Model | None) -> Candidate[Fit]:
-        names = form.process, "linear" if form.time_power is None else "power"
+        names = _labels(form)
         slow = form.process == "tweedie" and self.readings.n_increments > MOST_FOR_TWEEDIE
         if slow and self.open.process:
-            reason = (
-                f"It is slow on more than {MOST_FOR_TWEEDIE:,} increments. Ask for "
-                f"it by name (--process / process=)."
-            )
-            return Candidate(*names, None, reason, tried=False)
+            return _not_tried(form, f"It is slow on more than {MOST_FOR_TWEEDIE:,} increments.")
         try:
             found = self._fit(form, near)
         except InputError as error:
@@ -157,6 +162,10 @@ class Trials:
                 return found  # a step of the search that these readings do not allow
             self._tried[key] = found
         return self._tried[key]
+
+    def pass_over(self, form: Model, why: str) -> None:
+        """List a form without fitting it."""
+        self._tried[_key(form)] = _not_tried(form, why)
 
     def hold_back(self, form: Model, reason: str) -> None:
         """Keep a form that was tried out of the ranking."""

@@ -150,7 +150,7 @@ def test_options_that_do_not_suit_a_file_are_refused(options, words):
         (None, {"time_scale": "linear", "time_power": 0.5}, "only one"),
         (None, {"curvature": "yes", "equivalent_age": False}, "equivalent time"),
         (None, {"use_stress": [0, 0]}, "once for each stress"),
-        ("estimate", {}, "fix the start exactly"),
+        ("estimate", {"process": "wiener"}, "fix the start exactly"),
     ],
 )
 def test_terms_that_do_not_go_together_are_refused(readings, start, options, words):

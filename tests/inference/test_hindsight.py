@@ -110,7 +110,8 @@ def test_a_step_test_whose_first_two_thirds_are_at_one_stress_is_not_predicted()
 def test_opposite_faults_do_not_contradict_each_other():
     frame = units_that_differ(0.4, units=30)
     noise = np.random.default_rng(0).normal(0, 0.5, len(frame))
-    found = fit(Readings(frame.assign(value=frame.value + noise), start=0)).summary(60).warnings
+    readings = Readings(frame.assign(value=frame.value + noise), start=0)
+    found = fit(readings, "wiener").summary(60).warnings
     assert {"unit_effects", "measurement_error"} <= found.keys()
     assert not re.search("too narrow|too short|sooner", " ".join(found.values()))
     assert "either side" in found["unit_effects"]

@@ -7,6 +7,7 @@ from analysis import InputError, Model, Plan, Readings, fit, simulate
 from analysis.fitting import trials
 
 PLAN = Plan([0], 15, [12])
+ALIKE = {"random_rate": "no", "measurement_error": "no", "curvature": "no"}
 
 
 def statuses(found):
@@ -18,7 +19,7 @@ def statuses(found):
 )
 def test_the_true_model_wins(process, time_power):
     truth = Model(process, intercept=0, precision=2, time_power=time_power)
-    found = fit(simulate(truth, PLAN, seed=3))
+    found = fit(simulate(truth, PLAN, seed=3), **ALIKE)
     # The Tweedie process holds the gamma and inverse Gaussian ones, so by chance it may edge ahead.
     first = found.ranking.query("process != 'tweedie'").iloc[0]
     assert (first["process"], first["time_scale"] == "linear") == (process, time_power is None)
@@ -34,10 +35,10 @@ def test_a_fall_rules_out_the_monotone_processes_by_name():
     frame = simulate(Model("gamma", intercept=0, precision=9), PLAN, seed=1).frame
     frame.loc[14, "value"] = frame.loc[13, "value"] - 0.1
     found = fit(Readings(frame, start=0))
-    assert statuses(found) == {"wiener": {"ranked"}} | {
+    assert statuses(found) == {"wiener": {"ranked"}, "path": {"ranked"}} | {
         p: {"ruled out"} for p in ("gamma", "ig", "tweedie")
     }
-    assert found.ranking["reason"][2:].str.contains("unit 2 at time 3 moves against").all()
+    assert found.ranking["reason"][-6:].str.contains("unit 2 at time 3 moves against").all()
     with pytest.raises(InputError, match="unit 2 at time 3"):
         fit(found.readings, "gamma")
 
@@ -45,7 +46,7 @@ def test_a_fall_rules_out_the_monotone_processes_by_name():
 def test_tweedie_with_zeros_is_shown_but_ranked_only_against_itself():
     truth = Model("tweedie", intercept=0, precision=1, tweedie_power=1.4, time_power=0.6)
     readings = simulate(truth, PLAN, seed=1)
-    found = fit(readings, time_scale="power")
+    found = fit(readings, time_scale="power", **ALIKE)
     assert (statuses(found)["tweedie"], statuses(found)["gamma"]) == ({"not ranked"}, {"ruled out"})
     assert np.isfinite(found.ranking["aic"][1])
     named = fit(readings, "tweedie")

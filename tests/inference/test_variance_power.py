@@ -23,6 +23,7 @@ from analysis.fitting.falls import without_falls
 from analysis.fitting.saved import SavedFit
 
 STANDARD = {"use_stress": 0, "highest_stress": 1, "stress_law": "exponential"}
+ALIKE = {"random_rate": "no", "measurement_error": "no", "curvature": "no"}
 PLAN = Plan([0.3, 0.6, 1], [6, 6, 6], 8, 250)
 TRUTH = Model("gamma", intercept=-9, slope=4, precision=0.06)
 LAWS = {
@@ -67,7 +68,7 @@ def test_auto_finds_the_variance_power(process, power):
 
 
 def test_own_and_a_named_process_keep_each_process_as_it_is(readings):
-    table = fit(readings, time_scale="linear", variance_power="own", **STANDARD).ranking
+    table = fit(readings, time_scale="linear", variance_power="own", **STANDARD, **ALIKE).ranking
     powers = table.set_index("process")["variance_power"]
     assert (len(table), powers["wiener"], powers["gamma"], powers["ig"]) == (4, 0, 2, 3)
     assert fit(readings, "wiener", **STANDARD).ranking["variance_power"].tolist() == [0, 0]
@@ -77,10 +78,10 @@ def test_a_power_that_a_demonstration_could_refuse_is_shown_but_not_ranked():
     truth = Model("wiener", intercept=0, slope=3, precision=200, variance_power=3)
     frame = simulate(truth, replace(PLAN, interval=1), seed=1).frame
     frame.loc[frame.time == 8, "value"] = frame.value.shift()  # which leaves only Wiener
-    found = fit(Readings(frame.drop(frame.index[15::8]), start=0), **STANDARD)
+    found = fit(Readings(frame.drop(frame.index[15::8]), start=0), **STANDARD, **ALIKE)
     estimated = found.ranking.query("variance_power_estimated")
     assert (found.model.variance_power, set(estimated["status"])) == (2, {"not ranked"})
-    freely = fit(found.readings, variance_power="estimate", **STANDARD)
+    freely = fit(found.readings, variance_power="estimate", **STANDARD, **ALIKE)
     said = f"variance power of {freely.model.variance_power:.3g}, which is not ranked, fits better"
     assert said in " ".join(found.summary(90).notes)
 

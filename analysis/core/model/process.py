@@ -63,8 +63,7 @@ class Model:
         mean degradation under the new stress (cumulative exposure). If false, time runs on.
     saddlepoint : approximate the density in likelihoods and information.
 
-    The rest are the terms of the general model, which gives lives and simulated readings, and can
-    be fitted. Plans, priors and demonstrations refuse it.
+    The rest are the terms of the general model, under which a unit's increments are not independent.
 
     rate_sd : σᵤ. Each unit's log rate differs from a + bs by a normal amount with this scatter.
     error_sd : σₑ, the standard deviation of the measurement error in each reading.

@@ -6,7 +6,7 @@ from dataclasses import dataclass
 import numpy as np
 import pandas as pd
 
-from analysis.core.inference.information import Design, identifying_information
+from analysis.core.inference.information import Design, identifying_information, intervals_of
 from analysis.core.inference.maximise import Maximum, maximise
 from analysis.core.inference.simulation import draw_blocks
 from analysis.core.inference.tweedie_power import estimated_names, maximise_with_power
@@ -101,7 +101,7 @@ def _general(
     refuse_first(faults)
     identifying_information(form, plan)
     layout = model if model.terms and form.start is None else form
-    panel = Panel.planned(plan.intervals(layout), form)
+    panel = Panel.planned(intervals_of(layout, plan), form)
     return refits(model, form, form.parameter_names, panel, replicates, seed)
 
 
