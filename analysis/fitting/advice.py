@@ -32,6 +32,10 @@ _MAY_DIFFER = (
     "many units could hide. For intervals that take them as identical, give --random-rate no / "
     "random_rate='no'."
 )
+_TAKEN_AS_ALIKE = (
+    "The units show no clear difference in rate, and this method's intervals then take them as "
+    "nearly identical. The default intervals allow for as much as so many units could hide."
+)
 _OWN_STARTS = (
     "To allow for that, give --start estimate and --random-start yes (start='estimate', "
     "random_start='yes'), with the wiener or path process."
@@ -117,13 +121,15 @@ def remedies(fit: FittedModel, tried: Sequence[Candidate], threshold: float | No
     }
 
 
-def allowances(chosen: Model, wider: Model, in_doubt: bool) -> list[str]:
+def allowances(chosen: Model, wider: Model, in_doubt: bool, corrected: bool) -> list[str]:
     """Notes on what the intervals of lives allow for, though the chosen model lacks it."""
     notes = []
     if wider.time_power and not chosen.time_power:
         straight = _MAY_BEND if in_doubt else _MAY_BEND + _IF_STRAIGHT
         notes.append(_ANY_POWER if chosen.curvature else straight)
-    return [*notes, _MAY_DIFFER] if wider.rate_sd and not chosen.rate_sd else notes
+    if wider.rate_sd and not chosen.rate_sd:
+        notes.append(_MAY_DIFFER if corrected else _TAKEN_AS_ALIKE)
+    return notes
 
 
 def little_power(fit: FittedModel, residuals: Residuals, level: float) -> list[str]:

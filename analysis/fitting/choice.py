@@ -58,7 +58,7 @@ def _add_tweedie(trials: Trials, forms: list[Model]) -> None:
 def _why(chosen: Fit, trials: Trials, terms: Terms) -> str:
     """The choice in words, with what each open term gains over the best model that lacks it."""
     fits = [each.fit for each in trials.candidates if each.fit is not None and each.fit.converged]
-    gains, needless = [], []
+    gains, needless, untried = [], [], []
     for name in (name for name in PARAMETERS if name in terms.open):
         others = [fit.aic for fit in fits if fit.model._has(name) != chosen.model._has(name)]
         if others and chosen.model._has(name):
@@ -66,12 +66,16 @@ def _why(chosen: Fit, trials: Trials, terms: Terms) -> str:
             gains.append(f"without {PARAMETERS[name].term} by {gain:,.{int(gain < 10)}f}")
         elif not chosen.model._has(name) and (others or name == "curvature"):
             needless.append(PARAMETERS[name].term)  # curvature may have had only its score test
+        elif not (chosen.model._has(name) or trials.open.process or name == "start_sd"):
+            untried.append(PARAMETERS[name].term)
     words = f"Of {len(fits)} models fitted, AIC chose {ranking.described(chosen)}."
     if gains:
-        words += f" It beats the best model {listing(gains)}."
+        words += f" It beats the best of those {listing(gains)}."
     if needless:
         either = " or ".join(filter(None, [", ".join(needless[:-1]), needless[-1]]))
         words += f" The readings do not call for {either}."
+    if untried:
+        words += f" With this process, {listing(untried)} could not be fitted."
     return words
 
 
@@ -91,25 +95,27 @@ def best_of(readings: Readings, forms: list[Model], left_open: Open, terms: Term
 
     search = Search(trials, terms, forms)
     pilot = _pilot(readings)
-    first = pilot and _first_trials(pilot, forms, left_open)
-    if pilot and first and first.ranked:
-        Search(first, terms, forms).run()
-        trials.add(first.best()._form, near=first.best().model)
-        sample = f"To save time, the terms were chosen on {pilot.n_units:,} of the units."
-        remarks += (f"{sample} {_why(first.best(), first, terms)} Then all units were fitted.",)
+    sampled = pilot and _first_trials(pilot, forms, left_open)
+    if sampled and sampled.ranked:
+        Search(sampled, terms, forms).run()
+        trials.add(sampled.best()._form, near=sampled.best().model)
     else:
         search.run()
     _add_tweedie(trials, later)
     # The fit that is made for the intervals is a candidate too, and might be the best.
-    while (chosen := trials.best()).converged:
+    chosen, cautious = trials.best(), None
+    while chosen.converged:
         cautious = search.cautious(chosen)
         if trials.best() is chosen:
             break
-    else:
-        cautious = None
+        search.simplify(trials.best())
+        chosen = trials.best()
+    why = _why(chosen, trials, terms)
+    if sampled and sampled.ranked:
+        why += f" To save time, the terms were first sifted on {sampled.readings.n_units:,} of the units."
     return replace(
         chosen,
         candidates=tuple(trials.candidates),
         _widened=None if cautious is chosen else cautious,
-        _choice=remarks if pilot else (_why(chosen, trials, terms), *remarks),
+        _choice=(why, *remarks),
     )

@@ -242,6 +242,10 @@ class GeneralFit(Fit):
 
     def _doubts(self, threshold: float | None) -> dict[str, Doubt]:
         doubts = super()._doubts(threshold)
+        if self.model.rate_sd is not None and self.converged:
+            units = self.readings.frame["unit"].iloc[self._panel.row[:, 0]].to_numpy()
+            effects, freedom = self._likelihood.effects, self._evidence.unit_freedom
+            doubts |= checks.outlying_unit(units, effects, float(self.model.rate_sd), freedom)
         if threshold is None or not self.model.terms:
             return doubts
         life = self._lifetime(threshold, None)(self.model)

@@ -131,7 +131,8 @@ class Fit(Estimator, Displayed):
         """The same process on the power time scale, if AIC chose the linear one over it.
 
         Readings that cannot show a bend do not rule one out, and a slight bend moves an
-        extrapolated life a long way. So the intervals of lives are those of this fit.
+        extrapolated life a long way. So the intervals of lives are those of this fit, with a
+        random rate added if that was left to "auto".
         """
         if self.time_scale != "linear":
             return None
@@ -166,7 +167,12 @@ class Fit(Estimator, Displayed):
             notes.append(
                 f"Every reading is at stress {stress:g}, so lives hold only at that stress."
             )
-        if not doubts.keys() & {*diagnostics.TESTED, "few_readings", "not_converged"}:
+        if not doubts.keys() & {
+            *diagnostics.TESTED,
+            "outlying_unit",
+            "few_readings",
+            "not_converged",
+        }:
             notes += advice.little_power(self, self._residuals, diagnostics.LEVELS["units"])
         summary = Summary(
             fit=self,
@@ -194,7 +200,9 @@ class Fit(Estimator, Displayed):
         notes += ranking.better_unranked(table, life.index[0])
         if self._cautious is not None:
             in_doubt = bool(summary.warnings.keys() & {"poor_fit", "prediction"})
-            notes[:0] = advice.allowances(self.model, self._cautious.model, in_doubt)
+            notes[:0] = advice.allowances(
+                self.model, self._cautious.model, in_doubt, self.method == "corrected"
+            )
         return replace(
             summary,
             threshold=self.readings.reading_at(threshold),

@@ -18,7 +18,7 @@ _MOST_SWEEPS = 3
 _SIGN = 2.0  # a score statistic, at which a term would just pay for itself in AIC
 _FEWEST_RATES = 10  # units at one stress, to estimate the variance power from
 _SHOWS_VARIANCE_POWER = 0.1  # a scatter of the log rates, below which they are as good as one rate
-#: These move an extrapolated life so far that they must gain `CLOSE_AIC`, and not merely gain.
+#: These move an extrapolated life so far that they must gain clearly.
 _BOLD = {"curvature": "Curvature", "start": "An estimated start"}
 
 
@@ -74,10 +74,13 @@ class Search:
             yield with_terms(normal, error_sd=not leader._has("error_sd"))
 
     def _paths(self, leader: Model) -> Iterator[Model]:
-        """With measurement error, the process may have no noise of its own."""
-        if leader.process == "wiener" and leader._has("error_sd") and self.trials.open.process:
+        """With measurement error, the process may have no noise of its own. That can fit far better
+        where an error beside the noise gained nothing, so it is always tried."""
+        errs = "error_sd" in self.terms.open or leader._has("error_sd")
+        if errs and self.trials.open.process and leader.process != "path":
             plain = with_variance_power(leader, estimated=False)
-            yield replace(plain, process="path", precision=float("inf"), variance_power=None)
+            path = replace(plain, process="path", precision=float("inf"), variance_power=None)
+            yield with_terms(path, error_sd=True)
 
     def _starts(self, leader: Model) -> Iterator[Model]:
         if "start_sd" in self.terms.open and leader._has("start"):
@@ -153,13 +156,17 @@ class Search:
                 leader = self._sweep(leader, changes)
             if leader.model.terms == before.model.terms:
                 break
-        simplest = self._sweep(leader, self._simpler)
+        simplest = self.simplify(leader)
         model, free = simplest.model, self.trials.open.time_scale and "curvature" in self.terms.open
         if free and model.time_power and not model._has("curvature"):
             # Curvature on the linear time scale is a rival account of the bend.
             self._try(
                 with_terms(replace(simplest._form, time_power=None), curvature=True), simplest
             )
+
+    def simplify(self, leader: Fit) -> Fit:
+        """The best of a fit and those without its time power or its random rate."""
+        return self._sweep(leader, self._simpler)
 
     def cautious(self, chosen: Fit) -> Fit | None:
         """The fit that gives the intervals of lives: the chosen one, widened.

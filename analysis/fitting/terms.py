@@ -22,6 +22,7 @@ OPTIONS = {
     "random_start": "start_sd",
 }
 MOST_TO_SEARCH = 2000  # readings of one unit, for "auto" to try the terms
+_FEWEST_TO_BEND = 30  # increments: with fewer, chance often makes straight paths look curved
 _ERROR = "--measurement-error yes / measurement_error='yes'"
 _ESTIMATE = "--start estimate / start='estimate'"
 
@@ -38,6 +39,11 @@ def _asked(option: str, value: Switch, by_default: bool) -> bool | None:
         word = choice(f"{option.replace('_', ' ')} setting", value.lower(), ("yes", "no", "auto"))
         return None if word == "auto" else word == "yes"
     return None if value is None and by_default else bool(switch(option, value))
+
+
+def _start_alike(readings: Readings) -> bool:
+    values = readings._columns.value[readings._columns.time == 0]
+    return values.size > 1 and np.nanmin(values) == np.nanmax(values)
 
 
 @dataclass(frozen=True)
@@ -92,6 +98,9 @@ class Terms:
             f"--random-start yes / random_start='yes' or {_ERROR}, or leave out {_ESTIMATE}": (
                 exact and error is random_start is False and not (needs_error or destructive)
             ),
+            f"Every reading at time 0 is the same, so the start is known. Leave out {_ESTIMATE}": (
+                exact and not (error or needs_error or destructive) and _start_alike(readings)
+            ),
         }
         refuse_first(faults)
         # A start that the reader only assumed is open too. With no readings at time 0, the data are
@@ -99,8 +108,12 @@ class Terms:
         guessed = by_default and readings._start_assumed and not at_zero
         asked |= {"start": None if guessed else estimated, "slope_2": len(others) > 0}
         asked |= {"slope_3": len(others) > 1, "error_sd": needs_error or error}
-        if readings.start == "first" and options["curvature"] is None:
-            asked["curvature"] = False  # it would hang on how far each unit had gone, unseen
+        # After a late first reading, curvature would hang on how far each unit had gone unseen.
+        unsound = by_default and (
+            readings.start == "first" or readings.n_increments < _FEWEST_TO_BEND
+        )
+        if unsound and options["curvature"] is None:
+            asked["curvature"] = False
         if destructive:
             asked |= {"error_sd": False, "start_sd": True}
         elif not (estimated or guessed):

@@ -103,9 +103,9 @@ class Trials:
         if (estimated := form.start is not None) not in self._evidence:
             readings = self.readings
             if estimated and readings.start != "estimate":
-                readings = replace(
-                    readings, start="estimate", notes=(*readings.notes, _START_FREED)
-                )
+                warnings = {k: text for k, text in readings.warnings.items() if k != "start"}
+                notes = *readings.notes, _START_FREED
+                readings = replace(readings, start="estimate", notes=notes, warnings=warnings)
                 if readings.falling != self.readings.falling:
                     raise InputError("From their first readings on, the paths go the other way.")
             self._evidence[estimated] = Evidence(readings, form)

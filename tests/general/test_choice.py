@@ -7,9 +7,11 @@ import numpy as np
 import pytest
 from scipy import stats
 
-from analysis import AtDegradation, Model, Plan, Readings, fit, read, simulate
+from analysis import AtDegradation, InputError, Model, Plan, Readings, fit, read, refit, simulate
 from analysis.fitting import choice, terms
+from analysis.methods.general import checks
 from analysis.methods.general.estimation import score_test
+from analysis.methods.general.likelihood import Effects
 
 STANDARD = {"use_stress": 0, "highest_stress": 1, "stress_law": "exponential"}
 GAMMA = Model("gamma", intercept=0, precision=9)
@@ -70,7 +72,7 @@ def test_its_sentence_gives_the_gain_over_the_best_model_without_the_term():
     readings = simulate(replace(GAMMA, rate_sd=0.3), PLAN, seed=1)
     found, without = fit(readings), fit(readings, random_rate="no", curvature="no")
     sentence = found.summary().notes[0]
-    assert f"without a random rate by {without.aic - found.aic:.0f}." in sentence
+    assert f"those without a random rate by {without.aic - found.aic:.0f}." in sentence
     assert "do not call for curvature or measurement error" in sentence
 
 
@@ -131,7 +133,7 @@ def test_a_large_test_has_its_terms_chosen_on_a_sample_and_fitted_to_all(monkeyp
         readings, "wiener", "linear", variance_power=2, random_rate=True, measurement_error=True
     )
     assert found.loglik == pytest.approx(named.loglik, abs=1e-3)
-    assert "chosen on 20 of the units" in found.summary().notes[0]
+    assert "sifted on 20 of the units" in found.summary().notes[0]
 
 
 def test_a_test_too_large_to_search_says_what_its_intervals_leave_out(monkeypatch, alike):
@@ -152,3 +154,40 @@ def test_any_function_of_a_general_fit_gets_an_interval_without_taking_batches()
     exact = stats.t.interval(0.95, 14, rates.mean(), stats.sem(rates))
     found = fit(readings, "path", "linear", random_rate="yes").estimate(lambda m: float(m.rate()))
     np.testing.assert_allclose(np.log(found[2:]), exact, atol=1e-3)
+
+
+@pytest.mark.parametrize("factor", [30, -1, 0])
+def test_one_wild_or_dead_unit_is_named(factor):
+    frame = simulate(replace(NOISY, precision=400, error_sd=0.05, rate_sd=0.1), PLAN, seed=1).frame
+    noise = np.random.default_rng(1).normal(0, 0.05, len(frame))
+    frame["value"] = frame.value.where(frame.unit != 4, frame.value * factor + noise)
+    assert "Unit '4' is unlike" in fit(Readings(frame)).summary(20).warnings["outlying_unit"]
+
+
+def test_a_sound_unit_is_called_outlying_as_rarely_as_the_level_says():
+    rng, units, count = np.random.default_rng(1), np.arange(8), 10_000
+    modes = rng.normal(0, 1, (count, 8))
+    alarms = sum(bool(checks.outlying_unit(units, Effects(u, 0 * u, u), 1, 7)) for u in modes)
+    assert stats.binomtest(alarms, count, checks.OUTLIER_LEVEL).pvalue > 0.01
+
+
+def test_a_start_that_every_unit_shares_exactly_is_not_estimated():
+    with pytest.raises(InputError, match="the start is known"):
+        fit(Readings(simulate(replace(GAMMA, rate_sd=0.1), PLAN, seed=1).frame, "estimate"))
+
+
+def test_a_term_that_the_named_process_cannot_have_is_reported(alike):
+    found = fit(alike.readings, "gamma", "linear", measurement_error="auto")
+    assert "measurement error could not be fitted" in found.summary().notes[0]
+
+
+def test_only_the_corrected_interval_claims_to_allow_for_hidden_differences(alike):
+    assert "take them as nearly identical" in " ".join(alike.using("delta").summary(12).notes)
+
+
+def test_a_fit_can_be_refitted_on_its_own_readings():
+    found = fit(simulate(replace(GAMMA, rate_sd=0.3), PLAN, seed=1), "gamma", random_rate=True)
+    again = refit(found.model, found.readings, 200, seed=1).to_frame()
+    assert again["intercept"].std() == pytest.approx(
+        found.parameters()["se"]["intercept"], rel=0.15
+    )

@@ -12,13 +12,17 @@ from analysis.core.model.intervals import Intervals
 from analysis.core.model.mixed_lifetime import MixedLifetime
 from analysis.core.model.process import PARAMETERS, Model
 from analysis.methods.checks.crossings import Crossings
+from analysis.methods.checks.doubts import Doubt, chance
 from analysis.methods.checks.residuals import Evidence, Layout, Residuals, added, normal_scores
-from analysis.methods.general.likelihood import UnitLikelihood
+from analysis.methods.general.likelihood import Effects, UnitLikelihood
 from analysis.methods.general.panel import Panel
 from analysis.numerics.arrays import Array
+from analysis.reports.numbers import figure
+from analysis.reports.wording import quoted
 
 _NUDGE = 1e-5  # in u
 _MOST_LEVERAGE = 0.99
+OUTLIER_LEVEL, _CLEAR_RATIO = 0.002, 1.25
 
 
 def by_unit(values: Array) -> Array:
@@ -44,6 +48,39 @@ def start_variance(model: Model, panel: Panel) -> float:
     )
     information = np.sum(((moved - mean) / shift) ** 2 / variance, axis=1, where=panel.observed)
     return float(np.nan_to_num(1 / information.mean()))  # it is exact if a reading has no scatter
+
+
+@np.errstate(all="ignore")
+def _scores(effects: Effects, rate_sd: float) -> Array:
+    """Each unit's own rate as a standard normal score."""
+    return np.nan_to_num(
+        effects.mode / np.sqrt(rate_sd**2 - effects.sd**2), posinf=0, neginf=0
+    ).ravel()
+
+
+@np.errstate(all="ignore")
+def outlying_unit(units: Array, effects: Effects, rate_sd: float, freedom: int) -> dict[str, Doubt]:
+    """A warning if one unit's rate lies far outside the scatter of the others' (Grubbs's test).
+
+    The fit would take it as a sign that all units differ widely, and no residual would show it.
+    """
+    scores, own = _scores(effects, rate_sd), effects.mode.ravel()
+    at = int(np.abs(scores - scores.mean()).argmax())
+    rest, ratio = np.delete(scores, at), np.exp(own[at] - np.median(np.delete(own, at)))
+    if freedom < 2 or 1 / _CLEAR_RATIO < ratio < _CLEAR_RATIO:
+        return {}
+    spread = np.sqrt(rest.var() * scores.size / (freedom - 1))
+    p = 2 * scores.size * special.stdtr(freedom - 1, -abs(scores[at] - rest.mean()) / spread)
+    if not p < OUTLIER_LEVEL:
+        return {}
+    doubt = Doubt(
+        f"Unit {quoted(str(units[at]))} is unlike the others: its rate is {figure(ratio, 2)} times a "
+        f"typical unit's, far outside their scatter ({chance(p)}).",
+        "The model spreads that difference over all units, in both directions, so the early lives "
+        "may be far too short.",
+        "Check its readings. If it is faulty or of another kind, fit the rest without it.",
+    )
+    return {"outlying_unit": doubt}
 
 
 @dataclass(frozen=True, eq=False)
@@ -100,8 +137,7 @@ def residuals(model: Model, readings: Readings, panel: Panel) -> Residuals:
     parts = layout, score, weight[kept] + 1e-100, np.asarray(model.standardise(stress)), slopes
     if model.rate_sd is None:
         return Residuals(*parts)
-    effects = np.nan_to_num(mode / np.sqrt(model.rate_sd**2 - sd**2), posinf=0, neginf=0)
-    return OwnRateResiduals(*parts, effects.ravel()[units])
+    return OwnRateResiduals(*parts, _scores(likelihood.effects, float(model.rate_sd))[units])
 
 
 @dataclass(frozen=True, eq=False)

@@ -25,7 +25,7 @@ def predict_the_rest(form: Model, names: tuple[str, ...], panel: Panel) -> Predi
     if any(np.ptp(level[early & (panel.time > 0)]) == 0 for level in panel.levels.values()):
         return None
     first = replace(panel, change=np.where(early, panel.change, np.nan))
-    model, _, converged, matrix = estimate(form, names, first)
+    model, _, converged, matrix = estimate(form, names, first, near=form)
     if not converged:
         return None
 

@@ -14,6 +14,7 @@ from analysis.errors import InputError
 from analysis.numerics.arrays import Array, Seed
 
 
+@np.errstate(all="ignore")
 def draw_paths(model: Model, time: Array, log_rate: Array, rng: np.random.Generator) -> Array:
     """Degradation as it is read, under any terms, with a row a unit and a column a reading.
 
