@@ -5,7 +5,6 @@ All three find the units for one timing of the inspections. Where the timing is 
 
 import math
 from dataclasses import dataclass
-from typing import ClassVar
 
 import numpy as np
 
@@ -45,7 +44,10 @@ class Choice:
 class Problem(Aims):
     """A spec's question."""
 
-    fewest_inspections: ClassVar[int] = 1
+    @property
+    def fewest_inspections(self) -> int:
+        """That a search may choose."""
+        return 1
 
     def excess(self, plan: Plan) -> float:
         """How far a plan breaks any further rule. The best plan has none to keep."""

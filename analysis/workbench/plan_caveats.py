@@ -5,7 +5,7 @@ import numpy as np
 from analysis.reports.numbers import counted, figure
 from analysis.reports.wording import listing
 from analysis.workbench.plan_assessment import PlanAssessment
-from analysis.workbench.plan_compromise import weaknesses
+from analysis.workbench.plan_compromise import short_stage, weaknesses
 from analysis.workbench.plan_wording import settings
 
 WIDE, FRAGILE = 3, 0.7  # a factor on life, and an efficiency, that are worth a warning
@@ -66,7 +66,12 @@ def _fragile(review: PlanAssessment) -> list[str]:
             f"unit there would move the answer, and the readings could hardly show it. "
             f"{remedy('units')}"
         )
-    if "inspections" in broken:
+    if (stage := short_stage(review.problem, plan)) is not None:
+        found.append(
+            f"The plan is fragile: it has only 1 inspection at {product.at(stage)}. A fault in "
+            f"that one would move the answer, and no other could show it. {remedy('inspections')}"
+        )
+    elif "inspections" in broken:
         count = min(
             plan.total_inspections, *(n for n in plan.allocation if n and plan.destructive), 3
         )

@@ -9,7 +9,6 @@ import math
 from collections.abc import Iterator
 from dataclasses import dataclass, field
 from functools import cached_property
-from typing import ClassVar
 
 import numpy as np
 
@@ -29,7 +28,7 @@ from analysis.workbench.product import Setting
 
 FEWEST_UNITS, FEWEST_INSPECTIONS = 3, 3
 FURTHEST = 1.25  # times the degradation at the threshold
-_FEWEST_IN_A_STAGE = 2
+FEWEST_IN_A_STAGE = 2
 _WORTH_ADDING = 1.3  # a last inspection, as a ratio of times
 _LEAST_SHARE = 0.05  # of the units, in any group
 _MIDDLE = 0.3  # how far from halfway a level may be, and still check the relationship
@@ -70,6 +69,15 @@ def _has_a_middle(scales: tuple[StressScale, ...], used: list[Setting]) -> bool:
     return False
 
 
+def short_stage(problem: Problem, plan: Plan) -> Setting | None:
+    """A stress at which a step test reads its units only once."""
+    if not plan.stepped:
+        return None
+    had = problem.going_on.inspections_at(np.array(plan.stresses)) if problem.going_on else 0
+    stages = zip(plan.stresses, plan.allocation, np.add(plan.allocation, had), strict=True)
+    return next((s for s, more, whole in stages if more and whole < FEWEST_IN_A_STAGE), None)
+
+
 def weaknesses(problem: Problem, plan: Plan) -> list[str]:
     """The rules that a plan breaks, of: levels, units, inspections and degradation."""
     product, progress = problem.product, problem.progress
@@ -79,10 +87,11 @@ def weaknesses(problem: Problem, plan: Plan) -> list[str]:
     inspections = plan.total_inspections
     if plan.destructive:  # a group with few units is read at only the last few times
         inspections = min(inspections, *groups)
+    inspections += progress.inspections if progress else 0
     broken = {
         "levels": product.model.slope is not None and not _has_a_middle(product.scales, used),
         "units": min(groups) < max(FEWEST_UNITS, _LEAST_SHARE * sum(groups)),
-        "inspections": inspections + (progress.inspections if progress else 0) < FEWEST_INSPECTIONS,
+        "inspections": inspections < FEWEST_INSPECTIONS or short_stage(problem, plan) is not None,
         "degradation": overrun(problem, plan) > 1 + 1e-9,
     }
     return [rule for rule, is_broken in broken.items() if is_broken]
@@ -94,7 +103,6 @@ class _Careful(Problem):
 
     parent: Problem = field(kw_only=True)
     chosen: list[Setting] = field(kw_only=True)
-    fewest_inspections: ClassVar[int] = FEWEST_INSPECTIONS
 
     def __post_init__(self) -> None:
         """Share the parent's costly work."""
@@ -104,6 +112,12 @@ class _Careful(Problem):
     @property
     def settings(self) -> list[Setting]:
         return self.chosen
+
+    @property
+    def fewest_inspections(self) -> int:
+        """Listed times are the laboratory's, so a stage makes do with one of those."""
+        each = 1 if self.spec.test.times else FEWEST_IN_A_STAGE
+        return max(FEWEST_INSPECTIONS, int(np.maximum(self.floors, each).sum()) * self.stepped)
 
     @cached_property
     def aim(self) -> PlanningCriteria:
@@ -116,7 +130,7 @@ class _Careful(Problem):
 
     def floors_for(self, total: int) -> Array:
         """Half an even share for each, and enough to be a group, or as near as the size allows."""
-        enough = _FEWEST_IN_A_STAGE if self.stepped else FEWEST_UNITS
+        enough = FEWEST_IN_A_STAGE if self.stepped else FEWEST_UNITS
         enough = max(enough, math.ceil(total / (2 * len(self.chosen))))
         if self.spec.target_factor and not self.stepped:  # which may buy more units
             return np.maximum(self.floors, min([enough, *self.ovens]))
@@ -137,14 +151,14 @@ class _Careful(Problem):
         """The same inspections up to a `duration`; or, if that leaves too few, closer ones."""
         times = timing.times or tuple(timing.interval * np.arange(1, timing.inspections + 1))
         count = int(np.searchsorted(times, duration * (1 + 1e-9), "right"))
-        fewest = max(FEWEST_INSPECTIONS, int(np.maximum(self.floors, 1).sum()) * self.stepped)
+        fewest = self.fewest_inspections
         if timing.times and count < timing.inspections:  # a wide gap may leave room for one more
             last = round_down(duration)
             if count and count + 1 >= fewest and last > _WORTH_ADDING * times[count - 1]:
                 return Timing(count + 1, times=(*times[:count], last))
         if count >= fewest:
             return Timing(count, timing.interval, timing.times and timing.times[:count])
-        count = max(fewest, min(timing.inspections, 2 * fewest))
+        count = max(fewest, min(timing.inspections, 2 * FEWEST_INSPECTIONS))
         return Timing(count, round_down(min(duration, timing.duration) / count))
 
     def like(self, units: int, timing: Timing) -> tuple[Plan, bool]:

@@ -52,6 +52,9 @@ class Setup:
     def offered(self) -> list[list[float]]:
         """The levels of each stress. A test at one stress has that one, or 0 if it has no name."""
         if levels := first_levels(self.spec):
+            if self.spec.stress.range and self.going_on and not self.stepped:
+                now = (float(path.stress[-1]) for path, running in self.going_on.paths if running)
+                levels = sorted({*levels, *now})  # units that are on test stay where they are
             return [levels, *(other.levels or [] for other in self.spec.other_stresses)]
         scale, readings = self.product.model.stress_scale, self.product.readings
         if readings is not None and (len(readings.stresses) > 1 or scale is None):

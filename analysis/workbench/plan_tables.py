@@ -32,7 +32,7 @@ def _by_name(review: PlanAssessment) -> bool:
 
 
 def _factors(values: Iterable[float]) -> list[str]:
-    return [factor_text(value) if value != np.inf else "no limit" for value in values]
+    return list(map(factor_text, values))
 
 
 def _stresses(review: PlanAssessment, table: pd.DataFrame, time: str) -> dict[str, list[str]]:

@@ -7,15 +7,16 @@ from analysis.core.data.plans import Plan
 from analysis.reports.numbers import counted, figure
 from analysis.reports.wording import listing
 from analysis.workbench.plan_assessment import PlanAssessment
-from analysis.workbench.plan_compromise import FEWEST_INSPECTIONS, FURTHEST, weaknesses
+from analysis.workbench.plan_compromise import FURTHEST, weaknesses
 from analysis.workbench.product import Setting
 
 _MOST_TIMES = 12  # listed in a sentence
+_VAST = 1e6  # a factor
 _SAME = 1.02  # a ratio of variances that is not worth a word
 _GAINS = {
     "levels": "a middle stress to check the acceleration relationship",
     "units": "enough units in each group to show their scatter",
-    "inspections": f"{FEWEST_INSPECTIONS} inspections or more to show the shape of the path",
+    "inspections": "enough inspections to show the shape of the path",
     "degradation": f"degradation that stays within {FURTHEST:g} times the threshold's",
 }
 
@@ -28,7 +29,11 @@ def settings(table: pd.DataFrame) -> list[Setting]:
 
 def factor_text(factor: float) -> str:
     """A factor with enough digits to show how far it is from 1."""
-    return figure(factor, 4 if factor < 1.1 else 3)
+    return "no limit" if factor > _VAST else figure(factor, 4 if factor < 1.1 else 3)
+
+
+def _factor_of(factor: float) -> str:
+    return f"a factor of {factor_text(factor)}" if factor <= _VAST else "no useful interval"
 
 
 def criterion(review: PlanAssessment, name: str) -> str:
@@ -97,15 +102,17 @@ def _precision(review: PlanAssessment) -> str:
         f"{'whole ' if review.so_far else ''}test will typically "
     )
     interval = f"{100 * review.spec.confidence:g}% interval"
-    if np.isfinite(life["auto_factor"]):
+    if life["auto_factor"] <= _VAST:
         text += (
             f"find it to within a factor of {factor_text(life['auto_factor'])}: a {interval} of "
             f"about {figure(life['auto_lower'], 3)} to {figure(life['auto_upper'], 3)}."
         )
     else:
-        text += f"not be able to put both ends to its {interval}."
-    if review.so_far and np.isfinite(alone := review.so_far["auto_factor"]):
+        text += f"give no useful {interval} for it."
+    if review.so_far and (alone := review.so_far["auto_factor"]) <= _VAST:
         text += f" The readings so far give a factor of {factor_text(alone)}."
+    if life["factor"] > _VAST:
+        return text
     text += (
         f" The large-sample factor, which takes the form of the model as known, is "
         f"{factor_text(life['factor'])}"
@@ -118,8 +125,8 @@ def _precision(review: PlanAssessment) -> str:
 def _price(review: PlanAssessment) -> str:
     """What the compromise costs in precision, or for a target in units."""
     best, careful = review._comparison["auto_factor"][:2]
-    if not np.isfinite(best):
-        return f"Its factor is {factor_text(careful)}."
+    if not (best <= _VAST and careful <= _VAST):
+        return f"The default fit gives it {_factor_of(careful)}."
     both = f"its factor is {factor_text(careful)} against {factor_text(best)}"
     if review.spec.target_factor:
         units = review.compromise.total_units, review.plan.total_units
@@ -177,7 +184,7 @@ def _rivals(review: PlanAssessment) -> str:
         elif np.isfinite(table.loc[name, "factor"]):
             found.append(
                 f"{who} is {ratio:.0%} as efficient by that measure, and the default fit gives it "
-                f"a factor of {factor_text(table.loc[name, 'auto_factor'])}."
+                f"{_factor_of(table.loc[name, 'auto_factor'])}."
             )
         else:
             found.append(f"{who} cannot estimate the model at all.")

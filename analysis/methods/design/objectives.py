@@ -12,6 +12,7 @@ import numpy as np
 from analysis.core.data.plans import Plan
 from analysis.core.inference.information import information
 from analysis.core.model.process import Model
+from analysis.errors import InputError
 from analysis.methods.bayes.design import MOST_PLANS, Ranking, bayesian_plan
 from analysis.methods.bayes.posterior import Posterior
 from analysis.methods.bayes.priors import Prior
@@ -22,11 +23,13 @@ from analysis.methods.planning.criteria import Criterion
 from analysis.methods.planning.maximin import Regret, Solution, maximin
 from analysis.numerics.arrays import Array
 from analysis.numerics.integer_search import Losses, count_splits, neighbours
+from analysis.numerics.matrices import log_determinant
 
 MOST_WORK = 2_000_000  # intervals × models evaluated to try every plan: a second or two
 DRAWS = 200
 _CHUNK = 50_000
 _FEW_SPLITS = 2000
+_TIE_BREAK = 1e-7  # so that of equal plans, the most informative is taken
 
 
 @dataclass(frozen=True, eq=False)
@@ -60,8 +63,13 @@ class PlanningCriteria:
             if not ovens or fits(best.allocation, ovens):
                 return best, proved
             each = floors.size if plan.information_adds(self.model) else plan.total_inspections * 50
-            losses, wish = _losses(objective, plan), np.array(best.allocation)
+            losses, wish = _losses(objective, plan, _TIE_BREAK), np.array(best.allocation)
             split, proved = best_in_ovens(losses, wish, floors, ovens, 2 * work / each)
+            if not np.isfinite(losses(split[None])).all():
+                raise InputError(
+                    f"No plan that fits in the {len(ovens)} `ovens` can identify the model, as each "
+                    f"runs at one stress. Add an oven, or use step stress."
+                )
             return plan.reallocate(split), proved
 
         if len(self.criteria) > 1:
@@ -71,7 +79,7 @@ class PlanningCriteria:
 
     def rough(self, plan: Plan, floors: Array, ovens: Sequence[int] = ()) -> Plan:
         """A good allocation for the first criterion, found quickly from the plan's own."""
-        every = _losses(self._objective, plan)
+        every = _losses(self._objective, plan, _TIE_BREAK)
 
         def losses(splits: Array) -> Array:
             return every(splits)[:, :1]
@@ -82,8 +90,8 @@ class PlanningCriteria:
         return plan.reallocate(split)
 
 
-def _losses(objective: Regret, plan: Plan) -> Losses:
-    """From other allocations of a plan to their losses."""
+def _losses(objective: Regret, plan: Plan, tie_break: float = 0.0) -> Losses:
+    """From other allocations of a plan to their losses, less a `tie_break` share of log D."""
     model, levels = objective.model, np.eye(len(plan.stresses), dtype=int)
     if plan.information_adds(model):
         per_level = information(model, plan.intervals(model, levels))
@@ -98,8 +106,13 @@ def _losses(objective: Regret, plan: Plan) -> Losses:
             return information(model, plan.intervals(model, splits))
 
         rows = max(1, _CHUNK // plan.intervals(model).start.size)
+
+    def of(splits: Array) -> Array:
+        each = matrices(splits)
+        return objective(each) - tie_break * np.nan_to_num(log_determinant(each))[:, None]
+
     return lambda splits: np.vstack(
-        [objective(matrices(splits[at : at + rows])) for at in range(0, len(splits), rows)]
+        [of(splits[at : at + rows]) for at in range(0, len(splits), rows)]
     )
 
 

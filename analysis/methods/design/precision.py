@@ -91,12 +91,12 @@ class Lives:
             tables.append(pd.DataFrame(columns | {"lower": life / factor, "upper": life * factor}))
         return tables
 
+    @np.errstate(all="ignore")
     def simulated(self, model: Model, plan: Plan, replicates: int, seed: Seed) -> Array:
         """The log of each estimate over the truth, with a column for each test that gave one."""
         try:
             fitted = refit(model, plan, replicates, seed).model
-            with np.errstate(over="ignore"):
-                rate = fitted.rate()
+            rate = fitted.rate()
             to_go = np.full(np.shape(rate), self.threshold)
             if model.start is not None and fitted.start is not None:
                 to_go -= fitted.start - model.start  # units fail at one reading
