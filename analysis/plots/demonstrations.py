@@ -114,7 +114,7 @@ def units(review: DemonstrationReview) -> Figure:
     ax.margins(y=0.08)
     ax.set_ylabel(safe(str(readings.labels["value"]), "Reading"))
     time_axis(ax, product)
-    fig.legend(loc="outside upper center", ncols=3)
+    fig.legend(loc="outside upper center", ncols=2)
     return fig
 
 

@@ -75,6 +75,10 @@ _MILDER = {
         "its units went only a small part of the way to the threshold",
         "This test's risks hold only if paths keep their shape and scatter for the rest of it.",
     ),
+    "levels_off": (
+        "its paths level off near the threshold, so a small error in that level moves a life far",
+        "A test shorter than the required life relies on that shape. Test for that long if you can.",
+    ),
     "boundary": (
         "its Tweedie power is at the end of the range searched",
         "This test takes that power as known. Check the fit's readings for coarse rounding.",

@@ -84,13 +84,15 @@ def _instruction(review: DemonstrationAssessment) -> str:
         return (
             text + f"and all must pass. Its own estimate of the cost is {figure(review.cost or 0)}."
         )
-    if several and review._general:
-        text += (
-            "An early reading past its limit in the schedule fails the test, but none can pass it. "
-        )
-    elif several:
+    if several and not review._general:
         text += "Stop as soon as a limit in the schedule is crossed. "
     text += _criterion(review)
+    if several and review._general:
+        judged = "tolerance bound" if review.scatter_from == "units" else "mean"
+        text += (
+            f" At each earlier inspection, fail at once if the {judged} is above its limit in the "
+            f"schedule. No early inspection can pass."
+        )
     if review.cost is not None:
         bound = "at most " if several else ""
         text += f" The cost is {bound}{figure(review.cost, 5)}."
@@ -217,17 +219,17 @@ def _basis(review: DemonstrationAssessment) -> list[str]:
         return found
     products, model = general.rule.products, review.product.model
     if review.scatter_from == "units":
+        noisier = f", and for up to {NOISIER} times the assumed scatter along a path"
         found.append(
-            f"The limit holds the consumer's risk for a rate_sd of up to {products.widest:.2g}, and for "
-            f"up to {NOISIER} times the assumed scatter along a path. Noise in the readings counts as "
-            f"scatter among the units, which errs on the consumer's side. The tolerance bound is the x "
-            f"whose score is the mean plus {general.factor:.4f} standard deviations."
+            f"The limit holds the consumer's risk for a rate_sd of up to {products.widest:.2g}"
+            f"{noisier * (model.process != 'path')}. Noise in the readings counts as scatter among "
+            f"the units, which errs on the consumer's side."
         )
         if not (model.start_sd or model.error_sd):
             found.append(
-                f"If a unit starts nearer the threshold than {review.product.gauge.start:g}, add "
-                f"{general.rule.score.start_weight:.3g} times the difference to its x. "
-                f"If it starts further away, subtract that."
+                f"If units do not all start at {review.product.gauge.start:g}, add to each x "
+                f"{general.rule.score.start_weight:.1%} of the unit's head start: the {_wear(review)} "
+                f"from there to its first reading, which may be negative."
             )
     if lacks_scatter(model, required.threshold):
         found.append(

@@ -96,7 +96,7 @@ figure(
 review_pages.tables(review, "operating-characteristic", "simulation")
 
 # %% [markdown]
-# ## If the acceleration is misjudged
+# ## If the test is milder or harsher than assumed
 #
 # A test that is milder than the model says makes a bad product look good. The margin guards the
 # consumer against that, up to its size and no further.

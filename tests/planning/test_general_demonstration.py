@@ -145,6 +145,13 @@ def test_every_model_gets_a_plan_whose_risks_hold_in_simulation(name):
         assert test.decide(simulate(test.product(reliability), test.plan, 4)).outcome == outcome
 
 
+def test_paths_that_level_off_short_of_the_threshold_get_no_credit_for_a_noisy_gauge():
+    model = replace(MODELS["path"], curvature=-0.12, error_sd=1.0)
+    assert (
+        9 < Demonstration(model, NEED, 50, duration=6).to_frame()["pass at or below"].item() <= 10
+    )
+
+
 def test_a_compound_poisson_process_with_a_random_rate_holds_its_risk():
     model = replace(GAMMA, process="tweedie", tweedie_power=1.5, precision=3)
     test = Demonstration(model, NEED, 8, duration=4, scatter_from="model")

@@ -135,7 +135,11 @@ class GeneralTest:
         text += f"Pass if {judged} is at most {limit:.5g}"
         if score.formula == "x":
             return f"{text}."
-        return f"{text}, which is the score of x = {float(score.degradation(limit)):.4g}."
+        bound = "tolerance bound" if self.factor else "mean degradation"
+        return (
+            f"{text}. Turned back into an x, that figure is the {bound}, and its limit is "
+            f"{float(score.degradation(limit)):.4g}."
+        )
 
     def _row(self, look: int, rows: pd.DataFrame) -> dict[str, float | str]:
         """The working for one inspection, from each unit's reading for it."""

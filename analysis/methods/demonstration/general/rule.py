@@ -116,10 +116,10 @@ class Products:
         those differently, so both count. Where the scatter is from the units, so do products with
         any σᵤ, with the model's other scatter, with none, and with a noisier process.
         """
-        curved, unknown = self.planned.curvature is not None, self.unknown
         forms, required = [self.planned], self.requirement
-        if curved:
-            forms, unknown = forms + [self.borderline] * (unknown == "scale"), "rate"
+        ways: list[Unknown] = [self.unknown]
+        if self.planned.curvature is not None:
+            forms, ways = [self.planned, self.borderline], ["rate", "scale"]
         if self.scatter_from == "units":
             noisier = replace(self.planned, precision=self.planned.precision / NOISIER**2)
             kinds = dict.fromkeys([*forms, *map(_exact, forms), noisier])
@@ -130,8 +130,11 @@ class Products:
             ]
         found = [self.borderline]
         for form in forms:
-            with suppress(InputError):  # as where paths level off short of the threshold
-                found.append(product(form, required, required.reliability, unknown))
+            # No rate takes paths to a threshold that they level off short of, but some scale does.
+            for way in ways:
+                with suppress(InputError):
+                    found.append(product(form, required, required.reliability, way))
+                    break
         return found
 
 
