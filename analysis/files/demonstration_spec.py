@@ -15,7 +15,7 @@ from analysis.files.spec_checks import (
     one_of,
 )
 from analysis.files.specs import Inspections, Prices, Spec, Units
-from analysis.methods.demonstration.general.rule import SOURCES, ScatterFrom
+from analysis.methods.demonstration.general.products import SOURCES, ScatterFrom
 from analysis.methods.demonstration.hardening import AIMS, Purpose
 from analysis.methods.demonstration.requirement import UNKNOWNS, Unknown
 

@@ -204,6 +204,8 @@ class DemonstrationAssessment:
 
         # On a curved path, degradation is not in proportion to the rate, which the margin is of.
         per_margin = (log_ratio(model, -_NUDGE) - log_ratio(model, _NUDGE)) / (2 * _NUDGE)
+        if not per_margin > _NUDGE:  # paths have levelled off, whatever their rate
+            return None
         slopes = model.gradient(log_ratio) / per_margin
         return float(-np.expm1(special.ndtri(0.05) * np.sqrt(slopes @ covariance @ slopes)))
 

@@ -5,7 +5,7 @@ from dataclasses import replace
 import numpy as np
 
 from analysis.methods.demonstration.fixed_risk import JUST_PAST
-from analysis.methods.demonstration.general.rule import units_differ
+from analysis.methods.demonstration.general.products import units_differ
 from analysis.methods.demonstration.zero_failure import life_on_test
 from analysis.reports.numbers import figure
 from analysis.reports.wording import listing

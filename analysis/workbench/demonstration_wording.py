@@ -3,7 +3,7 @@
 import numpy as np
 import pandas as pd
 
-from analysis.methods.demonstration.general.rule import NOISIER, lacks_scatter
+from analysis.methods.demonstration.general.products import NOISIER, lacks_scatter
 from analysis.methods.demonstration.general.scores import Score
 from analysis.methods.demonstration.stresses import Setting, speed
 from analysis.reports.numbers import counted, figure, figures, percents
@@ -250,6 +250,8 @@ def notes(review: DemonstrationAssessment) -> list[str]:
         )
     if readings:
         found.append(" ".join(readings.notes))
+        if readings.replicated and readings.frame.duplicated(["unit", "time"]).any():
+            found.append("Of a unit's readings at one time, only the first is used.")
         if scale and "stress" not in readings.frame:
             found.append(f"The readings are taken to be at {review.product.at(test.stress)}.")
         if spec.test is None and spec.procedure == "exact":

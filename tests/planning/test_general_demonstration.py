@@ -147,9 +147,8 @@ def test_every_model_gets_a_plan_whose_risks_hold_in_simulation(name):
 
 def test_paths_that_level_off_short_of_the_threshold_get_no_credit_for_a_noisy_gauge():
     model = replace(MODELS["path"], curvature=-0.12, error_sd=1.0)
-    assert (
-        9 < Demonstration(model, NEED, 50, duration=6).to_frame()["pass at or below"].item() <= 10
-    )
+    limit = Demonstration(model, NEED, 50, duration=6).to_frame()["pass at or below"].item()
+    assert limit == pytest.approx(NEED.threshold, rel=1e-3)
 
 
 def test_a_compound_poisson_process_with_a_random_rate_holds_its_risk():
@@ -266,6 +265,18 @@ def test_a_unit_that_starts_nearer_the_threshold_counts_for_that():
     ]
     assert [each.outcome for each in outcomes] == ["pass", "fail"]
     assert test.decide(readings(paths - 3.3 * starts, [0, 6])).outcome == "fail"
+
+
+def test_of_replicates_the_first_is_used_and_an_unread_start_is_the_models():
+    model = replace(MODELS["path"], start=0.5)
+    test, once = Demonstration(model, NEED, 12, duration=6), readings(honest() + 0.5, TIMES)
+    again = once.frame.assign(value=once.frame["value"] + 0.2)
+    twice = Readings(pd.concat([once.frame, again]), replicated=True)
+    unread = Readings(once.frame.query("time > 0"), start="estimate")
+    for same in (twice, unread):
+        pd.testing.assert_frame_equal(test.decide(same).table, test.decide(once).table)
+    with pytest.raises(InputError, match="need each unit's own start"):
+        replace(test, scatter_from="model").decide(unread)
 
 
 def test_a_late_last_reading_is_judged_as_a_longer_test():

@@ -295,3 +295,15 @@ def test_the_fit_of_a_destructive_test_is_refused_with_the_reason(tmp_path):
     (path := tmp_path / "fit.json").write_text(json.dumps(record))
     with pytest.raises(InputError, match=r"destructive test\. A demonstration needs"):
         analysis.review_demonstration({"fit": path, "requirement": {"reliability": 0.9, "life": 5}})
+
+
+def test_a_whole_life_in_use_with_its_own_scatter_needs_little_of_a_doubted_fit(tmp_path):
+    record = json.loads((EXAMPLES / "springs-fit.json").read_text(encoding="utf-8"))
+    record |= {"warnings": ["", ""], "warning_kinds": ["unit_effects", "poor_fit"]}
+    (path := tmp_path / "fit.json").write_text(json.dumps(record))
+    spec = {"fit": path, "requirement": {"reliability": 0.95, "life": 3e4}, "scatter_from": "units"}
+    for stress, duration, voided in [(40, 3e4, False), (100, 500, True)]:
+        test = {"units": 10, "stress": stress, "duration": duration}
+        text = " ".join(analysis.review_demonstration(spec | {"test": test}).text().split())
+        assert ("Do not rely" in text) == voided
+        assert "fits its own readings poorly" in text and "differ in their degradation" not in text

@@ -14,14 +14,14 @@ from analysis.errors import InputError, choice, not_negative, number, whole
 from analysis.methods.demonstration.boundaries import Wear, spend
 from analysis.methods.demonstration.consistency import Checks
 from analysis.methods.demonstration.general.judging import GeneralTest
-from analysis.methods.demonstration.general.rule import (
+from analysis.methods.demonstration.general.products import (
     SOURCES,
-    Rule,
     ScatterFrom,
     products_of,
     units_differ,
     with_scatter,
 )
+from analysis.methods.demonstration.general.rule import Rule
 from analysis.methods.demonstration.procedure import (
     MOST_INSPECTIONS,
     Decision,

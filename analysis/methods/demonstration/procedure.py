@@ -19,6 +19,7 @@ from analysis.methods.demonstration.boundaries import Wear, exits
 from analysis.methods.demonstration.conflicts import Conflict, Vetting
 from analysis.methods.demonstration.consistency import Checks
 from analysis.methods.demonstration.progress import reported
+from analysis.methods.demonstration.readings import one_at_a_time, paths_of
 from analysis.methods.demonstration.requirement import (
     Requirement,
     Unknown,
@@ -26,8 +27,8 @@ from analysis.methods.demonstration.requirement import (
     product,
     rescaled,
 )
-from analysis.methods.demonstration.stresses import Setting, named, speed
-from analysis.numerics.arrays import Array, Batch, Numbers, Seed
+from analysis.methods.demonstration.stresses import Setting
+from analysis.numerics.arrays import Array, Numbers, Seed
 from analysis.reports.display import Display, Displayed
 from analysis.reports.numbers import counted
 from analysis.reports.wording import symbol
@@ -37,7 +38,6 @@ MOST_INSPECTIONS, MOST_REPLICATES = 2000, 10_000_000
 #: The default points of an operating characteristic, as multiples of the failures allowed.
 _FAILURE_MULTIPLES = np.array([5, 3, 2, 1.5, 1, 0.75, 0.25, 0.1])
 _LAST_LOOK = 0.99  # of the test's duration, from which a reading may be its last
-_SAME_RATE = 1e-3  # a stress is the test's if its rate is within this share of the test's
 
 
 class Limits(NamedTuple):
@@ -129,28 +129,6 @@ def _vetted(decision: Decision, vetting: Vetting, conflicts: tuple[Conflict, ...
     return Decision(outcome, reason, table, conflicts)
 
 
-def _one_at_a_time(readings: Readings, usual_start: Batch | None) -> Readings:
-    """The readings, with the first of any replicates, and with the model's start for an unknown one."""
-    if not isinstance(readings, Readings):
-        raise InputError(
-            f"decide takes Readings, not {type(readings).__name__}. Make them from a file or a "
-            f"DataFrame with analysis.read, and give it the start if there is no time 0."
-        )
-    if readings._destructive:
-        raise InputError(
-            "Each unit is read once, as in a destructive test, so its own degradation is unknown. "
-            "A demonstration needs every unit read at the start and at the end."
-        )
-    start = "first" if readings.start == "estimate" else readings.start
-    if usual_start is not None and (readings.start == "estimate" or readings._start_assumed):
-        start = float(np.exp(usual_start) if readings.transform else usual_start)
-    if start == readings.start and not readings.replicated:
-        return readings
-    # A mean of replicates would have less error than the limits were set for.
-    frame = readings.frame.dropna(subset="value").drop_duplicates(["unit", "time"])
-    return replace(readings, frame=frame, start=start, replicated=False)
-
-
 class Procedure(Displayed, ABC):
     """A demonstration test at one stress. `unknown` is how a good product differs from a bad one."""
 
@@ -188,8 +166,8 @@ class Procedure(Displayed, ABC):
         fails_at : the reading at which a unit has failed, for units whose starts differ. By default
             a unit has failed once it is the requirement's threshold away from its own start.
         """
-        readings = _one_at_a_time(readings, self.model.start)
-        paths = self._paths(readings, falling, fails_at)
+        readings = one_at_a_time(readings, self.model.start)
+        paths = paths_of(self, readings, falling, fails_at)
         if self._needs_starts:
             at_zero = readings.frame.dropna(subset="value").query("time == 0")["unit"]
             readings.refuse(
@@ -362,64 +340,6 @@ class Procedure(Displayed, ABC):
         times, lower, upper, pooled, _ = self.limits
         limits = {"pass at or below": lower / pooled, "fail above": upper / pooled}
         return pd.DataFrame({"time": times} | limits).replace([np.inf, -np.inf], np.nan)
-
-    def _paths(
-        self, readings: Readings, falling: bool | None, fails_at: float | None
-    ) -> pd.DataFrame:
-        """The paths that `Vetting` describes, if the readings are of this test."""
-        if fails_at is not None:
-            fails_at = number("fails_at", fails_at)
-            falling = bool(fails_at < np.mean(readings._starts)) if falling is None else falling
-        steps, falling = readings.steps, readings.falling if falling is None else falling
-        if falling != readings.falling:
-            steps = steps.assign(wear=0.0 - steps["wear"])
-        if readings.n_units > self.units:
-            raise InputError(
-                f"The readings are of {readings.n_units} units, but the test is for {self.units}. "
-                f"Set up the test with the number of units that it really has."
-            )
-        self._check_stresses(readings)
-        if readings.start == "first":
-            readings.refuse(
-                steps,
-                steps["wear"].isna(),
-                "is the unit's first, but the limits are on degradation since time 0. Add each "
-                "unit's reading at time 0, or give the value then as the start, in place of 'first'",
-            )
-        readings.refuse(
-            steps, steps["wear"].isna(), "has no increment that can be computed. Fill in its value"
-        )
-        paths = steps[["unit", "start", "time"]].merge(readings.frame[["unit", "time", "value"]])
-        wear = steps.groupby("unit", sort=False)["wear"].cumsum()
-        level, way = readings._transformed(paths["value"].to_numpy(), "value"), -1 if falling else 1
-        threshold, beyond = self.requirement.threshold, wear - self.requirement.threshold
-        if fails_at is not None:
-            beyond = way * (level - readings._transformed(fails_at, "threshold"))
-        elif self.model.start is not None and self.model.start_sd is not None:
-            beyond = way * (level - self.model.start) - threshold
-        head_start = (
-            (beyond + threshold - wear).groupby(paths["unit"], observed=True).transform("first")
-        )
-        return paths.assign(step=steps["wear"], wear=wear, beyond=beyond, head_start=head_start)
-
-    def _check_stresses(self, readings: Readings) -> None:
-        """Refuse a reading at another stress than the test's."""
-        rows = readings.frame[readings.frame["time"] > 0]
-        columns = [column for column, _ in self.model._stresses.values()]
-        if readings._further and len(readings._further) >= max(len(columns), 1):
-            raise InputError(
-                "The readings have several stresses, and more than the model has. Read fewer."
-            )
-        planned = dict(zip(columns, np.ravel(self.stress), strict=False))
-        for column in (name for name in columns if name in rows):
-            values, which = np.unique(rows[column], return_inverse=True)
-            speeds = [speed(self.model, tuple((planned | {column: v}).values())) for v in values]
-            readings.refuse(
-                rows,
-                np.abs(np.array(speeds) / speed(self.model, self.stress) - 1)[which] > _SAME_RATE,
-                f"is not at the test's stress of {named(self.stress)}, and the limits hold at that "
-                f"one stress only. Check the stress's unit, or set up the test at the stress used",
-            )
 
     def _setting(self) -> str:
         units, scales = (

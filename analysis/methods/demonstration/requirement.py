@@ -151,7 +151,7 @@ def product(
     def refusal(missed: float) -> InputError:
         remedy = "." if scaled else ", or take the scale as the unknown."
         if model.start_sd:
-            remedy = ", and that fewer units than that start beyond it."
+            remedy += " Check too that fewer units than that start beyond the threshold."
         return InputError(
             f"No {unknown} of degradation gives this model a reliability of {missed:g} at time "
             f"{requirement.life:g}. Check its precision and the threshold{remedy}"

@@ -12,7 +12,7 @@ from analysis.core.model.process import Model
 from analysis.errors import InputError, choice, not_negative, number, whole
 from analysis.methods.demonstration.boundaries import Wear
 from analysis.methods.demonstration.fixed_risk import MOST_UNITS, Demonstration, check_model, rivals
-from analysis.methods.demonstration.general.rule import (
+from analysis.methods.demonstration.general.products import (
     SOURCES,
     ScatterFrom,
     products_of,

@@ -22,7 +22,7 @@ from analysis.methods.demonstration.consistency import (
     Checks,
     Observed,
 )
-from analysis.methods.demonstration.general.rule import Products
+from analysis.methods.demonstration.general.products import Products
 from analysis.methods.demonstration.general.scores import Score, mean_path, process_variance
 from analysis.methods.demonstration.requirement import UNKNOWNS, Unknown, clock, rescaled
 from analysis.numerics.arrays import TINY, Array, Batch

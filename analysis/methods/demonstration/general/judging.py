@@ -135,10 +135,10 @@ class GeneralTest:
         text += f"Pass if {judged} is at most {limit:.5g}"
         if score.formula == "x":
             return f"{text}."
-        bound = "tolerance bound" if self.factor else "mean degradation"
+        name, figure = ("tolerance bound", "sum") if self.factor else ("mean degradation", "mean")
         return (
-            f"{text}. Turned back into an x, that figure is the {bound}, and its limit is "
-            f"{float(score.degradation(limit)):.4g}."
+            f"{text}. Put another way, the {name} must be at most "
+            f"{float(score.degradation(limit)):.4g}: it is the x that has that {figure} as its score."
         )
 
     def _row(self, look: int, rows: pd.DataFrame) -> dict[str, float | str]:

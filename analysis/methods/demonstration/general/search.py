@@ -6,7 +6,8 @@ from typing import NamedTuple
 import numpy as np
 
 from analysis.methods.demonstration.general.judging import EARLY_SHARE
-from analysis.methods.demonstration.general.rule import Products, Rule
+from analysis.methods.demonstration.general.products import Products
+from analysis.methods.demonstration.general.rule import Rule
 from analysis.methods.demonstration.requirement import Costs, clock
 from analysis.methods.demonstration.stresses import Setting, harshness, speed
 from analysis.numerics.arrays import Array
