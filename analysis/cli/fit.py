@@ -48,7 +48,10 @@ def fit(
         list[float] | None, _option("S", "The stress to predict at, in the file's unit.")
     ] = None,
     process: Annotated[
-        str, _option("NAME", "wiener, gamma, ig, tweedie, path, or auto (the default): least AIC.")
+        str,
+        _option(
+            "NAME", "wiener, gamma, ig, tweedie, path, or auto (the default): least AIC, terms too."
+        ),
     ] = "auto",
     time_scale: Annotated[str, _option("NAME", "linear, power, or auto (the default).")] = "auto",
     stress_law: Annotated[
@@ -145,6 +148,8 @@ def fit(
     from analysis.fitting.summary import METHOD_NAMES
 
     several = len(stress_column or []) > 1
+    if not several and len(set(use_stress or [])) > 1:
+        typer.echo("One stress is fitted, so only the last --use-stress counts.", err=True)
     reading: dict[str, Any] = {
         "start": checked_start(start),
         "transform": transform,

@@ -55,27 +55,36 @@ def _add_tweedie(trials: Trials, forms: list[Model]) -> None:
             trials.pass_over(form, "It is slow, and unlikely to win here.")
 
 
-def _why(chosen: Fit, trials: Trials, terms: Terms) -> str:
-    """The choice in words, with what each open term gains over the best model that lacks it."""
-    fits = [each.fit for each in trials.candidates if each.fit is not None and each.fit.converged]
+def _either(terms: list[str]) -> str:
+    return " or ".join(filter(None, [", ".join(terms[:-1]), terms[-1]]))
+
+
+def _why(chosen: Fit, trials: Trials, sifted: Trials, terms: Terms) -> str:
+    """The choice in words, with what each open term gains over the best model that lacks it.
+
+    The terms were `sifted` on these trials, or on those of a sample.
+    """
+    fits, seen = (
+        [c.fit for c in t.candidates if c.fit and c.fit.converged] for t in (trials, sifted)
+    )
     gains, needless, untried = [], [], []
-    for name in (name for name in PARAMETERS if name in terms.open):
-        others = [fit.aic for fit in fits if fit.model._has(name) != chosen.model._has(name)]
-        if others and chosen.model._has(name):
-            gain = min(others) - chosen.aic
-            gains.append(f"without {PARAMETERS[name].term} by {gain:,.{int(gain < 10)}f}")
-        elif not chosen.model._has(name) and (others or name == "curvature"):
-            needless.append(PARAMETERS[name].term)  # curvature may have had only its score test
-        elif not (chosen.model._has(name) or trials.open.process or name == "start_sd"):
-            untried.append(PARAMETERS[name].term)
+    for name, term in ((n, each.term) for n, each in PARAMETERS.items() if n in terms.open):
+        screened = name == "curvature" and sifted.unpromising
+        if chosen.model._has(name):
+            if others := [fit.aic for fit in fits if not fit.model._has(name)]:
+                gain = min(others) - chosen.aic
+                gains.append(f"without {term} by {gain:,.{int(gain < 10)}f}")
+        elif screened or any(fit.model._has(name) for fit in (*fits, *seen)):
+            needless.append(term)
+        elif name != "start_sd":
+            untried.append(term)
     words = f"Of {len(fits)} models fitted, AIC chose {ranking.described(chosen)}."
     if gains:
         words += f" It beats the best of those {listing(gains)}."
     if needless:
-        either = " or ".join(filter(None, [", ".join(needless[:-1]), needless[-1]]))
-        words += f" The readings do not call for {either}."
+        words += f" The readings do not call for {_either(needless)}."
     if untried:
-        words += f" With this process, {listing(untried)} could not be fitted."
+        words += f" No model with {_either(untried)} could be fitted."
     return words
 
 
@@ -96,11 +105,10 @@ def best_of(readings: Readings, forms: list[Model], left_open: Open, terms: Term
     search = Search(trials, terms, forms)
     pilot = _pilot(readings)
     sampled = pilot and _first_trials(pilot, forms, left_open)
-    if sampled and sampled.ranked:
-        Search(sampled, terms, forms).run()
-        trials.add(sampled.best()._form, near=sampled.best().model)
-    else:
-        search.run()
+    sifted = sampled if sampled and sampled.ranked else trials
+    Search(sifted, terms, forms).run()
+    if sifted is not trials:
+        trials.add(sifted.best()._form, near=sifted.best().model)
     _add_tweedie(trials, later)
     # The fit that is made for the intervals is a candidate too, and might be the best.
     chosen, cautious = trials.best(), None
@@ -110,12 +118,15 @@ def best_of(readings: Readings, forms: list[Model], left_open: Open, terms: Term
             break
         search.simplify(trials.best())
         chosen = trials.best()
-    why = _why(chosen, trials, terms)
-    if sampled and sampled.ranked:
-        why += f" To save time, the terms were first sifted on {sampled.readings.n_units:,} of the units."
+    if chosen.converged:
+        sample = (
+            f" To save time, the terms were sifted on {sifted.readings.n_units:,} of the units."
+        )
+        why = _why(chosen, trials, sifted, terms) + ("" if sifted is trials else sample)
+        remarks = (why, *remarks)
     return replace(
         chosen,
         candidates=tuple(trials.candidates),
         _widened=None if cautious is chosen else cautious,
-        _choice=(why, *remarks),
+        _choice=remarks,
     )

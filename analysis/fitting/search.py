@@ -95,6 +95,8 @@ class Search:
             other = with_terms(leader, curvature=not leader._has("curvature"))
             if leader._has("curvature") or self.trials.promise(leader, other) > _SIGN:
                 yield other
+            else:
+                self.trials.unpromising = True
 
     def _rates(self, leader: Model) -> Iterator[Model]:
         if "rate_sd" in self.terms.open - self.terms.kept:

@@ -68,6 +68,7 @@ class Trials:
     def __init__(self, readings: Readings, left_open: Open) -> None:
         self.readings, self.open = readings, left_open
         self._reported = time.monotonic()
+        self.unpromising = False  # whether a score test has found no sign of curvature
         self._tried: dict[tuple[object, ...], Candidate[Fit]] = {}
         self._increments: dict[bool, Increments] = {}  # checked once for each time scale
         self._evidence: dict[bool, Evidence] = {}  # with the start known, and estimated

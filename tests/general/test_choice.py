@@ -178,7 +178,7 @@ def test_a_start_that_every_unit_shares_exactly_is_not_estimated():
 
 def test_a_term_that_the_named_process_cannot_have_is_reported(alike):
     found = fit(alike.readings, "gamma", "linear", measurement_error="auto")
-    assert "measurement error could not be fitted" in found.summary().notes[0]
+    assert "No model with measurement error could be" in found.summary().notes[0]
 
 
 def test_only_the_corrected_interval_claims_to_allow_for_hidden_differences(alike):

@@ -167,3 +167,17 @@ def test_runaway_and_very_precise_paths_are_fitted(truth, scale):
     table = found.parameters()
     misses = [(row.estimate - getattr(truth, name)) / row.se for name, row in table.iterrows()]
     assert np.abs(misses).max() < 4
+
+
+@pytest.mark.parametrize("process", ["wiener", "gamma"])
+@pytest.mark.parametrize(("rate_sd", "precision"), [(0.4, 200), (0.4, 2000)])
+def test_slight_noise_that_grows_with_the_rate_gives_scipys_life(process, rate_sd, precision):
+    model = Model(process, intercept=0, precision=precision, variance_power=2, rate_sd=rate_sd)
+    u = np.linspace(-7, 7, 3001)
+    rate, time = np.exp(rate_sd * u), model.lifetime(5).quantile(0.1)
+    if process == "gamma":
+        failed = stats.gamma.sf(5, precision * time, scale=rate / precision)
+    else:
+        shape = 25 * precision / rate**2
+        failed = stats.invgauss.cdf(time, 5 / rate / shape, scale=shape)
+    assert np.average(failed, weights=stats.norm.pdf(u)) == pytest.approx(0.1, abs=1e-5)

@@ -15,6 +15,7 @@ from analysis.numerics.arrays import TINY, Array, Batch, Numbers
 
 _SLIGHT = 0.1  # process noise this narrow beside the units' scatter counts as normal
 _LEAST_WIDTH = 1e-7  # of the lives of identical units with no noise, on the log scale
+_FASTEST = 5  # in standard deviations, of the units whose own noise is allowed for
 _FOR_EVER = 1e250  # an exposure
 _BLOCK = 200_000  # values of the distribution function at a time
 
@@ -77,18 +78,33 @@ class MixedLifetime(Lifetime):
     def _average(self, z: Array, by_rate: int, by_start: int) -> Array:
         """The share failed at each z, where the batch has one axis and its members share grids."""
         (rates, rate_weights), (starts, start_weights) = map(normal_grids.of, (by_rate, by_start))
-        speed, noise = np.exp(self.rate_sd * rates[:, None]), self.variance_rate / self.rate
-        mean, scatter = bend(z * speed, self.curvature), self.start_sd**2 + noise * self.threshold
+        speed, starts = np.exp(self.rate_sd * rates[:, None]), starts[:, None]
+        mean = bend(z * speed, self.curvature)
         if not by_start:
-            return rate_weights @ special.ndtr((mean - self.threshold) / np.sqrt(scatter))
-        if not by_rate:
-            to_go = np.maximum(self.threshold + np.sqrt(scatter) * starts[:, None], TINY)
-            ahead = np.log(z / unbend(to_go, self.curvature))
-            return start_weights @ special.ndtr(ahead / np.maximum(self.rate_sd, _LEAST_WIDTH))
-        to_go = self.threshold + self.start_sd * starts[:, None, None]
-        own_noise = noise * speed ** (self.rate_power - 1)
-        unit = Lifetime(self.power, 1.0, own_noise, 1.0, to_go, self.approximate, self.law)
+            needed, scatter = self._needed(speed)
+            return rate_weights @ special.ndtr((mean - needed) / scatter)
+        if not by_rate:  # the noise that counts is that of the unit that is just fast enough
+            just, reach = np.ones(1), np.exp(_FASTEST * self.rate_sd)
+            for _ in range(3 if np.any(self.variance_rate) else 1):
+                needed, scatter = self._needed(np.clip(just, 1 / reach, reach))
+                just = unbend(np.maximum(needed + scatter * starts, TINY), self.curvature) / z
+            return start_weights @ special.ndtr(
+                -np.log(just) / np.maximum(self.rate_sd, _LEAST_WIDTH)
+            )
+        to_go = self.threshold + self.start_sd * starts[..., None]
+        noise = self._own_noise(speed)
+        unit = Lifetime(self.power, 1.0, noise, 1.0, to_go, self.approximate, self.law)
         return start_weights @ (rate_weights @ np.where(to_go > 0, unit.cdf(mean), 1.0))
+
+    def _own_noise(self, speed: Batch) -> Batch:
+        return self.variance_rate / self.rate * speed ** (self.rate_power - 1)
+
+    def _needed(self, speed: Batch) -> tuple[Batch, Batch]:
+        """The mean and the scatter of M at failure. A path with jumps overshoots the threshold."""
+        noise, jumps = self._own_noise(speed), self.approximate | np.not_equal(self.power, 0)
+        return self.threshold + jumps * noise / 2, np.sqrt(
+            self.start_sd**2 + noise * self.threshold
+        )
 
     @np.errstate(all="ignore")
     def _failed(self, z: Batch, members: Array | None = None) -> Array:
