@@ -13,6 +13,8 @@ import numpy as np
 
 from analysis.numerics.arrays import Array
 
+_LEAST_LEFT = 1e-12  # of the information about the effect, or too few digits are left of the rest
+
 
 class Chain(NamedTuple):
     """The `information` of a chain whose effect is known, and what it takes to forget the effect.
@@ -96,7 +98,7 @@ def with_random_effect(chain: Chain, sd: Array, by_sd: Array) -> Array:
 
     That adds sd² g gᵀ to V, whose inverse follows by the Sherman–Morrison formula. It is exact if
     the effect leaves V alone, and g is fixed. `sd` has the two last axes of a matrix, of length 1,
-    and `by_sd` marks its place among the parameters.
+    and `by_sd` marks its place among the parameters. It is NaN where rounding would swamp it.
     """
     matrix, first, second = chain
     about_effect = matrix[..., :1, :1]
@@ -112,4 +114,4 @@ def with_random_effect(chain: Chain, sd: Array, by_sd: Array) -> Array:
     left = 1 / (1 + sd**2 * total)
     matrix = matrix - sd**2 * left * _outer(row, row)
     matrix[..., 0, :] = matrix[..., :, 0] = row * left[..., 0]
-    return matrix
+    return np.where(left > _LEAST_LEFT, matrix, np.nan)

@@ -153,6 +153,8 @@ def test_schedules_list_the_groups_that_have_units():
     ("options", "message"),
     [
         ({"times": [1, 2], "interval": 24}, "not both"),
+        ({"times": [[1, 2], [3, 4]]}, "one list"),
+        ({"inspections": 2, "destructive": "no"}, "True or False"),
         ({"times": [2, 2]}, "must rise"),
         ({"times": [0, 2]}, "above 0"),
         ({"times": []}, "inspections must be"),
@@ -172,6 +174,7 @@ def test_a_plan_that_contradicts_itself_is_refused(options, message):
     [
         ({"rate_sd": 0.2}, Plan([0, 1], [1, 1], 9), "at least 3 units"),
         ({"rate_sd": 0.2}, Plan([0, 1], 1, [9, 9]), "at least 2 units"),
+        ({"rate_sd": 0.2}, Plan([25, 85], [3, 3], 9), "standardised"),
         ({"curvature": 50}, Plan([0, 1], [3, 3], 90), "run away"),
         ({"start": 0, "start_sd": 1, "error_sd": 1}, DESTRUCTIVE, "error_sd and start_sd"),
         ({"process": "path", "precision": np.inf, "start": 0, "start_sd": 1}, STEP, "destructive"),

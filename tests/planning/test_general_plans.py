@@ -20,6 +20,7 @@ from analysis import (
     optimal_plan,
     refit,
 )
+from analysis.methods.budget.space import cost_of
 from analysis.methods.planning import allocation
 from analysis.methods.planning.allocation import allocations, search_allocation
 from analysis.methods.planning.maximin import Regret
@@ -97,6 +98,7 @@ def test_a_destructive_test_shares_whole_units():
     every = map(plan.reallocate, np.vstack(list(allocations(14, [0] * 3))))
     best = optimal_plan(model, plan, LIFE)
     assert (best.baseline, best.total_units) == (3, 17)
+    assert cost_of(Costs(unit=10, reading=1, time=2), best) == 17 * 11 + 2 * 9
     assert np.log(LIFE.value(model, best)) == pytest.approx(least_loss(model, LIFE, every))
 
 
@@ -139,6 +141,8 @@ def test_an_absurd_size_is_refused():
         optimal_plan(MODELS["random rate"], Plan([0, 1], 5, [10**6, 1]), LIFE)
     with pytest.raises(InputError, match="too large to plan"):
         budget_plan(PLAIN, LEVELS, LIFE, Costs(unit=1, time=1), 1e30, floors=10**9)
+    with pytest.raises(InputError, match="too large to plan"):
+        budget_plan(PLAIN, [0, 1], LIFE, Costs(unit=1, time=1), 1e30)
 
 
 @pytest.mark.parametrize("stepped", [True, False], ids=["step", "constant"])
@@ -155,7 +159,9 @@ def test_the_budget_plan_is_the_best_of_all(name, stepped):
             list(allocations(inspections if stepped else units, [0] * len(levels)))
         ):
             sizes = (units, split) if stepped else (split, inspections)
-            if units * inspections >= len(model.parameter_names):
+            if units * inspections >= len(model.parameter_names) and inspections > bool(
+                model.rate_sd
+            ):
                 every.append(Plan(levels, *sizes, interval))
     found = budget_plan(model, levels, LIFE, costs, 100, stepped=stepped, time_step=3)
     fewest = 1 if model.rate_sd is None else 2 if stepped else 2 + np.size(levels[0])

@@ -59,7 +59,7 @@ class Plan(Displayed):
         object.__setattr__(self, "interval", number("interval", self.interval, 0))
         object.__setattr__(self, "baseline", whole("baseline", self.baseline, 0))
         if self.times is not None:
-            times = np.ravel(within("Each of the times", self.times, 0))
+            times = np.atleast_1d(within("Each of the times", self.times, 0))
             object.__setattr__(self, "times", tuple(times.tolist()))
             if not np.size(self.inspections):
                 object.__setattr__(self, "inspections", times.size)
@@ -82,6 +82,8 @@ class Plan(Displayed):
     def _check_readings(self) -> None:
         times, total = self.inspection_times, self.total_inspections
         faults = {
+            "destructive must be True or False": self.destructive not in (True, False),
+            "Give the times as one list, which every stress shares": times.ndim > 1,
             "Give the times or an interval, not both": self.times and self.interval != 1,
             "The times must rise. Give each once, in order": (np.diff(times) <= 0).any(),
             f"There are {times.size} times for {total} inspections. Give one for each": (

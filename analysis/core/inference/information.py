@@ -77,8 +77,8 @@ def identifying_information(model: Model, plan: Design | Intervals) -> Array:
     matrix = information(model, intervals)
     if model.terms and not np.isfinite(matrix).all():
         raise InputError(
-            "The model's paths run away past any number in this test. Shorten it, lower its "
-            "stress, or check that the stress is standardised or the model has a stress scale."
+            "In this test the model's paths run away, or grow too large beside their noise. Shorten "
+            "it, or check that the stress is standardised or the model has a stress scale."
         )
     singular = np.isnan(invert(matrix)[1])
     if singular.any():

@@ -27,6 +27,7 @@ from analysis.numerics.integer_search import allocations
 from analysis.reports.display import Display, Displayed
 
 _MOST_SPEED_UP = 1000  # of a path that runs away, in the course of a test
+_MOST_UNITS, _MOST_READINGS = 10**9, 10**15
 _log = logging.getLogger(__name__)
 
 
@@ -221,6 +222,12 @@ def budget_plan(
     def search(objective: Regret) -> tuple[Plan, bool]:
         found = Search(searched, tests, objective.criteria, objective.ideal)
         proved = _solve(found, effort)
+        units, inspections = found.plan.total_units, found.plan.total_inspections
+        if units > _MOST_UNITS or units * inspections > _MOST_READINGS:
+            raise InputError(
+                f"This budget buys {units:,} units and {inspections:,} inspections, which is too "
+                f"large to plan. Check the budget and the costs, or give max_units and max_duration."
+            )
         return found.plan, proved and searched is space
 
     plan, ideal, optimal = maximin(model, criteria, search)

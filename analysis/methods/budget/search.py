@@ -85,6 +85,8 @@ class Search:
         model = self.designs.model
         enough = plans.units * plans.inspections >= len(model.parameter_names)
         enough &= plans.units >= fewest_units(model, self.space.stepped)
+        if model.rate_sd is not None:  # one reading hardly tells a unit's rate from its noise
+            enough &= plans.inspections > 1
         for chunk in self._chunks(plans.take(enough)):
             loss = self.objective(self.designs.information(chunk)).max(axis=-1)
             cost = np.asarray(self.space.cost(chunk.units, chunk.inspections, chunk.interval))

@@ -21,7 +21,8 @@ def cost_of(costs: Costs, plan: Plan) -> float:
     >>> cost_of(Costs(unit=85, reading=1, time=0.5), Plan([0, 1], 4, [8, 2], interval=24))
     500.0
     """
-    return float(costs.total(plan.total_units, plan.duration, plan.total_inspections))
+    readings = 1 if plan.destructive else plan.total_inspections  # of each unit
+    return float(costs.total(plan.total_units, plan.duration, readings))
 
 
 class Boxes(NamedTuple):

@@ -51,9 +51,8 @@ class _Units:
         exact = replace(truth, rate_sd=None, start_sd=None, error_sd=None)
         log_rate = np.log(truth.rate(stress[:, 0])) + self.effect
         paths = draw_paths(exact, np.broadcast_to(time, log_rate.shape), log_rate, rng)
-        levels = self.level + np.diff(paths, prepend=0)[:, self.values.shape[1] - 1 :].cumsum(
-            axis=1
-        )
+        new = np.diff(paths, prepend=0)[:, self.values.shape[1] - 1 :]
+        levels = self.level + new.cumsum(axis=1)
         errors = (truth.error_sd or 0) * rng.standard_normal(levels.shape)
         self.level, self.values = levels[:, -1:], np.hstack([self.values, levels + errors])
 
@@ -100,6 +99,10 @@ def rehearse(
         raise InputError("The true model must be a single one, with the parameters of the prior's.")
     entropy = generator(seed).integers(2**63, size=2)
     rest = first or advise(prior, test, (), None, criterion, draws, generator(seed)).best
+    if rest.times is not None:
+        raise InputError(
+            "A test that is planned again needs an even interval. Leave out the times."
+        )
     ahead = _stages_of(rest)
     done: list[Stage] = []
     values, rankings, posteriors, carried = np.empty(0), [], [], prior
