@@ -1,11 +1,14 @@
 """A report's title, warnings and notes on a page, whether it is of a fit, a plan or a demonstration."""
 
+import re
 from collections.abc import Iterable
 
 from IPython.display import publish_display_data
 
 from analysis.compendium.pages import literal, say
 from analysis.reports.document import Report
+
+_KEY = re.compile(r"\\`((?:[a-z]|\\[_.]){3,})\\`")  # as `literal` leaves it
 
 
 def title(text: str | None) -> None:
@@ -17,8 +20,15 @@ def title(text: str | None) -> None:
     publish_display_data({"text/markdown": shown}, {"document": {"title": text or ""}})
 
 
+def prose(text: str) -> str:
+    """A report's plain text as Markdown. The key of a spec, in backticks, is shown as code."""
+    parts = _KEY.split(literal(text))
+    parts[1::2] = ["`" + key.replace("\\", "") + "`" for key in parts[1::2]]
+    return "".join(parts)
+
+
 def _box(kind: str, texts: Iterable[str]) -> None:
-    body = "\n\n".join(map(literal, texts))
+    body = "\n\n".join(map(prose, texts))
     say(f":::{{{kind}}}\n{body}\n:::")
 
 

@@ -9,7 +9,7 @@ ROWS_SHOWN = 60
 
 def answer(review: Review) -> None:
     """The spec's title, the answer with its first paragraph in bold, and the warnings."""
-    first, *rest = map(literal, review.answer)
+    first, *rest = map(report_pages.prose, review.answer)
     report_pages.title(review.spec.title)
     say("\n\n".join([f"**{first}**", *rest]))
     report_pages.warnings(review, otherwise="None of the checks gave a warning.")
@@ -17,7 +17,7 @@ def answer(review: Review) -> None:
 
 def basis(review: Review) -> None:
     """What the answer rests on: the assumptions, and the notes on how the inputs were taken."""
-    tables(review, "assumptions")
+    show("assumptions", review.assumptions._replace(caption=""))
     notes(review)
 
 

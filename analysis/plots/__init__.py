@@ -46,6 +46,7 @@ STYLE = {
     "xtick.labelsize": 10,
     "ytick.labelsize": 10,
 }
+_CROWDED = 100  # the ratio of a log axis's ends, past which only 1s and 3s fit side by side
 
 
 def use_style() -> None:
@@ -76,7 +77,9 @@ def plain_log_axes(ax: Axes, which: str = "xy") -> None:
 
     class Plain(LogFormatter):
         def __call__(self, x: float, pos: int | None = None) -> str:
-            return f"{x:g}" if super().__call__(x, pos) else ""
+            low, high = sorted(ax.get_xlim())
+            crowded = self.axis is ax.xaxis and high > _CROWDED * low and f"{x:e}"[0] not in "13"
+            return f"{x:g}" if super().__call__(x, pos) and not crowded else ""
 
     for name in which:
         ax.set(**{f"{name}scale": "log"})

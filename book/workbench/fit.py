@@ -107,6 +107,8 @@ readings = analysis.read(
 # %% [markdown] tags=["book-only"]
 # Then fit. Where the process or the {term}`time scale` is `"auto"`, each candidate is
 # fitted by {term}`maximum likelihood`, and the one with the least {term}`AIC` is kept.
+# With the process on `"auto"`, that also decides each term that you leave at `None`,
+# such as whether units differ in their rates.
 # Everything below is drawn from `summary`. Its tables are pandas DataFrames, such as
 # `summary.lives`, `summary.parameters` and `summary.ranking`.
 
@@ -198,7 +200,8 @@ figure(
 #
 # A unit degrades by random {term}`increments <increment>`, perhaps with
 # [further terms](../reference/general-model.md) such as a rate of its own. The
-# candidates differ in the distribution of an increment.
+# candidates differ in those terms, and in the distribution of an increment. The *path*
+# model has no chance in its increments at all.
 # The *Wiener* process allows a reading to fall back, and the *gamma* and
 # *inverse Gaussian* (ig) processes do not. The *Tweedie* process has a power that tunes
 # it between and beyond those two. On the *linear* time scale degradation is steady, and

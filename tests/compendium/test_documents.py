@@ -8,6 +8,8 @@ import pytest
 
 from analysis import resources, review_demonstration
 from analysis.cli import reports
+from analysis.compendium import report_pages
+from analysis.compendium.running.prose import Page
 
 EXAMPLE = resources.book_dir() / "workbench" / "examples" / "demonstrate.yml"
 
@@ -41,3 +43,8 @@ def test_it_opens_with_the_files_name_and_the_answer_and_has_no_teaching(folder)
 def test_the_notebook_that_is_kept_computes_its_own_answer(folder):
     code = (folder / "notebook.ipynb").read_text(encoding="utf-8")
     assert "review = analysis.review_demonstration(" in code and "pickle" not in code
+
+
+def test_only_a_specs_key_is_shown_as_code():
+    html = Page().to_html(report_pages.prose("Set `search.max_units`, not `<b>` or *this*."))
+    assert html == "<p>Set <code>search.max_units</code>, not `&lt;b&gt;` or *this*.</p>\n"
