@@ -172,7 +172,11 @@ def beside_headline(review: DemonstrationAssessment) -> list[str]:
     voiding = [_reworded(kind, text) for kind, text in warned if kind in _VOIDING]
     if voiding and not _is_direct(review):
         lead = "Do not rely on this test's risks, or on a pass."
-        found.append(" ".join([lead, *voiding]))
+        way_out = (
+            "A test of the whole required life in use, with `scatter_from: units`, would need much "
+            "less of the fit."
+        )
+        found.append(" ".join([lead, *voiding, way_out]))
     if any(kind not in _VOIDING | _MILDER for kind, _ in warned):
         found.append(
             "This test's risks are only as good as the saved fit, and there is doubt about that "

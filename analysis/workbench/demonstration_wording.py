@@ -180,7 +180,10 @@ def warnings(review: DemonstrationAssessment) -> list[str]:
             f"asked for, so a fail says less than you wanted. Add units, time or stress."
         )
     if (needed := review.margin_needed) is not None and needed > spec.margin + _ROUNDING:
-        risk = test.acceptance(required.reliability, max(1 - needed, 1e-6))
+        slowest = max(1 - needed, 1e-6)
+        risk = test.acceptance(required.reliability, slowest)
+        if review._general:
+            risk = review._general.rule.consumer_risk(test.units, slowest)
         found.append(
             f"The saved fit leaves room for degradation on test to be {needed:.0%} slower than "
             f"assumed (at 95% confidence), but the `margin` is {spec.margin:.0%}. At that extreme "

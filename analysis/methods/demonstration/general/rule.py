@@ -141,9 +141,14 @@ class Rule:
             return self._wear(self.products.planned, shape, units).cdf(limit, 1)
         return tolerance.chance_within(limit, shape, units, float(self.factor(units)))
 
-    def consumer_risk(self, units: int) -> float:
-        """The most chance that any of the borderline products passes."""
-        return float(self.chance_within(self.limit(units), self._bad, units).max())
+    def consumer_risk(self, units: int, acceleration: float | None = None) -> float:
+        """The most chance that a borderline product passes: within the margin, or at an acceleration."""
+        bad = (
+            self._bad
+            if acceleration is None
+            else self._borderline_shapes(self.score, {acceleration})
+        )
+        return float(self.chance_within(self.limit(units), bad, units).max())
 
     def producer_risk(self, units: int) -> float:
         """The chance that the good product does not pass at the end."""
