@@ -6,7 +6,7 @@ import pandas as pd
 from matplotlib.axes import Axes
 from matplotlib.collections import LineCollection
 from matplotlib.figure import Figure
-from matplotlib.ticker import FuncFormatter, NullFormatter, PercentFormatter
+from matplotlib.ticker import FuncFormatter, LogLocator, NullFormatter, PercentFormatter
 from scipy import special
 
 from analysis.core.data.readings import Readings
@@ -22,6 +22,7 @@ from analysis.workbench.demonstration_review import DemonstrationReview
 from analysis.workbench.product import Product
 
 _MOST_MARKED = 40
+_FEW_DECADES = 500  # the ratio of a log axis's ends, under which it has room for 2s and 5s
 
 
 def time_axis(ax: Axes, product: Product) -> None:
@@ -32,7 +33,8 @@ def operating_characteristic(review: DemonstrationReview) -> Figure:
     """The chance of a pass against the share of units that would really fail."""
     test, required, margin = review.test, review.test.requirement, review.spec.margin
     marks = 1 - np.array([required.reliability, required.good])
-    failing = np.geomspace(marks[1] / 5, min(5 * marks[0], (1 + marks[0]) / 2), 25)
+    points = 25 if len(review.schedule) > _MOST_MARKED else 60
+    failing = np.geomspace(marks[1] / 5, min(5 * marks[0], (1 + marks[0]) / 2), points)
     failing = 1 - test._possible(1 - failing)
     fig, ax = plt.subplots()
     curves = {"As assumed": 0.0} | (
@@ -45,6 +47,8 @@ def operating_characteristic(review: DemonstrationReview) -> Figure:
     ax.plot(marks[1], 1 - required.producer_risk, "k^", ms=8, label="Good product: at least this")
     ax.set(xscale="log", ylim=(-0.03, 1.03), ylabel="Chance of a pass")
     ax.set_xlabel("Share of units that fail within the required life")
+    if failing[-1] < _FEW_DECADES * failing[0]:
+        ax.xaxis.set_major_locator(LogLocator(subs=(1, 2, 5)))
     ax.xaxis.set_major_formatter(FuncFormatter(lambda x, _: f"{100 * x:g}%"))
     ax.xaxis.set_minor_formatter(NullFormatter())
     ax.yaxis.set_major_formatter(PercentFormatter(1))

@@ -1,6 +1,7 @@
 """What a demonstration takes on trust, and what the warnings of a saved fit or the reader mean for it."""
 
 from dataclasses import replace
+from typing import NamedTuple
 
 import numpy as np
 
@@ -89,6 +90,13 @@ _OF_SCATTER = {"unit_effects", "measurement_error", "start_scatter"}
 _OF_INTERVALS_ONLY = {"bootstrap"}
 
 
+class Caveat(NamedTuple):
+    """What the answer says in `brief`, and the `detail` that its warning adds."""
+
+    brief: str
+    detail: str
+
+
 def _of_fit(review: DemonstrationAssessment) -> list[tuple[str, str]]:
     """The kind and the text of each of the saved fit's warnings that can bear on the test."""
     if (saved := review.product.saved) is None:
@@ -122,31 +130,37 @@ def _reworded(kind: str, text: str, direct: bool = False) -> str:
     return f"The saved fit warns that {finding}. {consequence}"
 
 
-def _of_scatter(review: DemonstrationAssessment) -> list[str]:
+def _of_scatter(review: DemonstrationAssessment) -> list[Caveat]:
     """What the test takes on trust of a model whose units differ, or ignores of any with terms."""
     model = review.product.model
     if review.spec.procedure == "paper" and model.terms:
-        return [
+        brief = (
             f"Do not rely on this test's risks, or on a pass. The model has {listing(model.terms)}, "
-            f"which the paper's procedure cannot allow for. It was given the gamma process with the "
-            f"same typical life and scatter, and the risks are that one's. Use `procedure: exact`."
-        ]
+            f"which the paper's procedure cannot allow for."
+        )
+        detail = (
+            "It was given the gamma process with the same typical life and scatter, and the risks "
+            "are that one's. Use `procedure: exact`."
+        )
+        return [Caveat(brief, detail)]
     if review.scatter_from == "model" and units_differ(model) and not review.spec.scatter_from:
         why, remedy = "One unit cannot show", "Test more units."
         if review.spec.test is None:
             why = "No test of a sensible size, within these limits, could both hold the risks and measure"
             remedy = (
-                "For one that measures it, raise `good_reliability`, test for longer, or use a finer "
-                "gauge. To keep this one, add `scatter_from: model` before you judge its readings."
+                "For one that measures it, raise `good_reliability`, test for longer at a "
+                "lower stress, or use a finer gauge. "
+                "To keep this one, add `scatter_from: model` before you judge its readings."
             )
-        return [
-            f"This test takes the scatter among units from the model, and its risks hold only if they "
-            f"differ no more than that. {why} that scatter. {remedy}"
-        ]
+        brief = (
+            "This test takes the scatter among units from the model, and its risks hold only if they "
+            "differ no more than that."
+        )
+        return [Caveat(brief, f"{why} that scatter. {remedy}")]
     return []
 
 
-def _far_past_failure(review: DemonstrationAssessment) -> list[str]:
+def _far_past_failure(review: DemonstrationAssessment) -> list[Caveat]:
     test, product, end = review.test, review.product, review.schedule.iloc[-1]
     if (times := end["pass_wear"] / test.requirement.threshold) <= _FAR or review.decision:
         return []
@@ -156,27 +170,30 @@ def _far_past_failure(review: DemonstrationAssessment) -> list[str]:
     stress = min(lives, key=lives.__getitem__)
     where = f" at {product.at(stress)}" if product.scales else ""
     key = "test.duration" if review.spec.test else "search.max_duration"
-    return [
+    brief = (
         f"This test drives units far past failure. It passes them at a reading of "
         f"{figure(end['pass_value'], product.gauge.digits)}, which is {figure(times, 2)} times the "
-        f"degradation at which they fail. They may not survive that, or follow the model there. The "
-        f"required life takes only {product.span(lives[stress], 3)}{where}, so set `{key}` to that, and "
-        f"test more units."
-    ]
+        f"degradation at which they fail."
+    )
+    detail = (
+        f"They may not survive that, or follow the model there. The required life takes only "
+        f"{product.span(lives[stress], 3)}{where}, so set `{key}` to that, and see how many units "
+        f"the test then needs."
+    )
+    return [Caveat(brief, detail)]
 
 
 def beside_headline(review: DemonstrationAssessment) -> list[str]:
     """A paragraph on each thing that voids the risks, and one on doubts about the readings."""
     product, warned = review.product, _of_fit(review)
-    found = _of_scatter(review) + _far_past_failure(review)
-    voiding = [_reworded(kind, text) for kind, text in warned if kind in _VOIDING]
+    found = [caveat.brief for caveat in _of_scatter(review) + _far_past_failure(review)]
+    voiding = [_VOIDING[kind][0] for kind, _ in warned if kind in _VOIDING]
     if voiding and not _is_direct(review):
-        lead = "Do not rely on this test's risks, or on a pass."
-        way_out = (
-            "A test of the whole required life in use, with `scatter_from: units`, would need much "
-            "less of the fit."
+        found.append(
+            f"Do not rely on this test's risks, or on a pass. The saved fit warns that "
+            f"{', and that '.join(voiding)}. A test of the whole required life in use, with "
+            f"`scatter_from: units`, would need much less of the fit."
         )
-        found.append(" ".join([lead, *voiding, way_out]))
     if any(kind not in _VOIDING | _MILDER for kind, _ in warned):
         found.append(
             "This test's risks are only as good as the saved fit, and there is doubt about that "
@@ -193,10 +210,10 @@ def warnings(review: DemonstrationAssessment) -> list[str]:
     found = list(product.readings.warnings.values()) if product.readings else []
     found += [_reworded(kind, text, _is_direct(review)) for kind, text in _of_fit(review)]
     quiet = product.saved and replace(product.saved, warnings=())
-    found += replace(product, saved=quiet).warnings([test._first_stress]) + _of_scatter(review)
-    if far := _far_past_failure(review):
-        return found + far
-    if review.schedule["pass_wear"].iloc[-1] > test.requirement.threshold * JUST_PAST:
+    found += replace(product, saved=quiet).warnings([test._first_stress])
+    far = _far_past_failure(review)
+    found += [" ".join(caveat) for caveat in _of_scatter(review) + far]
+    if not far and review.schedule["pass_wear"].iloc[-1] > test.requirement.threshold * JUST_PAST:
         found.append(
             "Units will degrade past the threshold. They must still be readable there, and still "
             "follow the same model."

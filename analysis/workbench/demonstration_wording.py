@@ -130,13 +130,14 @@ def _cheaper(review: DemonstrationAssessment) -> list[str]:
     ):
         return []
     price = f", at a cost of {figure(rival.cost, 5)}" if rival.cost else ""
+    link = "but" if rival.producer_risk > review.test.producer_risk else "and"
     trust = " but the acceleration" if speed(review.test.model, rival.stress) != 1 else ""
     return [
-        f"A plain zero-failure test would {'be cheaper' if price else 'need fewer units'}: run "
+        f"A plain zero-failure test would {'be cheaper' if price else 'need fewer units'}, {link} would "
+        f"fail the good product {rival.producer_risk:.0%} of the time. It runs "
         f"{counted(rival.units, 'unit')}{_where(review, rival.stress)} for "
-        f"{review.product.span(rival.duration, 4)}{price}, and pass if none reaches the threshold. It "
-        f"holds the consumer's risk and assumes nothing{trust}, but it fails the good product "
-        f"{rival.producer_risk:.0%} of the time."
+        f"{review.product.span(rival.duration, 4)}{price}, and passes if none reaches the threshold. "
+        f"It holds the consumer's risk, and assumes nothing{trust}."
     ]
 
 
@@ -181,14 +182,19 @@ def warnings(review: DemonstrationAssessment) -> list[str]:
         )
     if (needed := review.margin_needed) is not None and needed > spec.margin + _ROUNDING:
         slowest = max(1 - needed, 1e-6)
-        risk = test.acceptance(required.reliability, slowest)
-        if review._general:
-            risk = review._general.rule.consumer_risk(test.units, slowest)
+        risk = f"{test.acceptance(required.reliability, slowest):.0%}"
+        if (
+            review._general
+            and (worst := f"{review._general.rule.consumer_risk(test.units, slowest):.0%}") != risk
+        ):
+            risk += f", and up to {worst} for other borderline products than the one assumed"
+        remedy = "test longer at a lower stress, or measure the acceleration better first"
+        if speed(test.model, test.stress) == 1:
+            remedy = "test for longer, or measure the shape of the paths better first"
         found.append(
             f"The saved fit leaves room for degradation on test to be {needed:.0%} slower than "
             f"assumed (at 95% confidence), but the `margin` is {spec.margin:.0%}. At that extreme "
-            f"the consumer's risk is {risk:.0%}. Raise the margin, test longer at a lower stress, "
-            f"or measure the acceleration better first."
+            f"the consumer's risk is {risk}. Raise the margin, {remedy}."
         )
     if review.decision is None and review.expected["acceptance"] < 0.5:
         found.append(
@@ -228,11 +234,12 @@ def _basis(review: DemonstrationAssessment) -> list[str]:
             f"{noisier * (model.process != 'path')}. Noise in the readings counts as scatter among "
             f"the units, which errs on the consumer's side."
         )
-        if not (model.start_sd or model.error_sd):
+        if (gauge := review.product.gauge).start and not (model.start_sd or model.error_sd):
             found.append(
-                f"If units do not all start at {review.product.gauge.start:g}, add to each x "
-                f"{general.rule.score.start_weight:.1%} of the unit's head start: the {_wear(review)} "
-                f"from there to its first reading, which may be negative."
+                f"Units are taken to start at {figure(gauge.start, gauge.digits + 1)}. For one that "
+                f"does not, take the {_wear(review)} from there to its first reading, which may be "
+                f"negative. Multiply that by {general.rule.score.start_weight:.3g}, and add it to "
+                f"the unit's degradation before scoring it."
             )
     if lacks_scatter(model, required.threshold):
         found.append(
@@ -282,9 +289,11 @@ def _schedule(review: DemonstrationAssessment) -> Exhibit:
         shown["Pass reading"] = figures(table["pass_value"], gauge.digits + 1)
         shown["Fail reading"] = figures(table["fail_value"], gauge.digits + 1)
         start = figure(gauge.start, gauge.digits)
-        caption += f" The last two columns give them as readings, from a start of {start}."
+        caption += f" They are also given as readings, from a start of {start}."
         if gauge.transform and review.scatter_from == "model" and review.spec.procedure == "exact":
             caption += " They are limits on the geometric mean."
+    if len(table) == 1:  # whatever does not pass fails
+        shown = {name: column for name, column in shown.items() if not name.startswith("Fail")}
     return Exhibit(caption, pd.DataFrame(shown), table)
 
 

@@ -177,6 +177,19 @@ def test_a_plan_keeps_within_one_life_unless_nothing_else_will_do():
     assert demonstration_plan(GAMMA, NEED, stresses=[1], interval=2).duration >= 2
 
 
+def test_a_test_far_beyond_the_life_ranks_below_one_that_trusts_the_models_scatter():
+    """With a variance power of 2, heat adds scatter that only a long exposure would average away."""
+    model, close = (
+        replace(NOISY, variance_power=2, rate_sd=0.2),
+        replace(NEED, good_reliability=0.93),
+    )
+    offered = {"stresses": [1], "interval": 0.4}
+    default = demonstration_plan(model, close, **offered)
+    asked = demonstration_plan(model, close, scatter_from="units", **offered)
+    assert default.scatter_from == "model" and np.e**2 * default.duration <= 6
+    assert np.e**2 * asked.duration > 12
+
+
 def test_the_search_finds_the_cheapest_of_all_the_tests_on_offer():
     costs, offered = Costs(unit=10, time=100, stress=30), {"stresses": [0.3, 0.6], "interval": 0.3}
     found, prices = demonstration_plan(GAMMA, NEED, costs, max_duration=1.8, **offered), []

@@ -237,8 +237,9 @@ def test_a_limit_on_a_log_scale_is_said_to_be_a_geometric_mean(tmp_path):
 def test_a_test_far_past_failure_says_so_and_its_remedy_works():
     spec = {"model": SPEC["model"] | {"stress_exponent": 1.3, "variance_power": 1}, "stress": HOT}
     found = review(**spec)
-    assert "far past failure" in found.answer[1] and found.answer[1] in found.warnings
-    hours = float(re.search(r"only ([\d,]+) hours at 800 N", found.answer[1])[1].replace(",", ""))
+    (warning,) = (text for text in found.warnings if "past" in text)
+    assert "far past failure" in found.answer[1] and warning.startswith(found.answer[1])
+    hours = float(re.search(r"only ([\d,]+) hours at 800 N", warning)[1].replace(",", ""))
     assert hours == pytest.approx(4e4 / 4**1.3, rel=0.005)
     assert "past" not in review(**spec, search={"max_duration": hours}).text()
 
@@ -249,7 +250,10 @@ def test_a_zero_failure_test_is_offered_only_where_it_is_cheaper():
     rival = found.to_dict()["zero_failure"]
     assert (rival["units"], rival["cost"], rival["cheaper"]) == (45, 850, True)
     assert rival["producer_risk"] == pytest.approx(stats.binom.sf(0, 45, 0.025))
-    assert "zero-failure test would be cheaper: run 45 units for 40,000 hours" in found.answer[-1]
+    assert (
+        "cheaper, but would fail the good product 68% of the time. It runs 45 units"
+        in found.answer[-1]
+    )
     assert "zero-failure" not in review().text()
     assert review(requirement=close, search={"max_duration": 1e4}).to_dict()["zero_failure"] is None
 

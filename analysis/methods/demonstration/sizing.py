@@ -18,7 +18,7 @@ from analysis.methods.demonstration.general.products import (
     products_of,
     units_differ,
 )
-from analysis.methods.demonstration.general.search import cheapest
+from analysis.methods.demonstration.general.search import Size, cheapest
 from analysis.methods.demonstration.procedure import MOST_INSPECTIONS
 from analysis.methods.demonstration.progress import reported
 from analysis.methods.demonstration.requirement import (
@@ -34,6 +34,7 @@ from analysis.numerics.arrays import Array
 _MOST_DURATIONS = 100_000
 _DURATIONS = 20  # on offer by default
 _USUAL_MOST = 10_000  # units, unless more are allowed
+_SMALLER = " With scatter_from as model, a smaller test trusts the model's scatter."
 _LEAST_GROWTH, _MOST_GROWTH = 1.005, 1.5  # of the exposure, from one try to the next
 
 
@@ -190,19 +191,25 @@ class _Search:
 
 
 def _general(search: _Search, sources: list[ScatterFrom]) -> Demonstration:
-    """The cheapest test from the first source of scatter that has one of any sensible size."""
-    offered = search.levels, search.durations, search.looks, search.costs or Costs()
-    for source in sources:
+    """The cheapest test from the first source of scatter that has one of any sensible size.
+
+    A test that takes units far beyond the required life is the last resort.
+    """
+
+    def find(source: ScatterFrom, far: bool, most: int, costs: Costs | None) -> Size | None:
         products = products_of(search.model, search.requirement, search.unknown, source)
-        remedy = ""
-        if source == "units":
-            remedy = " With scatter_from as model, a smaller test trusts the model's scatter."
-        if size := cheapest(products, search.margin, *offered, search.most):
+        offered = search.levels, search.durations, search.looks, costs or Costs()
+        return cheapest(products, search.margin, *offered, most, far)
+
+    remedy = ""
+    for far, source in itertools.product((False, True), sources):
+        remedy = _SMALLER if source == "units" else ""
+        if size := find(source, far, search.most, search.costs):
             return search.build(*size, source)
-        if search.most < _USUAL_MOST and (
-            size := cheapest(products, search.margin, *offered[:3], Costs(), _USUAL_MOST)
-        ):
-            raise search.too_many(f"{size.units:,}", size.level, size.length, remedy)
+        if search.most < _USUAL_MOST and (needed := find(source, far, _USUAL_MOST, None)):
+            if not far and (size := find(source, True, search.most, search.costs)):
+                return search.build(*size, source)
+            raise search.too_many(f"{needed.units:,}", needed.level, needed.length, remedy)
     raise search.hopeless(remedy)
 
 

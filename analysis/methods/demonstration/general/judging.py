@@ -63,6 +63,7 @@ class GeneralTest:
         """At most the chance of a pass, and at most the mean time on test."""
         shape = self.rule.shape(product, acceleration, at=self.times)
         going = np.minimum.accumulate(self.rule.chance_within(self.limits[1], shape, self.units))
+        going = going.clip(0, 1)
         return float(going[-1]), float(np.append(1, going[:-1]) @ np.diff(self.times, prepend=0))
 
     def _bound(self, degradation: Array) -> tuple[Array, Array, Array]:

@@ -15,7 +15,7 @@ from analysis.numerics.arrays import Array
 _CANDIDATES, _FEWEST_DURATIONS = 600, 12  # that are sized roughly: in all, and at each stress
 _FINALISTS = 8
 _SIZES = 70  # points of the grid over the units
-_ONE_LIFE = 1 + 1e-9  # an exposure
+_ONE_LIFE, _FAR = 1 + 1e-9, 1.25  # exposures
 
 
 class Size(NamedTuple):
@@ -55,10 +55,12 @@ def cheapest(
     looks: Array,
     costs: Costs,
     most: int,
+    far: bool,
 ) -> Size | None:
     """The best test with at most so many units, if there is one.
 
-    A test ages its units by more than the required life only if no other will do.
+    It ages its units by no more than the required life, or else by a little more; or if `far`, by
+    much more.
     """
     model, required = products.model, products.requirement
     speeds = np.array([speed(model, stress) for stress in levels])
@@ -67,7 +69,8 @@ def cheapest(
     each = max(_CANDIDATES // len(levels), _FEWEST_DURATIONS)
     pairs = [(at, n) for at, pace in enumerate(speeds) for n in _lengths(pace * ages, each)]
     level, length = np.array(pairs).T
-    possible = ~Rule(products, speeds[level], durations[length], margin).runs_away
+    every = Rule(products, speeds[level], durations[length], margin)
+    possible = ~every.runs_away & ((every.exposure > _FAR) == far)
     level, length = level[possible], length[possible]
     least = 3 if products.scatter_from == "units" else 1
     if not level.size or most < least:
