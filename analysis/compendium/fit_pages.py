@@ -237,7 +237,9 @@ def ranking(summary: Summary) -> None:
         name="ranking",
         saved=every,
     )
-    reasons = left_out(every.assign(terms=every["terms"].map(_terms_in_words)))
+    reasons = left_out(
+        every.assign(terms=every["terms"].map(_terms_in_words).str.replace(",", " +"))
+    )
     lines = [f"- **{status}** ({which}). {literal(why)}" for status, which, why in reasons]
     if lines:
         say("\n".join(lines))
@@ -289,9 +291,9 @@ def hindsight(summary: Summary, crossed: bool) -> None:
     fit = summary.fit
     if (found := fit._prediction) is None:
         text = (
-            "The end of the test could not be predicted from its beginning. That needs enough "
-            "readings, times and stresses to fit the model in the first two-thirds of the test, "
-            "and later readings of those units."
+            "No check was made of how well the early readings predict the late ones. That needs "
+            "enough readings, times and stresses to fit the model in the first two-thirds of the "
+            "test, and later readings of those units."
         )
     else:
         verdict = (

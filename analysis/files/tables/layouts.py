@@ -10,7 +10,7 @@ from analysis.errors import InputError
 from analysis.files.tables import dates, headers
 from analysis.files.tables.framing import is_stress_row
 from analysis.files.tables.numerals import Numbers, read_numbers
-from analysis.files.tables.roles import Roles, combinations, option
+from analysis.files.tables.roles import OWN_ROW, Roles, combinations, option
 from analysis.files.tables.table import MAX_READINGS, Column, Table, as_name, as_text
 from analysis.reports.numbers import counted
 from analysis.reports.wording import listing, quoted
@@ -169,6 +169,8 @@ def describe(table: Table, roles: Roles, layout: str | None) -> None:
     if len(roles.values) > 1:
         within = f" for each {table.names(roles.units)}" if roles.units else ""
         layout = f"One column is a unit{within}: {table.names(roles.values)}. The"
+    elif [table.name(index) for index in roles.units] == [OWN_ROW]:
+        layout = "One row is a unit. The"
     elif roles.units:
         layout, time = (
             f"One row is a reading. The unit is in {table.names(roles.units)}, the",
