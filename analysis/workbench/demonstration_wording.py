@@ -183,11 +183,10 @@ def warnings(review: DemonstrationAssessment) -> list[str]:
     if (needed := review.margin_needed) is not None and needed > spec.margin + _ROUNDING:
         slowest = max(1 - needed, 1e-6)
         risk = f"{test.acceptance(required.reliability, slowest):.0%}"
-        if (
-            review._general
-            and (worst := f"{review._general.rule.consumer_risk(test.units, slowest):.0%}") != risk
-        ):
-            risk += f", and up to {worst} for other borderline products than the one assumed"
+        if review._general:
+            worst = f"{review._general.rule.consumer_risk(test.units, slowest):.0%}"
+            if worst != risk:
+                risk += f", and up to {worst} for other borderline products than the one assumed"
         remedy = "test longer at a lower stress, or measure the acceleration better first"
         if speed(test.model, test.stress) == 1:
             remedy = "test for longer, or measure the shape of the paths better first"

@@ -114,8 +114,8 @@ def demonstration_plan(
     interval : the test lasts a whole number of these. The default is a twentieth of the longest.
     max_units, max_duration : limits. By default they are 10,000 and the required life.
     margin, unknown : as for `Demonstration`.
-    scatter_from : likewise. But if it is not given and no test of 10,000 units could take the scatter
-        from them, it is "model", which the test's summary then says.
+    scatter_from : likewise. But if it is not given, and no sensible test on offer could take the
+        scatter from its units, it is "model". The test's summary then says so.
     early_stopping : read the units once an interval, and stop as soon as the answer is clear.
 
     >>> from analysis import AtDegradation
