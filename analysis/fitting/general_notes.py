@@ -77,9 +77,9 @@ def levelling_off(life: MixedLifetime, curvatures: tuple[float, float]) -> dict[
         level = f"level off at a degradation of {figure(-1 / curvature, 3)} ({low} to {high})"
     seen = f"The paths {level}, and the threshold is at {figure(float(life.threshold), 3)}."
     if never >= _NOTICEABLE:
-        share = "all" if never > 0.9995 else f"{figure(100 * never, 3)}%"
+        share = f"{figure(100 * never, 3)}% of the units never reach it"
         seen += (
-            f" By the estimates, {share} of the units never reach it. The mean life is then "
+            f" By the estimates, {'no unit reaches it' if never > 0.9995 else share}. The mean life is then "
             f"infinite, and so is the life for any larger share than ever fails."
         )
     effect = "A small error in that level moves a life a long way, so rely on the lower limits."

@@ -198,19 +198,37 @@ def without_curvature(ranking: pd.DataFrame, share: float) -> list[str]:
     ]
 
 
+def _range_of(lives: pd.Series) -> str:
+    least, most = (figure(x) if x < np.inf else "infinity" for x in (lives.min(), lives.max()))
+    if least != most:
+        return f"runs from {least} to {most}"
+    return f"is {least.replace('infinity', 'infinite')} in all"
+
+
+def wider_range(ranking: pd.DataFrame, life: pd.Series) -> list[str]:
+    """For a model that fails its checks, a note if other fits give lives outside its interval."""
+    lives = ranking.loc[ranking["time_scale"] == ranking["time_scale"].iloc[0], "life"].dropna()
+    if not (lives.min() < life["lower"] or lives.max() > life["upper"]):
+        return []
+    return [
+        f"The checks find fault with this model, so the least AIC is no guarantee. Over all "
+        f"{len(lives)} fits on its time scale, the {100 * life.name:g}% life {_range_of(lives)}."
+    ]
+
+
 def rival_notes(tried: Sequence[Candidate], ranking: pd.DataFrame, life: pd.Series) -> list[str]:
     """How far the life moves among the models that fit about as well as the best."""
-    if ranking["delta_aic"].count() < 2:
-        return []
     name = f"the {100 * life.name:g}% life"
-    close = ranking.loc[ranking["delta_aic"] < CLOSE_AIC, "life"].dropna()
+    held_back = ranking["reason"].str.endswith(too_little_gain(""))
+    if ranking["delta_aic"].count() + held_back.sum() < 2:
+        return []
+    held_back &= ranking["aic"] < ranking["aic"].iloc[0] + CLOSE_AIC
+    close = ranking.loc[(ranking["delta_aic"] < CLOSE_AIC) | held_back, "life"].dropna()
     if len(close) < 2:
         return [f"No other ranked model fits about as well (within {CLOSE_AIC} in AIC)."]
-    least, most = (figure(x) if x < np.inf else "infinity" for x in (close.min(), close.max()))
-    moves = f"is {least} in all" if least == most else f"runs from {least} to {most}"
     note = (
         f"Among the {len(close)} models that fit about as well (within {CLOSE_AIC} in AIC), {name} "
-        f"{moves}."
+        f"{_range_of(close)}."
     )
     if close.min() < life["lower"] or close.max() > life["upper"]:
         note += " That goes outside the interval, which takes the chosen model as known."

@@ -198,8 +198,9 @@ class Fit(Estimator, Displayed):
         notes = ranking.rival_notes(self._tried, table, life.iloc[0])
         notes += ranking.without_curvature(table, life.index[0])
         notes += ranking.better_unranked(table, life.index[0])
+        if in_doubt := bool(summary.warnings.keys() & {"poor_fit", "prediction"}):
+            notes += ranking.wider_range(table, life.iloc[0])
         if self._cautious is not None:
-            in_doubt = bool(summary.warnings.keys() & {"poor_fit", "prediction"})
             notes[:0] = advice.allowances(
                 self.model, self._cautious.model, in_doubt, self.method == "corrected"
             )

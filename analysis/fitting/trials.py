@@ -1,7 +1,6 @@
 """Fit one candidate model after another to the same readings."""
 
 import logging
-import time
 from dataclasses import fields, replace
 from typing import NamedTuple
 
@@ -17,6 +16,7 @@ from analysis.fitting.ranking import Candidate
 from analysis.fitting.result import Fit
 from analysis.fitting.terms import Evidence
 from analysis.methods.general.estimation import score_test
+from analysis.numerics.progress import Ticker
 
 #: The exact Tweedie likelihood visits every increment at each of some 200 steps; the others do not.
 MOST_FOR_TWEEDIE = 20_000
@@ -29,7 +29,6 @@ _START_FREED = (
     "start=0."
 )
 _OWN_POWER = ("tweedie", "path")
-_SECONDS_BETWEEN_REPORTS = 2
 _log = logging.getLogger(__name__)
 
 
@@ -67,7 +66,7 @@ class Trials:
 
     def __init__(self, readings: Readings, left_open: Open) -> None:
         self.readings, self.open = readings, left_open
-        self._reported = time.monotonic()
+        self._ticker = Ticker()
         self.unpromising = False  # whether a score test has found no sign of curvature
         self._tried: dict[tuple[object, ...], Candidate[Fit]] = {}
         self._increments: dict[bool, Increments] = {}  # checked once for each time scale
@@ -118,9 +117,7 @@ class Trials:
         return score_test(fitted, with_variance_power(form, False), self._names(form), panel)
 
     def _fit(self, form: Model, near: Model | None) -> Fit:
-        if time.monotonic() - self._reported > _SECONDS_BETWEEN_REPORTS:
-            self._reported = time.monotonic()
-            _log.info("Fitting model %d: the %s process", len(self._tried) + 1, form.process)
+        self._ticker.tick(f"Fitting model {len(self._tried) + 1}: the {form.process} process")
         if form.terms or not self.open.time_power:
             return self._fit_general(form, near)
         curved, known = form.time_power is not None, self._increments

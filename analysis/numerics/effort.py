@@ -1,11 +1,8 @@
 """A limit on the work of a search. It counts work and not time, so all machines agree."""
 
-import logging
-import time
 from dataclasses import dataclass, field
 
-_REPORT_SECONDS = 3
-_log = logging.getLogger(__name__)
+from analysis.numerics.progress import Ticker
 
 
 class TooLargeError(Exception):
@@ -18,13 +15,11 @@ class Effort:
 
     most: float = float("inf")
     used: float = 0
-    _reported: float = field(default_factory=time.monotonic)
+    _ticker: Ticker = field(default_factory=Ticker)
 
     def spend(self, work: float) -> None:
         """Count work that is about to be done, and log the progress every few seconds."""
         self.used += work
         if self.used > self.most:
             raise TooLargeError
-        if time.monotonic() - self._reported > _REPORT_SECONDS:
-            self._reported = time.monotonic()
-            _log.info("The search has used %.0f%% of its effort", 100 * self.used / self.most)
+        self._ticker.tick(f"The search has used {self.used / self.most:.0%} of its effort")

@@ -6,6 +6,7 @@ import numpy as np
 
 from analysis.numerics.arrays import Array
 from analysis.numerics.curvature import Objective, axes_of, steps_in
+from analysis.numerics.progress import reported
 
 _MOST_STEPS = 50
 _LENGTHEN, _SHORTEN, _SHORTEST = 3.0, 0.3, 1e-3  # the share of a full step that is taken
@@ -29,7 +30,7 @@ def newton(objective: Objective, point: Array) -> Summit:
     loglik, score, information = objective.derivatives(point)
     length, arrived = np.ones(len(point)), np.zeros(len(point), dtype=bool)
     rows = np.arange(len(point))
-    for _ in range(_MOST_STEPS):
+    for _ in reported(range(_MOST_STEPS), "Steps of the fit"):
         # Each axis is held to one step by itself, so that a flat one does not stall the others.
         axes = axes_of(information[rows])
         along, most = (score[rows, None] @ axes)[:, 0], 1 / steps_in(axes, objective.steps)

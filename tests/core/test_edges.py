@@ -162,7 +162,7 @@ def test_replicates_come_in_blocks_of_bounded_size_and_a_quick_run_is_quiet(monk
         blocks = list(simulation.draw_blocks(GAMMA, STEP.intervals(GAMMA), 7, seed=1))
         assert [block.values.shape for block in blocks] == [(3, 12), (3, 12), (1, 12)]
         assert caplog.messages == []
-        monkeypatch.setattr(simulation, "_SECONDS_BETWEEN_REPORTS", -1)
+        monkeypatch.setattr("analysis.numerics.progress.SECONDS", -1)
         list(simulation.draw_blocks(GAMMA, STEP.intervals(GAMMA), 7, seed=1))
     assert caplog.messages == [f"{done} of 7 replicates" for done in (3, 6, 7)]
 

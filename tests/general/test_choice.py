@@ -100,6 +100,7 @@ def test_curvature_that_gains_little_is_shown_and_not_chosen():
     assert 0 < straight.aic - curved.aic < 4
     assert found.model == straight.model
     assert "too little to extrapolate on" in found.ranking["reason"][1]
+    assert f"to {curved.life(15).estimate:.2f}." in " ".join(found.summary(15).notes)
 
 
 def test_the_score_test_is_the_likelihood_ratio_in_a_large_sample():
@@ -191,3 +192,19 @@ def test_a_fit_can_be_refitted_on_its_own_readings():
     assert again["intercept"].std() == pytest.approx(
         found.parameters()["se"]["intercept"], rel=0.15
     )
+
+
+def test_scattered_starts_are_warned_of_where_paths_level_off_short_of_the_threshold():
+    truth = replace(NOISY, precision=400, rate_sd=0.4, curvature=-0.2, start=0, start_sd=1)
+    readings = Readings(simulate(truth, PLAN, seed=1).frame)
+    found = fit(readings, "path", "linear", random_rate="yes", curvature="yes")
+    assert {"start_scatter", "levels_off"} <= found.summary(6).warnings.keys()
+
+
+def test_a_model_that_fails_its_checks_gives_the_range_of_all_the_fits():
+    frame = simulate(replace(GAMMA, rate_sd=0.3), PLAN, seed=1).frame
+    frame["value"] += 2 * (frame.time > 7)
+    summary = fit(Readings(frame), time_scale="linear").summary(40)
+    lives = summary.ranking["life"]
+    assert "prediction" in summary.warnings
+    assert f"life runs from {lives.min():.4g} to {lives.max():.4g}" in summary.notes[-1]

@@ -24,7 +24,6 @@ from analysis.methods.budget.space import cost_of
 from analysis.methods.planning import allocation
 from analysis.methods.planning.allocation import allocations, search_allocation
 from analysis.methods.planning.maximin import Regret
-from analysis.numerics import effort
 
 LEVELS = [0.2, 0.6, 1.0]
 LIFE = Criterion("quantile", threshold=30)
@@ -128,7 +127,7 @@ def test_a_search_too_large_to_prove_says_so_and_keeps_to_its_effort(caplog, mon
     monkeypatch.setattr(allocation, "WORK", 20_000)
     assert optimal_plan(model, plan, LIFE) == exact and "not proved" in caplog.text
 
-    monkeypatch.setattr(effort, "_REPORT_SECONDS", 0)
+    monkeypatch.setattr("analysis.numerics.progress.SECONDS", 0)
     caplog.set_level(logging.INFO, "analysis")
     many, floors = Plan(np.linspace(0.2, 1, 12), [800] * 12, 20), np.zeros(12, dtype=int)
     best, proved = search_allocation(Regret(PLAIN, [LIFE]), many, floors, effort=30)

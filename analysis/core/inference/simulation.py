@@ -1,7 +1,5 @@
 """Random draws of a test's increments, once or many times."""
 
-import logging
-import time
 from collections.abc import Iterator
 
 import numpy as np
@@ -11,10 +9,9 @@ from analysis.core.model.intervals import Intervals
 from analysis.core.model.process import Model
 from analysis.errors import whole
 from analysis.numerics.arrays import TINY, Seed
+from analysis.numerics.progress import Ticker
 
 _BLOCK_INCREMENTS = 400_000  # drawn and fitted at a time, which bounds the memory
-_SECONDS_BETWEEN_REPORTS = 5
-_log = logging.getLogger(__name__)
 
 
 def generator(seed: Seed) -> np.random.Generator:
@@ -43,12 +40,10 @@ def blocks(size: int, replicates: int, seed: Seed) -> Iterator[tuple[int, np.ran
     block = max(1, _BLOCK_INCREMENTS // size)
     starts = range(0, whole("replicates", replicates), block)
     # Seeding from a draw, where spawning would advance a SeedSequence, lets one be used twice.
-    entropy, reported = generator(seed).integers(2**63, size=2), time.monotonic()
+    entropy, ticker = generator(seed).integers(2**63, size=2), Ticker()
     for number, start in enumerate(starts):
         yield min(block, replicates - start), np.random.default_rng([*entropy, number])
-        if time.monotonic() - reported > _SECONDS_BETWEEN_REPORTS:
-            reported = time.monotonic()
-            _log.info("%d of %d replicates", min(start + block, replicates), replicates)
+        ticker.tick(f"{min(start + block, replicates)} of {replicates} replicates")
 
 
 def draw_blocks(

@@ -1,7 +1,5 @@
 """Bayesian design: rank plans by a criterion averaged over what the parameters might be."""
 
-import logging
-import time
 from collections import defaultdict
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, replace
@@ -20,6 +18,7 @@ from analysis.methods.planning.allocation import floor_list, interval_work
 from analysis.methods.planning.criteria import Criterion
 from analysis.numerics.arrays import Array, Batch, Seed
 from analysis.numerics.integer_search import TIE, allocations, count_splits
+from analysis.numerics.progress import Ticker
 from analysis.reports.display import Display, Displayed
 
 D_OPTIMAL = Criterion("D")
@@ -27,15 +26,12 @@ MOST_PLANS = 20_000
 _BLOCK = 16_000  # intervals × draws evaluated at a time: few enough to stay in the cache
 _MOST_WORK = 400_000_000  # intervals × draws in one ranking: about a minute
 _LEFT_OUT = 0.01  # share of the draws that may be left out without a warning
-_REPORT_SECONDS = 3
 _SCREEN = (
     15_000_000  # work for each of two rounds, if a model with terms has too many plans for one
 )
 _FEWEST_DRAWS, _FEWEST_PLANS = 4, 10  # in the first and the second of those
 _SHARING = 32  # plans evaluated at a time, if they have the same paths
 _COLUMNS = ("stress", "start", "duration", "count", "stress_2", "stress_3")
-
-_log = logging.getLogger(__name__)
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -173,12 +169,10 @@ def _losses(
     """A row for each design, and a column for each draw under which plans can be told apart."""
     known: Batch = 0.0 if done is None else _information(models, done)
     matrices_loss, losses = criterion.log_loss(models), np.empty((len(designs), *models.shape))
-    reported = time.monotonic()
+    ticker = Ticker()
     for part, intervals in _batches(designs, losses.shape[1], bool(models.terms)):
         losses[part] = matrices_loss(known + _information(models, intervals))
-        if time.monotonic() - reported > _REPORT_SECONDS:
-            reported = time.monotonic()
-            _log.info("%d of %d plans", part[-1] + 1, len(designs))
+        ticker.tick(f"{part[-1] + 1} of {len(designs)} plans")
     # A draw so extreme that even the steadiest plan is singular cannot tell the plans apart.
     regular = np.isfinite(losses)
     return losses[:, regular[regular.sum(axis=1).argmax()]]

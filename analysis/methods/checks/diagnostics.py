@@ -305,7 +305,10 @@ def of_starts(fit: FittedModel, threshold: float, advice: str) -> dict[str, Doub
     scatter = np.std(np.log(starts) if readings.transform == "log" else starts)
     needed, rate = readings.wear_to(threshold), model.rate()
     process = np.sqrt(needed * rate ** (model.rate_power - 1) / model.precision)
-    others = np.hypot(process, np.hypot((model.rate_sd or 0) * needed, 3 * (model.error_sd or 0)))
+    # A faster unit is that much further on, unless the paths are levelling off.
+    gap = max(1 + (model.curvature or 0) * needed, 0)
+    by_rate = (model.rate_sd or 0) * (gap and gap * unbend(needed, model.curvature))
+    others = np.hypot(process, np.hypot(by_rate, 3 * (model.error_sd or 0) * bool(gap)))
     if not scatter > max(START_OF_PROCESS * others, START_OF_WAY * needed):
         return {}
     seen = (

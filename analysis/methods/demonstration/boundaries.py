@@ -15,8 +15,8 @@ from analysis.core.model.catalogue import ScipyLaw
 from analysis.core.model.distributions import Law
 from analysis.core.model.process import Model
 from analysis.errors import InputError
-from analysis.methods.demonstration.progress import reported
 from analysis.numerics.arrays import Array, Batch
+from analysis.numerics.progress import reported
 
 _NEGLIGIBLE = 1e-11  # probability that the lattice may leave out of a tail
 _LONGEST = 2**18  # cells for one increment

@@ -18,7 +18,6 @@ from analysis.errors import InputError, number, whole, within
 from analysis.methods.demonstration.boundaries import Wear, exits
 from analysis.methods.demonstration.conflicts import Conflict, Vetting
 from analysis.methods.demonstration.consistency import Checks
-from analysis.methods.demonstration.progress import reported
 from analysis.methods.demonstration.readings import one_at_a_time, paths_of
 from analysis.methods.demonstration.requirement import (
     Requirement,
@@ -29,6 +28,7 @@ from analysis.methods.demonstration.requirement import (
 )
 from analysis.methods.demonstration.stresses import Setting
 from analysis.numerics.arrays import Array, Numbers, Seed
+from analysis.numerics.progress import reported
 from analysis.reports.display import Display, Displayed
 from analysis.reports.numbers import counted
 from analysis.reports.wording import symbol

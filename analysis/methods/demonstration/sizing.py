@@ -20,7 +20,6 @@ from analysis.methods.demonstration.general.products import (
 )
 from analysis.methods.demonstration.general.search import Size, cheapest
 from analysis.methods.demonstration.procedure import MOST_INSPECTIONS
-from analysis.methods.demonstration.progress import reported
 from analysis.methods.demonstration.requirement import (
     UNKNOWNS,
     Costs,
@@ -30,6 +29,7 @@ from analysis.methods.demonstration.requirement import (
 )
 from analysis.methods.demonstration.stresses import Setting, harshness, named, on_offer
 from analysis.numerics.arrays import Array
+from analysis.numerics.progress import reported
 
 _MOST_DURATIONS = 100_000
 _DURATIONS = 20  # on offer by default

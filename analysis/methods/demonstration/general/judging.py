@@ -15,10 +15,10 @@ from analysis.methods.demonstration.general.checks import GeneralChecks
 from analysis.methods.demonstration.general.rule import Rule
 from analysis.methods.demonstration.general.scores import Score, mean_path
 from analysis.methods.demonstration.procedure import Decision, Outcome, tabled
-from analysis.methods.demonstration.progress import reported
 from analysis.methods.demonstration.requirement import clock
 from analysis.methods.simulation.readings import draw_paths
 from analysis.numerics.arrays import Array, Seed
+from analysis.numerics.progress import reported
 
 EARLY_SHARE = 0.05  # of the producer's risk, which the inspections before the last may spend
 _BLOCK, _MOST_DRAWS = 400_000, 2e9  # simulated readings at a time, and in all
