@@ -196,7 +196,9 @@ class PlanAssessment:
         if model.terms:
             size = max(_SECOND // refit_work(model, plan), 1)
         for done in range(0, self.replicates, size):
-            self.problem.ticker.tick(f"Simulating the {name} plan: {done} of {self.replicates}")
+            self.problem.ticker.tick(
+                f"Simulating the {name} plan: test {done + 1} of {self.replicates}"
+            )
             stream = np.random.SeedSequence([seed, done]) if model.terms else seed
             parts.append(life.simulated(model, plan, min(size, self.replicates - done), stream)[0])
         return np.concatenate(parts)
@@ -250,7 +252,7 @@ class PlanAssessment:
         rows, wear = list[dict[str, object]](), self.product.gauge.wear
         for quantity, models in self.problem.doubts[0].items():
             for side, model in zip(("low", "high"), models, strict=True):
-                self.problem.ticker.tick(f"Trying the plan in case {len(rows) + 1} of doubt")
+                self.problem.ticker.tick("Checking the plan against other planning values")
                 row = {"quantity": quantity, "side": side}
                 values = (sensitivity.value(quantity, wear, m) for m in (self.product.model, model))
                 found: dict[str, object] = dict.fromkeys(("life", "factor", "efficiency"), np.nan)

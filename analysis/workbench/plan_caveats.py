@@ -2,14 +2,17 @@
 
 import numpy as np
 
+from analysis.core.inference.information import information
+from analysis.numerics.matrices import invert
 from analysis.reports.numbers import counted, figure
 from analysis.reports.wording import listing
 from analysis.workbench.plan_assessment import PlanAssessment
 from analysis.workbench.plan_compromise import short_stage, weaknesses
-from analysis.workbench.plan_wording import settings
+from analysis.workbench.plan_wording import VAST, settings
 
 WIDE, FRAGILE = 3, 0.7  # a factor on life, and an efficiency, that are worth a warning
 _FAR, _OFF = 3, 1.25  # standard deviations, and a factor, between readings and planning values
+_NEAR_THE_LIMIT = 0.8  # of the level at which paths stop
 QUANTITIES = {
     "rate": "degradation rate in use",
     "acceleration": "acceleration of the rate",
@@ -73,7 +76,7 @@ def _fragile(review: PlanAssessment) -> list[str]:
         )
     elif "inspections" in broken:
         count = min(
-            plan.total_inspections, *(n for n in plan.allocation if n and plan.destructive), 3
+            [plan.total_inspections, *(n for n in plan.allocation if n and plan.destructive)]
         )
         count += int(review.so_far["inspections"]) if review.so_far else 0
         found.append(
@@ -82,6 +85,24 @@ def _fragile(review: PlanAssessment) -> list[str]:
             f"{remedy('inspections')}"
         )
     return found
+
+
+def _levelling_off(review: PlanAssessment) -> list[str]:
+    """Near the level at which paths stop, life is far from linear in it, and no forecast holds."""
+    model, gauge = review.product.model, review.product.gauge
+    if model.curvature is None:
+        return []
+    at = model.parameter_names.index("curvature")
+    lowest = model.curvature - 2 * np.sqrt(invert(information(model, review.plan))[0][at, at])
+    if not lowest * gauge.wear < -_NEAR_THE_LIMIT:
+        return []
+    other = "a fit without curvature (--curvature no)" if review.product.saved else "no curvature"
+    return [
+        f"This test may not tell whether the paths level off near the threshold or short of it. "
+        f"The interval for life may then be far wider than promised, or have no upper end. Test "
+        f"for longer, choose an earlier quantile, or, if the paths cannot level off, plan with "
+        f"{other}."
+    ]
 
 
 def _past_the_threshold(review: PlanAssessment) -> list[str]:
@@ -132,9 +153,9 @@ def warnings(review: PlanAssessment) -> list[str]:
     plan = review.plan
     used = [s for s, n in zip(plan.stresses, plan.allocation, strict=True) if n]
     found = [*review.product.warnings(used), *review.choice.warnings, *_fragile(review)]
-    found += [*_not_proved(review), *_disagreement(review)]
-    if not (factor := review.precision["auto_factor"].iloc[review.focus]) <= WIDE:
-        size = f"a factor of {figure(factor, 3)} either way" if factor < 1e6 else "any amount"
+    found += [*_not_proved(review), *(levels_off := _levelling_off(review)), *_disagreement(review)]
+    if not (levels_off or (factor := review.precision["auto_factor"].iloc[review.focus]) <= WIDE):
+        size = f"a factor of {figure(factor, 3)} either way" if factor <= VAST else "any amount"
         wider = ", or offer a wider range of stresses" if len(plan.stresses) > 1 else ""
         found.append(f"This plan leaves life uncertain by {size}. Add units or time{wider}.")
     found += _past_the_threshold(review)

@@ -69,6 +69,11 @@ def _has_a_middle(scales: tuple[StressScale, ...], used: list[Setting]) -> bool:
     return False
 
 
+def _fewest(problem: Problem) -> int:
+    """Inspections: one more than the rate, the time power and any curvature use up."""
+    return FEWEST_INSPECTIONS + (problem.product.model.curvature is not None)
+
+
 def short_stage(problem: Problem, plan: Plan) -> Setting | None:
     """A stress at which a step test reads its units only once."""
     if not plan.stepped:
@@ -91,7 +96,7 @@ def weaknesses(problem: Problem, plan: Plan) -> list[str]:
     broken = {
         "levels": product.model.slope is not None and not _has_a_middle(product.scales, used),
         "units": min(groups) < max(FEWEST_UNITS, _LEAST_SHARE * sum(groups)),
-        "inspections": inspections < FEWEST_INSPECTIONS or short_stage(problem, plan) is not None,
+        "inspections": inspections < _fewest(problem) or short_stage(problem, plan) is not None,
         "degradation": overrun(problem, plan) > 1 + 1e-9,
     }
     return [rule for rule, is_broken in broken.items() if is_broken]
@@ -117,7 +122,7 @@ class _Careful(Problem):
     def fewest_inspections(self) -> int:
         """Listed times are the laboratory's, so a stage makes do with one of those."""
         each = 1 if self.spec.test.times else FEWEST_IN_A_STAGE
-        return max(FEWEST_INSPECTIONS, int(np.maximum(self.floors, each).sum()) * self.stepped)
+        return max(_fewest(self), int(np.maximum(self.floors, each).sum()) * self.stepped)
 
     @cached_property
     def aim(self) -> PlanningCriteria:
@@ -199,7 +204,7 @@ def _candidates(
         designs = _designs(problem, top, centre) if len(tops) > 1 else [(problem.settings, 0.0)]
         too_hot = False
         for chosen, penalty in designs:
-            problem.ticker.tick(f"Tried {len(found)} choices of stresses for the compromise")
+            problem.ticker.tick("Searching for the compromise")
             careful = _Careful(
                 problem.spec, problem.product, ticker=problem.ticker, parent=problem, chosen=chosen
             )

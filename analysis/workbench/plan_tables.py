@@ -9,10 +9,12 @@ from analysis.core.data.plans import Plan
 from analysis.reports.numbers import figures, percents
 from analysis.workbench.plan_assessment import PlanAssessment
 from analysis.workbench.plan_caveats import QUANTITIES
-from analysis.workbench.plan_wording import criterion, factor_text, settings
+from analysis.workbench.plan_wording import VAST, criterion, factor_text, settings
 from analysis.workbench.product import Setting
 from analysis.workbench.results import Exhibit
 
+_GEOMETRIC = " The model is on a log scale, so a mean reading is a geometric mean."
+_MANY_REPLICATES = 200
 _WIDEST_SPLIT = 42  # characters
 _MOST_IN_A_SPLIT = 6  # levels; of more, only those in use are named
 
@@ -68,11 +70,12 @@ def _schedule(review: PlanAssessment, plan: Plan, name: str) -> Exhibit:
         caption += " Change the stress straight after the last inspection of a stage."
     elif len(table) > 1 and not plan.destructive:
         caption += " The groups run side by side. Assign new units to them at random."
+    caption += _GEOMETRIC if product.gauge.transform else ""
     return Exhibit(caption, pd.DataFrame(shown), table)
 
 
 def checklist(review: PlanAssessment, compromise: bool = False) -> Exhibit:
-    """Every inspection in turn, with what to do after it, for the first plan or the compromise."""
+    """Every inspection in turn, with what to do after it, for the recommended plan or the compromise."""
     plan, at = review.compromise if compromise else review.plan, review.product.at
     table, digits = review._inspections(plan), review.product.gauge.digits
     stress = dict(zip(table["inspection"], settings(table), strict=True))
@@ -88,10 +91,11 @@ def checklist(review: PlanAssessment, compromise: bool = False) -> Exhibit:
         "Then": [then.get(number, "") for number in table["inspection"]],
     }
     caption = (
-        f"Each inspection of the {'compromise' if compromise else 'first plan'}, in "
+        f"Each inspection of the {'compromise' if compromise else 'recommended plan'}, in "
         f"{review.product.time_unit} on test, with the readings that the planning values predict. "
         f"The range is two standard deviations either way."
     )
+    caption += _GEOMETRIC if review.product.gauge.transform else ""
     return Exhibit(caption, pd.DataFrame(shown), table)
 
 
@@ -103,15 +107,18 @@ def _precision(review: PlanAssessment) -> Exhibit:
         ("auto_lower", "Lower"),
         ("auto_upper", "Upper"),
     ):
-        shown[title] = [text.replace("inf", "infinite") for text in figures(table[name], 3)]
+        values = table[name].where((table["auto_factor"] <= VAST) | (name == "estimate"))
+        shown[title] = [text.replace("inf", "infinite") for text in figures(values, 3)]
     names = {"auto_factor": "Factor", "factor": "Large-sample factor"}
     if table["pooled_factor"].notna().any():
-        names["pooled_factor"] = "That, with the saved fit"
+        names["pooled_factor"] = "Pooled"
     shown |= {title: _factors(table[name]) for name, title in names.items()}
     caption = (
         f"The {100 * review.spec.confidence:g}% intervals that the default fit will typically give, "
         f"in {review.product.time_unit}. The upper limit is the lower times the factor squared."
     )
+    if "Pooled" in shown:
+        caption += " The pooled factor is the large-sample one with the saved fit's readings added."
     return Exhibit(caption, pd.DataFrame(shown), table)
 
 
@@ -177,6 +184,11 @@ def _simulation(review: PlanAssessment) -> Exhibit:
         f"model's form (seed {review.spec.seed}). About {100 * review.spec.confidence:g}% should "
         f"come within the large-sample factor of the truth."
     )
+    if review.replicates < _MANY_REPLICATES:
+        caption += (
+            f" With so few, the simulated figure is itself uncertain by about "
+            f"{np.sqrt(2 / review.replicates):.0%}: give `replicates` for more."
+        )
     return Exhibit(caption, pd.DataFrame(shown), table)
 
 
@@ -195,7 +207,7 @@ def _sensitivity(review: PlanAssessment) -> Exhibit:
             "Each value moves to the ends of its 95% interval in the saved fit, and the others "
             "follow as they correlate with it."
         )
-    caption = f"The first plan if a planning value is wrong. {source}"
+    caption = f"The recommended plan if a planning value is wrong. {source}"
     if len(stresses := review.plan.stresses) > 1:
         shown["Efficiency"] = percents(table["efficiency"])
         named = stresses if _by_name(review) else None

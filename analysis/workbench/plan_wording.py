@@ -7,17 +7,18 @@ from analysis.core.data.plans import Plan
 from analysis.reports.numbers import counted, figure
 from analysis.reports.wording import listing
 from analysis.workbench.plan_assessment import PlanAssessment
-from analysis.workbench.plan_compromise import FURTHEST, weaknesses
+from analysis.workbench.plan_compromise import weaknesses
 from analysis.workbench.product import Setting
 
 _MOST_TIMES = 12  # listed in a sentence
-_VAST = 1e6  # a factor
+VAST = 1e6  # a factor that says nothing
 _SAME = 1.02  # a ratio of variances that is not worth a word
-_GAINS = {
-    "levels": "a middle stress to check the acceleration relationship",
-    "units": "enough units in each group to show their scatter",
-    "inspections": "enough inspections to show the shape of the path",
-    "degradation": f"degradation that stays within {FURTHEST:g} times the threshold's",
+#: For each rule of the compromise, what a plan has if it keeps it, and if it does not.
+_RULES = {
+    "levels": ("a middle stress to check the acceleration relationship", "no middle stress"),
+    "units": ("enough units in each group to show their scatter", "too few units in a group"),
+    "inspections": ("enough inspections to show the shape of the path", "too few inspections"),
+    "degradation": ("no group that goes far past the threshold", "units far past the threshold"),
 }
 
 
@@ -29,11 +30,11 @@ def settings(table: pd.DataFrame) -> list[Setting]:
 
 def factor_text(factor: float) -> str:
     """A factor with enough digits to show how far it is from 1."""
-    return "no limit" if factor > _VAST else figure(factor, 4 if factor < 1.1 else 3)
+    return "no limit" if factor > VAST else figure(factor, 4 if factor < 1.1 else 3)
 
 
 def _factor_of(factor: float) -> str:
-    return f"a factor of {factor_text(factor)}" if factor <= _VAST else "no useful interval"
+    return f"a factor of {factor_text(factor)}" if factor <= VAST else "no useful interval"
 
 
 def criterion(review: PlanAssessment, name: str) -> str:
@@ -55,8 +56,9 @@ def _when(review: PlanAssessment, plan: Plan) -> str:
 def _instruction(review: PlanAssessment, plan: Plan) -> str:
     """What to run, after a verb."""
     product, when = review.product, _when(review, plan)
+    alone = " under the conditions of the saved fit" if product.saved else " at one stress"
     pairs = [(s, n) for s, n in zip(plan.stresses, plan.allocation, strict=True) if n]
-    used = [(f" at {product.at(s)}" if product.scales else " at one stress", n) for s, n in pairs]
+    used = [(f" at {product.at(s)}" if product.scales else alone, n) for s, n in pairs]
     groups = listing([counted(n, "unit") + at for at, n in used], len(used))
     if plan.stepped:
         stages = ", then ".join(counted(n, "inspection") + at for at, n in used)
@@ -97,21 +99,21 @@ def _headline(review: PlanAssessment) -> str:
 def _precision(review: PlanAssessment) -> str:
     product, life = review.product, review.precision.iloc[review.focus]
     text = (
-        f"If the planning values are right, the {life['life']}{product.in_use or ' at that stress'} is "
+        f"If the planning values are right, the {life['life']}{product.in_use or ' there'} is "
         f"{product.span(life['estimate'], 3)}. The default fit to the "
         f"{'whole ' if review.so_far else ''}test will typically "
     )
     interval = f"{100 * review.spec.confidence:g}% interval"
-    if life["auto_factor"] <= _VAST:
+    if life["auto_factor"] <= VAST:
         text += (
             f"find it to within a factor of {factor_text(life['auto_factor'])}: a {interval} of "
             f"about {figure(life['auto_lower'], 3)} to {figure(life['auto_upper'], 3)}."
         )
     else:
         text += f"give no useful {interval} for it."
-    if review.so_far and (alone := review.so_far["auto_factor"]) <= _VAST:
+    if review.so_far and (alone := review.so_far["auto_factor"]) <= VAST:
         text += f" The readings so far give a factor of {factor_text(alone)}."
-    if life["factor"] > _VAST:
+    if life["factor"] > VAST:
         return text
     text += (
         f" The large-sample factor, which takes the form of the model as known, is "
@@ -125,12 +127,12 @@ def _precision(review: PlanAssessment) -> str:
 def _price(review: PlanAssessment) -> str:
     """What the compromise costs in precision, or for a target in units."""
     best, careful = review._comparison["auto_factor"][:2]
-    if not (best <= _VAST and careful <= _VAST):
+    if not (best <= VAST and careful <= VAST):
         return f"The default fit gives it {_factor_of(careful)}."
     both = f"its factor is {factor_text(careful)} against {factor_text(best)}"
     if review.spec.target_factor:
         units = review.compromise.total_units, review.plan.total_units
-        return f"It meets the target too, with {units[0]:,} units against {units[1]:,}: {both}."
+        return f"It meets the target too, with {units[0]:,} units against {units[1]:,}."
     if (ratio := (np.log(careful) / np.log(best)) ** 2) < _SAME:
         return f"That costs no precision: {both}."
     lost = f"{1 - 1 / ratio:.0%}" if ratio < 100 else "over 99%"
@@ -138,38 +140,47 @@ def _price(review: PlanAssessment) -> str:
 
 
 def _compromise(review: PlanAssessment) -> str:
-    problem, plan = review.problem, review.compromise
-    unmet, before = weaknesses(problem, plan), weaknesses(problem, review.plan)
-    lacks = listing([_GAINS[rule] for rule in unmet])
-    if plan == review.plan:
+    problem, plan, best = review.problem, review.compromise, review.plan
+    unmet, before = weaknesses(problem, plan), weaknesses(problem, best)
+    lacks = listing([_RULES[rule][1] for rule in unmet])
+    if plan == best:
         if unmet:
-            return f"This plan lacks {lacks}, and no compromise within your limits does better."
-        return "This plan can also check its own assumptions, so it needs no compromise."
-    gains = listing([_GAINS[rule] for rule in before if rule not in unmet])
+            return f"This plan has {lacks}, and no compromise was found within your limits."
+        return (
+            "This plan has the units and inspections to check the model, and needs no compromise."
+        )
+    gains = listing([_RULES[rule][0] for rule in before if rule not in unmet])
     text = f"For a compromise that can check the assumptions, run {_instruction(review, plan)}"
-    text += f" It adds {gains}. {_price(review)}"
+    text += f" Unlike the first plan, it has {gains}. {_price(review)}"
+    if "degradation" in before and plan.duration < best.duration and len(plan.stresses) > 1:
+        text += (
+            ""
+            if plan.stepped
+            else " All its groups stop together; letting the milder ones run on would add precision."
+        )
     if added := [s for s in plan.stresses if s not in problem.settings]:
         text += f" You did not offer {review.product.at(added[0])}; a stress near it will do."
-    return text + (f" Within your limits it still lacks {lacks}." if unmet else "")
+    return text + (f" Within your limits it still has {lacks}." if unmet else "")
 
 
 def _standing(review: PlanAssessment) -> str:
-    """What the recommended plan is best at, and how surely."""
+    """What the recommended plan is best at, and how surely. There may have been no choice."""
     spec, product = review.spec, review.product
+    text = "It" if review.compromise == review.plan else "The first plan"
     if target := spec.target_factor:
         least = "has the fewest units" if spec.is_timed else "is the cheapest"
-        text = f"The first plan {least} found for a factor of {target:g}"
-    elif product.model.slope is None and spec.is_timed and not spec.budget:
-        return "With one stress and a set size, there is no split to choose."
+        text += f" {least} found for a factor of {target:g}"
+    elif product.model.slope is None and review.problem.is_sized:
+        return ""
     else:
         names = [criterion(review, name) for name in spec.criterion]
         goal = f"the worst case of {listing(names)}" if len(names) > 1 else names[0]
         goal = f"the {goal}" if goal.endswith("life") and len(names) == 1 else goal
-        text = f"The first plan is the best {'allowed' if review.optimal else 'found'} for {goal}"
+        text += f" is the best {'allowed' if review.optimal else 'found'} for {goal}"
         text += ", in large samples"
     if spec.stress.range:
-        *levels, last = review.problem.offered[0]
-        text += f", of those at {listing([*(f'{s:g}' for s in levels), product.at(last)], 12)}"
+        levels = review.problem.offered[0]
+        text += f", among {len(levels)} stresses from {levels[0]:g} to {product.at(levels[-1])}"
     return f"{text}."
 
 
@@ -188,9 +199,10 @@ def _rivals(review: PlanAssessment) -> str:
             )
         else:
             found.append(f"{who} cannot estimate the model at all.")
-    return " ".join(found)
+    return " ".join(found).strip()
 
 
 def answer(review: PlanAssessment) -> list[str]:
     """What to run, what it will tell, the compromise, and how the plan compares."""
-    return [_headline(review), _precision(review), _compromise(review), _rivals(review)]
+    found = [_headline(review), _precision(review), _compromise(review), _rivals(review)]
+    return [paragraph for paragraph in found if paragraph]

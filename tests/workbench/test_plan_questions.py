@@ -186,7 +186,7 @@ def test_a_plan_that_keeps_the_rules_is_its_own_compromise():
     assert found.compromise == found.plan and "compromise" not in found.exhibits
     small = review({"units": 4})
     assert "units" in weaknesses(small.problem, small.compromise)
-    assert "still lacks enough units" in small.answer[2]
+    assert "still has too few units" in small.answer[2]
 
 
 def test_stress_that_slows_degradation_is_warned_of():
@@ -194,6 +194,14 @@ def test_stress_that_slows_degradation_is_warned_of():
     for exponent in (-1.3, 1.3):
         found = review({}, ALONE | {"stress_exponent": exponent}, stress=stress)
         assert any("slows degradation" in text for text in found.warnings) == (exponent < 0)
+
+
+def test_paths_that_may_level_off_near_the_threshold_are_warned_of():
+    for curvature, interval in [(-0.09, 200), (-0.02, 1000)]:
+        model = ALONE | {"curvature": curvature, "life": 8000, "scatter": 0.03}
+        found = review({"units": 6, "inspections": 8, "interval": interval}, model, stress=None)
+        assert (found.precision["auto_upper"][0] == np.inf) == (curvature < -0.08)
+        assert any("level off near" in text for text in found.warnings) == (curvature < -0.08)
 
 
 def test_two_stresses_share_the_units_over_their_combinations():

@@ -15,12 +15,14 @@ from scipy import special
 from analysis.core.inference.confidence import small_sample_factor
 from analysis.core.inference.information import Design, information, intervals_of
 from analysis.core.model.process import Model
+from analysis.errors import InputError
 from analysis.methods.design.precision import LOG_LIMIT, Lives
-from analysis.methods.general.intervals import UnitScatter, mixture
+from analysis.methods.general.intervals import UnitScatter, along, mixture, spread
 from analysis.numerics.arrays import Array
 from analysis.numerics.matrices import invert
 
 _SLIGHT = 0.25  # a scatter of rates, beside that of the readings at the threshold
+_SLIGHT_BEND = 0.5  # in standard errors, as in the fit
 _NEXT_TO_NOTHING = 1e-3  # of the scatter with which one unit's own value is known
 
 
@@ -91,20 +93,55 @@ class DefaultFit:
         scatters = self._scatters(form, test, units)
         found = form.with_values({n: np.sqrt(each.variance) for n, each in scatters.items()})
         # The mixture allows for the scatters themselves, so the standard error leaves them out.
-        names = np.array(form.parameter_names)
-        free = names != "rate_sd"
+        free = np.array(form.parameter_names) != "rate_sd"
+        names = np.array(form.parameter_names)[free].tolist()
         matrix = information(found if form.rate_sd else replace(found, rate_sd=None), test)
-        slopes = np.where(names == "start_sd", 0, slopes)[:, free]
-        se = np.sqrt(np.einsum("ki,ij,kj->k", slopes, invert(matrix[free][:, free])[0], slopes))
-        ends, known = np.full((2, se.size), np.nan), np.isfinite(se) & (se > 0)
-        if scatters and known.any():
-            logs = self.lives.logs
-            quantity = lambda model: logs(model)[known]  # noqa: E731
-            ends[:, known] = mixture(quantity, found, se[known], scatters, self.lives.confidence)
-        elif (readings := int(intervals_of(form, test).count.sum())) >= len(names):
-            margin = small_sample_factor(readings, len(names), self.lives.confidence) * se
-            ends = self.lives.logs(form) + np.array([-margin, margin])
-        return ends
+        covariance = invert(matrix[free][:, free])[0]
+        readings = int(intervals_of(form, test).count.sum())
+
+        def error(model: Model, matrix: Array) -> Array:
+            own = (
+                slopes
+                if model is found
+                else self.lives.slopes(replace(model, rate_sd=form.rate_sd))
+            )
+            return spread(own[:, free] * np.not_equal(names, "start_sd"), matrix)
+
+        def about(model: Model, matrix: Array, confidence: float) -> Array:
+            se = error(model, matrix)
+            ends, known = np.full((2, se.size), np.nan), np.isfinite(se) & (se > 0)
+            if scatters and known.any():
+                each = (lambda m: self._logs(m)[known]), model, se[known], scatters, confidence
+                ends[:, known] = mixture(*each)
+            elif readings >= len(names):
+                margin = small_sample_factor(readings, len(names), confidence) * se
+                ends = self._logs(model) + np.array([-margin, margin])
+            return np.where(self._logs(model) == np.inf, np.inf, ends)
+
+        ends = about(found, covariance, self.lives.confidence)
+        if form.curvature is None:
+            return ends
+        # Near the level at which paths stop, a life is far from linear in the curvature.
+        margin = 2 * np.sqrt(np.diag(covariance)[names.index("curvature")])
+        low, high = (
+            self._logs(replace(found, curvature=form.curvature + k * margin)) for k in (-1, 1)
+        )
+        straight = np.abs(low + high - 2 * self._logs(found)) <= _SLIGHT_BEND * error(
+            found, covariance
+        )
+        if straight.all():
+            return ends
+        try:
+            wider = along("curvature", found, covariance, names, about, self.lives.confidence)
+        except InputError:  # some of those models are out of all bounds
+            wider = np.array([[-np.inf], [np.inf]])
+        return np.where(straight, ends, wider)
+
+    def _logs(self, model: Model) -> Array:
+        """The log lives. Units fail at one reading, wherever the start is thought to be."""
+        if self.model.start is None or model.start is None:
+            return self.lives.logs(model)
+        return self.lives.logs(model, self.lives.threshold + self.model.start - model.start)
 
     @np.errstate(all="ignore")
     def intervals(self, test: Design, units: int) -> pd.DataFrame:
