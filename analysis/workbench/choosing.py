@@ -72,6 +72,11 @@ class Problem(Aims):
             if not (each or budget.max_units or ovens):
                 raise InputError("Units and readings are free. Give `budget.max_units`.")
             left = budget.total * (1 + 1e-12) - fixed
+            if self.spec.test.times and not (budget.max_units or ovens) and left // each > most:
+                raise InputError(
+                    f"The budget buys {left // each:,.0f} units, and the limit at these times is "
+                    f"{most:,}. Check the costs, or give `budget.max_units`."
+                )
             most = 0 if left < 0 else min(most, int(left // each) if each else most)
         return most
 
@@ -79,7 +84,9 @@ class Problem(Aims):
         """The default fit's. It is infinite where too few units would hide how they differ."""
         if plan.total_units < self._default_fit.fewest_units and self.progress is None:
             return math.inf
-        return float(np.nan_to_num(self.forecast(plan)["auto_factor"][0], nan=math.inf))
+        return float(
+            np.nan_to_num(self.forecast(plan)["auto_factor"][0], nan=math.inf, posinf=math.inf)
+        )
 
     def _fewest(self, timing: Timing, guess: int) -> tuple[Plan | None, float]:
         """The plan of fewest units that meets the target, or else the largest; and its factor."""

@@ -183,8 +183,9 @@ def notes(review: PlanAssessment) -> list[str]:
     if model.slope is not None and "levels" in weaknesses(review.problem, review.plan):
         mended = "levels" not in weaknesses(review.problem, review.compromise)
         found.append(
-            "With no middle stress, the test cannot show whether the acceleration relationship is "
-            "right. " + ("The compromise can." if mended else "That takes a third group or stage.")
+            "With so few stresses, the test cannot show whether the acceleration relationship is "
+            "right. "
+            + ("The compromise can." if mended else "That takes one more, midway between.")
         )
     if saved and len(saved.model._stresses) > len(model._stresses):
         found.append(

@@ -30,7 +30,7 @@ FEWEST_UNITS, FEWEST_INSPECTIONS = 3, 3
 FURTHEST = 1.25  # times the degradation at the threshold
 FEWEST_IN_A_STAGE = 2
 _WORTH_ADDING = 1.3  # a last inspection, as a ratio of times
-_LEAST_SHARE = 0.05  # of the units, in any group
+_LEAST_SHARE = 0.05  # of the units in any group, or of the inspections in a stage that counts
 _MIDDLE = 0.3  # how far from halfway a level may be, and still check the relationship
 _NOT_OFFERED = math.log(1.25)  # what a level that was not offered must gain, in log variance
 
@@ -86,7 +86,8 @@ def short_stage(problem: Problem, plan: Plan) -> Setting | None:
 def weaknesses(problem: Problem, plan: Plan) -> list[str]:
     """The rules that a plan breaks, of: levels, units, inspections and degradation."""
     product, progress = problem.product, problem.progress
-    used = [s for s, n in zip(plan.stresses, plan.allocation, strict=True) if n]
+    fleeting = _LEAST_SHARE * plan.total_inspections if plan.stepped else 0  # shows nothing
+    used = [s for s, n in zip(plan.stresses, plan.allocation, strict=True) if n and n >= fleeting]
     used += [s for path, _ in progress.paths for s in _settings(path)] if progress else []
     groups = [plan.total_units] if plan.stepped else [n for n in plan.allocation if n]
     inspections = plan.total_inspections

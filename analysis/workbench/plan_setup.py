@@ -1,7 +1,5 @@
 """What a spec allows a plan to be, with the even plan and the user's own."""
 
-import logging
-import time
 from dataclasses import dataclass, field, replace
 from functools import cached_property
 
@@ -18,26 +16,13 @@ from analysis.methods.design.timing import Timing
 from analysis.methods.sequential.history import stresses_of
 from analysis.methods.sequential.interim import Progress, Remainder
 from analysis.numerics.arrays import Array
+from analysis.numerics.progress import Ticker
 from analysis.workbench.plan_offer import combined, first_levels
 from analysis.workbench.product import Product, Setting, is_destructive
 
 MOST_INCREMENTS = 200_000  # in a whole test
-_REPORT_SECONDS = 2
 _EARLY = 1.05  # a ratio of times
 _BASELINE = 0.1  # the share of a destructive test's units that is read at time 0
-
-
-class Ticker:
-    """Logs what is being done, once nothing has been logged for a few seconds."""
-
-    def __init__(self) -> None:
-        self._last = time.monotonic()
-
-    def tick(self, message: str) -> None:
-        """Log the message if it is time."""
-        if time.monotonic() - self._last > _REPORT_SECONDS:
-            self._last = time.monotonic()
-            logging.getLogger(__name__).info(message)
 
 
 @dataclass(frozen=True, eq=False)

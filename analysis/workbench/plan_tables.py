@@ -15,6 +15,7 @@ from analysis.workbench.results import Exhibit
 
 _GEOMETRIC = " The model is on a log scale, so a mean reading is a geometric mean."
 _MANY_REPLICATES = 200
+_SPACED = 4  # levels
 _WIDEST_SPLIT = 42  # characters
 _MOST_IN_A_SPLIT = 6  # levels; of more, only those in use are named
 
@@ -22,10 +23,12 @@ _MOST_IN_A_SPLIT = 6  # levels; of more, only those in use are named
 def _split(counts: Sequence[int], stresses: Sequence[Setting] | None = None) -> str:
     """Counts in the order of the levels, or else each that is not 0 with its stress."""
     if stresses is None or not counts:
-        return " / ".join(map(str, counts)) or "–"
+        return (" / " if len(counts) <= _SPACED else "/").join(map(str, counts)) or "–"
     names = ("/".join(f"{value:g}" for value in np.ravel(stress)) for stress in stresses)
     text = ", ".join(f"{n} at {name}" for n, name in zip(counts, names, strict=True) if n)
-    return text if len(text) <= _WIDEST_SPLIT else f"over {np.count_nonzero(counts)} stresses"
+    return (
+        text if len(text) <= _WIDEST_SPLIT else f"spread over {np.count_nonzero(counts)} stresses"
+    )
 
 
 def _by_name(review: PlanAssessment) -> bool:
@@ -187,7 +190,7 @@ def _simulation(review: PlanAssessment) -> Exhibit:
     if review.replicates < _MANY_REPLICATES:
         caption += (
             f" With so few, the simulated figure is itself uncertain by about "
-            f"{np.sqrt(2 / review.replicates):.0%}: give `replicates` for more."
+            f"{np.sqrt(2 / review.replicates):.0%}: ask for more replicates."
         )
     return Exhibit(caption, pd.DataFrame(shown), table)
 

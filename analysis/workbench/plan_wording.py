@@ -15,7 +15,7 @@ VAST = 1e6  # a factor that says nothing
 _SAME = 1.02  # a ratio of variances that is not worth a word
 #: For each rule of the compromise, what a plan has if it keeps it, and if it does not.
 _RULES = {
-    "levels": ("a middle stress to check the acceleration relationship", "no middle stress"),
+    "levels": ("enough stresses to check the acceleration relationship", "too few stresses"),
     "units": ("enough units in each group to show their scatter", "too few units in a group"),
     "inspections": ("enough inspections to show the shape of the path", "too few inspections"),
     "degradation": ("no group that goes far past the threshold", "units far past the threshold"),
@@ -144,6 +144,8 @@ def _compromise(review: PlanAssessment) -> str:
     unmet, before = weaknesses(problem, plan), weaknesses(problem, best)
     lacks = listing([_RULES[rule][1] for rule in unmet])
     if plan == best:
+        if not (unmet or review.comparison["auto_factor"][0] <= VAST):
+            return ""
         if unmet:
             return f"This plan has {lacks}, and no compromise was found within your limits."
         return (

@@ -119,8 +119,6 @@ class Product:
     def _as_fitted(self, spec: PlanSpec, columns: str | list[str] | None) -> dict[str, Any]:
         """The options of `read` that the model implies for the readings of a test under way."""
         model, options = self.model, dict[str, Any]()
-        if model.error_sd is not None:
-            options["measurement_error"] = "yes"
         if model.start is not None:
             options["start"] = "estimate"
             options["destructive"] = spec.test.destructive or is_destructive(model)
@@ -138,6 +136,8 @@ class Product:
         options, gauge = spec.readings.model_dump(), self.gauge
         name = options.pop("file")
         start = gauge.start if self.saved else spec.start
+        if self.model.error_sd is not None:  # which lets a file hold replicates
+            options["measurement_error"] = "yes"
         if isinstance(spec, PlanSpec):
             options |= self._as_fitted(spec, options["stress_column"])
         try:  # a file's own readings at time 0 come first

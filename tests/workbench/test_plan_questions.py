@@ -274,6 +274,12 @@ def test_a_fit_of_several_stresses_plans_a_test_at_the_use_stress():
         ({"units": None}, {}, {"target_factor": 2, "criterion": "D"}, "is for one life"),
         (FREE, {}, {"costs": COSTS, "budget": {"max_units": 9}}, "lacks `budget.total`"),
         ({"kind": "step"}, PATH | {"start_sd": 1}, {}, "holds each unit at one stress"),
+        (
+            TIMES | {"units": None},
+            {},
+            {"costs": COSTS, "budget": {"total": 1e9}},
+            "Check the costs",
+        ),
         ({"baseline": 3}, {}, {}, "is for a destructive test"),
         ({}, PATH | {"start_sd": 9}, {}, "10% life is zero"),
         ({}, {"life": None, "rate": 1e-4, "curvature": -0.2}, {}, "10% life is infinite"),
