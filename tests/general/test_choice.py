@@ -202,7 +202,7 @@ def test_scattered_starts_are_warned_of_where_paths_level_off_short_of_the_thres
 
 
 def test_a_model_that_fails_its_checks_gives_the_range_of_all_the_fits():
-    frame = simulate(replace(GAMMA, rate_sd=0.3), PLAN, seed=1).frame
+    frame = simulate(replace(GAMMA, rate_sd=0.5), Plan([0], 40, [10]), seed=1).frame
     frame["value"] += 2 * (frame.time > 7)
     summary = fit(Readings(frame), time_scale="linear").summary(40)
     lives = summary.ranking["life"]
