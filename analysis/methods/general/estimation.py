@@ -1,27 +1,22 @@
-"""Maximum likelihood for the general model, by Newton's method on finite differences."""
+"""Maximum likelihood for the general model, by Newton's method from one start or several."""
 
-from dataclasses import dataclass, replace
-from functools import cache
-from typing import NamedTuple, Self
+from dataclasses import replace
+from typing import NamedTuple
 
 import numpy as np
 
 from analysis.core.model.process import Model
 from analysis.methods.general.coordinates import Coordinates
 from analysis.methods.general.guesses import Sketch, origin
-from analysis.methods.general.likelihood import UnitLikelihood
+from analysis.methods.general.objective import DIFFERENCE, GeneralObjective
 from analysis.methods.general.panel import Panel
 from analysis.numerics.arrays import Array
 from analysis.numerics.newton import newton
 
-_DIFFERENCE, _NUDGE = 2e-4, 0.05  # the longest finite difference, and that in standard errors
 _TIME_POWERS = (0.7, 0.3, 1.6)  # to start from, each if the one before fails
 _TIE = 1e-3  # in log-likelihood
-_RUNAWAY, _FLAT = 60.0, 30.0  # a coordinate, and its standard error
+_FLAT = 30.0  # the standard error of a coordinate
 _LEAST_SCATTER = 0.01  # of its standard error: it stands for an estimate of zero
-_BLOCK = 8000  # values for each node at a time: larger arrays cost more to allocate than to fill
-_TESTS_BLOCK = 1500  # units at a time, over all the tests
-_WILD_EFFECT = 3  # a mode that is no place to start the next search from
 _AWAY = 0.1  # from zero, where a search would stall, for a scatter that starts from another fit
 
 
@@ -37,92 +32,9 @@ class Estimates(NamedTuple):
     covariance: Array
 
 
-@cache
-def _moves(size: int) -> Array:
-    """No move, then up each coordinate and each pair of them, and then down."""
-    single, (first, second) = np.eye(size), _pairs(size)
-    up = np.vstack([single, single[first] + single[second]])
-    return np.vstack([np.zeros(size), up, -up])[:, None]
-
-
-@cache
-def _pairs(size: int) -> tuple[Array, ...]:
-    return np.triu_indices(size, 1)
-
-
-@dataclass(frozen=True, eq=False)
-class _Objective:
-    """The log-likelihoods of some `rows` of a panel's tests.
-
-    Each test remembers its units' `modes`, and the `nudges` that suit it, from the call before.
-    """
-
-    coordinates: Coordinates
-    panel: Panel
-    rows: Array
-    modes: Array
-    nudges: Array
-
-    @classmethod
-    def of(cls, coordinates: Coordinates, panel: Panel) -> Self:
-        count = 1 if panel.tests is None else len(panel.tests)
-        nudges = np.full((count, len(coordinates.names)), _DIFFERENCE)
-        return cls(coordinates, panel, np.arange(count), np.zeros((count, len(panel.time))), nudges)
-
-    @property
-    def steps(self) -> Array:
-        return self.coordinates.steps
-
-    @property
-    def limits(self) -> Array:
-        return np.full(self.steps.size, _RUNAWAY)
-
-    def select(self, rows: Array) -> Self:
-        return replace(self, rows=self.rows[rows])
-
-    def _heights(self, points: Array, rows: Array) -> Array:
-        """At points that lie close around the first, for a few tests."""
-        space, panel = self.coordinates, self.panel
-        if panel.tests is not None:
-            panel = panel.with_tests(panel.tests[rows])
-
-        def at(part: Array) -> UnitLikelihood:
-            return UnitLikelihood(panel, space.form.law, space.values(part))
-
-        few = (
-            len(points) * rows.size * panel.time.size <= _BLOCK
-        )  # then one call is quicker than two
-        first = at(points if few else points[:1])
-        near = first.effects_from(self.modes[None, rows])
-        self.modes[rows] = np.where(np.abs(near.mode[0]) < _WILD_EFFECT, near.mode[0], 0)
-        if few:
-            return first.total(near, centred=True)
-        block = max(1, _BLOCK // (rows.size * (panel.time.size // first.saving)))
-        blocks = (points[start : start + block] for start in range(0, len(points), block))
-        return np.concatenate([at(part).total(near) for part in blocks])
-
-    @np.errstate(all="ignore")
-    def derivatives(self, point: Array) -> tuple[Array, Array, Array]:
-        size, nudges = point.shape[1], self.nudges[self.rows]
-        points, tests = point + _moves(size) * nudges, 1 + _TESTS_BLOCK // len(self.panel.time)
-        parts = (slice(at, at + tests) for at in range(0, len(point), tests))
-        heights = np.hstack([self._heights(points[:, part], self.rows[part]) for part in parts]).T
-        up, down = (heights[:, 1:] - heights[:, :1]).reshape(len(point), 2, -1).swapaxes(0, 1)
-        # A move's two heights add up to its quadratic form in the second derivatives.
-        bends, (first, second) = up + down, _pairs(size)
-        matrix = bends[:, :size, None] * np.eye(size)
-        pairs = (bends[:, size:] - bends[:, first] - bends[:, second]) / 2
-        matrix[:, first, second] = matrix[:, second, first] = pairs
-        # Very precise readings need shorter differences, next time.
-        errors = nudges / np.sqrt(np.abs(bends[:, :size]))
-        self.nudges[self.rows] = np.maximum(np.fmin(_DIFFERENCE, _NUDGE * errors), 1e-9)
-        score = (up - down)[:, :size] / (2 * nudges)
-        return heights[:, 0], score, -matrix / nudges[:, None] / nudges[..., None]
-
-
 def _search(space: Coordinates, panel: Panel, point: Array) -> Estimates:
     """The estimates that a climb from `point` leads to, in each of the panel's tests."""
-    objective = _Objective.of(space, panel)
+    objective = GeneralObjective.of(space, panel)
     points, loglik, converged, information = newton(
         objective, np.tile(point, (len(objective.rows), 1))
     )
@@ -138,7 +50,7 @@ def _in_own_units(space: Coordinates, points: Array, matrix: Array) -> tuple[Mod
     """The batch of models at some points, and their covariances from those of the coordinates."""
     names, errors = space.names, np.sqrt(np.einsum("tii->ti", matrix))
     signed = np.array([name in space.signed for name in names])
-    least = _LEAST_SCATTER * np.where(np.isnan(errors), _DIFFERENCE, errors)
+    least = _LEAST_SCATTER * np.where(np.isnan(errors), DIFFERENCE, errors)
     signs = np.where(signed & (points < 0), -1, 1)
     points = np.where(signed, np.maximum(np.abs(points), least), points)
     nudges = 1e-4 * errors[..., None] * np.eye(len(names))
@@ -208,7 +120,9 @@ def score_test(fitted: Model, form: Model, names: tuple[str, ...], panel: Panel)
     It takes the slope and the curvature at that model alone, and is infinite at a saddle.
     """
     space = _around(fitted, form, names, panel)
-    _, (score,), (matrix,) = _Objective.of(space, panel).derivatives(space.point_of(fitted)[None])
+    _, (score,), (matrix,) = GeneralObjective.of(space, panel).derivatives(
+        space.point_of(fitted)[None]
+    )
     if not np.isfinite(matrix).all() or np.linalg.eigvalsh(matrix)[0] <= 0:
         return np.inf
     return float(score @ np.linalg.solve(matrix, score))
