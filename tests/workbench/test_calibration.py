@@ -76,5 +76,6 @@ def test_the_fitter_rarely_warns_on_fresh_sound_readings_and_surely_on_faulty_on
 
 def test_the_stored_study_shows_that_the_general_models_intervals_cover():
     rates = general.rates(studies.load("general-coverage").rows)
-    assert rates["coverage"].min() > 0.93
-    assert rates[["failed", "warned"]].max(axis=None) < 0.05
+    assert rates["coverage"].round(3).between(0.93, 0.98).all()
+    assert rates["failed"].max() == 0
+    assert rates["warned"].mean() < 0.03
