@@ -44,10 +44,11 @@ def run_python(*arguments: object, repeat: int = 1) -> tuple[float, float]:
 
 def duration(seconds: float) -> str:
     """A time in the unit that suits it."""
-    return f"{1000 * seconds:.3g} ms" if seconds < 1 else f"{seconds:.3g} s"
+    return f"{1000 * seconds:.3g} ms" if seconds < 0.9995 else f"{seconds:.3g} s"
 
 
 def race(work: str, ours: float, theirs: float, times: float) -> Row:
     """A row that sets our time against a peer's, with the ratio that is wanted."""
-    result = f"{duration(ours)} against {duration(theirs)}: {theirs / ours:,.1f}×"
+    ratio = f"{theirs / ours:,.{1 + (theirs < ours)}f}"
+    result = f"{duration(ours)} against {duration(theirs)}: {ratio}×"
     return Row(work, result, f"{times:g}×", theirs / ours >= times)
