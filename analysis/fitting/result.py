@@ -39,7 +39,7 @@ class Fit(Estimator, Displayed):
     `AtReading` or `AtDegradation`, and a bare number is a reading. Lives are at the use stress
     unless a `stress` is given.
 
-    >>> from analysis import AtReading, Plan, fit, simulate
+    >>> from analysis import AtReading, Model, Plan, fit, simulate
     >>> readings = simulate(Model("gamma", intercept=0, precision=2), Plan([0], 20, [30]), seed=2)
     >>> found = fit(readings, "gamma", "linear")
     >>> found.parameter_names, round(found.mean_life(AtReading(50)).estimate)

@@ -56,7 +56,7 @@ def test_paths_that_level_off_leave_some_units_working_for_ever():
     assert summary.life["upper"].iloc[0] < summary.life["estimate"].iloc[1] == np.inf
     assert summary.to_dict()["mean_life"]["estimate"] is None
     assert summary.reliability.notna().all(axis=None)
-    assert "all of the units never" in found.summary(40).warnings["levels_off"]
+    assert "no unit reaches it" in found.summary(40).warnings["levels_off"]
 
 
 @pytest.mark.parametrize("process", ["gamma", "ig"])

@@ -35,7 +35,8 @@ def test_each_path_has_its_own_history():
     model = Model("gamma", intercept=0, slope=30, precision=1, time_power=0.7)
     plans = [Plan([1, 0.9], 1, [4, 3]), Plan([0, 0.1], 1, [2, 3])]
     parts = [plan.intervals(model) for plan in plans]
-    both = Intervals(*(np.concatenate([vars(p)[name] for p in parts]) for name in vars(parts[0])))
+    names = "stress", "start", "duration", "count", "position"
+    both = Intervals(*(np.concatenate([vars(p)[name] for p in parts]) for name in names))
     expected = np.concatenate([model.moments(part).mean for part in parts])
     np.testing.assert_allclose(model.moments(both).mean, expected, rtol=1e-12)
 
