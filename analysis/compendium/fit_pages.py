@@ -225,7 +225,7 @@ def ranking(summary: Summary) -> None:
     shown, fitted = leaders(every), every["loglik"].count()
     if "terms" in shown:
         shown["terms"] = shown["terms"].map(_terms_in_words).replace("", "none")
-        del names["loglik"]  # for want of room. The saved table has it
+        del formats[names.pop("loglik")]  # for want of room. The saved table has it
     which = "The models" if len(shown) == fitted else f"{len(shown)} of the {fitted} models"
     caption = (
         f"{which} fitted, best first. The readings hardly separate those within {CLOSE_AIC} of "
