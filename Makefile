@@ -52,7 +52,7 @@ check-machines: setup  ## a slice of the tests as an older processor, then with 
 notebooks: setup  ## refresh the stored notebooks: all, or ONLY="hu2015 yan2023/audit"
 	$(RUN) analysis notebooks $(ONLY)
 
-studies: setup  ## recompute the stored simulation studies, in minutes: all, or ONLY=name
+studies: setup  ## recompute the stored simulation studies, in about an hour: all, or ONLY=name
 	$(RUN) analysis studies $(ONLY)
 
 lint: setup  ## check style, format and types

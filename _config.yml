@@ -22,6 +22,7 @@ sphinx:
     - analysis.compendium.sphinx_extension
   recursive_update: true
   config:
+    smartquotes_action: qe  # and not dashes, which would spoil an option in a message
     include_patterns: ["book/**"]
     bibtex_reference_style: author_year
     html_static_path: [book/_static]

@@ -32,7 +32,7 @@ checked += warned.check(range(1), processes=["gamma"], units=[5])
 
 # %% tags=["remove-input"]
 say(f"""
-    The studies take minutes, so `make studies` computes them and stores them in
+    The studies take from minutes to an hour, so `make studies` computes them and stores them in
     `data/studies/` with their settings and seeds ({study.seed} and {warned.seed}).
     This page has just recomputed {checked} of their rows, and found them as stored.
 
@@ -180,7 +180,7 @@ both = widen(chosen["coverage"], ["units", "method"]).rename_axis(
 )
 both = both.sort_index(axis=1).reindex(columns=choices, level="method")
 both = both.rename(
-    columns=dict(zip(choices, ["Choice as known", "adt fit"], strict=True))
+    columns=dict(zip(choices, ["Choice as known", "Bend allowed"], strict=True))
 )
 table(
     both.rename(index=LABELS).rename(columns="{} units".format, level=0),
@@ -196,7 +196,7 @@ price = [
 # %% tags=["remove-input"]
 say(f"""
     Taking the choice as known, coverage falls as low as
-    {naive["coverage"].min():.0%}. The intervals of `adt fit` cover
+    {naive["coverage"].min():.0%}. Those that allow for a bend cover
     {ours["coverage"].min():.1%} to {ours["coverage"].max():.1%}, each from
     {ours["tests"].min():,} tests; they still take the process, and a variance
     power that is held fixed, as known. The price is width. For five gamma units under step stress, the upper end is typically
@@ -306,13 +306,16 @@ say(f"""
     row. Of all the fits, {wider["failed"].mean():.2%} gave no interval, and those count
     as misses. A check of the model warned in {wider["warned"].mean():.1%} of the tests
     on which the checks were run, which were a tenth of them, and curvature was chosen
-    for {straight["curvature_chosen"].mean():.1%} of those that had none.
+    for {straight["curvature_chosen"].mean():.1%} of those that had none. For the paths that
+    level off it was chosen in {wider["curvature_chosen"]["levelling off"].iloc[0]:.0%}.
+    The time power covers for it there, since their threshold is near the end of the
+    test. It would not do so for one far beyond.
 
     Six gamma units that differ by 20% show it to AIC in only
     {small["rate_sd_chosen"]:.0%} of tests. The interval covers all the same, because it
     keeps the random rate either way. That has a price when the units are few and really
     are alike. The row with step stress is the five Wiener units on a power time scale
-    from above. They now get {stepped["coverage"]:.1%}, but with an upper end
+    from above. By default they get {stepped["coverage"]:.1%}, but with an upper end
     {stepped["ratio"]:.0f} times the lower, against
     {rates["ratio"]["power clock", "wiener", 5, "chosen"]:.0f} times for someone who
     knows that they are alike.
