@@ -100,7 +100,7 @@ def remedies(fit: FittedModel, tried: Sequence[Candidate], threshold: float | No
     level = "A level at which the degradation may have another mechanism can be left out."
     # The general model's terms, where they can be fitted.
     room = fit.readings.n_units * _longest(fit.readings) <= MOST_CELLS
-    room = room and model.rate_law != "linear" and model.equivalent_age and not model.saddlepoint
+    room = room and model._takes_terms
     free = room and not (named and model.process == "tweedie" and fit.power_estimated)
     new = {n for n in OPTIONS.values() if not any(each.model._has(n) for each in fits)}
     curve = "--curvature yes" if free and "curvature" in new else ""

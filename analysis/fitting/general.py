@@ -24,7 +24,15 @@ from analysis.methods.checks.prediction import Prediction
 from analysis.methods.checks.residuals import Residuals
 from analysis.methods.general import checks
 from analysis.methods.general.estimation import estimate
-from analysis.methods.general.intervals import UnitScatter, along, holding, mixture, slopes, spread
+from analysis.methods.general.intervals import (
+    UnitScatter,
+    along,
+    holding,
+    mixture,
+    nearly_straight,
+    slopes,
+    spread,
+)
 from analysis.methods.general.likelihood import UnitLikelihood
 from analysis.methods.general.panel import Panel
 from analysis.methods.general.prediction import predict_the_rest
@@ -36,7 +44,6 @@ from analysis.methods.inference.remaining_life import Units
 from analysis.numerics.arrays import Array, Batch
 
 _NO_ERROR = 1e-9
-_SLIGHT_BEND = 0.5  # in standard errors, of a second difference over two to each side
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -175,7 +182,7 @@ class GeneralFit(Fit):
         if self.model.curvature is None:
             return False
         low, high = (quantity(replace(self.model, curvature=c)) for c in self._curvatures)
-        return not np.all(np.abs(low + high - 2 * quantity(self.model)) <= _SLIGHT_BEND * se)
+        return not nearly_straight(low, quantity(self.model), high, se).all()
 
     @np.errstate(all="ignore")
     def parameters(self, confidence: float = 0.95) -> pd.DataFrame:

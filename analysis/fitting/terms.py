@@ -78,9 +78,8 @@ class Terms:
         asked = {OPTIONS[name]: _asked(name, value, by_default) for name, value in options.items()}
         estimated, destructive = readings.start == "estimate", readings._destructive
         error, random_start = asked["error_sd"], asked["start_sd"]
-        said_no = {OPTIONS[name] for name in options if options[name] is not None} - {
-            name for name in asked if asked[name] is not False
-        }
+        given = {OPTIONS[name] for name, value in options.items() if value is not None}
+        said_no = {name for name in given if asked[name] is False}
         needs_error = not destructive and (process == "path" or readings.replicated)
         at_zero = bool((readings._columns.time == 0).any()) if estimated or by_default else True
         exact = estimated and at_zero
@@ -209,8 +208,7 @@ class Evidence:
 
     def refuse_unsettled(self, form: Model, names: tuple[str, ...]) -> None:
         """Refuse a model whose parameters these readings plainly cannot settle."""
-        if not form.law.normal and (self.readings._steps.wear <= 0).any():
-            self.readings._refuse_impossible(form)
+        self.readings._refuse_impossible(form)
         if np.nanmin(values := self.readings._columns.value) == np.nanmax(values):
             raise InputError("The readings never change, so there is no degradation to fit.")
         size, (stresses, directions) = int(self.panel.observed.sum()), self._stresses

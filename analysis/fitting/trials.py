@@ -88,7 +88,7 @@ class Trials:
                 "The Tweedie power cannot be estimated beside these terms. Hold it "
                 "(--tweedie-power / tweedie_power=), or take another process."
             )
-        if form.rate_law == "linear" or form.saddlepoint or not form.equivalent_age:
+        if not form._takes_terms:
             raise InputError(
                 "A time power is held only with a log-linear rate, equivalent time and the exact "
                 "density. Leave out time_power=, or those settings."

@@ -347,8 +347,7 @@ class Readings:
     def increments(self, model: Model) -> Increments:
         """The increments in each interval, after checking that the model can produce them."""
         values = self._steps.wear
-        if not model.law.normal and (values <= 0).any():
-            self._refuse_impossible(model)
+        self._refuse_impossible(model)
         intervals, which = self.grouped(model)
         if intervals.count.size > 1:
             # NumPy sorts small integers in linear time.
@@ -357,6 +356,8 @@ class Readings:
         return Increments(intervals, values[~np.isnan(values)])
 
     def _refuse_impossible(self, model: Model) -> None:
+        if model.law.normal or not (self._steps.wear <= 0).any():
+            return
         self.refuse(
             self.steps,
             self._steps.wear < 0,

@@ -135,11 +135,16 @@ def unit_information(model: Model, intervals: Intervals) -> Array:
     return np.where(units == 0, 0, each * units).sum(axis=-3)
 
 
+def fewest_for_rates(model: Model, stepped: bool) -> int:
+    """One more than the coefficients of the rate that are learnt by comparing units."""
+    return 2 + (0 if stepped else len(model._stresses))
+
+
 def fewest_units(model: Model, stepped: bool) -> int:
-    """One more than the coefficients that are learnt by comparing units, if units differ."""
+    """That can show how this model's units differ, if they do."""
     if model.rate_sd is None:
         return 1 + (model.start_sd is not None)
-    return 2 + (0 if stepped else len(model._stresses))
+    return fewest_for_rates(model, stepped)
 
 
 def refuse_too_few_units(model: Model, intervals: Intervals) -> None:

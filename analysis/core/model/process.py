@@ -144,6 +144,11 @@ class Model:
             return self.process != "path"
         return name == "intercept" or getattr(self, name) is not None
 
+    @property
+    def _takes_terms(self) -> bool:
+        """Whether its settings are those that the general model's terms need."""
+        return self.rate_law == "log-linear" and self.equivalent_age and not self.saddlepoint
+
     def _check_terms(self) -> None:
         noisy = self.error_sd is not None or self.start is not None
         slopes = [name for name in ("slope", "slope_2", "slope_3") if self._has(name)]
@@ -155,7 +160,7 @@ class Model:
                 slopes != list(self._stresses) or len(self.other_scales) > len(slopes[1:])
             ),
             "The general model's terms need a log-linear rate, equivalent time and the exact "
-            "density": self.rate_law == "linear" or self.saddlepoint or not self.equivalent_age,
+            "density": not self._takes_terms,
         }
         refuse_first(faults)
 

@@ -21,8 +21,7 @@ def suited(readings: Readings, model: Model) -> Readings:
     if not model.terms:
         readings.increments(model)
         return readings
-    if not model.law.normal and (readings._steps.wear <= 0).any():
-        readings._refuse_impossible(model)
+    readings._refuse_impossible(model)
     return as_modelled(readings, model)
 
 

@@ -14,15 +14,15 @@ from scipy import special
 
 from analysis.core.inference.confidence import small_sample_factor
 from analysis.core.inference.information import Design, information, intervals_of
+from analysis.core.inference.unit_information import fewest_for_rates
 from analysis.core.model.process import Model
 from analysis.errors import InputError
 from analysis.methods.design.precision import LOG_LIMIT, Lives
-from analysis.methods.general.intervals import UnitScatter, along, mixture, spread
+from analysis.methods.general.intervals import UnitScatter, along, mixture, nearly_straight, spread
 from analysis.numerics.arrays import Array
 from analysis.numerics.matrices import invert
 
 _SLIGHT = 0.25  # a scatter of rates, beside that of the readings at the threshold
-_SLIGHT_BEND = 0.5  # in standard errors, as in the fit
 _NEXT_TO_NOTHING = 1e-3  # of the scatter with which one unit's own value is known
 
 
@@ -44,14 +44,12 @@ class DefaultFit:
     @property
     def keeps_random_rate(self) -> bool:
         """Whether its interval allows for units that differ."""
-        model = self.model
-        possible = model.rate_law == "log-linear" and model.equivalent_age and not model.saddlepoint
-        return model.rate_sd is not None or (possible and not self.destructive)
+        return self.model.rate_sd is not None or (self.model._takes_terms and not self.destructive)
 
     @property
     def fewest_units(self) -> int:
-        """One more than the coefficients of the rate that are learnt by comparing units."""
-        return 2 + (0 if self.stepped else len(self.model._stresses))
+        """For the random rate that it keeps."""
+        return fewest_for_rates(self.model, self.stepped)
 
     @cached_property
     def _forms(self) -> list[tuple[Model, Array]]:
@@ -126,9 +124,7 @@ class DefaultFit:
         low, high = (
             self._logs(replace(found, curvature=form.curvature + k * margin)) for k in (-1, 1)
         )
-        straight = np.abs(low + high - 2 * self._logs(found)) <= _SLIGHT_BEND * error(
-            found, covariance
-        )
+        straight = nearly_straight(low, self._logs(found), high, error(found, covariance))
         if straight.all():
             return ends
         try:

@@ -18,7 +18,7 @@ from analysis.methods.bayes.posterior import Posterior
 from analysis.methods.bayes.priors import Prior
 from analysis.methods.design.local_search import climb
 from analysis.methods.design.ovens import best_in_ovens, fits
-from analysis.methods.planning.allocation import search_allocation
+from analysis.methods.planning.allocation import search_allocation, split_information
 from analysis.methods.planning.criteria import Criterion
 from analysis.methods.planning.maximin import Regret, Solution, maximin
 from analysis.numerics.arrays import Array
@@ -92,20 +92,9 @@ class PlanningCriteria:
 
 def _losses(objective: Regret, plan: Plan, tie_break: float = 0.0) -> Losses:
     """From other allocations of a plan to their losses, less a `tie_break` share of log D."""
-    model, levels = objective.model, np.eye(len(plan.stresses), dtype=int)
-    if plan.information_adds(model):
-        per_level = information(model, plan.intervals(model, levels))
-
-        def matrices(splits: Array) -> Array:
-            return np.tensordot(splits, per_level, 1)
-
-        rows = _CHUNK
-    else:
-
-        def matrices(splits: Array) -> Array:
-            return information(model, plan.intervals(model, splits))
-
-        rows = max(1, _CHUNK // plan.intervals(model).start.size)
+    model, matrices = objective.model, split_information(objective.model, plan)
+    each_split = 1 if plan.information_adds(model) else plan.intervals(model).start.size
+    rows = max(1, _CHUNK // each_split)
 
     def of(splits: Array) -> Array:
         each = matrices(splits)

@@ -15,7 +15,7 @@ from scipy.optimize import elementwise
 
 from analysis.core.inference.confidence import Quantity, tail
 from analysis.core.model.process import PARAMETERS, Model
-from analysis.numerics.arrays import Array
+from analysis.numerics.arrays import Array, Batch
 
 _SHARES = (np.arange(200) + 0.5) / 200
 _KNOTS = [0, 20, 60, 100, 140, 175, 193, 199]  # where a quantity is computed, among those shares
@@ -23,6 +23,7 @@ _DIFFERENCE = 1e-4  # of a standard error
 _LEAST_SD = 1e-6  # of its estimate
 _MOST_RATE_SD = 5.0
 _ALONG = (-1, -0.7, 0, 0.7, 1)  # places in a parameter's own interval
+_SLIGHT_BEND = 0.5  # in standard errors, of a second difference over two to each side
 _WELL_KNOWN = 0.5  # a standard error on the log scale
 
 
@@ -117,6 +118,12 @@ def holding(matrix: Array, names: Sequence[str], held: Sequence[str]) -> Array:
     for at in map(names.index, held):
         matrix = matrix - np.outer(matrix[at], matrix[at]) / matrix[at, at]
     return matrix
+
+
+def nearly_straight(low: Batch, middle: Batch, high: Batch, se: Array) -> Array:
+    """Whether a quantity is near a line, from its values at a parameter's estimate and two standard
+    errors to each side. If it is not, its interval needs `along`."""
+    return np.abs(low + high - 2 * middle) <= _SLIGHT_BEND * se
 
 
 def along(

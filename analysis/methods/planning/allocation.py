@@ -1,7 +1,7 @@
 """The best whole-number allocation of inspections or units over all stress levels."""
 
 import logging
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 
 import numpy as np
 
@@ -75,24 +75,22 @@ def refuse_absurd(plan: Plan, model: Model) -> None:
         )
 
 
+def split_information(model: Model, plan: Plan) -> Callable[[Array], Array]:
+    """A function from other allocations of a plan to their information."""
+    if not plan.information_adds(model):
+        return lambda splits: information(model, plan.intervals(model, splits))
+    per_level = information(model, plan.intervals(model, np.eye(len(plan.stresses), dtype=int)))
+    return lambda splits: np.tensordot(splits, per_level, 1)
+
+
 class _Trials:
     """Evaluates the splits of a plan within an `effort`, and remembers the `best` and its loss."""
 
     def __init__(self, objective: Regret, plan: Plan, floors: Array, effort: Effort) -> None:
         self.objective, self.plan, self.effort, model = objective, plan, effort, objective.model
         self.best, self.least = even_split(sum(plan.allocation), floors), np.inf
-        self.per_level, self.cost = None, _INVERSE
-        if plan.information_adds(model):
-            one_each = np.eye(len(plan.stresses), dtype=int)
-            self.per_level = information(model, plan.intervals(model, one_each))
-        else:
-            self.cost = _work(model, plan)
-
-    def matrices(self, splits: Array) -> Array:
-        if self.per_level is not None:
-            return np.tensordot(splits, self.per_level, 1)
-        model = self.objective.model
-        return information(model, self.plan.intervals(model, splits))
+        self.matrices, self.adds = split_information(model, plan), plan.information_adds(model)
+        self.cost = _INVERSE if self.adds else _work(model, plan)
 
     def __call__(self, splits: Array) -> Array:
         found, rows = [], max(1, _CHUNK // self.cost)
@@ -110,8 +108,9 @@ def _proved_best(trials: _Trials, floors: Array) -> Array:
     """The split whose largest loss is least; of equals, the most informative."""
     even = even_split(sum(trials.plan.allocation), floors)
     # Where information adds over the levels, a log loss is convex in the allocation.
-    convex = trials.per_level is not None
-    best = best_splits(trials, even, floors, convex=convex, cost=trials.cost, effort=trials.effort)
+    best = best_splits(
+        trials, even, floors, convex=trials.adds, cost=trials.cost, effort=trials.effort
+    )
     if not best.size:
         return even
     _, log_determinants = invert(trials.matrices(best))

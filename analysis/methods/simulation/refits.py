@@ -91,11 +91,7 @@ def _general(
         "estimate_power": estimate_power,
         "With the general model's terms, fit_as needs the true model's stresses and scales, a "
         "log-linear rate, equivalent time and the exact density": (
-            form._stresses != model._stresses
-            or any(
-                m.rate_law == "linear" or m.saddlepoint or not m.equivalent_age
-                for m in (model, form)
-            )
+            form._stresses != model._stresses or not (model._takes_terms and form._takes_terms)
         ),
     }
     refuse_first(faults)
